@@ -27,7 +27,13 @@ export async function synthesizeExample(
   const outdir = path.join(dataDir, "cdk.out");
   rmSync(outdir, { recursive: true, force: true });
   const context = { sesame, "aws:cdk:disable-creation-stack-traces": true };
-  const env = { PATH: process.env.PATH, CDK_OUTDIR: outdir, CDK_CONTEXT_JSON: JSON.stringify(context) };
+  const env = {
+    PATH: process.env.PATH,
+    CDK_OUTDIR: outdir,
+    CDK_CONTEXT_JSON: JSON.stringify(context),
+    // This template is never deployed, and checking it against CloudFormation's schemas takes three seconds.
+    CDK_VALIDATION: "false",
+  };
   try {
     await promisify(execFile)(process.execPath, [distPath("app.js")], { env, signal });
   } catch (error) {

@@ -46,20 +46,17 @@ export interface Resource<Properties = Record<string, unknown>> {
 
 /** The templates with every reference resolved, as CloudFormation would do it. */
 export class Deployment {
+  private readonly resolved = new Map<string, Resource<unknown>[]>();
+
   constructor(
     readonly assembly: Assembly,
     private readonly awsUrl: string,
   ) {}
 
   all<Properties = Record<string, unknown>>(...types: string[]): Resource<Properties>[] {
-    return this.assembly.stacks.flatMap((stack) =>
-      Object.entries(stack.template.Resources ?? {})
-        .filter(([, { Type }]) => types.includes(Type))
-        .map(([logicalId, resource]) => ({
-          ...this.identify(stack, logicalId, resource),
-          properties: this.resolve(stack, resource.Properties ?? {}) as Properties,
-        })),
-    );
+    const resources = this.resolved.get(types.join()) ?? this.resolveAll(types);
+    this.resolved.set(types.join(), resources);
+    return [...resources] as Resource<Properties>[];
   }
 
   types(): Set<string> {
@@ -75,6 +72,17 @@ export class Deployment {
           this.resolve(stack, Value),
         ]),
       ),
+    );
+  }
+
+  private resolveAll(types: readonly string[]): Resource<unknown>[] {
+    return this.assembly.stacks.flatMap((stack) =>
+      Object.entries(stack.template.Resources ?? {})
+        .filter(([, { Type }]) => types.includes(Type))
+        .map(([logicalId, resource]) => ({
+          ...this.identify(stack, logicalId, resource),
+          properties: this.resolve(stack, resource.Properties ?? {}),
+        })),
     );
   }
 
