@@ -14,7 +14,10 @@ const shared = {
 
 module.exports = {
   testTimeout: 120_000,
-  maxWorkers: 2,
+  // One more than a small machine has cores, since the fault tests mostly wait for calls to time out.
+  maxWorkers: 3,
+  globalSetup: "<rootDir>/test/support/run-setup.js",
+  globalTeardown: "<rootDir>/test/support/run-teardown.js",
   maxConcurrency: 12,
   workerIdleMemoryLimit: "1500MB",
   projects: [

@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { App, Validations } from "aws-cdk-lib";
+import { App, CloudFormationValidatePlugin, Validations } from "aws-cdk-lib";
 import { Match, Template } from "aws-cdk-lib/assertions";
 import { AwsSolutionsChecks } from "cdk-nag";
 import { context } from "../../cdk.json";
@@ -18,11 +18,13 @@ beforeAll(() => {
 });
 
 describe("synth", () => {
+  const schemas = new CloudFormationValidatePlugin();
+
   function synthWithChecks(change) {
     const app = new App({ context, outdir: scratchFolder() });
     const stack = exampleStack(app, FROM);
     change?.(stack);
-    Validations.of(app).addPlugins(new AwsSolutionsChecks(app));
+    Validations.of(app).addPlugins(schemas, new AwsSolutionsChecks(app));
     return app.synth();
   }
 
@@ -46,7 +48,7 @@ describe("synth", () => {
     const quiet = ["--no-notices", "--no-lookups", "--no-telemetry", "--output", scratchFolder()];
     const env = { ...process.env, CDK_HOME: scratchFolder() };
     const cdk = (...args) =>
-      spawnSync("npx", ["cdk", "synth", ...quiet, ...args], { cwd: ROOT, env, encoding: "utf8" });
+      spawnSync("node_modules/.bin/cdk", ["synth", ...quiet, ...args], { cwd: ROOT, env, encoding: "utf8" });
     expect(cdk("-c", `sesame=${JSON.stringify(FROM)}`)).toMatchObject({
       status: 0,
       stdout: expect.stringContaining("AuthLoginUrl"),

@@ -15,6 +15,9 @@ export function scratchFolder() {
   return folders.at(-1);
 }
 
+/** A folder that lasts for the whole run. The templates in it are validated at the end. */
+export const appFolder = () => mkdtempSync(path.join(process.env.SYNTHESIZED_APPS, "app-"));
+
 export function scratchFile(content, name = "file") {
   const file = path.join(scratchFolder(), name);
   writeFileSync(file, content);

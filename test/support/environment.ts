@@ -13,4 +13,6 @@ Object.assign(process.env, {
   AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: "true",
   CDK_DISABLE_CLI_TELEMETRY: "true",
   CDK_DISABLE_VERSION_CHECK: "true",
+  // run-teardown.js validates all the templates at once.
+  CDK_VALIDATION: "false",
 });

@@ -1,5 +1,6 @@
 import { hash } from "node:crypto";
-import { writeFileSync } from "node:fs";
+import { existsSync, writeFileSync } from "node:fs";
+import { rename } from "node:fs/promises";
 import path from "node:path";
 import { unmarshall } from "@aws-sdk/util-dynamodb";
 import { createContext } from "../../lib/aws/context";
@@ -9,7 +10,7 @@ import { synthesizeExample } from "../../lib/cli/example-app";
 import { KeyRingEditor } from "../../lib/cli/key-ring-editor";
 import { loginOf } from "../../lib/local/addresses";
 import { LocalRuntime } from "../../lib/local/runtime";
-import { eventually, newAddress, readMail, scratchFolder } from "./basics";
+import { appFolder, eventually, newAddress, readMail, scratchFolder } from "./basics";
 import { runCli } from "./cli";
 import { Client } from "./client";
 import { denied, requestsMade } from "./iam";
@@ -198,10 +199,18 @@ export class TestStack {
   }
 }
 
-export function synthesize(settings) {
-  const folder = scratchFolder();
-  writeFileSync(path.join(folder, "config.json"), JSON.stringify(settings));
-  return synthesizeExample(folder, path.join(folder, "config.json"), new AbortController().signal);
+/** The example under these settings. Test files that ask for the same settings share one synth. */
+export async function synthesize(settings) {
+  const text = JSON.stringify(settings);
+  const shared = path.join(process.env.SYNTHESIZED_APPS, hash("sha256", text));
+  if (!existsSync(shared)) {
+    const draft = appFolder();
+    writeFileSync(path.join(draft, "config.json"), text);
+    await synthesizeExample(draft, path.join(draft, "config.json"), new AbortController().signal);
+    // Another file may have got there first.
+    await rename(draft, shared).catch((error) => existsSync(shared) || Promise.reject(error));
+  }
+  return path.join(shared, "cdk.out");
 }
 
 /** Runs an app for the tests around it. `build` gives its synthesized folder. */

@@ -4,7 +4,7 @@ import { HttpLambdaIntegration } from "aws-cdk-lib/aws-apigatewayv2-integrations
 import { Code, Function as LambdaFunction, Runtime } from "aws-cdk-lib/aws-lambda";
 import { Sesame } from "cdk-sesame";
 import { buildSync } from "esbuild";
-import { ROOT, scratchFolder } from "./basics";
+import { appFolder, ROOT, scratchFolder } from "./basics";
 import { useApp } from "./stack";
 
 export const PROPS = {
@@ -55,7 +55,7 @@ export function addCallers(scope, sesame) {
 const CALLER = { links: "sharer", users: "manager", getUser: "checker", createLoginLink: "inviter" };
 
 export function newApp() {
-  return new App({ outdir: scratchFolder(), context: { "@aws-cdk/core:validateAgainstDefaultRules": true } });
+  return new App({ outdir: appFolder(), stackTraces: false, treeMetadata: false });
 }
 
 /** Runs a user's own app. `define` gets the app, and adds to it. */
