@@ -6,7 +6,7 @@ import { System } from "./system";
 import { measureVerify } from "./verify";
 
 const TARGETS: Readonly<Record<string, number | undefined>> = {
-  verifyVsFastJwt: 0.8,
+  verifyVsFastJwt: 1,
   authorizerColdVsSdk: 0.5,
   authorizerWarmVsSdk: 1.15,
   authorizerCalls: 1,

@@ -1,5 +1,12 @@
-import { createCipheriv, createDecipheriv, createHmac, hash, randomBytes } from "node:crypto";
-import { keyedHmac } from "./keyed-hmac";
+import {
+  createCipheriv,
+  createDecipheriv,
+  createHmac,
+  createSecretKey,
+  hash,
+  type KeyObject,
+  randomBytes,
+} from "node:crypto";
 
 const MIN_SECRET_BYTES = 32;
 const NONCE_BYTES = 12;
@@ -9,7 +16,7 @@ const TAG_BYTES = 16;
 export class SigningKey {
   /** Sixteen bits derived from the secret. Two keys may share an id; verifiers try both. */
   readonly id: number;
-  readonly sign: (message: string) => string;
+  private readonly tokenKey: KeyObject;
   private readonly codeKey: Buffer;
   private readonly sealKey: Buffer;
   private readonly salt: string;
@@ -23,10 +30,15 @@ export class SigningKey {
     const derive = (purpose: string): Buffer =>
       createHmac("sha256", secret).update(`cdk-sesame v3 ${purpose}\0${label}`).digest();
     this.id = derive("id").readUInt16BE();
-    this.sign = keyedHmac(derive("token"));
+    this.tokenKey = createSecretKey(derive("token"));
     this.codeKey = derive("code");
     this.sealKey = derive("seal");
     this.salt = derive("fingerprint").toString("hex");
+  }
+
+  /** The HMAC-SHA-256 of a message, in URL-safe Base64. */
+  sign(message: string): string {
+    return createHmac("sha256", this.tokenKey).update(message).digest("base64url");
   }
 
   /** Sixteen hex digits that change with `state`. The secret salt keeps a token's holder from testing guesses. */

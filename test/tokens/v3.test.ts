@@ -1,7 +1,6 @@
 import { createHmac } from "node:crypto";
 import fc from "fast-check";
 import { KeyRing } from "../../lib/tokens/key-ring";
-import { keyedHmac } from "../../lib/tokens/keyed-hmac";
 import { packers } from "../../lib/tokens/packers";
 import { V3 } from "../../lib/tokens/v3";
 
@@ -82,12 +81,12 @@ test("a short key or signature is refused", () => {
   expect(() => new V3(new KeyRing(KEY), 15)).toThrow(/from 16 to 32/);
 });
 
-test("the keyed HMAC gives what Node's does, message after message", () => {
-  const key = Buffer.from(KEY);
-  const sign = keyedHmac(key);
+test("a key signs as the manual says, message after message", () => {
+  const key = createHmac("sha256", KEY).update("cdk-sesame v3 token\0").digest();
+  const { current } = new KeyRing(KEY);
   fc.assert(
     fc.property(fc.string({ unit: "binary", maxLength: 300, size: "max" }), (message) => {
-      expect(sign(message)).toBe(createHmac("sha256", key).update(message).digest("base64url"));
+      expect(current.sign(message)).toBe(createHmac("sha256", key).update(message).digest("base64url"));
     }),
   );
 });
