@@ -1,8 +1,8 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
-import { newUser } from "../lib/auth/new-user";
-import { newRecordId } from "../lib/auth/record-tokens";
+import { newRecordId } from "../lib/auth/core/record-tokens";
+import { newUser } from "../lib/auth/users/new-user";
 import { toAttributes } from "../lib/aws/attributes";
 import { keyOf } from "../lib/aws/keys";
 import { synthesizeExample } from "../lib/cli/example-app";

@@ -11,7 +11,7 @@ const ALLOWED = {
   django: ["tokens"],
   contract: ["tokens/packers", "django/settings"],
   auth: RULES,
-  text: ["contract", "auth/address"],
+  text: ["contract", "auth/core/address"],
   aws: ADAPTERS,
   web: ADAPTERS,
   mail: ADAPTERS,
@@ -24,9 +24,9 @@ const ALLOWED = {
     "contract",
     "tokens",
     "django/settings",
-    "auth/address",
-    "auth/ip",
-    "auth/origins",
+    "auth/core/address",
+    "auth/core/ip",
+    "auth/core/origins",
     "text/en",
     "text/unicode",
   ],
@@ -37,16 +37,18 @@ const ALLOWED = {
 
 function importsOf(folder) {
   const directory = path.join(ROOT, folder === "lambdas" ? "" : "lib", folder);
-  return readdirSync(directory).flatMap((file) =>
-    [...readFileSync(path.join(directory, file), "utf8").matchAll(/(?:from |import\()"([^"]+)"/g)].map(
-      ([, target]) => ({
-        file,
-        target: target.startsWith(".")
-          ? path.relative(path.join(ROOT, "lib"), path.join(directory, target))
-          : `package ${target}`,
-      }),
-    ),
-  );
+  return readdirSync(directory, { recursive: true })
+    .filter((file) => file.endsWith(".ts"))
+    .flatMap((file) =>
+      [...readFileSync(path.join(directory, file), "utf8").matchAll(/(?:from |import\()"([^"]+)"/g)].map(
+        ([, target]) => ({
+          file,
+          target: target.startsWith(".")
+            ? path.relative(path.join(ROOT, "lib"), path.join(directory, file, "..", target))
+            : `package ${target}`,
+        }),
+      ),
+    );
 }
 
 test.each([...readdirSync(path.join(ROOT, "lib")), "lambdas"])("%s imports in one direction", (folder) => {

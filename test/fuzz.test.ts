@@ -1,9 +1,9 @@
 import fc from "fast-check";
-import { parseAddress } from "../lib/auth/address";
-import { parseCode } from "../lib/auth/codes";
-import { inRanges, parseRange } from "../lib/auth/ip";
-import { knownBrowserId, withKnownAddress } from "../lib/auth/known-browser";
-import { Origins } from "../lib/auth/origins";
+import { parseAddress } from "../lib/auth/core/address";
+import { inRanges, parseRange } from "../lib/auth/core/ip";
+import { Origins } from "../lib/auth/core/origins";
+import { knownBrowserId, withKnownAddress } from "../lib/auth/login/known-browser";
+import { parseCode } from "../lib/auth/login/mail/codes";
 import { fillTemplate, templatesCollide } from "../lib/contract/scope-template";
 import { Languages } from "../lib/text/languages";
 import { KeyRing } from "../lib/tokens/key-ring";

@@ -1,4 +1,4 @@
-import type { Identity } from "../auth/identity";
+import type { Identity } from "../auth/guard/identity";
 import type { GatewayEvent } from "./gateway-request";
 
 /** REST and WebSocket APIs pass on strings only, so the whole identity travels as one. */

@@ -1,6 +1,6 @@
 import type { APIGatewayAuthorizerResult } from "aws-lambda";
-import { decide, scopeFor } from "../auth/decide";
-import type { Context } from "../auth/ports";
+import type { Context } from "../auth/core/ports";
+import { decide, scopeFor } from "../auth/guard/decide";
 import type { RouteRule, RouteRules } from "../contract/route-rules";
 import { corsHeaders } from "../web/cors";
 import { type AuthorizerContext, toAuthorizerContext, type Verdict } from "./authorizer-context";

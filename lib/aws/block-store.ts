@@ -1,4 +1,4 @@
-import type { BlockStore } from "../auth/ports";
+import type { BlockStore } from "../auth/core/ports";
 import { STORAGE_FORMAT } from "../contract/table";
 import { keyOf } from "./keys";
 import type { Table } from "./table";

@@ -1,5 +1,5 @@
-import type { Pin } from "../auth/model";
-import { newRecordId } from "../auth/record-tokens";
+import { newRecordId } from "../auth/core/record-tokens";
+import type { Pin } from "../auth/core/records";
 import { STORAGE_FORMAT } from "../contract/table";
 import { keyOf, ttlAfter } from "./keys";
 import type { Item, Table } from "./table";

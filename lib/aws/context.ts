@@ -1,6 +1,6 @@
-import { SesameError } from "../auth/errors";
-import { nativePlainFormat } from "../auth/plain-tokens";
-import type { Context, Log, PlainFormat } from "../auth/ports";
+import { SesameError } from "../auth/core/errors";
+import type { Context, Log, PlainFormat } from "../auth/core/ports";
+import { nativePlainFormat } from "../auth/links/stateless-tokens";
 import { CONFIG_VARIABLE, type CoreConfig, type TokenFormatName } from "../contract/config";
 import type { SesameEvent } from "../contract/events";
 import { KeyRing } from "../tokens/key-ring";
@@ -53,7 +53,7 @@ export function createContext<Config extends CoreConfig>(
   async function loadDjango(): Promise<Partial<Record<TokenFormatName, PlainFormat>>> {
     if (!config.django) return {};
     // On demand, so that a stack without Django never loads this code.
-    const { djangoPlainFormats } = await import("../auth/django-formats");
+    const { djangoPlainFormats } = await import("../auth/links/django-formats");
     return djangoPlainFormats(
       config.django,
       config.tokens,

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
-import { iso } from "../auth/iso";
-import type { Context } from "../auth/ports";
+import { iso } from "../auth/core/iso";
+import type { Context } from "../auth/core/ports";
 import { EVENT_METRICS, type Happening, type SesameEvent } from "../contract/events";
 
 interface Publisher {

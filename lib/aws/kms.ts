@@ -1,8 +1,8 @@
 import { createPublicKey, hash } from "node:crypto";
 import { GetPublicKeyCommand, KMSClient, SignCommand } from "@aws-sdk/client-kms";
 import { calculateJwkThumbprint } from "jose";
-import type { JwtKeys, PublicKey } from "../auth/jwt";
-import type { Context } from "../auth/ports";
+import type { Context } from "../auth/core/ports";
+import type { JwtKeys, PublicKey } from "../auth/users/jwt";
 import type { TokenConfig } from "../contract/config";
 import { CLIENT_OPTIONS } from "./client-options";
 import { type JwtKeyEntry, jwtKeysOf, parseKeySecret, signingJwtKey } from "./key-secret";

@@ -1,6 +1,6 @@
-import type { Counter, Limit, LimitStore } from "../auth/ports";
-import { newRecordId } from "../auth/record-tokens";
-import { AGAIN, untilSettled } from "../auth/retry";
+import type { Counter, Limit, LimitStore } from "../auth/core/ports";
+import { newRecordId } from "../auth/core/record-tokens";
+import { AGAIN, untilSettled } from "../auth/core/retry";
 import { keyOf, ttlAfter } from "./keys";
 import type { Item, Table } from "./table";
 

@@ -1,5 +1,5 @@
-import type { ShareLink } from "../auth/model";
-import type { LinkStore } from "../auth/ports";
+import type { LinkStore } from "../auth/core/ports";
+import type { ShareLink } from "../auth/core/records";
 import { STORAGE_FORMAT } from "../contract/table";
 import { keyOf, ttlAfter } from "./keys";
 import { addMark } from "./marks";

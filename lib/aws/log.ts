@@ -1,4 +1,4 @@
-import type { Log } from "../auth/ports";
+import type { Log } from "../auth/core/ports";
 import { METRIC_DIMENSION, METRIC_NAMESPACE } from "../contract/events";
 
 function describe(error: unknown): object {

@@ -1,4 +1,4 @@
-import type { Context } from "../auth/ports";
+import type { Context } from "../auth/core/ports";
 import { BRANDING_FILE, type Branding } from "../contract/branding";
 import type { LoginConfig } from "../contract/config";
 import { configFromEnvironment, createContext } from "./context";

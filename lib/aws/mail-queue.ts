@@ -1,6 +1,6 @@
 import { ChangeMessageVisibilityCommand, SendMessageCommand, SQSClient } from "@aws-sdk/client-sqs";
 import type { SQSRecord } from "aws-lambda";
-import type { MailQueue } from "../auth/ports";
+import type { MailQueue } from "../auth/core/ports";
 import { STORAGE_FORMAT } from "../contract/table";
 import { CLIENT_OPTIONS } from "./client-options";
 

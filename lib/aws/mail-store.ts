@@ -1,5 +1,5 @@
-import type { MailOutcome, MailStatus } from "../auth/model";
-import type { MailStore } from "../auth/ports";
+import type { MailStore } from "../auth/core/ports";
+import type { MailOutcome, MailStatus } from "../auth/core/records";
 import { keyOf, ttlAfter } from "./keys";
 import type { Item, Table } from "./table";
 

@@ -1,5 +1,5 @@
-import type { Presented } from "../auth/decide";
-import { Origins } from "../auth/origins";
+import { Origins } from "../auth/core/origins";
+import type { Presented } from "../auth/guard/decide";
 import type { CoreConfig } from "../contract/config";
 import { bearerOf, Cookies } from "../web/cookies";
 import type { GatewayRequest } from "./gateway-request";

@@ -1,5 +1,5 @@
-import type { LoginRequest, Pin } from "../auth/model";
-import type { GuessCounter, RequestStore } from "../auth/ports";
+import type { GuessCounter, RequestStore } from "../auth/core/ports";
+import type { LoginRequest, Pin } from "../auth/core/records";
 import { keyOf, ttlAfter } from "./keys";
 import { addMark } from "./marks";
 import type { Table } from "./table";

@@ -1,7 +1,7 @@
 import type { EventBridgeEvent } from "aws-lambda";
-import { parseAddress } from "../auth/address";
-import { recordFeedback } from "../auth/mail-outcomes";
-import type { Context } from "../auth/ports";
+import { parseAddress } from "../auth/core/address";
+import type { Context } from "../auth/core/ports";
+import { recordFeedback } from "../auth/login/mail/mail-outcomes";
 import type { SendMailConfig } from "../contract/config";
 
 interface Feedback {

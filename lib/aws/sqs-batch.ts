@@ -1,5 +1,5 @@
 import type { SQSBatchResponse, SQSEvent, SQSRecord } from "aws-lambda";
-import type { Log } from "../auth/ports";
+import type { Log } from "../auth/core/ports";
 import type { SqsMailQueue } from "./mail-queue";
 
 /** Handles each message on its own, so that only those that fail come back. */

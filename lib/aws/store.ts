@@ -1,5 +1,5 @@
-import type { LoginRequest, ShareLink, User } from "../auth/model";
-import type { Found, Lookup, Store } from "../auth/ports";
+import type { Found, Lookup, Store } from "../auth/core/ports";
+import type { LoginRequest, ShareLink, User } from "../auth/core/records";
 import { DynamoBlocks } from "./block-store";
 import { type Key, keyOf } from "./keys";
 import { DynamoLimits } from "./limit-store";

@@ -1,4 +1,4 @@
-import type { User } from "../auth/model";
+import type { User } from "../auth/core/records";
 import { PREFIX } from "../contract/table";
 import type { Key } from "./keys";
 import type { Expressions, Item, Table } from "./table";

@@ -1,4 +1,4 @@
-import { AGAIN, untilSettled } from "../auth/retry";
+import { AGAIN, untilSettled } from "../auth/core/retry";
 import { STORAGE_FORMAT } from "../contract/table";
 import { type AttributeMap, fromAttributes, toAttributes } from "./attributes";
 import { errorName } from "./client-options";

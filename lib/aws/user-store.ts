@@ -1,6 +1,6 @@
-import { type Pin, type UniqueField, type User, uniqueValuesOf } from "../auth/model";
-import type { CreateUserOptions, LoginWrite, Taken, UserPatch, UserStore } from "../auth/ports";
-import { AGAIN, untilSettled } from "../auth/retry";
+import type { CreateUserOptions, LoginWrite, Taken, UserPatch, UserStore } from "../auth/core/ports";
+import { type Pin, type UniqueField, type User, uniqueValuesOf } from "../auth/core/records";
+import { AGAIN, untilSettled } from "../auth/core/retry";
 import { Claims } from "./claims";
 import { keyOf } from "./keys";
 import { type Item, recordOf, type Table } from "./table";

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { invalidArgument } from "../auth/errors";
-import { parseRange } from "../auth/ip";
+import { invalidArgument } from "../auth/core/errors";
+import { parseRange } from "../auth/core/ip";
 import { action } from "./action";
 
 /** The list is one item, read for every request for a link. */

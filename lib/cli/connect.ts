@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Context, Log } from "../auth/ports";
+import type { Context, Log } from "../auth/core/ports";
 import { type ClientSettings, errorName, THROTTLED } from "../aws/client-options";
 import { createContext } from "../aws/context";
 import { sdkServices } from "../aws/sdk-services";

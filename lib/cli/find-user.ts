@@ -1,8 +1,8 @@
-import { parseAddress } from "../auth/address";
-import { SesameError } from "../auth/errors";
-import type { User } from "../auth/model";
-import type { Context } from "../auth/ports";
-import { findUser } from "../auth/users";
+import { parseAddress } from "../auth/core/address";
+import { SesameError } from "../auth/core/errors";
+import type { Context } from "../auth/core/ports";
+import type { User } from "../auth/core/records";
+import { findUser } from "../auth/users/accounts";
 
 /** By address, or else by id. */
 export async function lookUp(context: Context, name: string): Promise<User | undefined> {

@@ -6,7 +6,7 @@ import {
   PutSecretValueCommand,
   SecretsManagerClient,
 } from "@aws-sdk/client-secrets-manager";
-import { iso } from "../auth/iso";
+import { iso } from "../auth/core/iso";
 import { CLIENT_OPTIONS } from "../aws/client-options";
 import { UNKNOWN_KEY_SECONDS } from "../aws/key-cache";
 import {

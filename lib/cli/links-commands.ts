@@ -1,11 +1,11 @@
 import type { Command } from "commander";
-import { createBackendLogin, type LoginLinkOptions } from "../auth/backend-login";
-import { type Explanation, explainToken } from "../auth/explain";
-import { iso } from "../auth/iso";
-import { createLinkTo, type LinkInfo, linkInfo } from "../auth/link-urls";
-import type { LoginContext } from "../auth/ports";
-import { profileOf } from "../auth/profile";
-import { listShareLinks, type NewShareLink, revokeScope, revokeShareLink } from "../auth/share-links";
+import { iso } from "../auth/core/iso";
+import type { LoginContext } from "../auth/core/ports";
+import { createLinkTo, type LinkInfo, linkInfo } from "../auth/links/link-urls";
+import { listShareLinks, type NewShareLink, revokeScope, revokeShareLink } from "../auth/links/share-links";
+import { createBackendLogin, type LoginLinkOptions } from "../auth/login/mail/backend-login";
+import { type Explanation, explainToken } from "../auth/support/explain";
+import { profileOf } from "../auth/users/profile";
 import { action, type Invocation, type Result } from "./action";
 import { userNamed } from "./find-user";
 import { columns, countArgument, secondsArgument } from "./format";

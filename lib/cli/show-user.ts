@@ -1,10 +1,10 @@
-import { parseAddress } from "../auth/address";
-import { iso } from "../auth/iso";
-import { addressLimit, wrongCodeLimit } from "../auth/limits";
-import { identitiesOf, type MailOutcome, type User } from "../auth/model";
-import { addressAllowed, inDeniedGroup } from "../auth/policy";
-import { profileOf } from "../auth/profile";
-import { describeSession, liveSessions } from "../auth/sessions";
+import { parseAddress } from "../auth/core/address";
+import { iso } from "../auth/core/iso";
+import { addressLimit, wrongCodeLimit } from "../auth/core/limits";
+import { addressAllowed, inDeniedGroup } from "../auth/core/policy";
+import { identitiesOf, type MailOutcome, type User } from "../auth/core/records";
+import { profileOf } from "../auth/users/profile";
+import { describeSession, liveSessions } from "../auth/users/sessions";
 import type { OperatorConfig } from "../contract/config";
 import type { Result } from "./action";
 import type { Operator } from "./connect";

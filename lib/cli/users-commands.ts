@@ -1,9 +1,9 @@
 import type { Command } from "commander";
-import { limitsOn } from "../auth/limits";
-import { identitiesOf, identityField, type User } from "../auth/model";
-import type { UserPatch } from "../auth/ports";
-import { canonicalAddress, profileOf, type UserFields } from "../auth/profile";
-import { CHANGES, changeUser, createUser, deleteUser } from "../auth/users";
+import { limitsOn } from "../auth/core/limits";
+import type { UserPatch } from "../auth/core/ports";
+import { identitiesOf, identityField, type User } from "../auth/core/records";
+import { CHANGES, changeUser, createUser, deleteUser } from "../auth/users/accounts";
+import { canonicalAddress, profileOf, type UserFields } from "../auth/users/profile";
 import { action, type Invocation, type Result } from "./action";
 import { lookUp, nameOf, userNamed } from "./find-user";
 import { addImportCommand } from "./import-command";

@@ -1,6 +1,6 @@
 import { Duration } from "aws-cdk-lib";
-import { parseAddress, parseDomain } from "../auth/address";
-import { parseRange } from "../auth/ip";
+import { parseAddress, parseDomain } from "../auth/core/address";
+import { parseRange } from "../auth/core/ip";
 import { FIELD_MODES, type FieldMode, type LoginConfig } from "../contract/config";
 import { flag, knownKeys, line, list, oneOf, seconds, settingError, wholeNumber } from "./checks";
 

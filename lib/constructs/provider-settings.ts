@@ -1,6 +1,6 @@
 import { Token } from "aws-cdk-lib";
 import type { ISecret } from "aws-cdk-lib/aws-secretsmanager";
-import { parseAddress, parseDomain } from "../auth/address";
+import { parseAddress, parseDomain } from "../auth/core/address";
 import {
   PROVIDER_ID,
   PROVIDER_TYPES,

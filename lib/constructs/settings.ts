@@ -2,8 +2,8 @@ import { Duration, Stack, Token } from "aws-cdk-lib";
 import type { ITable } from "aws-cdk-lib/aws-dynamodb";
 import type { ISecret } from "aws-cdk-lib/aws-secretsmanager";
 import type { Construct } from "constructs";
-import { ADDRESS_PROBLEMS, parseAddress } from "../auth/address";
-import { Origins } from "../auth/origins";
+import { ADDRESS_PROBLEMS, parseAddress } from "../auth/core/address";
+import { Origins } from "../auth/core/origins";
 import {
   type CoreConfig,
   type LoginConfig,

@@ -1,7 +1,7 @@
 import { Readable } from "node:stream";
 import { CsvError, parse } from "csv-parse";
 import { parse as parseText } from "csv-parse/sync";
-import { parseAddress } from "../auth/address";
+import { parseAddress } from "../auth/core/address";
 import { columnOf, columnsOf } from "./columns";
 import { MAX_ROW_LENGTH, type RawRow, rowTooLong, UnreadableFile } from "./problem";
 

@@ -1,6 +1,6 @@
-import { invalidArgument, SesameError } from "../auth/errors";
-import { type IdentityField, identityField, type User } from "../auth/model";
-import { canonicalAddress, canonicalUsername, checkFields, checkUserId } from "../auth/profile";
+import { invalidArgument, SesameError } from "../auth/core/errors";
+import { type IdentityField, identityField, type User } from "../auth/core/records";
+import { canonicalAddress, canonicalUsername, checkFields, checkUserId } from "../auth/users/profile";
 import type { DjangoConfig } from "../contract/config";
 import { PROVIDER_ID } from "../contract/providers";
 import type { DjangoUser } from "../django/state";

@@ -1,6 +1,6 @@
 import pMap from "p-map";
-import type { User } from "../auth/model";
-import type { Context } from "../auth/ports";
+import type { Context } from "../auth/core/ports";
+import type { User } from "../auth/core/records";
 import { NO_MAIL_LOGIN, NO_USERNAME, type UserRow } from "./row";
 import { type Entry, IDENTIFYING_FIELDS, UserFile } from "./survey";
 import { encodingOf, LEGACY_ENCODING } from "./text";

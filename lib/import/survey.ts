@@ -1,4 +1,4 @@
-import { SesameError } from "../auth/errors";
+import { SesameError } from "../auth/core/errors";
 import type { DjangoConfig } from "../contract/config";
 import { rulesOf } from "../django/settings";
 import { rowsOf } from "./file";

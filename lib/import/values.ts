@@ -1,4 +1,4 @@
-import { invalidArgument } from "../auth/errors";
+import { invalidArgument } from "../auth/core/errors";
 import { type ExactTime, parseTime } from "../django/times";
 
 const YES = new Set("true t yes y 1 on ja wahr oui vrai si sí verdadero はい".split(" "));

@@ -1,10 +1,10 @@
 import { hash } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
-import { parseAddress } from "../auth/address";
-import { type User, uniqueValuesOf } from "../auth/model";
-import { newUser } from "../auth/new-user";
-import type { Context } from "../auth/ports";
-import { changeUser } from "../auth/users";
+import { parseAddress } from "../auth/core/address";
+import type { Context } from "../auth/core/ports";
+import { type User, uniqueValuesOf } from "../auth/core/records";
+import { changeUser } from "../auth/users/accounts";
+import { newUser } from "../auth/users/new-user";
 import { rulesOf } from "../django/settings";
 import { v1StateInPool, v2State } from "../django/state";
 import { type ImportedFields, NO_MAIL_LOGIN, NO_USERNAME, type UserRow } from "./row";

@@ -1,7 +1,7 @@
-import { referenceOf } from "../auth/browser";
-import type { LoginRequest } from "../auth/model";
-import type { LoginMail } from "../auth/prepare-mail";
-import { profileOf } from "../auth/profile";
+import type { LoginRequest } from "../auth/core/records";
+import { referenceOf } from "../auth/login/browser";
+import type { LoginMail } from "../auth/login/mail/prepare-mail";
+import { profileOf } from "../auth/users/profile";
 import type { Branding } from "../contract/branding";
 import type { LoginConfig } from "../contract/config";
 import type { MailPurpose } from "../contract/events";

@@ -1,6 +1,6 @@
-import type { LoginRequest, MailOutcome } from "../auth/model";
-import type { LoginContext, MailJob } from "../auth/ports";
-import { type LoginMail, prepareMail } from "../auth/prepare-mail";
+import type { LoginContext, MailJob } from "../auth/core/ports";
+import type { LoginRequest, MailOutcome } from "../auth/core/records";
+import { type LoginMail, prepareMail } from "../auth/login/mail/prepare-mail";
 import type { Branding } from "../contract/branding";
 import type { MailFailure, MailPurpose } from "../contract/events";
 import { type Content, compose } from "./compose";

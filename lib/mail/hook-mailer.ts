@@ -1,4 +1,4 @@
-import type { Context } from "../auth/ports";
+import type { Context } from "../auth/core/ports";
 import type { SendMailConfig } from "../contract/config";
 import type { SendRequest, SendResponse } from "../contract/hooks";
 import type { Mailer } from "./deliver";

@@ -1,6 +1,6 @@
 import * as oauth from "openid-client";
-import type { Handshake } from "../auth/handshake";
-import type { Assertion } from "../auth/provider-login";
+import type { Handshake } from "../auth/login/provider/handshake";
+import type { Assertion } from "../auth/login/provider/provider-proof";
 import type { ProviderConnection } from "../contract/providers";
 import { type Claims, OAUTH, textOf, VERIFIED } from "./presets";
 

@@ -1,4 +1,4 @@
-import type { Assertion } from "../auth/provider-login";
+import type { Assertion } from "../auth/login/provider/provider-proof";
 import type { ProviderType } from "../contract/providers";
 
 export type Claims = Readonly<Record<string, unknown>>;

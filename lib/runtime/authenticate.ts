@@ -1,8 +1,8 @@
-import { decide, scopeFor } from "../auth/decide";
-import { invalidArgument } from "../auth/errors";
-import type { Identity } from "../auth/identity";
-import { isLoginToken } from "../auth/login-link";
-import { checkSeconds } from "../auth/validate";
+import { invalidArgument } from "../auth/core/errors";
+import { checkSeconds } from "../auth/core/validate";
+import { decide, scopeFor } from "../auth/guard/decide";
+import type { Identity } from "../auth/guard/identity";
+import { isLoginToken } from "../auth/login/mail/login-link";
 import { type GatewayEvent, gatewayRequest } from "../aws/gateway-request";
 import { presentedBy } from "../aws/presented";
 import { PATHS } from "../contract/routes";

@@ -1,4 +1,4 @@
-import type { Context } from "../auth/ports";
+import type { Context } from "../auth/core/ports";
 import { configFromEnvironment, createContext } from "../aws/context";
 import { sdkServices } from "../aws/sdk-services";
 

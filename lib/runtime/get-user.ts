@@ -1,7 +1,7 @@
-import { decide, type Presented } from "../auth/decide";
-import { type Profile, profileOf } from "../auth/profile";
-import { newRecordId } from "../auth/record-tokens";
-import { checkSeconds } from "../auth/validate";
+import { newRecordId } from "../auth/core/record-tokens";
+import { checkSeconds } from "../auth/core/validate";
+import { decide, type Presented } from "../auth/guard/decide";
+import { type Profile, profileOf } from "../auth/users/profile";
 import { type GatewayEvent, gatewayRequest } from "../aws/gateway-request";
 import { presentedBy } from "../aws/presented";
 import type { CoreConfig } from "../contract/config";

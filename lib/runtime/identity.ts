@@ -1,5 +1,5 @@
-import { SesameError } from "../auth/errors";
-import type { Identity } from "../auth/identity";
+import { SesameError } from "../auth/core/errors";
+import type { Identity } from "../auth/guard/identity";
 import { fromAuthorizerContext } from "../aws/authorizer-context";
 import type { GatewayEvent } from "../aws/gateway-request";
 

@@ -1,10 +1,10 @@
-export type { LoginLinkOptions } from "../auth/backend-login";
-export { SesameError, type SesameErrorCode } from "../auth/errors";
-export type { Identity, LinkIdentity, UserIdentity } from "../auth/identity";
-export type { CreatedLink, CreateLinkOptions, LinkInfo } from "../auth/link-urls";
-export type { Profile, UserFields } from "../auth/profile";
-export type { ShareLinkQuery } from "../auth/share-links";
-export type { UserRef } from "../auth/users";
+export { SesameError, type SesameErrorCode } from "../auth/core/errors";
+export type { Identity, LinkIdentity, UserIdentity } from "../auth/guard/identity";
+export type { CreatedLink, CreateLinkOptions, LinkInfo } from "../auth/links/link-urls";
+export type { ShareLinkQuery } from "../auth/links/share-links";
+export type { LoginLinkOptions } from "../auth/login/mail/backend-login";
+export type { UserRef } from "../auth/users/accounts";
+export type { Profile, UserFields } from "../auth/users/profile";
 export type { GatewayEvent } from "../aws/gateway-request";
 export type { SesameEvent } from "../contract/events";
 export type * from "../contract/hooks";

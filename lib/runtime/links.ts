@@ -4,8 +4,8 @@ import {
   createLinkTo,
   type LinkInfo,
   linkInfo,
-} from "../auth/link-urls";
-import { listShareLinks, revokeScope, revokeShareLink, type ShareLinkQuery } from "../auth/share-links";
+} from "../auth/links/link-urls";
+import { listShareLinks, revokeScope, revokeShareLink, type ShareLinkQuery } from "../auth/links/share-links";
 import { runtimeContext } from "./context";
 
 /** Share links. The function needs `grantShareLinks`. */

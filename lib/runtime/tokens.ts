@@ -1,9 +1,9 @@
-import { createBackendLogin, type LoginLinkOptions } from "../auth/backend-login";
-import { invalidArgument } from "../auth/errors";
-import { iso } from "../auth/iso";
-import { createPlainToken } from "../auth/plain-tokens";
-import { type Profile, profileOf } from "../auth/profile";
-import type { UserRef } from "../auth/users";
+import { invalidArgument } from "../auth/core/errors";
+import { iso } from "../auth/core/iso";
+import { createPlainToken } from "../auth/links/stateless-tokens";
+import { createBackendLogin, type LoginLinkOptions } from "../auth/login/mail/backend-login";
+import type { UserRef } from "../auth/users/accounts";
+import { type Profile, profileOf } from "../auth/users/profile";
 import { fillTemplate, templateProblem } from "../contract/scope-template";
 import { runtimeContext } from "./context";
 

@@ -1,7 +1,7 @@
-import type { User } from "../auth/model";
-import type { UserPatch } from "../auth/ports";
-import { type Profile, profileOf, type UserFields } from "../auth/profile";
-import { CHANGES, changeUser, createUser, deleteUser, findUser, type UserRef } from "../auth/users";
+import type { UserPatch } from "../auth/core/ports";
+import type { User } from "../auth/core/records";
+import { CHANGES, changeUser, createUser, deleteUser, findUser, type UserRef } from "../auth/users/accounts";
+import { type Profile, profileOf, type UserFields } from "../auth/users/profile";
 import { runtimeContext } from "./context";
 
 export interface NewUser extends UserFields {

@@ -1,4 +1,4 @@
-import { ADDRESS_PROBLEMS } from "../auth/address";
+import { ADDRESS_PROBLEMS } from "../auth/core/address";
 
 /** Every sentence that a page or a mail shows. `{name}` is replaced by a value. */
 export const en = {

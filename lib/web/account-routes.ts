@@ -1,5 +1,6 @@
-import type { LoginContext } from "../auth/ports";
-import { profileOf } from "../auth/profile";
+import type { LoginContext } from "../auth/core/ports";
+import { CHANGES, changeUser } from "../auth/users/accounts";
+import { profileOf } from "../auth/users/profile";
 import {
   type CurrentLogin,
   currentLogin,
@@ -7,8 +8,7 @@ import {
   endSession,
   liveSessions,
   logOut,
-} from "../auth/sessions";
-import { CHANGES, changeUser } from "../auth/users";
+} from "../auth/users/sessions";
 import { describeTime } from "../text/render";
 import type { Exchange, Reply } from "./exchange";
 import type { Routes } from "./router";

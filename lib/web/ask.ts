@@ -1,8 +1,7 @@
-import { parseAddress } from "../auth/address";
-import { newestRequest, referenceOf } from "../auth/browser";
-
-import type { LoginContext, MailQueue } from "../auth/ports";
-import { lastWish, requestLink, type Wish } from "../auth/request-link";
+import { parseAddress } from "../auth/core/address";
+import type { LoginContext, MailQueue } from "../auth/core/ports";
+import { newestRequest, referenceOf } from "../auth/login/browser";
+import { lastWish, requestLink, type Wish } from "../auth/login/mail/request-link";
 import { describeDuration, describeTime, type View } from "../text/render";
 import { clientIp } from "./client-ip";
 import type { Exchange, Failure, Reply } from "./exchange";

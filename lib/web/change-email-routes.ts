@@ -1,9 +1,9 @@
-import type { User } from "../auth/model";
-import { addressAllowed } from "../auth/policy";
-import type { LoginContext, MailQueue } from "../auth/ports";
-import { profileOf } from "../auth/profile";
-import type { Wish } from "../auth/request-link";
-import { currentLogin } from "../auth/sessions";
+import { addressAllowed } from "../auth/core/policy";
+import type { LoginContext, MailQueue } from "../auth/core/ports";
+import type { User } from "../auth/core/records";
+import type { Wish } from "../auth/login/mail/request-link";
+import { profileOf } from "../auth/users/profile";
+import { currentLogin } from "../auth/users/sessions";
 import type { View } from "../text/render";
 import { addressOrFailure, ask, prefill } from "./ask";
 import type { Failure } from "./exchange";

@@ -1,6 +1,6 @@
 import { isIP } from "node:net";
-import { plainIp } from "../auth/ip";
-import type { LoginContext } from "../auth/ports";
+import { plainIp } from "../auth/core/ip";
+import type { LoginContext } from "../auth/core/ports";
 import { CLOUDFRONT_SECRET_HEADER } from "../contract/config";
 import { equalInConstantTime } from "../tokens/compare";
 import type { Exchange } from "./exchange";

@@ -1,6 +1,6 @@
 import type { APIGatewayProxyEventV2, APIGatewayProxyStructuredResultV2 } from "aws-lambda";
-import { asLocation } from "../auth/origins";
-import type { SessionCredential } from "../auth/sessions";
+import { asLocation } from "../auth/core/origins";
+import type { SessionCredential } from "../auth/users/sessions";
 import type { StringKey } from "../text/en";
 import type { Wording } from "../text/languages";
 import { fillString, type View } from "../text/render";

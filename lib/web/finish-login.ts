@@ -1,9 +1,9 @@
 import Bowser from "bowser";
-import { KNOWN_BROWSER_SECONDS, withKnownAddress } from "../auth/known-browser";
-import type { LoginContext } from "../auth/ports";
-import { profileOf } from "../auth/profile";
-import type { Visitor } from "../auth/redeem";
-import { type Login, UnconfirmedLogin } from "../auth/start-session";
+import type { LoginContext } from "../auth/core/ports";
+import { type Login, UnconfirmedLogin } from "../auth/login/gate";
+import { KNOWN_BROWSER_SECONDS, withKnownAddress } from "../auth/login/known-browser";
+import type { Visitor } from "../auth/login/mail/redeem";
+import { profileOf } from "../auth/users/profile";
 import type { LoginMethod } from "../contract/events";
 import { clientIp } from "./client-ip";
 import type { Exchange, Reply } from "./exchange";

@@ -1,5 +1,5 @@
-import type { LoginContext } from "../auth/ports";
-import { newRecordId, openRecord, signRecord } from "../auth/record-tokens";
+import type { LoginContext } from "../auth/core/ports";
+import { newRecordId, openRecord, signRecord } from "../auth/core/record-tokens";
 import { escapeHtml, type Markup } from "../text/render";
 import type { Exchange } from "./exchange";
 import { hiddenFields } from "./pages";

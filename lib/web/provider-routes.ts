@@ -1,9 +1,9 @@
-import { beginHandshake, openPending, sealPending, spendHandshake } from "../auth/handshake";
-import { networkAllowed } from "../auth/policy";
-import type { Context, MailQueue } from "../auth/ports";
-import { type Assertion, entitlementOf } from "../auth/provider-login";
-import type { Visitor } from "../auth/redeem";
-import { type Login, type SessionRefusal, startSession } from "../auth/start-session";
+import { networkAllowed } from "../auth/core/policy";
+import type { Context, MailQueue } from "../auth/core/ports";
+import { type Login, type SessionRefusal, startSession } from "../auth/login/gate";
+import type { Visitor } from "../auth/login/mail/redeem";
+import { beginHandshake, openPending, sealPending, spendHandshake } from "../auth/login/provider/handshake";
+import { type Assertion, entitlementOf } from "../auth/login/provider/provider-proof";
 import type { ProviderFunctionConfig, ProviderRules } from "../contract/providers";
 import { PATHS } from "../contract/routes";
 import { isOutage, type ProviderClient } from "../providers/client";

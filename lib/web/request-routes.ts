@@ -1,6 +1,6 @@
-import { newestRequest } from "../auth/browser";
-import type { LoginContext, MailQueue } from "../auth/ports";
-import { lastWish, type Wish } from "../auth/request-link";
+import type { LoginContext, MailQueue } from "../auth/core/ports";
+import { newestRequest } from "../auth/login/browser";
+import { lastWish, type Wish } from "../auth/login/mail/request-link";
 import type { View } from "../text/render";
 import { addressOrFailure, ask, editPathOf, prefill, sentView } from "./ask";
 import type { Exchange, Failure, Reply } from "./exchange";

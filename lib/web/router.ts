@@ -1,5 +1,5 @@
 import type { APIGatewayProxyEventV2 } from "aws-lambda";
-import type { LoginContext } from "../auth/ports";
+import type { LoginContext } from "../auth/core/ports";
 import type { Branding } from "../contract/branding";
 import type { RouteOf, RouteSet } from "../contract/routes";
 import { Exchange, type Reply } from "./exchange";

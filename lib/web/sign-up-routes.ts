@@ -1,8 +1,8 @@
-import { SesameError } from "../auth/errors";
-import { addressAllowed } from "../auth/policy";
-import type { LoginContext, MailQueue } from "../auth/ports";
-import { checkFields } from "../auth/profile";
-import type { Wish } from "../auth/request-link";
+import { SesameError } from "../auth/core/errors";
+import { addressAllowed } from "../auth/core/policy";
+import type { LoginContext, MailQueue } from "../auth/core/ports";
+import type { Wish } from "../auth/login/mail/request-link";
+import { checkFields } from "../auth/users/profile";
 import type { FieldMode } from "../contract/config";
 import type { View } from "../text/render";
 import { addressOrFailure, ask, prefill } from "./ask";

@@ -1,4 +1,4 @@
-import { Origins } from "../auth/origins";
+import { Origins } from "../auth/core/origins";
 import type { Branding } from "../contract/branding";
 import type { LoginConfig } from "../contract/config";
 import { PATHS } from "../contract/routes";

@@ -1,6 +1,6 @@
-import { issueJwt, JWT_LIFETIME_SECONDS, type JwtKeys } from "../auth/jwt";
-import type { Context } from "../auth/ports";
-import { currentLogin } from "../auth/sessions";
+import type { Context } from "../auth/core/ports";
+import { issueJwt, JWT_LIFETIME_SECONDS, type JwtKeys } from "../auth/users/jwt";
+import { currentLogin } from "../auth/users/sessions";
 import type { TokenConfig } from "../contract/config";
 import { PATHS } from "../contract/routes";
 import type { Exchange, Reply } from "./exchange";

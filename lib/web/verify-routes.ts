@@ -1,6 +1,6 @@
-import { parseCode } from "../auth/codes";
-import type { LoginContext, MailQueue } from "../auth/ports";
-import { denialOf, land, type Refusal, redeemCode, redeemLink } from "../auth/redeem";
+import type { LoginContext, MailQueue } from "../auth/core/ports";
+import { parseCode } from "../auth/login/mail/codes";
+import { denialOf, land, type Refusal, redeemCode, redeemLink } from "../auth/login/mail/redeem";
 import type { View } from "../text/render";
 import { sentView } from "./ask";
 import type { Exchange, Reply } from "./exchange";

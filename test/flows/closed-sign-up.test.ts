@@ -1,4 +1,4 @@
-import { CHANGES, changeUser, createUser, deleteUser } from "../../lib/auth/users";
+import { CHANGES, changeUser, createUser, deleteUser } from "../../lib/auth/users/accounts";
 import { newAddress, times } from "../support/basics";
 import { useExample } from "../support/stack";
 

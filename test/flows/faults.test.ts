@@ -1,5 +1,5 @@
-import { createLinkTo } from "../../lib/auth/link-urls";
-import { createUser } from "../../lib/auth/users";
+import { createLinkTo } from "../../lib/auth/links/link-urls";
+import { createUser } from "../../lib/auth/users/accounts";
 import { newAddress } from "../support/basics";
 import { FAULTS, LOST_ONCE, withFault } from "../support/faults";
 import { NO_LIMITS, synthesize, TestStack } from "../support/stack";

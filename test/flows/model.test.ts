@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { CHANGES, changeUser, createUser } from "../../lib/auth/users";
+import { CHANGES, changeUser, createUser } from "../../lib/auth/users/accounts";
 import { newAddress, times } from "../support/basics";
 import { useExample } from "../support/stack";
 

@@ -1,6 +1,6 @@
 import { Duration } from "aws-cdk-lib";
 import { SesameAuthorizer } from "cdk-sesame";
-import { inRanges, networkOf, parseRange } from "../../lib/auth/ip";
+import { inRanges, networkOf, parseRange } from "../../lib/auth/core/ip";
 import { newAddress, otherCode, tally, times } from "../support/basics";
 import { backend, integrationOf, useSesame } from "../support/user-app";
 

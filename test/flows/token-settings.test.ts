@@ -1,6 +1,6 @@
 import { Duration, SecretValue } from "aws-cdk-lib";
 import { Secret } from "aws-cdk-lib/aws-secretsmanager";
-import { signRecord } from "../../lib/auth/record-tokens";
+import { signRecord } from "../../lib/auth/core/record-tokens";
 import { KeyRing } from "../../lib/tokens/key-ring";
 import { V3 } from "../../lib/tokens/v3";
 import { newAddress } from "../support/basics";

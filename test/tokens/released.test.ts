@@ -1,5 +1,5 @@
 import { createTokens } from "cdk-sesame/tokens";
-import { openRecord } from "../../lib/auth/record-tokens";
+import { openRecord } from "../../lib/auth/core/record-tokens";
 import { KeyRing } from "../../lib/tokens/key-ring";
 import { V3 } from "../../lib/tokens/v3";
 import { code, key, now, records, standalone } from "../fixtures/v3-tokens.json";

@@ -1,0 +1,35 @@
+import type { LoginConfig } from "../../contract/config";
+import { networkOf } from "./ip";
+import type { Counter, Limit } from "./ports";
+
+export const GUESSES_PER_MAIL = 5;
+const DAY = 86_400;
+
+/** Everyone shares one allowance for an address, except that a browser which has logged in to it has its own. */
+export const addressLimit = (config: LoginConfig, address: string, knownBrowser?: string): Limit => ({
+  name: "address",
+  subject: knownBrowser ? `${address} ${knownBrowser}` : address,
+  max: config.requestsPerAddressPerDay,
+  windowSeconds: DAY,
+  intervalSeconds: config.resendInterval,
+});
+
+export const ipLimit = (config: LoginConfig, ip: string): Limit => ({
+  name: "ip",
+  subject: networkOf(ip),
+  max: config.requestsPerIpPerHour,
+  windowSeconds: 3600,
+});
+
+export const wrongCodeLimit = (address: string): Limit => ({
+  name: "codes",
+  subject: address,
+  max: 20,
+  windowSeconds: DAY,
+});
+
+/** The counters that an address alone leads to. */
+export const limitsOn = (address: string): Counter[] => [
+  { name: "address", subject: address },
+  wrongCodeLimit(address),
+];

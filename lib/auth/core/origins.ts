@@ -1,0 +1,34 @@
+import type { CoreConfig } from "../../contract/config";
+
+const MAX_DESTINATION_LENGTH = 2048;
+
+/** A header cannot hold a space or anything beyond ASCII. Browsers escape those in the same way. */
+export const asLocation = (destination: string): string =>
+  destination.replace(/[^!-~]+/g, encodeURIComponent);
+
+/** The origins that count as ours: where a login may lead, and from where a browser may post. */
+export class Origins {
+  readonly own: string;
+
+  constructor(private readonly config: Pick<CoreConfig, "url" | "allowedRedirectOrigins" | "corsOrigins">) {
+    this.own = new URL(config.url).origin;
+  }
+
+  /** Returns `next` as it is when it leads to this origin or a listed one. */
+  destination(next: string | undefined): string | undefined {
+    if (!next || next.length > MAX_DESTINATION_LENGTH) return undefined;
+    // Browsers drop tabs and line breaks and read "\" as "/", so "/\evil.example" would leave the site.
+    if (/[\p{Cc}\p{Surrogate}]/u.test(next) || /^[^?#]*\\/.test(next)) return undefined;
+    const target = asLocation(next);
+    if (!/^(\/(?!\/)|https?:\/\/[^/])/i.test(target) || !URL.canParse(target, this.own)) return undefined;
+    const url = new URL(target, this.own);
+    const listed = url.origin === this.own || this.config.allowedRedirectOrigins.includes(url.origin);
+    return listed && !url.username && !url.password ? next : undefined;
+  }
+
+  /** Whether a request that changes something may go on. Scripts and native apps send neither header. */
+  allowsChange(origin: string | undefined, fetchSite: string | undefined): boolean {
+    if (origin === undefined) return fetchSite !== "cross-site" && fetchSite !== "same-site";
+    return [this.own, ...this.config.allowedRedirectOrigins, ...this.config.corsOrigins].includes(origin);
+  }
+}

@@ -1,0 +1,205 @@
+import type { CoreConfig, LoginConfig } from "../../contract/config";
+import type { Happening, MetricName } from "../../contract/events";
+import type { MaxAge, TokenFormat } from "../../tokens/format";
+import type { V3 } from "../../tokens/v3";
+import type {
+  LoginRequest,
+  MailOutcome,
+  MailStatus,
+  Pin,
+  Session,
+  ShareLink,
+  UniqueField,
+  User,
+} from "./records";
+
+export interface Lookup {
+  readonly userIds?: readonly string[];
+  readonly requestId?: string;
+  readonly link?: { readonly ownerId: string; readonly id: string };
+  readonly scope?: string;
+}
+
+export interface Found {
+  readonly users: ReadonlyMap<string, User>;
+  readonly request?: LoginRequest;
+  readonly link?: ShareLink;
+  readonly scopeEpoch: number;
+}
+
+export interface LoginWrite {
+  readonly sessionId: string;
+  readonly session: Session;
+  readonly endSessions: readonly string[];
+  /** The login count at which the link is spent. A reusable link has none. */
+  readonly spentAt?: number;
+}
+
+/** New values for a user's fields; `null` removes one. */
+export type UserPatch = {
+  readonly [Field in keyof User as Exclude<Field, "id" | "revision" | "loginCount">]?: User[Field] | null;
+};
+
+export type Taken = { readonly taken: UniqueField | "id" };
+
+export interface CreateUserOptions {
+  /** For a sign-up, the address counts as taken if an account has had it since the pin was made. */
+  readonly signUp?: Pick<Pin, "released">;
+  /** The caller has just found no user with this id, which saves a read. */
+  readonly idSeenFree?: boolean;
+}
+
+/** A method that takes a `User` writes only if that reading is still current, and says whether it was. */
+export interface UserStore {
+  findBy(field: UniqueField | "id", value: string): Promise<User | undefined>;
+  /** The mark left when an account last gave this address up, if that was recently. */
+  releaseMark(email: string): Promise<string | undefined>;
+  create(user: User, options?: CreateUserOptions): Promise<User | Taken>;
+  update(user: User, patch: UserPatch): Promise<User | Taken | "stale">;
+  remove(user: User): Promise<boolean>;
+  /** Returns the user as they now are. */
+  recordLogin(user: User, login: LoginWrite): Promise<User | undefined>;
+  /** As a login does, but with no session. Without `singleUse`, it writes whatever has changed meanwhile. */
+  raiseLoginCount(
+    user: User,
+    write: { readonly attempt: string; readonly at?: number; readonly singleUse: boolean },
+  ): Promise<boolean>;
+  /** Says whether the user had any of them. */
+  endSessions(userId: string, sessionIds: readonly string[]): Promise<boolean>;
+  /** Remembers that an import took an existing user for the row that would have had this id. */
+  noteImport(rowId: string, userId: string): Promise<void>;
+  importedAs(rowIds: readonly string[]): Promise<ReadonlyMap<string, string>>;
+  touchSession(userId: string, sessionId: string, at: number): Promise<void>;
+}
+
+export type GuessCounter = "codeGuesses" | "linkGuesses" | "callbacks";
+
+export interface RequestStore {
+  put(request: LoginRequest): Promise<void>;
+  /** Sets the pin unless there is one, and returns the one that stands. */
+  pinOnce(id: string, pin: Pin): Promise<Pin | undefined>;
+  /** Counts a guess, unless `max` have been made. */
+  countGuess(id: string, counter: GuessCounter, max: number, guessId: string): Promise<boolean>;
+  uncountGuess(id: string, counter: GuessCounter, guessId: string): Promise<void>;
+  markNewest(address: string, request: LoginRequest): Promise<void>;
+  newestId(address: string): Promise<string | undefined>;
+}
+
+export interface LinkStore {
+  put(link: ShareLink): Promise<void>;
+  /** Counts a use, unless the link is used up or gone. */
+  spend(link: ShareLink): Promise<boolean>;
+  /** Leaves the record for a while, so that an operator can be told why the link ended. */
+  revoke(link: ShareLink, now: number): Promise<void>;
+  remove(ownerId: string, id: string): Promise<void>;
+  list(
+    ownerId: string,
+    page: { readonly idPrefix: string; readonly after?: string; readonly limit: number },
+  ): Promise<{ readonly links: readonly ShareLink[]; readonly last?: string }>;
+  scopeEpochs(scopes: readonly string[]): Promise<ReadonlyMap<string, number>>;
+  raiseScopeEpoch(scope: string): Promise<void>;
+}
+
+export interface Counter {
+  readonly name: string;
+  readonly subject: string;
+}
+
+export interface Limit extends Counter {
+  readonly max: number;
+  readonly windowSeconds: number;
+  /** The least time between two. */
+  readonly intervalSeconds?: number;
+}
+
+export interface LimitStore {
+  /** Takes one from the allowance. Returns 0, or the milliseconds until there is more. */
+  take(limit: Limit, now: number): Promise<number>;
+  giveBack(limit: Limit): Promise<void>;
+  /** Ends the interval, and leaves the count. */
+  endInterval(counter: Counter): Promise<void>;
+  reset(counter: Counter): Promise<void>;
+  /** The same wait as `take` gives, without taking. */
+  peek(limit: Limit, now: number): Promise<number>;
+}
+
+export interface MailStore {
+  status(address: string): Promise<MailStatus>;
+  /** Keeps whichever outcome is the later, in whatever order they arrive. */
+  record(address: string, outcome: MailOutcome): Promise<void>;
+  suppress(address: string, cause: MailOutcome): Promise<void>;
+  /** News of any mail that was requested before `now` will not suppress the address again. */
+  lift(address: string, now: number): Promise<void>;
+  forget(address: string): Promise<void>;
+}
+
+/** The IP addresses and ranges that operators have blocked. */
+export interface BlockStore {
+  list(): Promise<readonly string[]>;
+  add(ranges: readonly string[]): Promise<void>;
+  remove(ranges: readonly string[]): Promise<void>;
+}
+
+export interface Store {
+  /** Reads everything asked for, consistently, in one round trip. */
+  lookup(query: Lookup): Promise<Found>;
+  readonly users: UserStore;
+  readonly requests: RequestStore;
+  readonly links: LinkStore;
+  readonly limits: LimitStore;
+  readonly mail: MailStore;
+  readonly blocks: BlockStore;
+}
+
+export type LogFields = Readonly<Record<string, string | number | boolean | undefined>>;
+
+export interface Log {
+  info(message: string, fields?: LogFields): void;
+  error(message: string, cause: unknown, fields?: LogFields): void;
+  /** Logs, and adds one to a metric. */
+  count(metric: MetricName, fields?: LogFields): void;
+}
+
+/** What a token that is not stored depends on. */
+export interface Subject {
+  readonly user: User;
+  readonly scopeEpoch: number;
+}
+
+export interface PlainFormat extends TokenFormat<Subject> {
+  readonly native: boolean;
+  /** The field by which its tokens name a user. */
+  readonly field: UniqueField | "id";
+  /** How long a token lasts when no age is given at the call. */
+  lifetime(scope: string | undefined): MaxAge;
+}
+
+export interface Context<Config extends CoreConfig = CoreConfig> {
+  readonly config: Config;
+  readonly store: Store;
+  readonly log: Log;
+  /** Give the tokens, sealed texts or key ids that are to be checked: their key may be newer than the ring. */
+  v3(...signed: (string | number | undefined)[]): Promise<V3>;
+  /** The first makes tokens, and all are accepted. */
+  plainFormats(token?: string): Promise<readonly PlainFormat[]>;
+  secret(arn: string): Promise<string>;
+  /** Calls one of the user's functions. It throws if that fails, or has not answered in time. */
+  invoke(arn: string, request: object, seconds: number): Promise<unknown>;
+  /** Logs and publishes. It never fails. */
+  emit(...happenings: Happening[]): Promise<void>;
+  /** Unix milliseconds. */
+  now(): number;
+}
+
+export type LoginContext = Context<LoginConfig>;
+
+/** Only an id, so that no secret waits in the queue. */
+export interface MailJob {
+  readonly requestId: string;
+  /** Not the request's link, but word to the old address that it has been used. */
+  readonly notice?: true;
+}
+
+export interface MailQueue {
+  send(job: MailJob): Promise<void>;
+}

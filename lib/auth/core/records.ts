@@ -1,0 +1,163 @@
+import type { MailFailure } from "../../contract/events";
+import type { DirectoryFields } from "../../contract/hooks";
+
+/** What the table holds. Times are Unix milliseconds. */
+
+export interface Session {
+  readonly createdAt: number;
+  readonly expiresAt: number;
+  /** Milliseconds without use after which it ends. */
+  readonly idleTimeout?: number;
+  /** Written now and then, and only with `idleTimeout`. */
+  readonly seenAt?: number;
+  readonly browser?: string;
+  readonly os?: string;
+  /** The address of whoever is using a shared account. */
+  readonly person?: string;
+}
+
+/** The counters that stored links are pinned to. Each only ever goes up, so nothing revives a link. */
+export interface Epochs {
+  /** Raised by "revoke everything" and by disabling. It starts at random, so a reused id inherits nothing. */
+  readonly linkEpoch: number;
+  readonly credentialStamp: number;
+  readonly emailVersion: number;
+}
+
+const UNIQUE_FIELDS = ["email", "username", "djangoKey"] as const;
+/** Holds `issuer subject` for the provider whose id follows. Each is unique, as an address is. */
+export type IdentityField = `identity_${string}`;
+export type UniqueField = (typeof UNIQUE_FIELDS)[number] | IdentityField;
+
+const isIdentityField = (field: string): field is IdentityField => field.startsWith("identity_");
+
+export interface User extends Epochs {
+  readonly [identity: IdentityField]: string | undefined;
+  readonly id: string;
+  readonly email?: string;
+  readonly username?: string;
+  readonly name?: string;
+  readonly groups: readonly string[];
+  readonly attributes?: Readonly<Record<string, string>>;
+  readonly active: boolean;
+  readonly createdAt: number;
+  readonly lastLoginAt?: number;
+  readonly loginCount: number;
+  /** Raised by every change but a login or a logout. Writes that depend on the user are conditional on it. */
+  readonly revision: number;
+  readonly sessions: Readonly<Record<string, Session>>;
+  /** Marks the attempt that last spent a single-use token, so that it can recognise its own write. */
+  readonly lastSpend?: string;
+  /** What `linkEpoch` started at. Django's tokens carry no epoch, and hold only while the two are equal. */
+  readonly firstLinkEpoch: number;
+  /** What Django's tokens sign, by format: for v2 the end of the password hash, for v1 only a digest. Never shown. */
+  readonly django?: { readonly v2?: string; readonly v1?: string };
+  /** Digests of the rows from which `django` was taken, newest first, so that an older file cannot bring it back. */
+  readonly djangoSources?: readonly string[];
+  /** The field by which Django's tokens name the user, when that is not the id. */
+  readonly djangoKey?: string;
+}
+
+/** The user's state when a login link was first made. The link works only while that state holds. */
+export interface Pin extends Epochs {
+  readonly userId: string;
+  readonly loginCount: number;
+  readonly keyId: number;
+  /** No such user exists yet: using the link creates one with this id. */
+  readonly signUp?: true;
+  /** For a sign-up: the mark left when an account last gave the address up. A newer one ends the link. */
+  readonly released?: string;
+  /** For a sign-up: what the directory said of the address. */
+  readonly fromDirectory?: DirectoryFields;
+}
+
+export interface Attachment {
+  readonly provider: string;
+  /** The issuer and the subject. */
+  readonly identity: string;
+}
+
+export const identityField = (provider: string): IdentityField => `identity_${provider}`;
+
+export interface LoginRequest {
+  readonly id: string;
+  readonly createdAt: number;
+  readonly expiresAt: number;
+  readonly email?: string;
+  /** A hash of the id in the asking browser's cookie. A link made by a backend has none. */
+  readonly browser?: string;
+  /** Encrypted, because a destination can itself hold a token. */
+  readonly sealedNext?: string;
+  readonly reusable?: true;
+  /** How many logins the link survives, if more than one. */
+  readonly maxUses?: number;
+  readonly ip?: string;
+  readonly language?: string;
+  /** The honeypot was filled in, so it was not queued, and a resend will not be. */
+  readonly byBot?: boolean;
+  /** It was counted against the allowance that everyone shares for the address. */
+  readonly countedAsStranger?: boolean;
+  /** The person's present login is too old for where they are going, so it must not stand in for a new one. */
+  readonly fresh?: true;
+  /** What the sign-up form was given. It is used only if the link makes the account. */
+  readonly signUp?: { readonly name?: string; readonly username?: string };
+  /** The link logs nobody in: it moves this user to `email`, and works with this session only. */
+  readonly change?: { readonly userId: string; readonly sessionId: string; readonly oldEmail?: string };
+  /** Using the link also lets this identity at a provider log in. It works only in the browser that asked. */
+  readonly attach?: Attachment;
+  /** Not a mailed link but a visit to a provider. The id is its state; the PKCE verifier and the nonce are sealed. */
+  readonly handshake?: { readonly provider: string; readonly sealed: string };
+  readonly pin?: Pin;
+}
+
+export interface ShareLink extends Epochs {
+  readonly id: string;
+  readonly ownerId: string;
+  readonly scope: string;
+  readonly scopeEpoch: number;
+  readonly label?: string;
+  readonly createdAt: number;
+  readonly expiresAt: number;
+  readonly revokedAt?: number;
+  readonly maxUses?: number;
+  /** One mark for each use of a counted link. */
+  readonly uses?: ReadonlySet<string>;
+}
+
+/** What became of the newest mail for an address. */
+export interface MailOutcome {
+  readonly outcome: "sent" | "retrying" | MailFailure;
+  /** SES's name for an error or a bounce. */
+  readonly detail?: string;
+  readonly requestedAt: number;
+  readonly at: number;
+}
+
+export interface MailStatus {
+  readonly last?: MailOutcome;
+  /** The bounce or complaint because of which no mail goes to the address. */
+  readonly suppression?: MailOutcome;
+}
+
+export function epochsOf({ linkEpoch, credentialStamp, emailVersion }: Epochs): Epochs {
+  return { linkEpoch, credentialStamp, emailVersion };
+}
+
+/** The values among these fields that no two users may share. */
+export function uniqueValuesOf(
+  fields: { readonly [Field in UniqueField]?: string | null },
+): { field: UniqueField; value: string }[] {
+  return [...UNIQUE_FIELDS, ...Object.keys(fields).filter(isIdentityField)].flatMap((field) => {
+    const value = fields[field];
+    return value ? [{ field, value }] : [];
+  });
+}
+
+/** By provider. */
+export function identitiesOf(user: User): Record<string, string | undefined> {
+  return Object.fromEntries(
+    Object.keys(user)
+      .filter(isIdentityField)
+      .map((field) => [field.replace("identity_", ""), user[field]]),
+  );
+}

@@ -1,0 +1,115 @@
+import { inDeniedGroup } from "../core/policy";
+import type { Context, Found, Lookup } from "../core/ports";
+import { openRecord, type RecordToken } from "../core/record-tokens";
+import type { User } from "../core/records";
+import { shareLinkRefusal } from "../links/share-links";
+import { type PlainToken, readPlainToken, spendPlainToken } from "../links/stateless-tokens";
+import { keepAlive, liveSession, type SessionKind } from "../users/sessions";
+import { type Identity, linkIdentity, userIdentity } from "./identity";
+
+export interface Admission {
+  readonly identity: Identity;
+  /** The user, or the link's owner. */
+  readonly user: User;
+  /** Present when using the credential uses it up. Says whether this request got the use. */
+  spend?(): Promise<boolean>;
+  keepAlive?(): Promise<void>;
+  readonly raisesLoginCount?: boolean;
+}
+
+/** A credential that has passed every check that needs no database. */
+export interface Credential {
+  readonly needs: Lookup;
+  /** An admission, or the reason for none. */
+  judge(found: Found): Admission | string;
+}
+
+export interface Demand {
+  /** Empty for a route that takes a login. */
+  readonly scope: string;
+  /** Seconds. */
+  readonly maxAge?: number;
+  /** Set where logins count too: an age of a day that is meant for them must not revive a ten-minute token. */
+  readonly onlyShortens: boolean;
+  readonly method: string;
+  /** With `false`, spending a single-use token leaves the time of the last login alone. */
+  readonly recordLogin?: boolean;
+}
+
+const tooOld = (context: Context, createdAt: number, { maxAge }: Demand): boolean =>
+  maxAge !== undefined && context.now() - createdAt >= maxAge * 1000;
+
+export async function sessionCredential(
+  context: Context,
+  kind: SessionKind,
+  text: string,
+  demand: Demand,
+): Promise<Credential[]> {
+  const token = openRecord(await context.v3(text), kind, text);
+  if (!token) return [];
+  const judge: Credential["judge"] = ({ users }) => {
+    const user = users.get(token.subject);
+    const session = liveSession(user, token, context.now());
+    if (!user || !session) return "logged_out";
+    if (tooOld(context, session.createdAt, demand)) return "login_too_old";
+    return {
+      identity: userIdentity(kind, user, session.person),
+      user,
+      keepAlive: () => keepAlive(context, token, session),
+    };
+  };
+  return [{ needs: { userIds: [token.subject] }, judge }];
+}
+
+function shareLinkCredential(context: Context, token: RecordToken, demand: Demand): Credential {
+  const { scope } = demand;
+  return {
+    needs: { userIds: [token.subject], link: { ownerId: token.subject, id: token.id }, scope },
+    judge({ users, link, scopeEpoch }) {
+      const owner = users.get(token.subject);
+      const refusal = shareLinkRefusal(context, link, owner, scopeEpoch);
+      if (refusal || !link || !owner) return refusal ?? "revoked";
+      if (tooOld(context, link.createdAt, demand)) return "expired";
+      const spend = link.maxUses === undefined ? undefined : () => context.store.links.spend(link);
+      return { identity: linkIdentity(owner, scope, link.id), user: owner, spend };
+    },
+  };
+}
+
+function plainCredential(
+  context: Context,
+  token: PlainToken,
+  { scope, recordLogin = true }: Demand,
+): Credential {
+  return {
+    needs: { userIds: [token.userId], scope },
+    judge({ users, scopeEpoch }) {
+      const user = users.get(token.userId);
+      const refusal = token.refusal(user, scopeEpoch);
+      if (refusal || !user) return refusal ?? "unknown_user";
+      if (!scope && inDeniedGroup(context.config, user)) return "group_denied";
+      const identity = scope ? linkIdentity(user, scope) : userIdentity("token", user);
+      if (!token.singleUse) return { identity, user };
+      const isValidFor = (current: User): boolean => !token.refusal(current, scopeEpoch);
+      return {
+        identity,
+        user,
+        raisesLoginCount: true,
+        spend: () => spendPlainToken(context, user, isValidFor, recordLogin),
+      };
+    },
+  };
+}
+
+export async function linkCredentials(context: Context, text: string, demand: Demand): Promise<Credential[]> {
+  const { scope, method } = demand;
+  const stored = scope ? openRecord(await context.v3(text), "shareLink", text, scope) : undefined;
+  if (stored) return [shareLinkCredential(context, stored, demand)];
+
+  const tokens = await readPlainToken(context, text, demand);
+  // A single-use token with no scope is a login link, and only a person on the landing page may spend that by a visit.
+  const isVisit = method === "GET" || method === "HEAD";
+  return (tokens === "expired" ? [] : tokens)
+    .filter((token) => !(isVisit && !scope && token.singleUse && token.native))
+    .map((token) => plainCredential(context, token, demand));
+}

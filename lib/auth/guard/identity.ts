@@ -1,0 +1,36 @@
+import type { User } from "../core/records";
+
+/** Someone who has proved to be this user. */
+export interface UserIdentity {
+  /** `token` is a login token on the URL, where the route allows that. */
+  readonly kind: "cookie" | "bearer" | "token";
+  readonly userId: string;
+  readonly email?: string;
+  readonly groups: readonly string[];
+  /** The address of whoever is using a shared account. */
+  readonly person?: string;
+  readonly scope?: undefined;
+}
+
+/** Whoever holds a share link. They have no `userId`, so that code cannot mistake them for the owner. */
+export interface LinkIdentity {
+  readonly kind: "link";
+  readonly scope: string;
+  readonly ownerId: string;
+  readonly ownerEmail?: string;
+  /** Absent for a token from `getToken`, which is not stored. */
+  readonly linkId?: string;
+  readonly userId?: undefined;
+  /** Always empty. */
+  readonly groups: readonly string[];
+}
+
+export type Identity = UserIdentity | LinkIdentity;
+
+export function userIdentity(kind: UserIdentity["kind"], user: User, person?: string): UserIdentity {
+  return { kind, userId: user.id, email: user.email, groups: user.groups, person };
+}
+
+export function linkIdentity(owner: User, scope: string, linkId?: string): LinkIdentity {
+  return { kind: "link", scope, ownerId: owner.id, ownerEmail: owner.email, linkId, groups: [] };
+}

@@ -1,0 +1,146 @@
+import { hash, randomBytes } from "node:crypto";
+import { invalidArgument } from "../core/errors";
+import type { Context } from "../core/ports";
+import { signRecord } from "../core/record-tokens";
+import { epochsOf, type ShareLink, type User } from "../core/records";
+import { checkCount, checkScope, checkSeconds, checkText } from "../core/validate";
+import { active } from "../users/accounts";
+import { checkUserId } from "../users/profile";
+
+/** Each use leaves a mark in the link's item, which is what makes counting safe to retry. */
+const MAX_USES = 1000;
+const LINK_ID = /^[0-9a-f]{24}$/;
+
+export interface NewShareLink {
+  /** The id of the user who shares. */
+  readonly ownerId: string;
+  /** What the link opens, such as `booking:42`. */
+  readonly scope: string;
+  /**
+   * Seconds until the link expires.
+   * @default the construct's `shareLinkMaxAge`
+   */
+  readonly maxAge?: number;
+  /**
+   * How often the link opens, from 1 to 1,000.
+   * @default no limit
+   */
+  readonly maxUses?: number;
+  /** A note for the owner, such as who got the link. */
+  readonly label?: string;
+}
+
+export interface ShareLinkQuery {
+  readonly ownerId: string;
+  /** @default every scope */
+  readonly scope?: string;
+  /** @default 50 */
+  readonly limit?: number;
+  /** The `cursor` of the page before. */
+  readonly cursor?: string;
+}
+
+export type ShareLinkRefusal = "unknown_user" | "inactive_user" | "revoked" | "expired" | "used_up";
+
+const scopePrefix = (scope: string): string => hash("sha256", scope).slice(0, 6);
+
+/** Scope, then time, then chance: a query finds one scope's links in order, with no index. */
+function newLinkId(scope: string, now: number): string {
+  const seconds = Math.floor(now / 1000).toString(16);
+  return scopePrefix(scope) + seconds.padStart(8, "0") + randomBytes(5).toString("hex");
+}
+
+export function shareLinkRefusal(
+  context: Context,
+  link: ShareLink | undefined,
+  owner: User | undefined,
+  scopeEpoch: number,
+): ShareLinkRefusal | undefined {
+  if (!owner) return "unknown_user";
+  if (!owner.active) return "inactive_user";
+  if (!link || link.revokedAt || link.linkEpoch !== owner.linkEpoch || link.scopeEpoch !== scopeEpoch)
+    return "revoked";
+  const { invalidateOnCredentialChange, invalidateOnEmailChange } = context.config.tokens;
+  if (invalidateOnCredentialChange && link.credentialStamp !== owner.credentialStamp) return "revoked";
+  if (invalidateOnEmailChange && link.emailVersion !== owner.emailVersion) return "revoked";
+  if (context.now() >= link.expiresAt) return "expired";
+  return (link.uses?.size ?? 0) >= (link.maxUses ?? Number.POSITIVE_INFINITY) ? "used_up" : undefined;
+}
+
+export async function createShareLink(
+  context: Context,
+  input: NewShareLink,
+): Promise<{ link: ShareLink; token: string }> {
+  const ownerId = checkUserId(input.ownerId);
+  const scope = checkScope(input.scope);
+  const maxAge = checkSeconds("maxAge", input.maxAge ?? context.config.shareLinkMaxAge);
+  const maxUses = input.maxUses === undefined ? undefined : checkCount("maxUses", input.maxUses, MAX_USES);
+  const label = input.label ? checkText("The label", input.label, 200) : undefined;
+
+  const [v3, found] = await Promise.all([context.v3(), context.store.lookup({ userIds: [ownerId], scope })]);
+  const now = context.now();
+  const link: ShareLink = {
+    id: newLinkId(scope, now),
+    ownerId,
+    scope,
+    label,
+    maxUses,
+    createdAt: now,
+    expiresAt: now + maxAge * 1000,
+    scopeEpoch: found.scopeEpoch,
+    ...epochsOf(active(found.users.get(ownerId))),
+  };
+  await context.store.links.put(link);
+  return {
+    link,
+    token: signRecord(v3, { kind: "shareLink", subject: ownerId, id: link.id, issuedAt: now }, scope),
+  };
+}
+
+/** Says whether the owner had such a link. With a scope, a link to anything else is left alone. */
+export async function revokeShareLink(
+  context: Context,
+  target: { readonly ownerId: string; readonly id: string; readonly scope?: string },
+): Promise<boolean> {
+  const { store } = context;
+  const ownerId = checkUserId(target.ownerId);
+  if (!LINK_ID.test(target.id)) return false;
+  const { link } = await store.lookup({ link: { ownerId, id: target.id } });
+  if (!link || link.revokedAt || (target.scope !== undefined && link.scope !== target.scope)) return false;
+  await store.links.revoke(link, context.now());
+  await context.emit({ type: "link.revoked", ownerId, linkId: link.id, scope: link.scope });
+  return true;
+}
+
+export async function revokeScope(context: Context, scope: string): Promise<void> {
+  await context.store.links.raiseScopeEpoch(checkScope(scope));
+  await context.emit({ type: "link.revoked", scope });
+}
+
+/** One page of the links that still work. */
+export async function listShareLinks(
+  context: Context,
+  query: ShareLinkQuery,
+): Promise<{ links: ShareLink[]; cursor?: string }> {
+  const { store } = context;
+  const ownerId = checkUserId(query.ownerId);
+  const limit = checkCount("limit", query.limit ?? 50, 1000);
+  const idPrefix = query.scope === undefined ? "" : scopePrefix(checkScope(query.scope));
+  let cursor = query.cursor;
+  if (cursor !== undefined && !(LINK_ID.test(cursor) && cursor.startsWith(idPrefix))) {
+    throw invalidArgument("The cursor is not one that this listing returned.");
+  }
+
+  const owner = await store.users.findBy("id", ownerId);
+  const links: ShareLink[] = [];
+  do {
+    const page = await store.links.list(ownerId, { idPrefix, after: cursor, limit: Math.max(limit, 100) });
+    const wanted = page.links.filter((link) => link.scope === (query.scope ?? link.scope));
+    const epochs = await store.links.scopeEpochs(wanted.map((link) => link.scope));
+    links.push(
+      ...wanted.filter((link) => !shareLinkRefusal(context, link, owner, epochs.get(link.scope) ?? 0)),
+    );
+    cursor = page.last;
+  } while (cursor && links.length <= limit);
+  return links.length > limit ? { links: links.slice(0, limit), cursor: links[limit - 1]?.id } : { links };
+}

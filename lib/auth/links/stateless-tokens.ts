@@ -1,0 +1,132 @@
+import type { CoreConfig } from "../../contract/config";
+import { adaptFormat, type CreateOptions, type MaxAge, type RejectionReason } from "../../tokens/format";
+import { nativeFormat, type TokenUser } from "../../tokens/native-format";
+import type { V3 } from "../../tokens/v3";
+import { invalidArgument } from "../core/errors";
+import type { Context, PlainFormat, Subject } from "../core/ports";
+import { newRecordId } from "../core/record-tokens";
+import type { User } from "../core/records";
+import { AGAIN, untilSettled } from "../core/retry";
+import { checkScope } from "../core/validate";
+import { active, findUser, type UserRef } from "../users/accounts";
+
+/** Plain tokens are the ones that are not stored, as in django-sesame. They follow the `tokens` settings. */
+
+export interface PlainToken {
+  readonly userId: string;
+  readonly singleUse: boolean;
+  readonly native: boolean;
+  refusal(user: User | undefined, scopeEpoch: number): RejectionReason | undefined;
+}
+
+interface TokenDemand {
+  readonly scope?: string;
+  /** Seconds. It replaces the token's lifetime, unless `onlyShortens`. */
+  readonly maxAge?: number;
+  readonly onlyShortens?: boolean;
+}
+
+export function nativePlainFormat(v3: V3, config: CoreConfig): PlainFormat {
+  const { tokens } = config;
+  const format = nativeFormat(v3, tokens);
+  const view = ({ user, scopeEpoch }: Subject): TokenUser => ({
+    ...user,
+    lastLogin: user.loginCount,
+    revision: [user.linkEpoch, scopeEpoch, tokens.invalidateOnEmailChange ? user.emailVersion : 0].join(),
+  });
+  const lifetime = (scope?: string): MaxAge =>
+    tokens.maxAge ?? (scope ? config.shareLinkMaxAge : config.linkMaxAge);
+  const adapted = adaptFormat(format, view);
+  return {
+    native: true,
+    field: tokens.userField,
+    lifetime,
+    create: (subject, options) =>
+      adapted.create(subject, {
+        ...options,
+        singleUse: options.singleUse ?? tokens.oneTime ?? !options.scope,
+      }),
+    read: (token, options) =>
+      adapted.read(token, { ...options, maxAge: options.maxAge ?? lifetime(options.scope) }),
+  };
+}
+
+/** Each way to read the token. Only a format that names users by another field than the id costs a lookup. */
+export async function readPlainToken(
+  context: Context,
+  token: string,
+  demand: TokenDemand,
+  djangoDemand = demand,
+): Promise<PlainToken[] | "expired"> {
+  const readings: PlainToken[] = [];
+  let expired = false;
+  for (const format of await context.plainFormats(token)) {
+    const { field, native } = format;
+    const { scope, maxAge, onlyShortens } = native ? demand : djangoDemand;
+    const lifetime = format.lifetime(scope);
+    const limit = onlyShortens && maxAge && lifetime !== "never" ? Math.min(maxAge, lifetime) : maxAge;
+    const reading = format.read(token, { scope, maxAge: limit, now: context.now() / 1000 });
+    expired ||= !reading.ok && reading.reason === "expired";
+    if (!reading.ok || reading.userKey === "") continue;
+    const userId =
+      field === "id" ? reading.userKey : (await context.store.users.findBy(field, reading.userKey))?.id;
+    if (userId === undefined) continue;
+    readings.push({
+      userId,
+      native,
+      singleUse: reading.singleUse,
+      refusal: (user, scopeEpoch) =>
+        !user ? "unknown_user" : user.active ? reading.check({ user, scopeEpoch }) : "inactive_user",
+    });
+  }
+  return expired && readings.length === 0 ? "expired" : readings;
+}
+
+export async function createPlainToken(
+  context: Context,
+  ref: UserRef,
+  options: Omit<CreateOptions, "now">,
+): Promise<string> {
+  const scope = options.scope ? checkScope(options.scope) : "";
+  const [[format], user, { scopeEpoch }] = await Promise.all([
+    context.plainFormats(),
+    findUser(context, ref),
+    context.store.lookup({ scope }),
+  ]);
+  const subject = { user: active(user), scopeEpoch };
+  try {
+    return (format as PlainFormat).create(subject, {
+      scope,
+      singleUse: options.singleUse,
+      now: context.now() / 1000,
+    });
+  } catch (error) {
+    throw error instanceof RangeError ? invalidArgument(error.message) : error;
+  }
+}
+
+/** Raises the login counter, which ends this single-use token and every other. Says whether this call did it. */
+export function spendPlainToken(
+  context: Context,
+  holder: User,
+  isValidFor: (user: User) => boolean,
+  recordTime: boolean,
+): Promise<boolean> {
+  const { users } = context.store;
+  const attempt = newRecordId();
+  let user = holder;
+  return untilSettled("spending a token", async () => {
+    const at = recordTime ? context.now() : undefined;
+    const [written] = await Promise.allSettled([
+      users.raiseLoginCount(user, { attempt, at, singleUse: true }),
+    ]);
+    if (written.status === "fulfilled" && written.value) return true;
+    const current = await users.findBy("id", user.id);
+    // A write that failed, or failed its condition on the SDK's retry, may have happened all the same.
+    if (current?.lastSpend === attempt) return true;
+    if (written.status === "rejected") throw written.reason;
+    if (!current || !isValidFor(current)) return false;
+    user = current;
+    return AGAIN;
+  });
+}

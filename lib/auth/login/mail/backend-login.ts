@@ -1,0 +1,71 @@
+import { invalidArgument, SesameError } from "../../core/errors";
+import { Origins } from "../../core/origins";
+import type { Context } from "../../core/ports";
+import { newRecordId } from "../../core/record-tokens";
+import type { LoginRequest, User } from "../../core/records";
+import { checkSeconds } from "../../core/validate";
+import { active, createUser, findUser, type UserRef } from "../../users/accounts";
+import { loginUrl, pinTo } from "./pins";
+
+export interface LoginLinkOptions {
+  /**
+   * Seconds until the link expires.
+   * @default the construct's `linkMaxAge`
+   */
+  readonly maxAge?: number;
+  /**
+   * Where the login leads: a path, or a URL on an allowed origin.
+   * @default the construct's `afterLogin`
+   */
+  readonly next?: string;
+  /**
+   * Whether the link goes on working until it expires, whatever logins happen.
+   * @default false
+   */
+  readonly reusable?: boolean;
+  /**
+   * Whether to create a user who is named by an address that no account has.
+   * @default false
+   */
+  readonly create?: boolean;
+}
+
+async function findOrCreate(context: Context, ref: UserRef, create: boolean): Promise<User | undefined> {
+  const user = await findUser(context, ref);
+  if (user || !create) return user;
+  if (typeof ref === "string" || !("email" in ref))
+    throw invalidArgument("To create a user, name them as { email }.");
+  return createUser(context, { email: ref.email }).catch((error: unknown) => {
+    if (error instanceof SesameError && error.code === "conflict") return findUser(context, ref);
+    throw error;
+  });
+}
+
+/** A login link that is not mailed and belongs to no browser. */
+export async function createBackendLogin(
+  context: Context,
+  ref: UserRef,
+  options: LoginLinkOptions,
+): Promise<{ url: string; request: LoginRequest; user: User }> {
+  const { config } = context;
+  const maxAge = checkSeconds("maxAge", options.maxAge ?? config.linkMaxAge);
+  const next = new Origins(config).destination(options.next);
+  if (options.next && !next)
+    throw invalidArgument("next must be a path, or a URL on one of allowedRedirectOrigins.");
+
+  const v3 = await context.v3();
+  const user = active(await findOrCreate(context, ref, options.create ?? false));
+  const key = v3.ring.current;
+  const pin = pinTo(user, key);
+  const now = context.now();
+  const request: LoginRequest = {
+    id: newRecordId(),
+    createdAt: now,
+    expiresAt: now + maxAge * 1000,
+    sealedNext: next && key.seal(next),
+    reusable: options.reusable ? true : undefined,
+    pin,
+  };
+  await context.store.requests.put(request);
+  return { url: loginUrl(config, v3, request, pin, key), request, user };
+}

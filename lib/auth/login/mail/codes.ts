@@ -1,0 +1,42 @@
+import { equalInConstantTime } from "../../../tokens/compare";
+import { GUESSES_PER_MAIL, wrongCodeLimit } from "../../core/limits";
+import type { GuessCounter, LoginContext } from "../../core/ports";
+import { newRecordId } from "../../core/record-tokens";
+import type { LoginRequest } from "../../core/records";
+
+export type CodeRefusal = "wrong_code" | "too_many_guesses";
+
+/** The digits of a code as people type or paste it, or nothing if it is not a code. */
+export function parseCode(input: string): string | undefined {
+  const digits = input.normalize("NFKC").replace(/[\s\p{Pd}\p{Cf}]/gu, "");
+  return /^\d{8}$/.test(digits) ? digits : undefined;
+}
+
+/**
+ * Counts a guess and only then compares it, so that guesses made at once get no more tries than guesses made
+ * in turn. The link's holder has a counter of their own, which a stranger cannot use up.
+ */
+export async function checkCode(
+  context: LoginContext,
+  request: LoginRequest,
+  code: string,
+  counter: GuessCounter,
+): Promise<CodeRefusal | undefined> {
+  const { store, log } = context;
+  const { ring } = await context.v3(request.pin?.keyId);
+  const guessId = newRecordId();
+  if (!(await store.requests.countGuess(request.id, counter, GUESSES_PER_MAIL, guessId)))
+    return "too_many_guesses";
+  const daily = counter === "codeGuesses" && request.email ? wrongCodeLimit(request.email) : undefined;
+  if (daily && (await store.limits.take(daily, context.now())) > 0) return "too_many_guesses";
+
+  // A request for an unknown address has no pin and no right code, but takes the same steps.
+  const key = request.pin && ring.withId(request.pin.keyId);
+  const matches = equalInConstantTime(code, (key ?? ring.current).code(request.id));
+  if (!matches || !key) return "wrong_code";
+  await Promise.all([
+    daily && store.limits.giveBack(daily),
+    request.maxUses && store.requests.uncountGuess(request.id, counter, guessId),
+  ]).catch((error) => log.error("guess not given back", error));
+  return undefined;
+}

@@ -1,0 +1,200 @@
+import { packers } from "../../tokens/packers";
+import { unverifiedKeyId, unverifiedKind, type V3 } from "../../tokens/v3";
+import { iso } from "../core/iso";
+import { inDeniedGroup, isReplaced } from "../core/policy";
+import type { LoginContext } from "../core/ports";
+import { openRecord } from "../core/record-tokens";
+import type { Epochs, ShareLink, User } from "../core/records";
+import { shareLinkRefusal } from "../links/share-links";
+import { readPlainToken } from "../links/stateless-tokens";
+import { readLoginLink } from "../login/mail/login-link";
+
+export interface Explanation {
+  readonly valid: boolean;
+  readonly reason: string;
+  readonly message: string;
+  readonly kind?: "login link" | "share link" | "token";
+  readonly userId?: string;
+  readonly linkId?: string;
+  readonly scope?: string;
+  /** ISO 8601. */
+  readonly expiresAt?: string;
+}
+
+const no = (reason: string, message: string): Explanation => ({ valid: false, reason, message });
+const yes = (message: string): Explanation => ({ valid: true, reason: "valid", message });
+
+const CHANGED = no("bad_signature", "The signature does not match: the link was changed or cut short.");
+const GROUP_DENIED = no("group_denied", "Its user is in a group that may not log in by link.");
+const BY_REASON: Readonly<Record<string, Explanation | undefined>> = {
+  unknown_user: no("unknown_user", "Its user does not exist, or has been deleted."),
+  inactive_user: no("inactive_user", "Its user is disabled."),
+};
+
+function userProblem(user: User | undefined, pinned: Epochs): Explanation | undefined {
+  if (!user?.active) return BY_REASON[user ? "inactive_user" : "unknown_user"];
+  if (user.linkEpoch !== pinned.linkEpoch)
+    return no(
+      "revoked",
+      "All of its user's links were revoked, or the user was disabled, after it was made.",
+    );
+  if (user.credentialStamp !== pinned.credentialStamp)
+    return no("revoked", "Its user's credential stamp was bumped after it was made.");
+  return user.emailVersion === pinned.emailVersion
+    ? undefined
+    : no("revoked", "Its user's address changed after it was made.");
+}
+
+async function explainLoginLink(context: LoginContext, v3: V3, token: string): Promise<Explanation> {
+  const link = openRecord(v3, "loginLink", token) && (await readLoginLink(context, token));
+  if (typeof link !== "object") return CHANGED;
+  const { user, request } = link;
+  const refusal = link.refusal(user);
+
+  async function verdict(): Promise<Explanation> {
+    if (!request?.pin || refusal === "link_expired")
+      return no(
+        "expired",
+        request
+          ? `It expired at ${iso(request.expiresAt)}.`
+          : "It has expired, or its user has been deleted.",
+      );
+    if (refusal === "link_used")
+      return no(
+        "used",
+        `It has been used, or its user has logged in since it was made${user?.lastLoginAt ? `, last at ${iso(user.lastLoginAt)}` : ""}.`,
+      );
+    if (refusal)
+      return (
+        ((user || !request.pin.signUp) && userProblem(user, request.pin)) ||
+        no("sign_up_closed", "It would make an account that the settings no longer allow.")
+      );
+    if (await isReplaced(context, request))
+      return no("replaced", "A newer link was asked for, and only the newest counts.");
+    if (!request.change && inDeniedGroup(context.config, user)) return GROUP_DENIED;
+    const limits = [
+      request.change && "It changes an address, and works only with the login that asked.",
+      !request.change &&
+        request.browser &&
+        `Outside the browser that asked, otherBrowser is "${context.config.otherBrowser}".`,
+      context.config.sameIp && request.ip && `It works only from ${request.ip}.`,
+    ];
+    return yes([`It is valid until ${iso(request.expiresAt)}.`, ...limits].filter(Boolean).join(" "));
+  }
+  return {
+    ...(await verdict()),
+    kind: "login link",
+    userId: link.userId,
+    expiresAt: request && iso(request.expiresAt),
+  };
+}
+
+function shareVerdict(
+  context: LoginContext,
+  link: ShareLink,
+  owner: User | undefined,
+  scopeEpoch: number,
+): Explanation {
+  const refusal = shareLinkRefusal(context, link, owner, scopeEpoch);
+  const uses =
+    link.maxUses === undefined ? "" : ` ${link.uses?.size ?? 0} of its ${link.maxUses} uses are spent.`;
+  if (!refusal)
+    return yes(`It is valid until ${iso(link.expiresAt)}, on routes whose scope is "${link.scope}".${uses}`);
+  if (refusal === "expired") return no(refusal, `It expired at ${iso(link.expiresAt)}.`);
+  if (refusal === "used_up") return no(refusal, `It is used up.${uses}`);
+  if (link.revokedAt) return no("revoked", `It was revoked at ${iso(link.revokedAt)}.`);
+  if (link.scopeEpoch !== scopeEpoch)
+    return no("revoked", `Every link for "${link.scope}" was revoked after it was made.`);
+  return userProblem(owner, link) ?? no(refusal, "It was revoked.");
+}
+
+/** The scope is signed but not carried, so the record has to be found before the signature can be checked. */
+async function explainShareLink(
+  context: LoginContext,
+  v3: V3,
+  token: string,
+  wanted: string | undefined,
+): Promise<Explanation> {
+  const claims = v3.unverifiedClaims(token);
+  const ownerId = claims && packers.auto.unpack(claims.user)?.id;
+  if (!claims || !ownerId) return CHANGED;
+  const { link } = await context.store.lookup({ link: { ownerId, id: claims.reference } });
+  if (!link)
+    return no(
+      "no_record",
+      "No such link is stored. It was changed, it ended some time ago, or its owner has been deleted.",
+    );
+  if (!openRecord(v3, "shareLink", token, link.scope)) return CHANGED;
+  const { users, scopeEpoch } = await context.store.lookup({ userIds: [ownerId], scope: link.scope });
+  const verdict =
+    wanted !== undefined && wanted !== link.scope
+      ? no("wrong_scope", `It is for "${link.scope}", not "${wanted}".`)
+      : shareVerdict(context, link, users.get(ownerId), scopeEpoch);
+  return {
+    ...verdict,
+    kind: "share link",
+    userId: ownerId,
+    linkId: link.id,
+    scope: link.scope,
+    expiresAt: iso(link.expiresAt),
+  };
+}
+
+async function explainPlainToken(
+  context: LoginContext,
+  token: string,
+  scope: string | undefined,
+): Promise<Explanation> {
+  const readings = await readPlainToken(context, token, { scope });
+  if (readings === "expired")
+    return no("expired", "It has expired, unless the route gives it a longer maxAge.");
+  const { users, scopeEpoch } = await context.store.lookup({
+    userIds: readings.map(({ userId }) => userId),
+    scope,
+  });
+  const verdicts = readings.map((reading) => ({
+    ...reading,
+    reason: reading.refusal(users.get(reading.userId), scopeEpoch),
+  }));
+  const best = verdicts.find(({ reason }) => !reason) ?? verdicts[0];
+  const hint = scope ? `it is not for "${scope}"` : "it has a scope, which --scope must give";
+  if (!best)
+    return unverifiedKind(token)
+      ? no("bad_signature", `The signature does not match: it was changed, or ${hint}.`)
+      : no("malformed", "It is not a token of this stack. It may have been cut short.");
+  const { reason, userId, singleUse } = best;
+  const facts = { kind: "token", userId, scope } as const;
+  if (!reason && !scope && inDeniedGroup(context.config, users.get(userId)))
+    return { ...GROUP_DENIED, ...facts };
+  if (!reason) return { ...yes(singleUse ? "It is valid for one use." : "It is valid."), ...facts };
+  const ended = `its user's links, or its scope, were revoked${singleUse ? ", or the user has logged in since" : ""}`;
+  const message =
+    { expired: "It has expired.", revoked: `It has ended: ${ended}.` }[reason as string] ??
+    `Django's signature does not match: it was changed, ${hint}, or ${ended}.`;
+  return { ...(BY_REASON[reason] ?? no(reason, message)), ...facts };
+}
+
+/** Says why a token is or is not valid. It only reads. */
+export async function explainToken(
+  context: LoginContext,
+  token: string,
+  scope?: string,
+): Promise<Explanation> {
+  const v3 = await context.v3();
+  const kind = unverifiedKind(token);
+  const keyId = unverifiedKeyId(token);
+  const isKnownKey = keyId !== undefined && v3.ring.withId(keyId) !== undefined;
+  if (kind && isKnownKey) {
+    if (kind === "loginLink") return explainLoginLink(context, v3, token);
+    if (kind === "shareLink") return explainShareLink(context, v3, token, scope);
+    if (!kind.endsWith("Token"))
+      return no("not_a_link", "It is a cookie or a bearer credential, not a link.");
+  }
+  const explanation = await explainPlainToken(context, token, scope);
+  return kind && !isKnownKey && !explanation.userId
+    ? no(
+        "unknown_key",
+        "Its key is not in the ring: the key was retired, the link is another stack's, or it was changed.",
+      )
+    : explanation;
+}

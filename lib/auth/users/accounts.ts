@@ -1,0 +1,121 @@
+import { randomUUID } from "node:crypto";
+import type { Happening } from "../../contract/events";
+import { invalidArgument, SesameError } from "../core/errors";
+import { limitsOn } from "../core/limits";
+import type { Context, Taken, UserPatch } from "../core/ports";
+import type { User } from "../core/records";
+import { AGAIN, untilSettled } from "../core/retry";
+import { newUser } from "./new-user";
+import { canonicalAddress, canonicalUsername, checkFields, checkUserId, type UserFields } from "./profile";
+
+/** A user's id, or something unique that they hold. */
+export type UserRef = string | { readonly email: string } | { readonly username: string };
+
+export function findUser({ store }: Context, ref: UserRef): Promise<User | undefined> {
+  if (typeof ref === "string") return store.users.findBy("id", checkUserId(ref));
+  if (typeof ref !== "object" || ref === null)
+    throw invalidArgument("Name a user by id, { email } or { username }.");
+  return "email" in ref
+    ? store.users.findBy("email", canonicalAddress(ref.email))
+    : store.users.findBy("username", canonicalUsername(ref.username));
+}
+
+function existing(user: User | undefined): User {
+  if (!user) throw new SesameError("unknown_user", "There is no such user.");
+  return user;
+}
+
+export function active(user: User | undefined): User {
+  if (!existing(user).active) throw new SesameError("inactive_user", "The user is disabled.");
+  return existing(user);
+}
+
+function conflict({ taken }: Taken): SesameError {
+  return new SesameError("conflict", `Another user already has that ${taken}.`);
+}
+
+export async function createUser(
+  context: Context,
+  input: UserFields & { readonly id?: string; readonly active?: boolean },
+): Promise<User> {
+  const { email, username, name, groups, attributes } = checkFields(input);
+  const fields = {
+    id: checkUserId(input.id ?? randomUUID()),
+    email: email ?? undefined,
+    username: username ?? undefined,
+    name: name ?? undefined,
+    groups: groups ?? [],
+    attributes: attributes ?? undefined,
+    active: input.active ?? true,
+  };
+  const created = await context.store.users.create(newUser(fields, context.now()));
+  if ("taken" in created) throw conflict(created);
+  await context.emit({ type: "user.created", userId: created.id, email: created.email });
+  return created;
+}
+
+function happeningsOf(before: User, patch: UserPatch): Happening[] {
+  const userId = before.id;
+  const happenings: Happening[] = [];
+  if (patch.sessions) happenings.push({ type: "logout", userId, everywhere: true });
+  if (patch.linkEpoch) happenings.push({ type: "link.revoked", ownerId: userId });
+  if (patch.email && patch.email !== before.email)
+    happenings.push({ type: "email.changed", userId, email: patch.email, oldEmail: before.email });
+  return happenings;
+}
+
+export function changeUser(context: Context, ref: UserRef, change: (user: User) => UserPatch): Promise<User> {
+  let target = ref;
+  return untilSettled("changing the user", async () => {
+    const user = existing(await findUser(context, target));
+    // A retry must find the same user even if the first write, unheard, changed their address.
+    target = user.id;
+    const patch = change(user);
+    const result = await context.store.users.update(user, patch);
+    if (result === "stale") return AGAIN;
+    if ("taken" in result) throw conflict(result);
+    const happenings = happeningsOf(user, patch);
+    if (happenings.length > 0) await context.emit(...happenings);
+    return result;
+  });
+}
+
+/** What each of the operator's actions does to a user. */
+export const CHANGES = {
+  edit:
+    (fields: UserFields) =>
+    (user: User): UserPatch => {
+      const patch = checkFields(fields);
+      const moved = patch.email !== undefined && patch.email !== user.email;
+      return moved ? { ...patch, emailVersion: user.emailVersion + 1 } : patch;
+    },
+  disable: (user: User): UserPatch => ({ active: false, sessions: {}, linkEpoch: user.linkEpoch + 1 }),
+  enable: (): UserPatch => ({ active: true }),
+  logOut: (): UserPatch => ({ sessions: {} }),
+  revokeLinks: (user: User): UserPatch => ({ linkEpoch: user.linkEpoch + 1 }),
+  bumpCredentialStamp: (user: User): UserPatch => ({
+    credentialStamp: user.credentialStamp + 1,
+    sessions: {},
+  }),
+};
+
+/** Deletes the links first, so that a deletion cut short can be run again. */
+export async function deleteUser(context: Context, ref: UserRef): Promise<void> {
+  const { store } = context;
+  const { id, email } = await changeUser(context, ref, CHANGES.disable);
+  if (email)
+    await Promise.all([
+      store.mail.forget(email),
+      ...limitsOn(email).map((limit) => store.limits.reset(limit)),
+    ]);
+  let after: string | undefined;
+  do {
+    const page = await store.links.list(id, { idPrefix: "", after, limit: 25 });
+    await Promise.all(page.links.map((link) => store.links.remove(id, link.id)));
+    after = page.last;
+  } while (after);
+  await untilSettled("deleting the user", async () => {
+    const user = await store.users.findBy("id", id);
+    return !user || (await store.users.remove(user)) ? undefined : AGAIN;
+  });
+}

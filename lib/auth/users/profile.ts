@@ -1,0 +1,106 @@
+import { ADDRESS_PROBLEMS, parseAddress } from "../core/address";
+import { invalidArgument } from "../core/errors";
+import { iso } from "../core/iso";
+import type { UserPatch } from "../core/ports";
+import type { User } from "../core/records";
+import { checkText } from "../core/validate";
+
+export interface UserFields {
+  readonly email?: string;
+  readonly username?: string | null;
+  readonly name?: string | null;
+  readonly groups?: readonly string[];
+  /** Text by name, up to 4 KB in all. The user can read it at `/me`. */
+  readonly attributes?: Readonly<Record<string, string>> | null;
+}
+
+/** A user as an app sees one: no sessions and no revocation state. */
+export interface Profile {
+  readonly id: string;
+  readonly email?: string;
+  readonly username?: string;
+  readonly name?: string;
+  readonly groups: readonly string[];
+  readonly attributes?: Readonly<Record<string, string>>;
+  readonly active: boolean;
+  /** ISO 8601. */
+  readonly createdAt: string;
+  /** ISO 8601. */
+  readonly lastLogin?: string;
+}
+
+const MAX_GROUPS = 100;
+const MAX_ATTRIBUTE_BYTES = 4096;
+const MAX_ID_BYTES = 255;
+
+export function profileOf(user: User): Profile {
+  const { id, email, username, name, groups, attributes, active, createdAt, lastLoginAt } = user;
+  const lastLogin = lastLoginAt === undefined ? undefined : iso(lastLoginAt);
+  return {
+    id,
+    email,
+    username,
+    name,
+    groups,
+    attributes,
+    active,
+    createdAt: iso(createdAt),
+    lastLogin,
+  };
+}
+
+export function canonicalAddress(input: string): string {
+  const parsed = parseAddress(checkText("email", input, 1000, { controls: true }));
+  if (!parsed.ok) throw invalidArgument(ADDRESS_PROBLEMS[parsed.problem]);
+  return parsed.address;
+}
+
+export function canonicalUsername(input: string): string {
+  const username = checkText("username", input, 150).normalize("NFKC").trim().toLowerCase();
+  if (!/^[\p{L}\p{M}\p{N}@.+_-]{1,150}$/u.test(username)) {
+    throw invalidArgument("A username takes letters, digits and @ . + _ - only.");
+  }
+  return username;
+}
+
+export function checkUserId(id: string): string {
+  if (Buffer.byteLength(checkText("The user id", id, MAX_ID_BYTES)) > MAX_ID_BYTES) {
+    throw invalidArgument(`The user id must take at most ${MAX_ID_BYTES} bytes.`);
+  }
+  return id;
+}
+
+function checkAttributes(attributes: Readonly<Record<string, string>>): Record<string, string> {
+  const isRecord = typeof attributes === "object" && !Array.isArray(attributes);
+  const entries = Object.entries(attributes);
+  if (
+    isRecord &&
+    entries.every(
+      ([name, value]) => /^[a-z][\w.-]*$/i.test(name) && name !== "constructor" && typeof value === "string",
+    ) &&
+    Buffer.byteLength(JSON.stringify(attributes)) <= MAX_ATTRIBUTE_BYTES
+  )
+    return Object.fromEntries(entries);
+  throw invalidArgument(
+    "attributes must be text values under names that start with a letter, and at most 4 KB in all.",
+  );
+}
+
+export function checkFields({ email, username, name, groups, attributes }: UserFields): UserPatch {
+  if (groups !== undefined && (!Array.isArray(groups) || groups.length > MAX_GROUPS)) {
+    throw invalidArgument(`groups must be a list of at most ${MAX_GROUPS} names.`);
+  }
+  return {
+    email: email === undefined ? undefined : canonicalAddress(email),
+    username: typeof username === "string" ? canonicalUsername(username) : username,
+    name: name ? checkText("name", name, 300).trim() || null : name === undefined ? undefined : null,
+    attributes: attributes && checkAttributes(attributes),
+    groups: groups && [
+      ...new Set(
+        groups.map((group) =>
+          checkText("A group's name", typeof group === "string" ? group.trim() : group, 150),
+        ),
+      ),
+    ],
+  };
+}

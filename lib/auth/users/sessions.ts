@@ -1,0 +1,92 @@
+import { iso } from "../core/iso";
+import type { Context } from "../core/ports";
+import { openRecord, type RecordToken } from "../core/record-tokens";
+import type { Session, User } from "../core/records";
+
+export type SessionKind = "cookie" | "bearer";
+
+function isLive({ expiresAt, idleTimeout, seenAt = 0 }: Session, now: number): boolean {
+  return now < expiresAt && (idleTimeout === undefined || now < seenAt + idleTimeout);
+}
+
+export function liveSession(user: User | undefined, token: RecordToken, now: number): Session | undefined {
+  const session = user?.active ? user.sessions[token.id] : undefined;
+  return session && isLive(session, now) ? session : undefined;
+}
+
+/** Newest first. */
+export function liveSessions(user: User, now: number): [id: string, session: Session][] {
+  return Object.entries(user.sessions)
+    .filter(([, session]) => isLive(session, now))
+    .sort(
+      ([leftId, left], [rightId, right]) => right.createdAt - left.createdAt || (leftId < rightId ? -1 : 1),
+    );
+}
+
+/** Notes a use, with a write at most ten times in each idle timeout. */
+export async function keepAlive(
+  context: Context,
+  token: RecordToken,
+  { idleTimeout, seenAt = 0 }: Session,
+): Promise<void> {
+  const now = context.now();
+  if (idleTimeout === undefined || now - seenAt < idleTimeout / 10) return;
+  await context.store.users
+    .touchSession(token.subject, token.id, now)
+    .catch((error) => context.log.error("use not noted", error));
+}
+
+export interface SessionCredential {
+  readonly kind: SessionKind;
+  readonly text: string | undefined;
+}
+
+export interface CurrentLogin {
+  readonly user: User;
+  readonly sessionId: string;
+  readonly session: Session;
+}
+
+export async function currentLogin(
+  context: Context,
+  { kind, text }: SessionCredential,
+): Promise<CurrentLogin | undefined> {
+  const token = openRecord(await context.v3(text), kind, text);
+  if (!token) return undefined;
+  const user = await context.store.users.findBy("id", token.subject);
+  const session = liveSession(user, token, context.now());
+  if (!user || !session) return undefined;
+  await keepAlive(context, token, session);
+  return { user, session, sessionId: token.id };
+}
+
+export async function endSession(context: Context, userId: string, sessionId: string): Promise<void> {
+  if (await context.store.users.endSessions(userId, [sessionId]))
+    await context.emit({ type: "logout", userId, everywhere: false });
+}
+
+export async function logOut(context: Context, { kind, text }: SessionCredential): Promise<void> {
+  const token = openRecord(await context.v3(text), kind, text);
+  if (token) await endSession(context, token.subject, token.id);
+}
+
+/** All but the newest `keep` of the live ones, leaving out of account one that is about to be replaced. */
+export function sessionsBeyond(user: User, keep: number, now: number, replacedId?: string): string[] {
+  const kept = liveSessions(user, now)
+    .map(([id]) => id)
+    .filter((id) => id !== replacedId)
+    .slice(0, keep);
+  return Object.keys(user.sessions).filter((id) => id !== replacedId && !kept.includes(id));
+}
+
+/** A session as its user, or an operator, is shown it. The id alone opens nothing. */
+export function describeSession(id: string, { browser, os, person, createdAt, expiresAt }: Session) {
+  return {
+    id,
+    browser,
+    os,
+    person,
+    createdAt: iso(createdAt),
+    expiresAt: iso(expiresAt),
+  };
+}
