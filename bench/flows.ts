@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { fromAttributes } from "../lib/aws/attributes";
-import { keyOf } from "../lib/aws/keys";
 import type { AwsCall } from "../lib/local/aws-endpoint";
+import { fromAttributes } from "../lib/store/attributes";
+import { keyOf } from "../lib/store/keys";
 import { authorizerOf, shareEvent } from "./functions";
 import { interleaved, median, timed } from "./statistics";
 import { addressOf, idOf, type Jar, type System } from "./system";

@@ -3,8 +3,6 @@ import { tmpdir } from "node:os";
 import path from "node:path";
 import { newRecordId } from "../lib/auth/core/record-tokens";
 import { newUser } from "../lib/auth/users/new-user";
-import { toAttributes } from "../lib/aws/attributes";
-import { keyOf } from "../lib/aws/keys";
 import { synthesizeExample } from "../lib/cli/example-app";
 import { STORAGE_FORMAT } from "../lib/contract/table";
 import { loginOf } from "../lib/local/addresses";
@@ -12,6 +10,8 @@ import type { AwsCall } from "../lib/local/aws-endpoint";
 import type { Mail } from "../lib/local/mailbox";
 import { LocalRuntime } from "../lib/local/runtime";
 import { type Answer, send } from "../lib/local/servers";
+import { toAttributes } from "../lib/store/attributes";
+import { keyOf } from "../lib/store/keys";
 
 const SETTINGS = {
   signUp: "closed",

@@ -1,1 +1,1 @@
-export { dropTrailingSlash as handler } from "../lib/web/trailing-slash";
+export { dropTrailingSlash as handler } from "../lib/gateway/trailing-slash";

@@ -3,7 +3,7 @@ import path from "node:path";
 import { ROOT } from "./support/basics";
 
 const RULES = ["tokens", "django", "contract", "auth"];
-const ADAPTERS = [...RULES, "text", "aws", "web", "mail", "providers"];
+const ADAPTERS = [...RULES, "text", "store", "gateway", "aws", "web", "mail", "providers"];
 
 /** What each folder may import besides itself. */
 const ALLOWED = {
@@ -12,6 +12,8 @@ const ALLOWED = {
   contract: ["tokens/packers", "django/settings"],
   auth: RULES,
   text: ["contract", "auth/core/address"],
+  store: RULES,
+  gateway: RULES,
   aws: ADAPTERS,
   web: ADAPTERS,
   mail: ADAPTERS,

@@ -5,10 +5,10 @@ import { Origins } from "../lib/auth/core/origins";
 import { knownBrowserId, withKnownAddress } from "../lib/auth/login/known-browser";
 import { parseCode } from "../lib/auth/login/mail/codes";
 import { fillTemplate, templatesCollide } from "../lib/contract/scope-template";
+import { Cookies } from "../lib/gateway/cookies";
 import { Languages } from "../lib/text/languages";
 import { KeyRing } from "../lib/tokens/key-ring";
 import { V3 } from "../lib/tokens/v3";
-import { Cookies } from "../lib/web/cookies";
 import { BadInput, bodyFields } from "../lib/web/input";
 
 // Tokens and imported files are fuzzed beside their other tests.

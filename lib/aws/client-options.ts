@@ -23,11 +23,6 @@ export function secretText(id: string, { SecretString }: { readonly SecretString
   return SecretString;
 }
 
-export function errorName(error: unknown): string | undefined {
-  const name = (error as { name?: unknown } | undefined)?.name;
-  return typeof name === "string" ? name : undefined;
-}
-
 /** What the command line sets. A function takes all of it from its environment. */
 export interface ClientSettings {
   readonly credentials?: { readonly accessKeyId: string; readonly secretAccessKey: string };

@@ -3,6 +3,8 @@ import type { Context, Log, PlainFormat } from "../auth/core/ports";
 import { nativePlainFormat } from "../auth/links/stateless-tokens";
 import { CONFIG_VARIABLE, type CoreConfig, type TokenFormatName } from "../contract/config";
 import type { SesameEvent } from "../contract/events";
+import { dynamoStore } from "../store/store";
+import { type DynamoCall, Table } from "../store/table";
 import { KeyRing } from "../tokens/key-ring";
 import { V3 } from "../tokens/v3";
 import { cached } from "./cached";
@@ -10,8 +12,6 @@ import { emit } from "./emit";
 import { keyCache, SECRET_CACHE_SECONDS } from "./key-cache";
 import { keysOf, parseKeySecret } from "./key-secret";
 import { jsonLog } from "./log";
-import { dynamoStore } from "./store";
-import { type DynamoCall, Table } from "./table";
 
 export interface Services {
   readonly dynamo: DynamoCall;

@@ -9,9 +9,9 @@ import {
   UpdateItemCommand,
 } from "@aws-sdk/client-dynamodb";
 import { GetSecretValueCommand, SecretsManagerClient } from "@aws-sdk/client-secrets-manager";
+import type { DynamoReply } from "../store/table";
 import { CLIENT_OPTIONS, type ClientSettings, secretText } from "./client-options";
 import type { Services } from "./context";
-import type { DynamoReply } from "./table";
 
 const COMMANDS = {
   GetItem: GetItemCommand,

@@ -1,8 +1,9 @@
 import { SESv2Client, SendEmailCommand } from "@aws-sdk/client-sesv2";
+import { errorName } from "../auth/core/errors";
 import type { SendMailConfig } from "../contract/config";
 import type { Mailer } from "../mail/deliver";
 import { formatMailbox } from "../mail/mailbox";
-import { CLIENT_OPTIONS, errorName } from "./client-options";
+import { CLIENT_OPTIONS } from "./client-options";
 
 /** Sending the same message again cannot help. Everything else may pass, or be put right by an operator. */
 const PERMANENT = new Set(["MessageRejected", "BadRequestException"]);

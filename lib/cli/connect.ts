@@ -1,11 +1,12 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { errorName } from "../auth/core/errors";
 import type { Context, Log } from "../auth/core/ports";
-import { type ClientSettings, errorName, THROTTLED } from "../aws/client-options";
+import { type ClientSettings, THROTTLED } from "../aws/client-options";
 import { createContext } from "../aws/context";
 import { sdkServices } from "../aws/sdk-services";
-import { type DynamoCall, Table } from "../aws/table";
 import { OPERATOR_OUTPUT, type OperatorConfig } from "../contract/config";
 import { REGION } from "../local/deployment";
+import { type DynamoCall, Table } from "../store/table";
 import { runningDev } from "./dev-file";
 
 export interface Target {

@@ -4,8 +4,8 @@ import { pipeline } from "node:stream/promises";
 import { stringify } from "csv-stringify/sync";
 import { identitiesOf, type User } from "../auth/core/records";
 import { profileOf } from "../auth/users/profile";
-import type { Table } from "../aws/table";
-import { allUsers } from "../aws/table-scans";
+import type { Table } from "../store/table";
+import { allUsers } from "../store/table-scans";
 import { type GlobalOptions, printable, type Result } from "./action";
 
 const COLUMNS = [

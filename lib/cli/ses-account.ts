@@ -3,7 +3,7 @@ import {
   GetSuppressedDestinationCommand,
   SESv2Client,
 } from "@aws-sdk/client-sesv2";
-import { errorName } from "../aws/client-options";
+import { errorName } from "../auth/core/errors";
 import type { Operator } from "./connect";
 
 export const usesSes = ({ isLocal, context }: Operator): boolean =>

@@ -123,7 +123,7 @@ function addAccountCommands(users: Command): void {
       action(async ({ context, table, args, confirm }) => {
         const user = await userNamed(context, args[0]);
         await confirm(`Delete ${nameOf(user)}, with their logins and links?`);
-        const { removeTracesOf } = await import("../aws/table-scans");
+        const { removeTracesOf } = await import("../store/table-scans");
         // The user goes last, so that a deletion cut short can be run again.
         await changeUser(context, user.id, CHANGES.disable);
         await removeTracesOf(table, user);

@@ -2,10 +2,10 @@ import { newRecordId } from "../auth/core/record-tokens";
 import { checkSeconds } from "../auth/core/validate";
 import { decide, type Presented } from "../auth/guard/decide";
 import { type Profile, profileOf } from "../auth/users/profile";
-import { type GatewayEvent, gatewayRequest } from "../aws/gateway-request";
-import { presentedBy } from "../aws/presented";
 import type { CoreConfig } from "../contract/config";
 import type { CredentialSource } from "../contract/route-rules";
+import { type GatewayEvent, gatewayRequest } from "../gateway/gateway-request";
+import { presentedBy } from "../gateway/presented";
 import { runtimeContext } from "./context";
 
 export interface GetUserOptions {

@@ -1,7 +1,7 @@
 import { SesameError } from "../auth/core/errors";
 import type { Identity } from "../auth/guard/identity";
-import { fromAuthorizerContext } from "../aws/authorizer-context";
-import type { GatewayEvent } from "../aws/gateway-request";
+import { fromAuthorizerContext } from "../gateway/authorizer-context";
+import type { GatewayEvent } from "../gateway/gateway-request";
 
 /**
  * Who the authorizer let in. It throws if the request did not come through the authorizer, so that a route

@@ -1,5 +1,5 @@
-import { escapePath, type GatewayEvent, gatewayRequest } from "../aws/gateway-request";
 import { type CoreConfig, rootUrl } from "../contract/config";
+import { escapePath, type GatewayEvent, gatewayRequest } from "../gateway/gateway-request";
 
 function pathOf({ rawPath, path, requestContext }: GatewayEvent): string {
   if (rawPath === undefined) return path ?? "/";

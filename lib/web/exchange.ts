@@ -1,12 +1,12 @@
 import type { APIGatewayProxyEventV2, APIGatewayProxyStructuredResultV2 } from "aws-lambda";
 import { asLocation } from "../auth/core/origins";
 import type { SessionCredential } from "../auth/users/sessions";
+import { bearerOf, type CookieName } from "../gateway/cookies";
+import { corsHeaders } from "../gateway/cors";
 import type { StringKey } from "../text/en";
 import type { Wording } from "../text/languages";
 import { fillString, type View } from "../text/render";
 import { unverifiedKind } from "../tokens/v3";
-import { bearerOf, type CookieName } from "./cookies";
-import { corsHeaders } from "./cors";
 import { bodyFields, type Fields, mediaType, urlEncodedFields } from "./input";
 import { type PageName, renderPage } from "./pages";
 import { nextQuery, type Site } from "./site";

@@ -2,9 +2,9 @@ import { Origins } from "../auth/core/origins";
 import type { Branding } from "../contract/branding";
 import type { LoginConfig } from "../contract/config";
 import { PATHS } from "../contract/routes";
+import { Cookies } from "../gateway/cookies";
 import { Languages } from "../text/languages";
 import type { View } from "../text/render";
-import { Cookies } from "./cookies";
 import { assetsOf, contentSecurityPolicy } from "./layout";
 
 /** What follows from the configuration, worked out once for all requests. */

@@ -16,3 +16,9 @@ export class SesameError extends Error {
 export function invalidArgument(message: string): SesameError {
   return new SesameError("invalid_argument", message);
 }
+
+/** The name by which AWS tells one error from another. */
+export function errorName(error: unknown): string | undefined {
+  const name = (error as { name?: unknown } | undefined)?.name;
+  return typeof name === "string" ? name : undefined;
+}

@@ -1,7 +1,7 @@
 import { Origins } from "../auth/core/origins";
 import type { Presented } from "../auth/guard/decide";
 import type { CoreConfig } from "../contract/config";
-import { bearerOf, Cookies } from "../web/cookies";
+import { bearerOf, Cookies } from "./cookies";
 import type { GatewayRequest } from "./gateway-request";
 
 const SAFE_METHODS = new Set(["GET", "HEAD", "OPTIONS"]);

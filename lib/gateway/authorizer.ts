@@ -2,8 +2,8 @@ import type { APIGatewayAuthorizerResult } from "aws-lambda";
 import type { Context } from "../auth/core/ports";
 import { decide, scopeFor } from "../auth/guard/decide";
 import type { RouteRule, RouteRules } from "../contract/route-rules";
-import { corsHeaders } from "../web/cors";
 import { type AuthorizerContext, toAuthorizerContext, type Verdict } from "./authorizer-context";
+import { corsHeaders } from "./cors";
 import { type GatewayEvent, type GatewayRequest, gatewayRequest } from "./gateway-request";
 import { presentedBy } from "./presented";
 

@@ -1,7 +1,7 @@
+import { errorName } from "../auth/core/errors";
 import { AGAIN, untilSettled } from "../auth/core/retry";
 import { STORAGE_FORMAT } from "../contract/table";
 import { type AttributeMap, fromAttributes, toAttributes } from "./attributes";
-import { errorName } from "./client-options";
 import type { Key } from "./keys";
 
 export type Item = Record<string, unknown>;

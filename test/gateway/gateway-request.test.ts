@@ -1,5 +1,5 @@
-import { authorizerHandler } from "../../lib/aws/authorizer";
-import { gatewayRequest } from "../../lib/aws/gateway-request";
+import { authorizerHandler } from "../../lib/gateway/authorizer";
+import { gatewayRequest } from "../../lib/gateway/gateway-request";
 
 test.each([
   ["/files/a%20b", "a%20b", "a b"],

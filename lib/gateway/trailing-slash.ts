@@ -1,5 +1,5 @@
 import type { APIGatewayProxyEventV2, APIGatewayProxyStructuredResultV2 } from "aws-lambda";
-import { escapePath } from "../aws/gateway-request";
+import { escapePath } from "./gateway-request";
 
 /** The `$default` route of an API that has Django's old links. */
 export async function dropTrailingSlash(
