@@ -1,5 +1,6 @@
 import type { ITable } from "aws-cdk-lib/aws-dynamodb";
 import { Grant, type IGrantable } from "aws-cdk-lib/aws-iam";
+import type { IFunction } from "aws-cdk-lib/aws-lambda";
 import type { ISecret } from "aws-cdk-lib/aws-secretsmanager";
 import { EVENT_SOURCE } from "../contract/events";
 import { type ItemFamily, PREFIX } from "../contract/table";
@@ -88,7 +89,8 @@ export function grantEvents(grantee: IGrantable, busArn: string): void {
   });
 }
 
-/** What to call a secret by. A partial ARN whose name ends in a hyphen and six characters is taken for a whole one. */
-export function secretIdOf(secret: ISecret): string {
-  return secret.secretFullArn ?? (/-[^-]{6}$/.test(secret.secretName) ? secret.secretName : secret.secretArn);
+/** That ARN alone, where `grantInvoke` would add every version and alias. */
+export function grantHook(grantee: IGrantable, hook: IFunction | undefined): void {
+  if (hook)
+    Grant.addToPrincipal({ grantee, actions: ["lambda:InvokeFunction"], resourceArns: [hook.functionArn] });
 }

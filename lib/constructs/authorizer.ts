@@ -8,12 +8,12 @@ import { type RouteRule, RULES_FILE } from "../contract/route-rules";
 import { placeholdersOf, templatesCollide } from "../contract/scope-template";
 import { ACCESS } from "./access";
 import { bundledFunction } from "./bundled-function";
-import { list, settingError } from "./checks";
 import { type GuardedRoute, routesIn } from "./guarded-route";
 import { atSynth, scopeIn } from "./placement";
 import { answerPreflights } from "./preflights";
-import { type RouteOptions, ruleOf } from "./route-options";
 import type { ISesame } from "./sesame-base";
+import { list, settingError } from "./settings/checks";
+import { type RouteOptions, ruleOf } from "./settings/route-options";
 
 export interface SesameAuthorizerProps {
   /**

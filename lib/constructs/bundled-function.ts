@@ -9,7 +9,7 @@ import { LogGroup, RetentionDays } from "aws-cdk-lib/aws-logs";
 import { Construct } from "constructs";
 import { CONFIG_VARIABLE } from "../contract/config";
 import { distPath } from "../contract/dist";
-import { flag, oneOf, settingError } from "./checks";
+import { flag, oneOf, settingError } from "./settings/checks";
 
 /** Lambda allows 4,096 bytes for the whole environment. */
 const MAX_CONFIG_BYTES = 4000;

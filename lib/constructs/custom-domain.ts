@@ -3,8 +3,8 @@ import { DomainName } from "aws-cdk-lib/aws-apigatewayv2";
 import { ARecord, RecordTarget } from "aws-cdk-lib/aws-route53";
 import { ApiGatewayv2DomainProperties } from "aws-cdk-lib/aws-route53-targets";
 import type { Construct } from "constructs";
-import { knownKeys, settingError } from "./checks";
-import type { DomainProps } from "./props";
+import { knownKeys, settingError } from "./settings/checks";
+import type { DomainProps } from "./settings/props";
 
 export function createDomain(scope: Construct, props: DomainProps): DomainName {
   const { name, certificate, hostedZone } = knownKeys("domain", props, {

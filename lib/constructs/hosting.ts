@@ -15,11 +15,11 @@ import type { Construct, IDependable } from "constructs";
 import { CORS_REQUEST_HEADERS } from "../contract/config";
 import { PATHS } from "../contract/routes";
 import { logGroup } from "./bundled-function";
-import { knownKeys, origins, settingError, wholeNumber } from "./checks";
 import { createDomain } from "./custom-domain";
 import { scopeIn } from "./placement";
-import type { SesameProps, ThrottleProps } from "./props";
-import { basePathOf, publicUrlOf } from "./public-url";
+import { knownKeys, origins, settingError, wholeNumber } from "./settings/checks";
+import type { SesameProps, ThrottleProps } from "./settings/props";
+import { basePathOf, publicUrlOf } from "./settings/public-url";
 
 /** No query string, no Referer and no cookie: any of them can hold a token. */
 const ACCESS_LOG_FORMAT = JSON.stringify({

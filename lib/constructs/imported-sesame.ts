@@ -2,11 +2,11 @@ import { type ITable, Table } from "aws-cdk-lib/aws-dynamodb";
 import { type ISecret, Secret } from "aws-cdk-lib/aws-secretsmanager";
 import type { Construct } from "constructs";
 import type { CoreConfig } from "../contract/config";
-import { settingError } from "./checks";
-import type { SesameAttributes, SharedProps } from "./props";
-import { publicUrlOf } from "./public-url";
 import { SesameBase } from "./sesame-base";
-import { coreConfig } from "./settings";
+import { settingError } from "./settings/checks";
+import { coreConfig } from "./settings/config";
+import type { SesameAttributes, SharedProps } from "./settings/props";
+import { publicUrlOf } from "./settings/public-url";
 
 export class ImportedSesame extends SesameBase {
   readonly table: ITable;

@@ -6,9 +6,9 @@ import type { IFunction } from "aws-cdk-lib/aws-lambda";
 import { Construct, type IDependable } from "constructs";
 import { JWT_KEY_TAG } from "../contract/config";
 import { bundledFunction, type Operations } from "./bundled-function";
-import { knownKeys, line } from "./checks";
 import { scopeIn } from "./placement";
-import type { JwtProps } from "./props";
+import { knownKeys, line } from "./settings/checks";
+import type { JwtProps } from "./settings/props";
 
 /** The RSA key behind `POST /token`, and API Gateway's own authorizer for what they sign. */
 export class JwtIssuer extends Construct {

@@ -4,17 +4,16 @@ import { BRANDING_FILE, type Branding } from "../contract/branding";
 import type { LoginConfig, SendMailConfig, TokenConfig } from "../contract/config";
 import { PROVIDER_RULES_FILE, type ProviderFunctionConfig } from "../contract/providers";
 import { ROUTES, type RouteSet } from "../contract/routes";
-import { ACCESS, grantEvents, grantSecret, grantTable } from "./access";
-import { brandingOf } from "./branding-settings";
+import { ACCESS, grantEvents, grantHook, grantSecret, grantTable } from "./access";
 import { type BundledFunctionProps, bundledFunction } from "./bundled-function";
-import { djangoLoginPaths } from "./django-settings";
-import { grantHook } from "./hook-settings";
 import type { Hosting } from "./hosting";
 import { JwtIssuer } from "./jwt-issuer";
 import { type MailPipeline, SEND_TIMEOUT } from "./mail-pipeline";
-import type { JwtProps, SesameProps } from "./props";
-import { byId, type CheckedProvider } from "./provider-settings";
 import type { ISesame } from "./sesame-base";
+import { brandingOf } from "./settings/branding";
+import { djangoLoginPaths } from "./settings/django";
+import type { JwtProps, SesameProps } from "./settings/props";
+import { byId, type CheckedProvider } from "./settings/providers";
 
 interface Parts {
   readonly sesame: ISesame;

@@ -13,9 +13,9 @@ import {
 } from "aws-cdk-lib/aws-ses";
 import { Queue, QueueEncryption } from "aws-cdk-lib/aws-sqs";
 import { Construct } from "constructs";
-import { oneOf, settingError } from "./checks";
-import type { SesameProps } from "./props";
-import { defaultBusArn, type Sender } from "./settings";
+import { oneOf, settingError } from "./settings/checks";
+import { defaultBusArn, type Sender } from "./settings/config";
+import type { SesameProps } from "./settings/props";
 
 export const SEND_TIMEOUT = Duration.seconds(15);
 

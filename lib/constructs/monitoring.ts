@@ -10,33 +10,11 @@ import {
   TreatMissingData,
 } from "aws-cdk-lib/aws-cloudwatch";
 import { SnsAction } from "aws-cdk-lib/aws-cloudwatch-actions";
-import type { ITopic } from "aws-cdk-lib/aws-sns";
 import { Construct } from "constructs";
 import type { MetricName } from "../contract/events";
-import { flag, knownKeys, wholeNumber } from "./checks";
 import type { MailPipeline } from "./mail-pipeline";
-
-export interface MonitoringProps {
-  /** @default true */
-  readonly dashboard?: boolean;
-  /** @default true */
-  readonly alarms?: boolean;
-  /**
-   * Gets a message when an alarm starts or ends.
-   * @default none
-   */
-  readonly alarmTopic?: ITopic;
-  /**
-   * The failed logins in five minutes that count as a surge.
-   * @default 100
-   */
-  readonly failedLogins?: number;
-  /**
-   * The permanent bounces in an hour that raise an alarm.
-   * @default 10
-   */
-  readonly bounces?: number;
-}
+import { flag, knownKeys, wholeNumber } from "./settings/checks";
+import type { MonitoringProps } from "./settings/monitoring";
 
 export interface Watched {
   metric(name: MetricName): Metric;

@@ -7,7 +7,7 @@ import { CONFIG_VARIABLE, type CoreConfig } from "../contract/config";
 import { PATHS } from "../contract/routes";
 import { ACCESS, grantEvents, grantSecret, grantTable, type TableAccess } from "./access";
 import { configVariable } from "./bundled-function";
-import type { SharedProps } from "./props";
+import type { SharedProps } from "./settings/props";
 import { redirectTrailingSlashes } from "./trailing-slashes";
 
 /** A function whose role and environment can still be changed, such as a `NodejsFunction`. */

@@ -13,17 +13,17 @@ import {
   type SendMailConfig,
 } from "../contract/config";
 import { METRIC_DIMENSION, METRIC_NAMESPACE, type MetricName } from "../contract/events";
-import { flag, settingError } from "./checks";
 import { Hosting } from "./hosting";
 import { ImportedSesame } from "./imported-sesame";
 import type { JwtIssuer } from "./jwt-issuer";
 import { LoginFunctions } from "./login-functions";
 import { MailPipeline } from "./mail-pipeline";
 import { Monitoring } from "./monitoring";
-import type { SesameAttributes, SesameProps, SharedProps } from "./props";
-import { byId, checkProviders } from "./provider-settings";
 import { type ISesame, SesameBase } from "./sesame-base";
-import { coreConfig, loginConfig, mailConfig, senderOf } from "./settings";
+import { flag, settingError } from "./settings/checks";
+import { coreConfig, loginConfig, mailConfig, senderOf } from "./settings/config";
+import type { SesameAttributes, SesameProps, SharedProps } from "./settings/props";
+import { byId, checkProviders } from "./settings/providers";
 import { createCloudFrontSecret, createKeys, createTable } from "./storage";
 
 /**

@@ -3,8 +3,8 @@ import { AttributeType, BillingMode, Table } from "aws-cdk-lib/aws-dynamodb";
 import { Secret } from "aws-cdk-lib/aws-secretsmanager";
 import type { Construct } from "constructs";
 import { PARTITION_KEY, SORT_KEY, TTL_ATTRIBUTE } from "../contract/table";
-import { oneOf } from "./checks";
-import type { SesameProps } from "./props";
+import { oneOf } from "./settings/checks";
+import type { SesameProps } from "./settings/props";
 
 type StorageProps = Pick<SesameProps, "encryptionKey" | "removalPolicy">;
 

@@ -2,23 +2,23 @@ import { Duration, Stack, Token } from "aws-cdk-lib";
 import type { ITable } from "aws-cdk-lib/aws-dynamodb";
 import type { ISecret } from "aws-cdk-lib/aws-secretsmanager";
 import type { Construct } from "constructs";
-import { ADDRESS_PROBLEMS, parseAddress } from "../auth/core/address";
-import { Origins } from "../auth/core/origins";
+import { ADDRESS_PROBLEMS, parseAddress } from "../../auth/core/address";
+import { Origins } from "../../auth/core/origins";
 import {
   type CoreConfig,
   type LoginConfig,
   OTHER_BROWSER_MODES,
   type SendMailConfig,
   SIGN_UP_MODES,
-} from "../contract/config";
-import { brandingProps } from "./branding-settings";
+} from "../../contract/config";
+import { brandingProps } from "./branding";
 import { line, oneOf, origins, seconds, settingError, wholeNumber } from "./checks";
-import { djangoConfig } from "./django-settings";
-import { hooksConfig } from "./hook-settings";
-import { deniedGroupsOf, policyConfig } from "./policy-settings";
+import { djangoConfig } from "./django";
+import { hooksConfig } from "./hooks";
+import { deniedGroupsOf, policyConfig } from "./policies";
 import type { SesameProps, SharedProps } from "./props";
 import { basePathOf, cookieDomainOf } from "./public-url";
-import { tokensConfig } from "./token-settings";
+import { tokensConfig } from "./tokens";
 
 export interface Sender {
   readonly address: string;

@@ -5,14 +5,14 @@ import type { IEventBus } from "aws-cdk-lib/aws-events";
 import type { IKey } from "aws-cdk-lib/aws-kms";
 import type { RetentionDays } from "aws-cdk-lib/aws-logs";
 import type { IHostedZone } from "aws-cdk-lib/aws-route53";
-import type { OtherBrowserMode, SignUpMode } from "../contract/config";
-import type { BrandingProps } from "./branding-settings";
-import type { DjangoProps } from "./django-settings";
-import type { HooksProps } from "./hook-settings";
+import type { OtherBrowserMode, SignUpMode } from "../../contract/config";
+import type { BrandingProps } from "./branding";
+import type { DjangoProps } from "./django";
+import type { HooksProps } from "./hooks";
 import type { MonitoringProps } from "./monitoring";
-import type { LinkPolicyProps, PolicyProps } from "./policy-settings";
-import type { ProviderProps } from "./provider-settings";
-import type { TokenProps } from "./token-settings";
+import type { LinkPolicyProps, PolicyProps } from "./policies";
+import type { ProviderProps } from "./providers";
+import type { TokenProps } from "./tokens";
 
 /** The settings that every function which checks a credential has to agree on. */
 export interface SharedProps {

@@ -1,6 +1,6 @@
 import { Token } from "aws-cdk-lib";
 import type { ISecret } from "aws-cdk-lib/aws-secretsmanager";
-import { parseAddress, parseDomain } from "../auth/core/address";
+import { parseAddress, parseDomain } from "../../auth/core/address";
 import {
   PROVIDER_ID,
   PROVIDER_TYPES,
@@ -8,10 +8,10 @@ import {
   type ProviderRules,
   type ProviderType,
   type StaffRule,
-} from "../contract/providers";
-import { secretIdOf } from "./access";
+} from "../../contract/providers";
 import { knownKeys, line, list, oneOf, settingError, webUrl } from "./checks";
-import { domainList } from "./policy-settings";
+import { domainList } from "./policies";
+import { secretIdOf } from "./secret-id";
 
 export interface ProviderProps {
   /** `oidc` is any OpenID Connect issuer. */

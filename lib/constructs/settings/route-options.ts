@@ -4,8 +4,8 @@ import {
   type CredentialSource,
   defaultCredentials,
   type RouteRule,
-} from "../contract/route-rules";
-import { templateProblem } from "../contract/scope-template";
+} from "../../contract/route-rules";
+import { templateProblem } from "../../contract/scope-template";
 import { flag, knownKeys, line, list, oneOf, seconds, settingError } from "./checks";
 
 /** What a route asks of a request. */

@@ -1,9 +1,15 @@
 import { readFileSync } from "node:fs";
 import Mustache from "mustache";
-import { COMMON_VALUES, inlineBlocks, PAGE_VALUES, TEMPLATES, type TemplateName } from "../contract/branding";
-import { PATHS } from "../contract/routes";
-import { en } from "../text/en";
-import { decodeUnicode } from "../text/unicode";
+import {
+  COMMON_VALUES,
+  inlineBlocks,
+  PAGE_VALUES,
+  TEMPLATES,
+  type TemplateName,
+} from "../../contract/branding";
+import { PATHS } from "../../contract/routes";
+import { en } from "../../text/en";
+import { decodeUnicode } from "../../text/unicode";
 import { settingError } from "./checks";
 
 const USER_FIELDS = [

@@ -1,6 +1,6 @@
 import { Token } from "aws-cdk-lib";
 import { getDomain } from "tldts";
-import { parseDomain } from "../auth/core/address";
+import { parseDomain } from "../../auth/core/address";
 import { settingError, webUrl } from "./checks";
 
 export function basePathOf(value = ""): string {

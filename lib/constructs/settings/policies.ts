@@ -1,7 +1,7 @@
 import { Duration } from "aws-cdk-lib";
-import { parseAddress, parseDomain } from "../auth/core/address";
-import { parseRange } from "../auth/core/ip";
-import { FIELD_MODES, type FieldMode, type LoginConfig } from "../contract/config";
+import { parseAddress, parseDomain } from "../../auth/core/address";
+import { parseRange } from "../../auth/core/ip";
+import { FIELD_MODES, type FieldMode, type LoginConfig } from "../../contract/config";
 import { flag, knownKeys, line, list, oneOf, seconds, settingError, wholeNumber } from "./checks";
 
 export interface SignUpFormProps {

@@ -1,11 +1,11 @@
 import type { Duration } from "aws-cdk-lib";
 import type { ISecret } from "aws-cdk-lib/aws-secretsmanager";
-import type { DjangoConfig } from "../contract/config";
-import { PATHS } from "../contract/routes";
-import { type DjangoTokenSettings, rulesOf } from "../django/settings";
-import { type PackerName, packers } from "../tokens/packers";
-import { secretIdOf } from "./access";
+import type { DjangoConfig } from "../../contract/config";
+import { PATHS } from "../../contract/routes";
+import { type DjangoTokenSettings, rulesOf } from "../../django/settings";
+import { type PackerName, packers } from "../../tokens/packers";
 import { flag, knownKeys, line, list, oneOf, seconds, settingError } from "./checks";
+import { secretIdOf } from "./secret-id";
 
 /** The counterpart of django-sesame's `LoginView`. */
 export interface DjangoLoginProps {

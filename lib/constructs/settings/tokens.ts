@@ -1,12 +1,12 @@
 import type { Duration } from "aws-cdk-lib";
 import type { ISecret } from "aws-cdk-lib/aws-secretsmanager";
-import { TOKEN_FORMATS, type TokenFormatName, type TokensConfig } from "../contract/config";
-import { DEFAULT_PARAMETER_NAME } from "../tokens/create-tokens";
-import { isEndless } from "../tokens/native-format";
-import { type PackerName, packers } from "../tokens/packers";
-import { MAX_SIGNATURE_SIZE, MIN_SIGNATURE_SIZE } from "../tokens/v3";
-import { secretIdOf } from "./access";
+import { TOKEN_FORMATS, type TokenFormatName, type TokensConfig } from "../../contract/config";
+import { DEFAULT_PARAMETER_NAME } from "../../tokens/create-tokens";
+import { isEndless } from "../../tokens/native-format";
+import { type PackerName, packers } from "../../tokens/packers";
+import { MAX_SIGNATURE_SIZE, MIN_SIGNATURE_SIZE } from "../../tokens/v3";
 import { flag, knownKeys, line, list, oneOf, seconds, settingError, wholeNumber } from "./checks";
+import { secretIdOf } from "./secret-id";
 
 export interface TokenProps {
   /**

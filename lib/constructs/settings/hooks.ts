@@ -1,7 +1,6 @@
 import { Duration } from "aws-cdk-lib";
-import { Grant, type IGrantable } from "aws-cdk-lib/aws-iam";
 import type { IFunction } from "aws-cdk-lib/aws-lambda";
-import type { LoginConfig } from "../contract/config";
+import type { LoginConfig } from "../../contract/config";
 import { knownKeys, seconds, settingError } from "./checks";
 
 /** The requests and responses are typed in `cdk-sesame/runtime`. */
@@ -39,10 +38,4 @@ export function hooksConfig(given: HooksProps | undefined): LoginConfig["hooks"]
       timeout: seconds("hooks.timeout", props.timeout ?? LONGEST, 1, LONGEST),
     }
   );
-}
-
-/** That ARN alone, where `grantInvoke` would add every version and alias. */
-export function grantHook(grantee: IGrantable, hook: IFunction | undefined): void {
-  if (hook)
-    Grant.addToPrincipal({ grantee, actions: ["lambda:InvokeFunction"], resourceArns: [hook.functionArn] });
 }
