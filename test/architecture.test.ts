@@ -3,64 +3,109 @@ import path from "node:path";
 import { ROOT } from "./support/basics";
 
 const RULES = ["tokens", "django", "contract", "auth"];
-const ADAPTERS = [...RULES, "text", "store", "gateway", "aws", "web", "mail", "providers"];
+const PAGES_AND_MAIL = [...RULES, "text", "store", "gateway", "providers", "web", "mail"];
+const ADAPTERS = [...PAGES_AND_MAIL, "aws"];
+const BELOW_AUTH = ["tokens", "django", "contract"];
+const UP_TO_LINKS = [...BELOW_AUTH, "auth/core", "auth/users", "auth/links"];
+// Beside the contract, only what checks a setting the way that the functions will read it.
+const FOR_SETTINGS = [
+  "contract",
+  "tokens",
+  "django/settings",
+  "auth/core/address",
+  "auth/core/ip",
+  "auth/core/origins",
+  "text/en",
+  "text/unicode",
+];
 
-/** What each folder may import besides itself. */
+/** What each folder may import besides itself. A subfolder that is not listed follows its parent. */
 const ALLOWED = {
   tokens: [],
   django: ["tokens"],
   contract: ["tokens/packers", "django/settings"],
-  auth: RULES,
+  "auth/core": BELOW_AUTH,
+  "auth/users": [...BELOW_AUTH, "auth/core"],
+  "auth/links": [...BELOW_AUTH, "auth/core", "auth/users"],
+  "auth/login": UP_TO_LINKS,
+  "auth/guard": UP_TO_LINKS,
+  "auth/support": RULES,
   text: ["contract", "auth/core/address"],
   store: RULES,
   gateway: RULES,
-  aws: ADAPTERS,
-  web: ADAPTERS,
-  mail: ADAPTERS,
   providers: RULES,
   import: RULES,
+  web: [...RULES, "text", "gateway", "providers"],
+  mail: [...RULES, "text"],
+  aws: PAGES_AND_MAIL,
   runtime: ADAPTERS,
-  lambdas: [...ADAPTERS, "example/handler"],
-  // Beside the contract, only what checks a setting the way that the functions will read it.
-  constructs: [
-    "contract",
-    "tokens",
-    "django/settings",
-    "auth/core/address",
-    "auth/core/ip",
-    "auth/core/origins",
-    "text/en",
-    "text/unicode",
-  ],
+  "../lambdas": [...ADAPTERS, "example/handler"],
+  "constructs/settings": FOR_SETTINGS,
+  constructs: FOR_SETTINGS,
   example: [],
   local: ["contract", "text/render"],
   cli: [...ADAPTERS, "import", "local"],
 };
 
-function importsOf(folder) {
-  const directory = path.join(ROOT, folder === "lambdas" ? "" : "lib", folder);
-  return readdirSync(directory, { recursive: true })
+const LIB = path.join(ROOT, "lib");
+const isIn = (folder, name) => `${name}/`.startsWith(`${folder}/`);
+
+/** Each module, named from `lib` and without its ending, with the modules and packages that it imports. */
+const IMPORTS = new Map(
+  [".", "../lambdas"]
+    .flatMap((top) =>
+      readdirSync(path.join(LIB, top), { recursive: true }).map((file) => path.join(top, file)),
+    )
     .filter((file) => file.endsWith(".ts"))
-    .flatMap((file) =>
-      [...readFileSync(path.join(directory, file), "utf8").matchAll(/(?:from |import\()"([^"]+)"/g)].map(
-        ([, target]) => ({
-          file,
-          target: target.startsWith(".")
-            ? path.relative(path.join(ROOT, "lib"), path.join(directory, file, "..", target))
+    .map((file) => [
+      file.replace(/\.ts$/, ""),
+      [...readFileSync(path.join(LIB, file), "utf8").matchAll(/(?:from |import\()"([^"]+)"/g)].map(
+        ([, target]) =>
+          target.startsWith(".")
+            ? path.relative(LIB, path.join(LIB, file, "..", target))
             : `package ${target}`,
-        }),
       ),
-    );
+    ]),
+);
+
+function mayImport(module, target) {
+  const folder = Object.keys(ALLOWED).find((candidate) => isIn(candidate, module));
+  if (!folder) return false;
+  if (!target.startsWith("package "))
+    return [folder, ...ALLOWED[folder]].some((allowed) => isIn(allowed, target));
+  if (/ (aws-cdk-lib|constructs)/.test(target)) return isIn("constructs", module) || isIn("example", module);
+  const isPure = [...RULES, "text"].some((pure) => isIn(pure, module));
+  return !(isPure && /aws/.test(target));
 }
 
-test.each([...readdirSync(path.join(ROOT, "lib")), "lambdas"])("%s imports in one direction", (folder) => {
-  const mayUseCdk = ["constructs", "example"].includes(folder);
-  const isPure = [...RULES, "text"].includes(folder);
-  const isAllowed = ({ target }) =>
-    target.startsWith("package ")
-      ? (mayUseCdk || !/ (aws-cdk-lib|constructs)/.test(target)) && !(isPure && /aws/.test(target))
-      : [folder, ...ALLOWED[folder]].some((allowed) => `${target}/`.startsWith(`${allowed}/`));
-  expect(importsOf(folder).filter((entry) => !isAllowed(entry))).toEqual([]);
+test("imports run in one direction", () => {
+  expect(IMPORTS.size).toBeGreaterThan(200);
+  const wrong = [...IMPORTS].flatMap(([module, targets]) =>
+    targets.filter((target) => !mayImport(module, target)).map((target) => `${module} imports ${target}`),
+  );
+  expect(wrong).toEqual([]);
+});
+
+/** The first circle of imports, if there is one. Imports of types count too. */
+function circleIn(imports) {
+  const cleared = new Set();
+  function visit(module, trail) {
+    if (trail.includes(module)) return [...trail.slice(trail.indexOf(module)), module];
+    if (cleared.has(module)) return undefined;
+    for (const target of imports.get(module) ?? []) {
+      const circle = visit(target, [...trail, module]);
+      if (circle) return circle;
+    }
+    cleared.add(module);
+    return undefined;
+  }
+  return [...imports.keys()].map((module) => visit(module, [])).find(Boolean);
+}
+
+test("no module imports itself by way of others", () => {
+  expect(circleIn(IMPORTS)).toBeUndefined();
+  const withCircle = new Map(IMPORTS).set("tokens/compare", ["tokens/v3"]);
+  expect(circleIn(withCircle)).toContain("tokens/compare");
 });
 
 /** In KB, for all of a function's files. */
