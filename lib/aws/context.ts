@@ -1,6 +1,6 @@
 import { SesameError } from "../auth/core/errors";
-import type { Context, Log, PlainFormat } from "../auth/core/ports";
-import { nativePlainFormat } from "../auth/links/stateless-tokens";
+import type { Context, Log, StatelessFormat } from "../auth/core/ports";
+import { nativeStatelessFormat } from "../auth/links/stateless-tokens";
 import { CONFIG_VARIABLE, type CoreConfig, type TokenFormatName } from "../contract/config";
 import type { SesameEvent } from "../contract/events";
 import { dynamoStore } from "../store/store";
@@ -50,11 +50,11 @@ export function createContext<Config extends CoreConfig>(
     return new V3(new KeyRing(current, [...others, ...foreign], keyLabel), signatureSize);
   }
 
-  async function loadDjango(): Promise<Partial<Record<TokenFormatName, PlainFormat>>> {
+  async function loadDjango(): Promise<Partial<Record<TokenFormatName, StatelessFormat>>> {
     if (!config.django) return {};
     // On demand, so that a stack without Django never loads this code.
-    const { djangoPlainFormats } = await import("../auth/links/django-formats");
-    return djangoPlainFormats(
+    const { djangoStatelessFormats } = await import("../auth/links/django-formats");
+    return djangoStatelessFormats(
       config.django,
       config.tokens,
       await services.readSecret(config.django.secretArn),
@@ -72,9 +72,9 @@ export function createContext<Config extends CoreConfig>(
     invoke: services.invoke,
     emit: (...happenings) => emit({ config, log, now }, services, happenings),
     v3,
-    async plainFormats(token) {
+    async statelessFormats(token) {
       const [native, foreign] = await Promise.all([v3(token), django()]);
-      const formats = { v3: nativePlainFormat(native, config), ...foreign };
+      const formats = { v3: nativeStatelessFormat(native, config), ...foreign };
       return config.tokens.formats.flatMap((name) => formats[name] ?? []);
     },
     secret(arn) {

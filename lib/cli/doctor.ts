@@ -112,7 +112,7 @@ function stackChecks(operator: Operator): Record<string, () => Promise<Finding>>
   const { context } = operator;
   return {
     async storage() {
-      await Promise.all([context.plainFormats(), context.store.blocks.list()]);
+      await Promise.all([context.statelessFormats(), context.store.blocks.list()]);
       return ok("The table and the keys can be read.");
     },
 

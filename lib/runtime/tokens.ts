@@ -1,6 +1,6 @@
 import { invalidArgument } from "../auth/core/errors";
 import { iso } from "../auth/core/iso";
-import { createPlainToken } from "../auth/links/stateless-tokens";
+import { createStatelessToken } from "../auth/links/stateless-tokens";
 import { createBackendLogin, type LoginLinkOptions } from "../auth/login/mail/backend-login";
 import type { UserRef } from "../auth/users/accounts";
 import { type Profile, profileOf } from "../auth/users/profile";
@@ -22,7 +22,7 @@ export interface TokenOptions {
  * const url = `https://example.com/reports/66${await getQueryString(userId, { scope: "report:66" })}`;
  */
 export async function getToken(user: UserRef, options: TokenOptions = {}): Promise<string> {
-  return createPlainToken(runtimeContext(), user, options);
+  return createStatelessToken(runtimeContext(), user, options);
 }
 
 /** `{ sesame: token }` */

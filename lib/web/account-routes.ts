@@ -2,8 +2,8 @@ import type { LoginContext } from "../auth/core/ports";
 import { CHANGES, changeUser } from "../auth/users/accounts";
 import { profileOf } from "../auth/users/profile";
 import {
-  type CurrentLogin,
-  currentLogin,
+  type CurrentSession,
+  currentSession,
   describeSession,
   endSession,
   liveSessions,
@@ -19,7 +19,7 @@ function loggedOut({ config }: LoginContext, exchange: Exchange): Reply {
   return exchange.wantsJson ? exchange.json(200, { next }) : exchange.redirect(next);
 }
 
-function showSessions(context: LoginContext, exchange: Exchange, { user, sessionId }: CurrentLogin): Reply {
+function showSessions(context: LoginContext, exchange: Exchange, { user, sessionId }: CurrentSession): Reply {
   const live = liveSessions(user, context.now());
   const rows = live.map(([id, { browser, os, createdAt }]) => ({
     id,
@@ -41,12 +41,12 @@ function showSessions(context: LoginContext, exchange: Exchange, { user, session
 export function accountRoutes(context: LoginContext): Routes<"account"> {
   return {
     async "GET /me"(exchange) {
-      const login = await currentLogin(context, exchange.credential);
+      const login = await currentSession(context, exchange.credential);
       return login ? exchange.json(200, profileOf(login.user)) : exchange.unauthorized();
     },
 
     async "GET /login/done"(exchange) {
-      const user = (await currentLogin(context, exchange.credential))?.user;
+      const user = (await currentSession(context, exchange.credential))?.user;
       if (!user) return exchange.refuse(401, "unauthorized");
       const view = {
         email: user.email ?? user.id,
@@ -57,7 +57,7 @@ export function accountRoutes(context: LoginContext): Routes<"account"> {
     },
 
     async "GET /me/sessions"(exchange) {
-      const login = await currentLogin(context, exchange.credential);
+      const login = await currentSession(context, exchange.credential);
       return login
         ? showSessions(context, exchange, login)
         : exchange.loginFirst(exchange.site.paths.sessions);
@@ -65,7 +65,7 @@ export function accountRoutes(context: LoginContext): Routes<"account"> {
 
     async "POST /me/sessions/end"(exchange) {
       const id = exchange.body().required("id");
-      const login = await currentLogin(context, exchange.credential);
+      const login = await currentSession(context, exchange.credential);
       if (!login) return exchange.refuse(401, "unauthorized");
       const ended = Object.hasOwn(login.user.sessions, id);
       if (ended) await endSession(context, login.user.id, id);
@@ -77,7 +77,7 @@ export function accountRoutes(context: LoginContext): Routes<"account"> {
 
     async "POST /me/sessions/end-all"(exchange) {
       exchange.body();
-      const login = await currentLogin(context, exchange.credential);
+      const login = await currentSession(context, exchange.credential);
       if (!login) return exchange.refuse(401, "unauthorized");
       await changeUser(context, login.user.id, CHANGES.logOut);
       return loggedOut(context, exchange);

@@ -1,7 +1,7 @@
 import { parseAddress } from "../auth/core/address";
 import type { LoginContext, MailQueue } from "../auth/core/ports";
 import { newestRequest, referenceOf } from "../auth/login/browser";
-import { lastWish, requestLink, type Wish } from "../auth/login/mail/request-link";
+import { inputOf, type LinkRequestInput, requestLink } from "../auth/login/mail/request-link";
 import { describeDuration, describeTime, type View } from "../text/render";
 import { clientIp } from "./client-ip";
 import type { Exchange, Failure, Reply } from "./exchange";
@@ -18,17 +18,20 @@ export function addressOrFailure(exchange: Exchange, typed: string): string | Fa
 }
 
 /** The form from which a request came, filled in as it was. */
-export function editPathOf({ site: { paths } }: Exchange, request: Partial<Wish> | undefined): string {
+export function editPathOf(
+  { site: { paths } }: Exchange,
+  request: Partial<LinkRequestInput> | undefined,
+): string {
   if (request?.attach) return `${paths.provider}/${request.attach.provider}`;
   return `${request?.change ? paths.email : request?.signUp ? paths.signUp : paths.login}?again=1`;
 }
 
 /** What to fill a form with: the query's `next`, or with `again` what this browser last asked for. */
-export async function prefill(context: LoginContext, exchange: Exchange): Promise<Partial<Wish>> {
+export async function prefill(context: LoginContext, exchange: Exchange): Promise<Partial<LinkRequestInput>> {
   const { query, site } = exchange;
   const last =
     query.optional("again") &&
-    (await lastWish(context, await newestRequest(context, exchange.cookie("browser"))));
+    (await inputOf(context, await newestRequest(context, exchange.cookie("browser"))));
   return (
     last || {
       next: site.origins.destination(query.optional("next")),
@@ -61,7 +64,7 @@ export function rateLimited(exchange: Exchange, seconds: number): Failure {
 }
 
 export interface Asking {
-  readonly wish: Wish;
+  readonly wish: LinkRequestInput;
   readonly isBot?: boolean;
   /** Shows the form again. */
   onFailure(failure: Failure): Promise<Reply> | Reply;

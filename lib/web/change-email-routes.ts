@@ -1,9 +1,9 @@
 import { addressAllowed } from "../auth/core/policy";
 import type { LoginContext, MailQueue } from "../auth/core/ports";
 import type { User } from "../auth/core/records";
-import type { Wish } from "../auth/login/mail/request-link";
+import type { LinkRequestInput } from "../auth/login/mail/request-link";
 import { profileOf } from "../auth/users/profile";
-import { currentLogin } from "../auth/users/sessions";
+import { currentSession } from "../auth/users/sessions";
 import type { View } from "../text/render";
 import { addressOrFailure, ask, prefill } from "./ask";
 import type { Failure } from "./exchange";
@@ -11,7 +11,7 @@ import { hiddenFields } from "./pages";
 import { submitted } from "./request-routes";
 import type { Routes } from "./router";
 
-function changeView(user: User, { email, next }: Partial<Wish>): View {
+function changeView(user: User, { email, next }: Partial<LinkRequestInput>): View {
   return {
     email,
     next,
@@ -24,7 +24,7 @@ function changeView(user: User, { email, next }: Partial<Wish>): View {
 export function changeEmailRoutes(context: LoginContext, queue: MailQueue): Routes<"change-email"> {
   return {
     async "GET /me/email"(exchange) {
-      const user = (await currentLogin(context, exchange.credential))?.user;
+      const user = (await currentSession(context, exchange.credential))?.user;
       if (!user) return exchange.loginFirst(exchange.site.paths.email);
       return exchange.page("changeEmail", changeView(user, await prefill(context, exchange)), {
         email: user.email,
@@ -33,7 +33,7 @@ export function changeEmailRoutes(context: LoginContext, queue: MailQueue): Rout
 
     async "POST /me/email"(exchange) {
       const typed = submitted(exchange);
-      const login = await currentLogin(context, exchange.credential);
+      const login = await currentSession(context, exchange.credential);
       if (!login) return exchange.refuse(401, "unauthorized");
       if (login.session.person) return exchange.refuse(403, "shared_account");
       const { user, sessionId } = login;

@@ -1,6 +1,6 @@
 import type { LoginContext, MailQueue } from "../auth/core/ports";
 import { newestRequest } from "../auth/login/browser";
-import { lastWish, type Wish } from "../auth/login/mail/request-link";
+import { inputOf, type LinkRequestInput } from "../auth/login/mail/request-link";
 import type { View } from "../text/render";
 import { addressOrFailure, ask, editPathOf, prefill, sentView } from "./ask";
 import type { Exchange, Failure, Reply } from "./exchange";
@@ -12,7 +12,7 @@ import { nextQuery } from "./site";
 export async function formView(
   context: LoginContext,
   exchange: Exchange,
-  { email, next, fresh }: Partial<Wish>,
+  { email, next, fresh }: Partial<LinkRequestInput>,
 ): Promise<View> {
   const providers = Object.entries(context.config.providers).map(([id, provider]) => ({
     href: `${exchange.site.paths.provider}/${id}${nextQuery(next)}`,
@@ -29,7 +29,7 @@ export async function formView(
 }
 
 /** The address is as it was typed. */
-export function submitted(exchange: Exchange): Wish {
+export function submitted(exchange: Exchange): LinkRequestInput {
   const body = exchange.body();
   const next = exchange.site.origins.destination(body.optional("next"));
   return { email: body.optional("email") ?? "", next, fresh: body.optional("fresh") ? true : undefined };
@@ -49,7 +49,7 @@ async function askToLogIn(context: LoginContext, queue: MailQueue, exchange: Exc
 async function resend(context: LoginContext, queue: MailQueue, exchange: Exchange): Promise<Reply> {
   exchange.body();
   const request = await newestRequest(context, exchange.cookie("browser"));
-  const wish = await lastWish(context, request);
+  const wish = await inputOf(context, request);
   if (!wish) return exchange.refuse(403, "no_request", "newLink");
   return ask(context, queue, exchange, {
     wish,

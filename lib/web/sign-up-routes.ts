@@ -1,7 +1,7 @@
 import { SesameError } from "../auth/core/errors";
 import { addressAllowed } from "../auth/core/policy";
 import type { LoginContext, MailQueue } from "../auth/core/ports";
-import type { Wish } from "../auth/login/mail/request-link";
+import type { LinkRequestInput } from "../auth/login/mail/request-link";
 import { checkFields } from "../auth/users/profile";
 import type { FieldMode } from "../contract/config";
 import type { View } from "../text/render";
@@ -14,7 +14,11 @@ import type { Routes } from "./router";
 const FIELDS = ["name", "username"] as const;
 const fieldView = (mode: FieldMode): object | false => mode !== "off" && { required: mode === "required" };
 
-async function signUpView(context: LoginContext, exchange: Exchange, values: Partial<Wish>): Promise<View> {
+async function signUpView(
+  context: LoginContext,
+  exchange: Exchange,
+  values: Partial<LinkRequestInput>,
+): Promise<View> {
   const { name, username } = context.config.signUpFields;
   return {
     ...(await formView(context, exchange, values)),

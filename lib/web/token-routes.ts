@@ -1,6 +1,6 @@
 import type { Context } from "../auth/core/ports";
 import { issueJwt, JWT_LIFETIME_SECONDS, type JwtKeys } from "../auth/users/jwt";
-import { currentLogin } from "../auth/users/sessions";
+import { currentSession } from "../auth/users/sessions";
 import type { TokenConfig } from "../contract/config";
 import { PATHS } from "../contract/routes";
 import type { Exchange, Reply } from "./exchange";
@@ -16,7 +16,7 @@ export function tokenRoutes(context: Context<TokenConfig>, keys: JwtKeys): Route
   return {
     async "POST /token"(exchange) {
       exchange.body();
-      const login = await currentLogin(context, exchange.credential);
+      const login = await currentSession(context, exchange.credential);
       if (!login) return exchange.unauthorized();
       const token = await issueJwt(config, keys, login.user, context.now());
       return exchange.json(200, {

@@ -166,7 +166,7 @@ export interface Subject {
   readonly scopeEpoch: number;
 }
 
-export interface PlainFormat extends TokenFormat<Subject> {
+export interface StatelessFormat extends TokenFormat<Subject> {
   readonly native: boolean;
   /** The field by which its tokens name a user. */
   readonly field: UniqueField | "id";
@@ -181,7 +181,7 @@ export interface Context<Config extends CoreConfig = CoreConfig> {
   /** Give the tokens, sealed texts or key ids that are to be checked: their key may be newer than the ring. */
   v3(...signed: (string | number | undefined)[]): Promise<V3>;
   /** The first makes tokens, and all are accepted. */
-  plainFormats(token?: string): Promise<readonly PlainFormat[]>;
+  statelessFormats(token?: string): Promise<readonly StatelessFormat[]>;
   secret(arn: string): Promise<string>;
   /** Calls one of the user's functions. It throws if that fails, or has not answered in time. */
   invoke(arn: string, request: object, seconds: number): Promise<unknown>;

@@ -3,7 +3,7 @@ import type { Context, Found, Lookup } from "../core/ports";
 import { openRecord, type RecordToken } from "../core/record-tokens";
 import type { User } from "../core/records";
 import { shareLinkRefusal } from "../links/share-links";
-import { type PlainToken, readPlainToken, spendPlainToken } from "../links/stateless-tokens";
+import { readStatelessToken, type StatelessToken, spendStatelessToken } from "../links/stateless-tokens";
 import { keepAlive, liveSession, type SessionKind } from "../users/sessions";
 import { type Identity, linkIdentity, userIdentity } from "./identity";
 
@@ -76,9 +76,9 @@ function shareLinkCredential(context: Context, token: RecordToken, demand: Deman
   };
 }
 
-function plainCredential(
+function statelessCredential(
   context: Context,
-  token: PlainToken,
+  token: StatelessToken,
   { scope, recordLogin = true }: Demand,
 ): Credential {
   return {
@@ -95,7 +95,7 @@ function plainCredential(
         identity,
         user,
         raisesLoginCount: true,
-        spend: () => spendPlainToken(context, user, isValidFor, recordLogin),
+        spend: () => spendStatelessToken(context, user, isValidFor, recordLogin),
       };
     },
   };
@@ -106,10 +106,10 @@ export async function linkCredentials(context: Context, text: string, demand: De
   const stored = scope ? openRecord(await context.v3(text), "shareLink", text, scope) : undefined;
   if (stored) return [shareLinkCredential(context, stored, demand)];
 
-  const tokens = await readPlainToken(context, text, demand);
+  const tokens = await readStatelessToken(context, text, demand);
   // A single-use token with no scope is a login link, and only a person on the landing page may spend that by a visit.
   const isVisit = method === "GET" || method === "HEAD";
   return (tokens === "expired" ? [] : tokens)
     .filter((token) => !(isVisit && !scope && token.singleUse && token.native))
-    .map((token) => plainCredential(context, token, demand));
+    .map((token) => statelessCredential(context, token, demand));
 }

@@ -6,7 +6,7 @@ import { V1_DIGEST_BYTES } from "../../django/state";
 import { v1Format } from "../../django/v1";
 import { v2Format } from "../../django/v2";
 import { adaptFormat } from "../../tokens/format";
-import type { PlainFormat, Subject } from "../core/ports";
+import type { StatelessFormat, Subject } from "../core/ports";
 
 /** The secret holds the key itself, or JSON with the names that Django's settings use. */
 function parseSecret(text: string): SecretKeys {
@@ -41,11 +41,11 @@ function changesSinceImport(
 }
 
 /** django-sesame's formats, for users as the table holds them. */
-export function djangoPlainFormats(
+export function djangoStatelessFormats(
   django: DjangoConfig,
   tokens: TokensConfig,
   secret: string,
-): Record<"v2" | "v1", PlainFormat> {
+): Record<"v2" | "v1", StatelessFormat> {
   const rules = rulesOf(django);
   const keys = parseSecret(secret);
   const field = django.byOtherField ? "djangoKey" : "id";

@@ -3,16 +3,16 @@ import { adaptFormat, type CreateOptions, type MaxAge, type RejectionReason } fr
 import { nativeFormat, type TokenUser } from "../../tokens/native-format";
 import type { V3 } from "../../tokens/v3";
 import { invalidArgument } from "../core/errors";
-import type { Context, PlainFormat, Subject } from "../core/ports";
+import type { Context, StatelessFormat, Subject } from "../core/ports";
 import { newRecordId } from "../core/record-tokens";
 import type { User } from "../core/records";
 import { AGAIN, untilSettled } from "../core/retry";
 import { checkScope } from "../core/validate";
 import { active, findUser, type UserRef } from "../users/accounts";
 
-/** Plain tokens are the ones that are not stored, as in django-sesame. They follow the `tokens` settings. */
+// A stateless token is one that is not stored, as in django-sesame. It follows the `tokens` settings.
 
-export interface PlainToken {
+export interface StatelessToken {
   readonly userId: string;
   readonly singleUse: boolean;
   readonly native: boolean;
@@ -26,7 +26,7 @@ interface TokenDemand {
   readonly onlyShortens?: boolean;
 }
 
-export function nativePlainFormat(v3: V3, config: CoreConfig): PlainFormat {
+export function nativeStatelessFormat(v3: V3, config: CoreConfig): StatelessFormat {
   const { tokens } = config;
   const format = nativeFormat(v3, tokens);
   const view = ({ user, scopeEpoch }: Subject): TokenUser => ({
@@ -52,15 +52,15 @@ export function nativePlainFormat(v3: V3, config: CoreConfig): PlainFormat {
 }
 
 /** Each way to read the token. Only a format that names users by another field than the id costs a lookup. */
-export async function readPlainToken(
+export async function readStatelessToken(
   context: Context,
   token: string,
   demand: TokenDemand,
   djangoDemand = demand,
-): Promise<PlainToken[] | "expired"> {
-  const readings: PlainToken[] = [];
+): Promise<StatelessToken[] | "expired"> {
+  const readings: StatelessToken[] = [];
   let expired = false;
-  for (const format of await context.plainFormats(token)) {
+  for (const format of await context.statelessFormats(token)) {
     const { field, native } = format;
     const { scope, maxAge, onlyShortens } = native ? demand : djangoDemand;
     const lifetime = format.lifetime(scope);
@@ -82,20 +82,20 @@ export async function readPlainToken(
   return expired && readings.length === 0 ? "expired" : readings;
 }
 
-export async function createPlainToken(
+export async function createStatelessToken(
   context: Context,
   ref: UserRef,
   options: Omit<CreateOptions, "now">,
 ): Promise<string> {
   const scope = options.scope ? checkScope(options.scope) : "";
   const [[format], user, { scopeEpoch }] = await Promise.all([
-    context.plainFormats(),
+    context.statelessFormats(),
     findUser(context, ref),
     context.store.lookup({ scope }),
   ]);
   const subject = { user: active(user), scopeEpoch };
   try {
-    return (format as PlainFormat).create(subject, {
+    return (format as StatelessFormat).create(subject, {
       scope,
       singleUse: options.singleUse,
       now: context.now() / 1000,
@@ -106,7 +106,7 @@ export async function createPlainToken(
 }
 
 /** Raises the login counter, which ends this single-use token and every other. Says whether this call did it. */
-export function spendPlainToken(
+export function spendStatelessToken(
   context: Context,
   holder: User,
   isValidFor: (user: User) => boolean,

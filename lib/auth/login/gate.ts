@@ -16,7 +16,7 @@ import {
 import { AGAIN, untilSettled } from "../core/retry";
 import { consultDirectory } from "../users/directory";
 import { newUser } from "../users/new-user";
-import { type CurrentLogin, currentLogin, type SessionKind, sessionsBeyond } from "../users/sessions";
+import { type CurrentSession, currentSession, type SessionKind, sessionsBeyond } from "../users/sessions";
 import type { LinkRefusal } from "./mail/pins";
 
 /** What a link, a code or a provider has shown: the right to log in as one user. */
@@ -88,7 +88,7 @@ async function tidyUp(
   context: LoginContext,
   { request }: Entitlement,
   user: User,
-  replaced: CurrentLogin | undefined,
+  replaced: CurrentSession | undefined,
 ): Promise<void> {
   const { config, store, log } = context;
   const shared = user.email && addressLimit(config, user.email);
@@ -161,7 +161,7 @@ export async function startSession(
   });
   const replaced =
     device.kind === "cookie"
-      ? await currentLogin(context, { kind: "cookie", text: device.sessionToken })
+      ? await currentSession(context, { kind: "cookie", text: device.sessionToken })
       : undefined;
   const isDenied = (user: User): boolean =>
     right.staff ? !user.groups.includes(right.staff.group) : inDeniedGroup(config, user);

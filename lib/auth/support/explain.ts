@@ -6,7 +6,7 @@ import type { LoginContext } from "../core/ports";
 import { openRecord } from "../core/record-tokens";
 import type { Epochs, ShareLink, User } from "../core/records";
 import { shareLinkRefusal } from "../links/share-links";
-import { readPlainToken } from "../links/stateless-tokens";
+import { readStatelessToken } from "../links/stateless-tokens";
 import { readLoginLink } from "../login/mail/login-link";
 
 export interface Explanation {
@@ -45,7 +45,7 @@ function userProblem(user: User | undefined, pinned: Epochs): Explanation | unde
     : no("revoked", "Its user's address changed after it was made.");
 }
 
-async function explainLoginLink(context: LoginContext, v3: V3, token: string): Promise<Explanation> {
+async function exstatelessLoginLink(context: LoginContext, v3: V3, token: string): Promise<Explanation> {
   const link = openRecord(v3, "loginLink", token) && (await readLoginLink(context, token));
   if (typeof link !== "object") return CHANGED;
   const { user, request } = link;
@@ -140,12 +140,12 @@ async function explainShareLink(
   };
 }
 
-async function explainPlainToken(
+async function explainStatelessToken(
   context: LoginContext,
   token: string,
   scope: string | undefined,
 ): Promise<Explanation> {
-  const readings = await readPlainToken(context, token, { scope });
+  const readings = await readStatelessToken(context, token, { scope });
   if (readings === "expired")
     return no("expired", "It has expired, unless the route gives it a longer maxAge.");
   const { users, scopeEpoch } = await context.store.lookup({
@@ -185,12 +185,12 @@ export async function explainToken(
   const keyId = unverifiedKeyId(token);
   const isKnownKey = keyId !== undefined && v3.ring.withId(keyId) !== undefined;
   if (kind && isKnownKey) {
-    if (kind === "loginLink") return explainLoginLink(context, v3, token);
+    if (kind === "loginLink") return exstatelessLoginLink(context, v3, token);
     if (kind === "shareLink") return explainShareLink(context, v3, token, scope);
     if (!kind.endsWith("Token"))
       return no("not_a_link", "It is a cookie or a bearer credential, not a link.");
   }
-  const explanation = await explainPlainToken(context, token, scope);
+  const explanation = await explainStatelessToken(context, token, scope);
   return kind && !isKnownKey && !explanation.userId
     ? no(
         "unknown_key",

@@ -41,16 +41,16 @@ export interface SessionCredential {
   readonly text: string | undefined;
 }
 
-export interface CurrentLogin {
+export interface CurrentSession {
   readonly user: User;
   readonly sessionId: string;
   readonly session: Session;
 }
 
-export async function currentLogin(
+export async function currentSession(
   context: Context,
   { kind, text }: SessionCredential,
-): Promise<CurrentLogin | undefined> {
+): Promise<CurrentSession | undefined> {
   const token = openRecord(await context.v3(text), kind, text);
   if (!token) return undefined;
   const user = await context.store.users.findBy("id", token.subject);

@@ -2,7 +2,7 @@ import { maySignUp } from "../../core/policy";
 import type { Context, Found, LoginContext } from "../../core/ports";
 import { openRecord } from "../../core/record-tokens";
 import type { LoginRequest, User } from "../../core/records";
-import { type PlainToken, readPlainToken } from "../../links/stateless-tokens";
+import { readStatelessToken, type StatelessToken } from "../../links/stateless-tokens";
 import type { Entitlement } from "../gate";
 import { type LinkRefusal, pinRefusal, spentAt } from "./pins";
 
@@ -39,19 +39,23 @@ export async function linkOfRequest(
 }
 
 /** Django's tokens carry no kind, so the login may ask a scope and an age of them, as its `LoginView` does. */
-function readLoginToken(context: Context, token: string, maxAge?: number): ReturnType<typeof readPlainToken> {
+function readLoginToken(
+  context: Context,
+  token: string,
+  maxAge?: number,
+): ReturnType<typeof readStatelessToken> {
   const { loginScope, loginMaxAge } = context.config.django ?? {};
-  return readPlainToken(context, token, { maxAge }, { scope: loginScope, maxAge: maxAge ?? loginMaxAge });
+  return readStatelessToken(context, token, { maxAge }, { scope: loginScope, maxAge: maxAge ?? loginMaxAge });
 }
 
-function lookUpHolders({ store, config }: Context, readings: readonly PlainToken[]): Promise<Found> {
+function lookUpHolders({ store, config }: Context, readings: readonly StatelessToken[]): Promise<Found> {
   return store.lookup({
     userIds: readings.map(({ userId }) => userId),
     scope: readings.some(({ native }) => !native) ? config.django?.loginScope : undefined,
   });
 }
 
-async function plainLoginLink(context: LoginContext, token: string): Promise<LoginLink | LinkRefusal> {
+async function statelessLoginLink(context: LoginContext, token: string): Promise<LoginLink | LinkRefusal> {
   const readings = await readLoginToken(context, token);
   if (readings === "expired") return "link_expired";
   const { users, scopeEpoch } = await lookUpHolders(context, readings);
@@ -88,7 +92,7 @@ export async function isLoginToken(context: Context, token: string, maxAge?: num
 /** Reads a login link without spending it. */
 export async function readLoginLink(context: LoginContext, token: string): Promise<LoginLink | LinkRefusal> {
   const record = openRecord(await context.v3(token), "loginLink", token);
-  if (!record) return plainLoginLink(context, token);
+  if (!record) return statelessLoginLink(context, token);
   const { request, users } = await context.store.lookup({ requestId: record.id, userIds: [record.subject] });
   // Another link for the same new address may have made the account, under another id.
   const newcomer = request?.pin?.signUp && request.email;

@@ -2,7 +2,7 @@ import type { LoginMethod } from "../../../contract/events";
 import { inDeniedGroup, type PolicyRefusal, requestRefusal } from "../../core/policy";
 import type { LoginContext, MailQueue } from "../../core/ports";
 import { openRecord } from "../../core/record-tokens";
-import { currentLogin, type SessionCredential } from "../../users/sessions";
+import { currentSession, type SessionCredential } from "../../users/sessions";
 import { askedInThisBrowser, newestRequest } from "../browser";
 import { type Device, type Login, type SessionRefusal, startSession } from "../gate";
 import { type ChangeRefusal, completeEmailChange } from "./change-email";
@@ -41,7 +41,7 @@ export type Landing =
 async function stepFor(context: LoginContext, { request }: LoginLink, visitor: Visitor): Promise<Step> {
   if (!request?.browser) return "confirm";
   if (request.change)
-    return (await currentLogin(context, visitor.credential))?.sessionId === request.change.sessionId
+    return (await currentSession(context, visitor.credential))?.sessionId === request.change.sessionId
       ? "confirm"
       : "deny";
   if (askedInThisBrowser(await context.v3(visitor.browserToken), request, visitor.browserToken))
@@ -69,7 +69,7 @@ export async function land(context: LoginContext, token: string, visitor: Visito
   if (typeof link === "string") return { step: "refuse", refusal: link };
   const { request } = link;
   const changesEmail = Boolean(request?.change);
-  const current = (await currentLogin(context, { kind: "cookie", text: visitor.sessionToken }))?.user;
+  const current = (await currentSession(context, { kind: "cookie", text: visitor.sessionToken }))?.user;
   const isSameUser = current !== undefined && current.id === link.user?.id;
   const refusal = await refusalOf(context, link, visitor);
   if (isSameUser && !changesEmail && (refusal || !(request?.fresh || request?.attach)))

@@ -8,7 +8,7 @@ import { browserHash } from "../browser";
 import { knownBrowserId } from "../known-browser";
 
 /** What the person asks for. A resend asks for the same again. */
-export interface Wish extends Pick<LoginRequest, "fresh" | "signUp" | "change" | "attach"> {
+export interface LinkRequestInput extends Pick<LoginRequest, "fresh" | "signUp" | "change" | "attach"> {
   /** Canonical. */
   readonly email: string;
   /** Already checked against the allowed origins. */
@@ -31,7 +31,7 @@ export type Declined =
 export async function requestLink(
   context: LoginContext,
   queue: MailQueue,
-  wish: Wish,
+  wish: LinkRequestInput,
   from: Requester,
 ): Promise<{ readonly browserToken: string } | Declined> {
   const { config, store } = context;
@@ -84,10 +84,10 @@ export async function requestLink(
 }
 
 /** What the browser's newest request asked for, even if that has expired. */
-export async function lastWish(
+export async function inputOf(
   context: LoginContext,
   request: LoginRequest | undefined,
-): Promise<Wish | undefined> {
+): Promise<LinkRequestInput | undefined> {
   if (!request?.email) return undefined;
   const { email, sealedNext, fresh, signUp, change, attach } = request;
   return {
