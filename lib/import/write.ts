@@ -120,7 +120,7 @@ export async function writeRow(
     context.now(),
   );
   const created = dryRun ? undefined : await users.create(user, { idSeenFree: true });
-  const taken = created ? "taken" in created && created.taken : await firstTaken(context, row.fields);
+  const taken = created ? !created.ok && created.field : await firstTaken(context, row.fields);
   if (!taken) return { result: "created", messages: [] };
 
   const { email, username } = row.fields;

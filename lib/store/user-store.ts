@@ -1,8 +1,19 @@
-import type { CreateUserOptions, LoginWrite, Taken, UserPatch, UserStore } from "../auth/core/ports";
+import type {
+  CreatedUser,
+  CreateUserOptions,
+  LoginWrite,
+  Taken,
+  UpdatedUser,
+  UserPatch,
+  UserStore,
+} from "../auth/core/ports";
 import { type Pin, type UniqueField, type User, uniqueValuesOf } from "../auth/core/records";
+import type { Refusal } from "../auth/core/result";
+import { refused } from "../auth/core/result";
 import { AGAIN, untilSettled } from "../auth/core/retry";
 import { Claims } from "./claims";
 import { keyOf } from "./keys";
+import type { Expressions } from "./table";
 import { type Item, recordOf, type Table } from "./table";
 
 /** An item with no `createdAt` only keeps the revision of an id whose creation was overtaken. */
@@ -10,14 +21,22 @@ export function userOf(item: Item | undefined): User | undefined {
   return item?.createdAt === undefined ? undefined : recordOf<User>(item);
 }
 
-/** `REMOVE` for some sessions. Each has its own path, so a login cannot write back one that has just ended. */
-function removal(sessionIds: readonly string[]): { clause: string; names: Record<string, string> } {
-  const paths = sessionIds.map((_, index) => `#sessions.#end${index}`);
+/** Each session has its own path in the item, so a login cannot write back one that has just ended. */
+function sessionPaths(sessionIds: readonly string[]): { paths: string[]; names: Record<string, string> } {
   return {
-    clause: paths.length > 0 ? `REMOVE ${paths.join(", ")}` : "",
+    paths: sessionIds.map((_, index) => `#sessions.#end${index}`),
     names: Object.fromEntries(sessionIds.map((id, index) => [`end${index}`, id])),
   };
 }
+
+/** What a write does besides changing whole fields. */
+interface FurtherClauses extends Pick<Expressions, "names" | "values"> {
+  readonly set?: readonly string[];
+  readonly remove?: readonly string[];
+  readonly conditions?: readonly string[];
+}
+
+const taken = (field: Taken["field"]): Taken => ({ ...refused("taken"), field });
 
 export class DynamoUsers implements UserStore {
   private readonly claims: Claims;
@@ -39,43 +58,25 @@ export class DynamoUsers implements UserStore {
     return (await this.claims.read({ field: "email", value: email }))?.released as string | undefined;
   }
 
-  create(user: User, { signUp, idSeenFree }: CreateUserOptions = {}): Promise<User | Taken> {
+  create(user: User, { signUp, idSeenFree }: CreateUserOptions = {}): Promise<CreatedUser> {
     const key = keyOf.user(user.id);
-    return untilSettled<User | Taken>("creating the user", async (round) => {
+    return untilSettled<CreatedUser>("creating the user", async (round) => {
       const before = idSeenFree && round === 0 ? undefined : await this.table.get(key);
       const present = userOf(before);
       // The random epoch tells our own write, whose answer was lost, from a rival's.
-      if (present) return present.linkEpoch === user.linkEpoch ? present : { taken: "id" };
+      if (present) return present.linkEpoch === user.linkEpoch ? { ok: true, user: present } : taken("id");
 
       const blocked = await this.claimAll(user, user.id, round < 3, signUp);
-      if (blocked) return blocked === "contested" ? AGAIN : blocked;
+      if (blocked) return blocked.reason === "stale" ? AGAIN : blocked;
       const created = { ...user, revision: Number(before?.revision ?? 0) + user.revision };
       const condition = before ? "#revision = :revision" : "attribute_not_exists(#pk)";
-      return (await this.table.put(key, created, { condition, values: before })) ? created : AGAIN;
+      const isWritten = await this.table.put(key, created, { condition, values: before });
+      return isWritten ? { ok: true, user: created } : AGAIN;
     });
   }
 
-  async update(user: User, patch: UserPatch): Promise<User | Taken | "stale"> {
-    const blocked = await this.claimAll(patch, user.id, false);
-    if (blocked) return blocked === "contested" ? "stale" : blocked;
-    const givenUp = uniqueValuesOf(user).filter(
-      ({ field, value }) => patch[field] !== undefined && patch[field] !== value,
-    );
-    const release = await this.claims.prepareRelease(givenUp, user.id);
-
-    const changes = Object.entries({ ...patch, revision: user.revision + 1 }).filter(
-      ([, v]) => v !== undefined,
-    );
-    const set = changes.filter(([, value]) => value !== null).map(([field]) => `#${field} = :${field}`);
-    const remove = changes.filter(([, value]) => value === null).map(([field]) => `#${field}`);
-    const item = await this.table.update(keyOf.user(user.id), {
-      update: `SET ${set.join(", ")}${remove.length > 0 ? ` REMOVE ${remove.join(", ")}` : ""}`,
-      condition: "#revision = :seen",
-      values: { ...Object.fromEntries(changes), seen: user.revision },
-    });
-    if (!item) return "stale";
-    await release();
-    return recordOf<User>(item);
+  update(user: User, patch: UserPatch): Promise<UpdatedUser> {
+    return this.write(user, { ...patch, revision: user.revision + 1 });
   }
 
   async remove(user: User): Promise<boolean> {
@@ -87,19 +88,27 @@ export class DynamoUsers implements UserStore {
     });
   }
 
-  async recordLogin(
+  recordLogin(
     user: User,
-    { sessionId, session, endSessions, spentAt }: LoginWrite,
-  ): Promise<User | undefined> {
-    const { clause, names } = removal(endSessions);
-    const unspent = spentAt === undefined ? "" : " AND #loginCount < :spentAt";
-    const item = await this.table.update(keyOf.user(user.id), {
-      update: `SET #sessions.#new = :session, #lastLoginAt = :at ADD #loginCount :one ${clause}`.trim(),
-      condition: `#revision = :revision AND attribute_not_exists(#sessions.#new)${unspent}`,
-      names: { ...names, new: sessionId },
-      values: { session, at: session.createdAt, one: 1, revision: user.revision, spentAt },
-    });
-    return userOf(item);
+    { sessionId, session, endSessions, spentAt, changes }: LoginWrite,
+  ): Promise<UpdatedUser> {
+    // A login alone leaves the revision, so that the uses of a link with several do not get in each other's way.
+    const revision = Object.keys(changes).length > 0 ? user.revision + 1 : undefined;
+    const ended = sessionPaths(endSessions);
+    return this.write(
+      user,
+      { ...changes, revision, lastLoginAt: session.createdAt },
+      {
+        set: ["#sessions.#new = :session", "#loginCount = #loginCount + :one"],
+        remove: ended.paths,
+        conditions: [
+          "attribute_not_exists(#sessions.#new)",
+          ...(spentAt === undefined ? [] : ["#loginCount < :spentAt"]),
+        ],
+        names: { ...ended.names, new: sessionId },
+        values: { session, one: 1, spentAt },
+      },
+    );
   }
 
   async raiseLoginCount(
@@ -118,11 +127,10 @@ export class DynamoUsers implements UserStore {
 
   async endSessions(userId: string, sessionIds: readonly string[]): Promise<boolean> {
     if (sessionIds.length === 0) return false;
-    const { clause, names } = removal(sessionIds);
-    const condition = Object.keys(names)
-      .map((name) => `attribute_exists(#sessions.#${name})`)
-      .join(" OR ");
-    return (await this.table.update(keyOf.user(userId), { update: clause, condition, names })) !== undefined;
+    const { paths, names } = sessionPaths(sessionIds);
+    const update = `REMOVE ${paths.join(", ")}`;
+    const condition = paths.map((path) => `attribute_exists(${path})`).join(" OR ");
+    return (await this.table.update(keyOf.user(userId), { update, condition, names })) !== undefined;
   }
 
   async noteImport(rowId: string, userId: string): Promise<void> {
@@ -143,12 +151,43 @@ export class DynamoUsers implements UserStore {
     });
   }
 
+  /** Claims the new unique values, writes if the user's revision is the one read, and then releases the old values. */
+  private async write(
+    user: User,
+    patch: UserPatch & { readonly revision?: number },
+    { set = [], remove = [], conditions = [], names, values }: FurtherClauses = {},
+  ): Promise<UpdatedUser> {
+    const blocked = await this.claimAll(patch, user.id, false);
+    if (blocked) return blocked;
+    const givenUp = uniqueValuesOf(user).filter(
+      ({ field, value }) => patch[field] !== undefined && patch[field] !== value,
+    );
+    const release = await this.claims.prepareRelease(givenUp, user.id);
+
+    const changes = Object.entries(patch).filter(([, value]) => value !== undefined);
+    const assigned = changes.filter(([, value]) => value !== null).map(([field]) => `#${field} = :${field}`);
+    const removed = [
+      ...remove,
+      ...changes.filter(([, value]) => value === null).map(([field]) => `#${field}`),
+    ];
+    const item = await this.table.update(keyOf.user(user.id), {
+      update: `SET ${[...set, ...assigned].join(", ")}${removed.length > 0 ? ` REMOVE ${removed.join(", ")}` : ""}`,
+      condition: ["#revision = :seen", ...conditions].join(" AND "),
+      names,
+      values: { ...Object.fromEntries(changes), ...values, seen: user.revision },
+    });
+    if (!item) return refused("stale");
+    await release();
+    return { ok: true, user: recordOf<User>(item) };
+  }
+
+  /** `stale` means that another writer is claiming one of the values at this moment. */
   private async claimAll(
     fields: UserPatch,
     userId: string,
     patient: boolean,
     signUp?: Pick<Pin, "released">,
-  ): Promise<Taken | "contested" | undefined> {
+  ): Promise<Taken | Refusal<"stale"> | undefined> {
     for (const claim of uniqueValuesOf(fields)) {
       const result = await this.claims.take(
         claim,
@@ -156,7 +195,7 @@ export class DynamoUsers implements UserStore {
         patient,
         claim.field === "email" ? signUp : undefined,
       );
-      if (result !== "held") return result === "taken" ? { taken: claim.field } : result;
+      if (result !== "held") return result === "taken" ? taken(claim.field) : refused("stale");
     }
     return undefined;
   }

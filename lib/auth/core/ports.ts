@@ -12,6 +12,7 @@ import type {
   UniqueField,
   User,
 } from "./records";
+import type { Refusal } from "./result";
 
 export interface Lookup {
   readonly userIds?: readonly string[];
@@ -33,6 +34,7 @@ export interface LoginWrite {
   readonly endSessions: readonly string[];
   /** The login count at which the link is spent. A reusable link has none. */
   readonly spentAt?: number;
+  readonly changes: UserPatch;
 }
 
 /** New values for a user's fields; `null` removes one. */
@@ -40,7 +42,11 @@ export type UserPatch = {
   readonly [Field in keyof User as Exclude<Field, "id" | "revision" | "loginCount">]?: User[Field] | null;
 };
 
-export type Taken = { readonly taken: UniqueField | "id" };
+/** Another user has the value that was given for `field`. */
+export type Taken = Refusal<"taken"> & { readonly field: UniqueField | "id" };
+export type CreatedUser = { readonly ok: true; readonly user: User } | Taken;
+/** `stale` means that the user has changed since they were read. */
+export type UpdatedUser = CreatedUser | Refusal<"stale">;
 
 export interface CreateUserOptions {
   /** For a sign-up, the address counts as taken if an account has had it since the pin was made. */
@@ -54,11 +60,11 @@ export interface UserStore {
   findBy(field: UniqueField | "id", value: string): Promise<User | undefined>;
   /** The mark left when an account last gave this address up, if that was recently. */
   releaseMark(email: string): Promise<string | undefined>;
-  create(user: User, options?: CreateUserOptions): Promise<User | Taken>;
-  update(user: User, patch: UserPatch): Promise<User | Taken | "stale">;
+  create(user: User, options?: CreateUserOptions): Promise<CreatedUser>;
+  update(user: User, patch: UserPatch): Promise<UpdatedUser>;
   remove(user: User): Promise<boolean>;
-  /** Returns the user as they now are. */
-  recordLogin(user: User, login: LoginWrite): Promise<User | undefined>;
+  /** Adds the session, raises the login count and makes the changes, all in one write. */
+  recordLogin(user: User, login: LoginWrite): Promise<UpdatedUser>;
   /** As a login does, but with no session. Without `singleUse`, it writes whatever has changed meanwhile. */
   raiseLoginCount(
     user: User,

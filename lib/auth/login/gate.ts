@@ -171,12 +171,15 @@ export async function startSession(
     // What the directory says is kept even if it shuts the person out, but no identity is attached then.
     const { name, groups, attributes } = changes;
     const patch = isDenied({ ...found, ...changes }) ? { name, groups, attributes } : changes;
-    const user = Object.values(patch).some(Boolean) ? await store.users.update(found, patch) : found;
-    if (user === "stale") return undefined;
-    if ("taken" in user) return "link_invalid";
-    if (isDenied(user)) return "group_denied";
-    const endSessions = sessionsBeyond(user, config.maxSessions - 1, now, replaced?.sessionId);
-    return store.users.recordLogin(user, { sessionId, session, endSessions, spentAt: right.spentAt });
+    if (isDenied({ ...found, ...changes })) {
+      await store.users.update(found, patch);
+      return "group_denied";
+    }
+    const endSessions = sessionsBeyond(found, config.maxSessions - 1, now, replaced?.sessionId);
+    const write = { sessionId, session, endSessions, spentAt: right.spentAt, changes };
+    const written = await store.users.recordLogin(found, write);
+    if (written.ok) return written.user;
+    return written.reason === "taken" ? "link_invalid" : undefined;
   };
   const signUp = async (): Promise<User | SessionRefusal> => {
     const account = {
@@ -190,8 +193,8 @@ export async function startSession(
     const created = await store.users.create(account, {
       signUp: { released: right.newAccount?.pin.released },
     });
-    if (!("taken" in created)) return created;
-    return created.taken === "username" ? "username_taken" : "link_used";
+    if (created.ok) return created.user;
+    return created.field === "username" ? "username_taken" : "link_used";
   };
 
   let user = right.user;

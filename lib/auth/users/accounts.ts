@@ -30,8 +30,8 @@ export function active(user: User | undefined): User {
   return existing(user);
 }
 
-function conflict({ taken }: Taken): SesameError {
-  return new SesameError("conflict", `Another user already has that ${taken}.`);
+function conflict({ field }: Taken): SesameError {
+  return new SesameError("conflict", `Another user already has that ${field}.`);
 }
 
 export async function createUser(
@@ -49,9 +49,10 @@ export async function createUser(
     active: input.active ?? true,
   };
   const created = await context.store.users.create(newUser(fields, context.now()));
-  if ("taken" in created) throw conflict(created);
-  await context.emit({ type: "user.created", userId: created.id, email: created.email });
-  return created;
+  if (!created.ok) throw conflict(created);
+  const { user } = created;
+  await context.emit({ type: "user.created", userId: user.id, email: user.email });
+  return user;
 }
 
 function happeningsOf(before: User, patch: UserPatch): Happening[] {
@@ -72,11 +73,11 @@ export function changeUser(context: Context, ref: UserRef, change: (user: User) 
     target = user.id;
     const patch = change(user);
     const result = await context.store.users.update(user, patch);
-    if (result === "stale") return AGAIN;
-    if ("taken" in result) throw conflict(result);
+    if (!result.ok && result.reason === "stale") return AGAIN;
+    if (!result.ok) throw conflict(result);
     const happenings = happeningsOf(user, patch);
     if (happenings.length > 0) await context.emit(...happenings);
-    return result;
+    return result.user;
   });
 }
 

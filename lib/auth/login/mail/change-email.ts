@@ -26,8 +26,8 @@ export async function completeEmailChange(
     if (refusal || !user) return refusal ?? "link_invalid";
     if (!user.sessions[change.sessionId]) return "other_login";
     const result = await store.users.update(user, CHANGES.edit({ email })(user));
-    if (result === "stale") return AGAIN;
-    return "taken" in result ? "email_taken" : result;
+    if (result.ok) return result.user;
+    return result.reason === "stale" ? AGAIN : "email_taken";
   });
   if (typeof outcome === "string") return outcome;
 
