@@ -51,7 +51,7 @@ async function verdictOn(
       scopeFor(rule.scope, request.pathParameters),
       presentedBy(request, context.config),
     ));
-  if (decision?.ok) return decision.admission.identity;
+  if (decision?.ok) return decision.identity;
   if (rule && !rule.required) return { kind: "anonymous" };
   context.log.info("access denied", { route, reason: decision?.reason ?? "unknown_route" });
   return undefined;

@@ -113,7 +113,7 @@ async function examine(
   const rule = { maxAge, override, credentials: credentialsFor(scope) };
   const credentials = startsLogin ? { ...presented, link: undefined } : presented;
   const decision = await decide(context, rule, scopeFor(scope, request.pathParameters), credentials);
-  if (decision.ok) return decision.admission.identity;
+  if (decision.ok) return decision.identity;
   if (startsLogin) return toLanding();
   if (options.required === false) return undefined;
   const isBrowser = isVisit && request.header("accept")?.includes("text/html");

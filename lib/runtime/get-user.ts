@@ -66,7 +66,7 @@ export async function getUser(
   const decision = await decide(context, rule, scope ?? "", request);
   if (!decision.ok) return undefined;
 
-  const { user, identity, raisesLoginCount } = decision.admission;
+  const { user, identity, raisesLoginCount } = decision;
   if (updateLastLogin && !raisesLoginCount && request.method !== "HEAD") {
     await context.store.users.raiseLoginCount(user, {
       attempt: newRecordId(),

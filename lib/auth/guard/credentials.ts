@@ -1,8 +1,12 @@
+import type { RejectionReason } from "../../tokens/format";
 import { inDeniedGroup } from "../core/policy";
 import type { Context, Found, Lookup } from "../core/ports";
 import { openRecord, type RecordToken } from "../core/record-tokens";
 import type { User } from "../core/records";
-import { shareLinkRefusal } from "../links/share-links";
+import type { Result } from "../core/result";
+import { refused } from "../core/result";
+import type { ShareLinkRefusal } from "../links/share-links";
+import { checkShareLink } from "../links/share-links";
 import { readStatelessToken, type StatelessToken, spendStatelessToken } from "../links/stateless-tokens";
 import { keepAlive, liveSession, type SessionKind } from "../users/sessions";
 import { type Identity, linkIdentity, userIdentity } from "./identity";
@@ -17,19 +21,21 @@ export interface Admission {
   readonly raisesLoginCount?: boolean;
 }
 
+export type CredentialRefusal =
+  ShareLinkRefusal | RejectionReason | "logged_out" | "login_too_old" | "group_denied";
+
 /** A credential that has passed every check that needs no database. */
 export interface Credential {
   readonly needs: Lookup;
-  /** An admission, or the reason for none. */
-  judge(found: Found): Admission | string;
+  judge(found: Found): Result<Admission, CredentialRefusal>;
 }
 
 export interface Demand {
-  /** Empty for a route that takes a login. */
+  /** Empty for a route that takes a session. */
   readonly scope: string;
   /** Seconds. */
   readonly maxAge?: number;
-  /** Set where logins count too: an age of a day that is meant for them must not revive a ten-minute token. */
+  /** Set on a route that takes sessions too. A `maxAge` of a day, meant for those, must not revive a ten-minute token. */
   readonly onlyShortens: boolean;
   readonly method: string;
   /** With `false`, spending a single-use token leaves the time of the last login alone. */
@@ -50,9 +56,10 @@ export async function sessionCredential(
   const judge: Credential["judge"] = ({ users }) => {
     const user = users.get(token.subject);
     const session = liveSession(user, token, context.now());
-    if (!user || !session) return "logged_out";
-    if (tooOld(context, session.createdAt, demand)) return "login_too_old";
+    if (!user || !session) return refused("logged_out");
+    if (tooOld(context, session.createdAt, demand)) return refused("login_too_old");
     return {
+      ok: true,
       identity: userIdentity(kind, user, session.person),
       user,
       keepAlive: () => keepAlive(context, token, session),
@@ -65,13 +72,13 @@ function shareLinkCredential(context: Context, token: RecordToken, demand: Deman
   const { scope } = demand;
   return {
     needs: { userIds: [token.subject], link: { ownerId: token.subject, id: token.id }, scope },
-    judge({ users, link, scopeEpoch }) {
-      const owner = users.get(token.subject);
-      const refusal = shareLinkRefusal(context, link, owner, scopeEpoch);
-      if (refusal || !link || !owner) return refusal ?? "revoked";
-      if (tooOld(context, link.createdAt, demand)) return "expired";
+    judge({ users, link: stored, scopeEpoch }) {
+      const checked = checkShareLink(context, stored, users.get(token.subject), scopeEpoch);
+      if (!checked.ok) return checked;
+      const { link, owner } = checked;
+      if (tooOld(context, link.createdAt, demand)) return refused("expired");
       const spend = link.maxUses === undefined ? undefined : () => context.store.links.spend(link);
-      return { identity: linkIdentity(owner, scope, link.id), user: owner, spend };
+      return { ok: true, identity: linkIdentity(owner, scope, link.id), user: owner, spend };
     },
   };
 }
@@ -84,14 +91,15 @@ function statelessCredential(
   return {
     needs: { userIds: [token.userId], scope },
     judge({ users, scopeEpoch }) {
-      const user = users.get(token.userId);
-      const refusal = token.refusal(user, scopeEpoch);
-      if (refusal || !user) return refusal ?? "unknown_user";
-      if (!scope && inDeniedGroup(context.config, user)) return "group_denied";
+      const checked = token.check(users.get(token.userId), scopeEpoch);
+      if (!checked.ok) return checked;
+      const { user } = checked;
+      if (!scope && inDeniedGroup(context.config, user)) return refused("group_denied");
       const identity = scope ? linkIdentity(user, scope) : userIdentity("token", user);
-      if (!token.singleUse) return { identity, user };
-      const isValidFor = (current: User): boolean => !token.refusal(current, scopeEpoch);
+      if (!token.singleUse) return { ok: true, identity, user };
+      const isValidFor = (current: User): boolean => token.check(current, scopeEpoch).ok;
       return {
+        ok: true,
         identity,
         user,
         raisesLoginCount: true,
@@ -106,10 +114,10 @@ export async function linkCredentials(context: Context, text: string, demand: De
   const stored = scope ? openRecord(await context.v3(text), "shareLink", text, scope) : undefined;
   if (stored) return [shareLinkCredential(context, stored, demand)];
 
-  const tokens = await readStatelessToken(context, text, demand);
-  // A single-use token with no scope is a login link, and only a person on the landing page may spend that by a visit.
+  const { readings } = await readStatelessToken(context, text, demand);
+  // A single-use token with no scope is a login link. A GET must not spend it, or a mail scanner would.
   const isVisit = method === "GET" || method === "HEAD";
-  return (tokens === "expired" ? [] : tokens)
+  return readings
     .filter((token) => !(isVisit && !scope && token.singleUse && token.native))
     .map((token) => statelessCredential(context, token, demand));
 }

@@ -1,6 +1,9 @@
 import type { RouteRule } from "../../contract/route-rules";
 import { fillTemplate } from "../../contract/scope-template";
-import type { Context, Lookup } from "../core/ports";
+import type { Context, Found, Lookup } from "../core/ports";
+import type { Result } from "../core/result";
+import { refused } from "../core/result";
+import type { CredentialRefusal } from "./credentials";
 import {
   type Admission,
   type Credential,
@@ -20,10 +23,10 @@ export interface Presented {
 
 export type Rule = Omit<RouteRule, "scope" | "required"> & Pick<Demand, "recordLogin">;
 
-export type Decision =
-  { readonly ok: true; readonly admission: Admission } | { readonly ok: false; readonly reason: string };
+export type GuardRefusal = CredentialRefusal | "no_valid_credential" | "missing_group";
+export type Decision = Result<Admission, GuardRefusal>;
 
-/** Empty for a route that takes a login, and nothing when the path's values make no scope. */
+/** The scope that a request must have: empty on a route with none, and undefined if the path's values cannot fill it. */
 export function scopeFor(
   template: string | undefined,
   values: Readonly<Record<string, string | undefined>>,
@@ -65,7 +68,21 @@ function merge(credentials: readonly Credential[]): Lookup {
   return Object.assign({}, ...needs, { userIds: needs.flatMap((need) => need.userIds ?? []) });
 }
 
-/** Takes the first credential that holds. All of them together cost one read; forged ones cost none. */
+async function admit(credential: Credential, found: Found, rule: Rule, method: string): Promise<Decision> {
+  const admission = credential.judge(found);
+  if (!admission.ok) return admission;
+  if (rule.groups?.some((group) => !admission.identity.groups.includes(group)))
+    return refused("missing_group");
+  const mustSpend = admission.spend !== undefined && method !== "HEAD";
+  if (mustSpend && !(await admission.spend?.())) return refused("used_up");
+  await admission.keepAlive?.();
+  return admission;
+}
+
+/**
+ * Admits a request by the first of its credentials that holds. One read serves all of them, and a request whose
+ * signatures are all wrong needs none.
+ */
 export async function decide(
   context: Context,
   rule: Rule,
@@ -73,20 +90,13 @@ export async function decide(
   presented: Presented,
 ): Promise<Decision> {
   const credentials = scope === undefined ? [] : await signedCredentials(context, rule, scope, presented);
-  let reason = "no_valid_credential";
-  if (credentials.length === 0) return { ok: false, reason };
+  let decision: Decision = refused("no_valid_credential");
+  if (credentials.length === 0) return decision;
 
   const found = await context.store.lookup(merge(credentials));
   for (const credential of credentials) {
-    const admission = credential.judge(found);
-    if (typeof admission === "string") reason = admission;
-    else if (rule.groups?.some((group) => !admission.identity.groups.includes(group)))
-      reason = "missing_group";
-    else if (admission.spend && presented.method !== "HEAD" && !(await admission.spend())) reason = "used_up";
-    else {
-      await admission.keepAlive?.();
-      return { ok: true, admission };
-    }
+    decision = await admit(credential, found, rule, presented.method);
+    if (decision.ok) break;
   }
-  return { ok: false, reason };
+  return decision;
 }

@@ -3,6 +3,8 @@ import { invalidArgument } from "../core/errors";
 import type { Context } from "../core/ports";
 import { signRecord } from "../core/record-tokens";
 import { epochsOf, type ShareLink, type User } from "../core/records";
+import type { Result } from "../core/result";
+import { refused } from "../core/result";
 import { checkCount, checkScope, checkSeconds, checkText } from "../core/validate";
 import { active } from "../users/accounts";
 import { checkUserId } from "../users/profile";
@@ -50,21 +52,30 @@ function newLinkId(scope: string, now: number): string {
   return scopePrefix(scope) + seconds.padStart(8, "0") + randomBytes(5).toString("hex");
 }
 
-export function shareLinkRefusal(
+function isRevoked({ config }: Context, link: ShareLink, owner: User, scopeEpoch: number): boolean {
+  const { invalidateOnCredentialChange, invalidateOnEmailChange } = config.tokens;
+  return (
+    link.revokedAt !== undefined ||
+    link.linkEpoch !== owner.linkEpoch ||
+    link.scopeEpoch !== scopeEpoch ||
+    (invalidateOnCredentialChange && link.credentialStamp !== owner.credentialStamp) ||
+    (invalidateOnEmailChange && link.emailVersion !== owner.emailVersion)
+  );
+}
+
+/** Whether the link opens now, given the link, its owner and its scope as just read. */
+export function checkShareLink(
   context: Context,
   link: ShareLink | undefined,
   owner: User | undefined,
   scopeEpoch: number,
-): ShareLinkRefusal | undefined {
-  if (!owner) return "unknown_user";
-  if (!owner.active) return "inactive_user";
-  if (!link || link.revokedAt || link.linkEpoch !== owner.linkEpoch || link.scopeEpoch !== scopeEpoch)
-    return "revoked";
-  const { invalidateOnCredentialChange, invalidateOnEmailChange } = context.config.tokens;
-  if (invalidateOnCredentialChange && link.credentialStamp !== owner.credentialStamp) return "revoked";
-  if (invalidateOnEmailChange && link.emailVersion !== owner.emailVersion) return "revoked";
-  if (context.now() >= link.expiresAt) return "expired";
-  return (link.uses?.size ?? 0) >= (link.maxUses ?? Number.POSITIVE_INFINITY) ? "used_up" : undefined;
+): Result<{ readonly link: ShareLink; readonly owner: User }, ShareLinkRefusal> {
+  if (!owner) return refused("unknown_user");
+  if (!owner.active) return refused("inactive_user");
+  if (!link || isRevoked(context, link, owner, scopeEpoch)) return refused("revoked");
+  if (context.now() >= link.expiresAt) return refused("expired");
+  if (link.maxUses !== undefined && (link.uses?.size ?? 0) >= link.maxUses) return refused("used_up");
+  return { ok: true, link, owner };
 }
 
 export async function createShareLink(
@@ -138,7 +149,7 @@ export async function listShareLinks(
     const wanted = page.links.filter((link) => link.scope === (query.scope ?? link.scope));
     const epochs = await store.links.scopeEpochs(wanted.map((link) => link.scope));
     links.push(
-      ...wanted.filter((link) => !shareLinkRefusal(context, link, owner, epochs.get(link.scope) ?? 0)),
+      ...wanted.filter((link) => checkShareLink(context, link, owner, epochs.get(link.scope) ?? 0).ok),
     );
     cursor = page.last;
   } while (cursor && links.length <= limit);

@@ -6,6 +6,8 @@ import { invalidArgument } from "../core/errors";
 import type { Context, StatelessFormat, Subject } from "../core/ports";
 import { newRecordId } from "../core/record-tokens";
 import type { User } from "../core/records";
+import type { Result } from "../core/result";
+import { refused } from "../core/result";
 import { AGAIN, untilSettled } from "../core/retry";
 import { checkScope } from "../core/validate";
 import { active, findUser, type UserRef } from "../users/accounts";
@@ -16,7 +18,8 @@ export interface StatelessToken {
   readonly userId: string;
   readonly singleUse: boolean;
   readonly native: boolean;
-  refusal(user: User | undefined, scopeEpoch: number): RejectionReason | undefined;
+  /** Whether the token holds for the user and the scope as just read. A v2 signature is checked only here. */
+  check(user: User | undefined, scopeEpoch: number): Result<{ readonly user: User }, RejectionReason>;
 }
 
 interface TokenDemand {
@@ -51,13 +54,16 @@ export function nativeStatelessFormat(v3: V3, config: CoreConfig): StatelessForm
   };
 }
 
-/** Each way to read the token. Only a format that names users by another field than the id costs a lookup. */
+/**
+ * Reads the token in each accepted format that it fits. That needs no lookup, unless a format names users by another
+ * field than the id.
+ */
 export async function readStatelessToken(
   context: Context,
   token: string,
   demand: TokenDemand,
   djangoDemand = demand,
-): Promise<StatelessToken[] | "expired"> {
+): Promise<{ readonly readings: readonly StatelessToken[]; readonly isExpired: boolean }> {
   const readings: StatelessToken[] = [];
   let expired = false;
   for (const format of await context.statelessFormats(token)) {
@@ -75,11 +81,14 @@ export async function readStatelessToken(
       userId,
       native,
       singleUse: reading.singleUse,
-      refusal: (user, scopeEpoch) =>
-        !user ? "unknown_user" : user.active ? reading.check({ user, scopeEpoch }) : "inactive_user",
+      check(user, scopeEpoch) {
+        if (!user) return refused("unknown_user");
+        const reason = user.active ? reading.check({ user, scopeEpoch }) : "inactive_user";
+        return reason ? refused(reason) : { ok: true, user };
+      },
     });
   }
-  return expired && readings.length === 0 ? "expired" : readings;
+  return { readings, isExpired: expired && readings.length === 0 };
 }
 
 export async function createStatelessToken(

@@ -5,7 +5,7 @@ import { inDeniedGroup, isReplaced } from "../core/policy";
 import type { LoginContext } from "../core/ports";
 import { openRecord } from "../core/record-tokens";
 import type { Epochs, ShareLink, User } from "../core/records";
-import { shareLinkRefusal } from "../links/share-links";
+import { checkShareLink } from "../links/share-links";
 import { readStatelessToken } from "../links/stateless-tokens";
 import { readLoginLink } from "../login/mail/login-link";
 
@@ -95,7 +95,8 @@ function shareVerdict(
   owner: User | undefined,
   scopeEpoch: number,
 ): Explanation {
-  const refusal = shareLinkRefusal(context, link, owner, scopeEpoch);
+  const checked = checkShareLink(context, link, owner, scopeEpoch);
+  const refusal = checked.ok ? undefined : checked.reason;
   const uses =
     link.maxUses === undefined ? "" : ` ${link.uses?.size ?? 0} of its ${link.maxUses} uses are spent.`;
   if (!refusal)
@@ -145,17 +146,16 @@ async function explainStatelessToken(
   token: string,
   scope: string | undefined,
 ): Promise<Explanation> {
-  const readings = await readStatelessToken(context, token, { scope });
-  if (readings === "expired")
-    return no("expired", "It has expired, unless the route gives it a longer maxAge.");
+  const { readings, isExpired } = await readStatelessToken(context, token, { scope });
+  if (isExpired) return no("expired", "It has expired, unless the route gives it a longer maxAge.");
   const { users, scopeEpoch } = await context.store.lookup({
     userIds: readings.map(({ userId }) => userId),
     scope,
   });
-  const verdicts = readings.map((reading) => ({
-    ...reading,
-    reason: reading.refusal(users.get(reading.userId), scopeEpoch),
-  }));
+  const verdicts = readings.map((reading) => {
+    const checked = reading.check(users.get(reading.userId), scopeEpoch);
+    return { ...reading, reason: checked.ok ? undefined : checked.reason };
+  });
   const best = verdicts.find(({ reason }) => !reason) ?? verdicts[0];
   const hint = scope ? `it is not for "${scope}"` : "it has a scope, which --scope must give";
   if (!best)

@@ -56,22 +56,24 @@ function lookUpHolders({ store, config }: Context, readings: readonly StatelessT
 }
 
 async function statelessLoginLink(context: LoginContext, token: string): Promise<LoginLink | LinkRefusal> {
-  const readings = await readLoginToken(context, token);
-  if (readings === "expired") return "link_expired";
+  const { readings, isExpired } = await readLoginToken(context, token);
+  if (isExpired) return "link_expired";
   const { users, scopeEpoch } = await lookUpHolders(context, readings);
   const reading =
-    readings.find((candidate) => !candidate.refusal(users.get(candidate.userId), scopeEpoch)) ?? readings[0];
+    readings.find((candidate) => candidate.check(users.get(candidate.userId), scopeEpoch).ok) ?? readings[0];
   if (!reading) return "link_invalid";
   const user = users.get(reading.userId);
   // A Django token that fails may well be forged, and must not be taken for that user's used link.
-  const problem = reading.native ? undefined : reading.refusal(user, scopeEpoch);
+  const checked = reading.check(user, scopeEpoch);
+  const problem = reading.native || checked.ok ? undefined : checked.reason;
   if (problem) return problem === "expired" ? "link_expired" : "link_invalid";
   return {
     userId: reading.userId,
     user,
     spentAt: reading.singleUse ? (user?.loginCount ?? 0) + 1 : undefined,
     refusal(current) {
-      const reason = reading.refusal(current, scopeEpoch);
+      const now = reading.check(current, scopeEpoch);
+      const reason = now.ok ? undefined : now.reason;
       return reason && (reason === "revoked" && reading.singleUse ? "link_used" : "link_invalid");
     },
   };
@@ -81,12 +83,12 @@ async function statelessLoginLink(context: LoginContext, token: string): Promise
 export async function isLoginToken(context: Context, token: string, maxAge?: number): Promise<boolean> {
   const record = openRecord(await context.v3(token), "loginLink", token);
   if (record) return maxAge === undefined || context.now() - record.issuedAt < maxAge * 1000;
-  const readings = await readLoginToken(context, token, maxAge);
-  if (readings === "expired") return maxAge === undefined;
+  const { readings, isExpired } = await readLoginToken(context, token, maxAge);
+  if (isExpired) return maxAge === undefined;
   if (maxAge === undefined) return readings.length > 0;
   // The landing page does not know this age, and a v2 token's is only checked along with its user.
   const { users, scopeEpoch } = await lookUpHolders(context, readings);
-  return readings.some((reading) => !reading.refusal(users.get(reading.userId), scopeEpoch));
+  return readings.some((reading) => reading.check(users.get(reading.userId), scopeEpoch).ok);
 }
 
 /** Reads a login link without spending it. */
