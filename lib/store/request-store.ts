@@ -30,6 +30,10 @@ export class DynamoRequests implements RequestStore {
     return (await this.table.get(keyOf.newestRequest(address)))?.requestId as string | undefined;
   }
 
+  spendHandshake(id: string): Promise<boolean> {
+    return addMark(this.table, keyOf.request(id), "callbacks", 1);
+  }
+
   countGuess(id: string, counter: GuessCounter, max: number, guessId: string): Promise<boolean> {
     return addMark(this.table, keyOf.request(id), counter, max, guessId);
   }

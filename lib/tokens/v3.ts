@@ -10,7 +10,7 @@ const LETTERS = {
   shareLink: "S",
   cookie: "C",
   bearer: "B",
-  browser: "R",
+  browserState: "R",
   reusableToken: "t",
   singleUseToken: "u",
 } as const;

@@ -4,7 +4,6 @@ import { escapeHtml, type Markup } from "../text/render";
 import type { Exchange } from "./exchange";
 import { hiddenFields } from "./pages";
 
-const STAMP_SCOPE = "form";
 const STAMP_LIFETIME_MS = 86_400_000;
 
 /** A form's hidden values and, where the honeypot is on, a signed time and a field that only a bot fills in. */
@@ -15,11 +14,12 @@ export async function guardedFields(
 ): Promise<Markup> {
   if (context.config.minFillTime === undefined) return hiddenFields(values);
   const now = context.now();
-  const shown = signRecord(
-    await context.v3(),
-    { kind: "browser", subject: String(now), id: newRecordId(), issuedAt: now },
-    STAMP_SCOPE,
-  );
+  const shown = signRecord(await context.v3(), {
+    kind: "formStamp",
+    subject: String(now),
+    id: newRecordId(),
+    issuedAt: now,
+  });
   const label = escapeHtml(exchange.text("honeypotLabel"));
   return hiddenFields(
     { ...values, shown },
@@ -38,7 +38,7 @@ export async function honeypotVerdict(
   if (body.optional("homepage")) return "bot";
   if (exchange.sendsJson) return undefined;
   const shown = body.optional("shown");
-  const stamp = openRecord(await context.v3(shown), "browser", shown, STAMP_SCOPE);
+  const stamp = openRecord(await context.v3(shown), "formStamp", shown);
   const age = context.now() - Number(stamp?.subject);
   // A person with autofill can be fast too, so they get the form again rather than silence.
   return age >= minFillTime * 1000 && age < STAMP_LIFETIME_MS ? undefined : "too_fast";

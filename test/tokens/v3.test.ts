@@ -11,7 +11,7 @@ const v3 = new V3(new KeyRing(KEY));
 const ALPHABET = [..."ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_"];
 const scopes = fc.string({ unit: "grapheme" });
 const claims = fc.record({
-  kind: fc.constantFrom("loginLink", "shareLink", "cookie", "bearer", "browser"),
+  kind: fc.constantFrom("loginLink", "shareLink", "cookie", "bearer", "browserState"),
   issuedAt: fc.integer({ min: 0, max: 2 ** 32 - 1 }),
   reference: fc
     .uint8Array({ minLength: 12, maxLength: 12 })

@@ -78,7 +78,7 @@ export interface UserStore {
   touchSession(userId: string, sessionId: string, at: number): Promise<void>;
 }
 
-export type GuessCounter = "codeGuesses" | "linkGuesses" | "callbacks";
+export type GuessCounter = "codeGuesses" | "linkGuesses";
 
 export interface RequestStore {
   put(request: LoginRequest): Promise<void>;
@@ -87,6 +87,8 @@ export interface RequestStore {
   /** Counts a guess, unless `max` have been made. */
   countGuess(id: string, counter: GuessCounter, max: number, guessId: string): Promise<boolean>;
   uncountGuess(id: string, counter: GuessCounter, guessId: string): Promise<void>;
+  /** Says whether this call was the first to use the state of a visit to a provider. */
+  spendHandshake(id: string): Promise<boolean>;
   markNewest(address: string, request: LoginRequest): Promise<void>;
   newestId(address: string): Promise<string | undefined>;
 }

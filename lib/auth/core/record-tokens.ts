@@ -1,13 +1,29 @@
 import { randomBytes } from "node:crypto";
 import type { SigningKey } from "../../tokens/key-ring";
 import { packers } from "../../tokens/packers";
-import { RECORD_ID_BYTES, type TokenKind, unverifiedKind, type V3 } from "../../tokens/v3";
+import type { TokenKind } from "../../tokens/v3";
+import { RECORD_ID_BYTES, unverifiedKind, type V3 } from "../../tokens/v3";
 
-type RecordKind = Exclude<TokenKind, "reusableToken" | "singleUseToken">;
+/**
+ * How each kind of record is signed. The kinds that only note something about a browser share one letter, and
+ * the start of the signed scope tells them apart, so none can pass for another.
+ */
+const KINDS = {
+  loginLink: { signedAs: "loginLink", scopePrefix: "" },
+  shareLink: { signedAs: "shareLink", scopePrefix: "" },
+  cookie: { signedAs: "cookie", scopePrefix: "" },
+  bearer: { signedAs: "bearer", scopePrefix: "" },
+  browser: { signedAs: "browserState", scopePrefix: "" },
+  knownBrowser: { signedAs: "browserState", scopePrefix: "known " },
+  formStamp: { signedAs: "browserState", scopePrefix: "form" },
+} as const satisfies Record<string, { signedAs: TokenKind; scopePrefix: string }>;
 
-/** A token that names a stored record: a login request, a share link or a session. */
+type RecordKind = keyof typeof KINDS;
+
+/** A token that holds an id, such as that of a login request, a share link or a session. */
 export interface RecordToken {
   readonly kind: RecordKind;
+  /** Whose it is: a user's id, or a browser's. */
   readonly subject: string;
   readonly id: string;
   /** Unix milliseconds, kept to the second. */
@@ -19,12 +35,14 @@ export function newRecordId(): string {
 }
 
 export function signRecord(v3: V3, token: RecordToken, scope = "", key?: SigningKey): string {
-  const { kind, id, subject, issuedAt } = token;
-  return v3.sign(
-    { kind, reference: id, user: packers.auto.pack(subject), issuedAt: issuedAt / 1000 },
-    scope,
-    key,
-  );
+  const { signedAs, scopePrefix } = KINDS[token.kind];
+  const claims = {
+    kind: signedAs,
+    reference: token.id,
+    user: packers.auto.pack(token.subject),
+    issuedAt: token.issuedAt / 1000,
+  };
+  return v3.sign(claims, scopePrefix + scope, key);
 }
 
 /** Checks the signature, the kind and the scope. It needs no database. */
@@ -34,8 +52,9 @@ export function openRecord(
   token: string | undefined,
   scope = "",
 ): RecordToken | undefined {
-  if (token === undefined || unverifiedKind(token) !== kind) return undefined;
-  const opened = v3.open(token, scope);
+  const { signedAs, scopePrefix } = KINDS[kind];
+  if (token === undefined || unverifiedKind(token) !== signedAs) return undefined;
+  const opened = v3.open(token, scopePrefix + scope);
   const subject = opened.ok ? packers.auto.unpack(opened.user)?.id : undefined;
   if (!opened.ok || subject === undefined) return undefined;
   return { kind, subject, id: opened.reference, issuedAt: opened.issuedAt * 1000 };

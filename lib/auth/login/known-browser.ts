@@ -4,8 +4,7 @@ import { newRecordId, openRecord, signRecord } from "../core/record-tokens";
 export const KNOWN_BROWSER_SECONDS = 365 * 86_400;
 const ADDRESSES_KEPT = 3;
 
-/** The address is signed but not carried, so the cookie does not tell who has used the browser. */
-const scopeOf = (address: string): string => `known ${address}`;
+// The address is the signed scope and is not in the token, so the cookie does not tell who has used the browser.
 const tokensIn = (cookie: string | undefined): string[] => cookie?.split(".", ADDRESSES_KEPT) ?? [];
 
 /** The id of this browser's own allowance, if it has logged in to the address. */
@@ -16,7 +15,7 @@ export function knownBrowserId(
   now: number,
 ): string | undefined {
   return tokensIn(cookie)
-    .map((token) => openRecord(v3, "browser", token, scopeOf(address)))
+    .map((token) => openRecord(v3, "knownBrowser", token, address))
     .find((record) => record && now - record.issuedAt < KNOWN_BROWSER_SECONDS * 1000)?.id;
 }
 
@@ -24,11 +23,11 @@ export function knownBrowserId(
 export function withKnownAddress(v3: V3, cookie: string | undefined, address: string, now: number): string {
   const token = signRecord(
     v3,
-    { kind: "browser", subject: "-", id: newRecordId(), issuedAt: now },
-    scopeOf(address),
+    { kind: "knownBrowser", subject: "-", id: newRecordId(), issuedAt: now },
+    address,
   );
   const others = tokensIn(cookie).filter(
-    (old) => /^[\w-]{1,100}$/.test(old) && !openRecord(v3, "browser", old, scopeOf(address)),
+    (old) => /^[\w-]{1,100}$/.test(old) && !openRecord(v3, "knownBrowser", old, address),
   );
   return [token, ...others].slice(0, ADDRESSES_KEPT).join(".");
 }

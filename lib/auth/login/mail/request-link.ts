@@ -79,7 +79,12 @@ export async function requestLink(
     throw error;
   }
   return {
-    browserToken: signRecord(v3, { kind: "browser", subject: browserId, id: request.id, issuedAt: now }),
+    browserToken: signRecord(v3, {
+      kind: "browser",
+      subject: browserId,
+      id: request.id,
+      issuedAt: now,
+    }),
   };
 }
 

@@ -76,8 +76,7 @@ export async function spendHandshake(
   if (!askedInThisBrowser(v3, request, browserToken)) return undefined;
   const { ring } = await context.v3(request.handshake.sealed);
   const [verifier, nonce] = ring.unseal(request.handshake.sealed)?.split(" ") ?? [];
-  if (!verifier || !nonce || !(await store.requests.countGuess(state, "callbacks", 1, newRecordId())))
-    return undefined;
+  if (!verifier || !nonce || !(await store.requests.spendHandshake(state))) return undefined;
   return { state, verifier, nonce, next: request.sealedNext && ring.unseal(request.sealedNext) };
 }
 
@@ -103,6 +102,7 @@ export async function openPending(
   // Nothing else that is sealed starts with a brace.
   if (!text?.startsWith("{")) return undefined;
   const { attach, next, browser, expiresAt } = JSON.parse(text);
-  const isThisBrowser = browser !== undefined && browser === openRecord(v3, "browser", browserToken)?.subject;
+  const isThisBrowser =
+    browser !== undefined && browser === openRecord(v3, "browser", browserToken)?.subject;
   return isThisBrowser && context.now() < expiresAt ? { attach, next } : undefined;
 }
