@@ -3,9 +3,9 @@ import { accountRoutes } from "../lib/web/account-routes";
 import { changeEmailRoutes } from "../lib/web/change-email-routes";
 import { webHandler } from "../lib/web/router";
 
-const { context, branding, queue } = loginFunction(import.meta.url);
+const { context, branding } = loginFunction(import.meta.url);
 
 export const handler = webHandler(context, branding, {
   ...accountRoutes(context),
-  ...changeEmailRoutes(context, queue),
+  ...changeEmailRoutes(context),
 });

@@ -12,7 +12,7 @@ import { webHandler } from "../lib/web/router";
 
 const CLIENT_CACHE_SECONDS = 600;
 
-const { context, branding, queue } = loginFunction<ProviderFunctionConfig>(import.meta.url);
+const { context, branding } = loginFunction<ProviderFunctionConfig>(import.meta.url);
 const rules = packagedJson<Record<string, ProviderRules>>(PROVIDER_RULES_FILE, import.meta.url);
 
 const providers = Object.entries(context.config.connections).map(([id, connection]) => ({
@@ -27,4 +27,4 @@ const providers = Object.entries(context.config.connections).map(([id, connectio
   ),
 }));
 
-export const handler = webHandler(context, branding, providerRoutes(context, queue, providers));
+export const handler = webHandler(context, branding, providerRoutes(context, providers));

@@ -3,9 +3,9 @@ import { requestRoutes } from "../lib/web/request-routes";
 import { webHandler } from "../lib/web/router";
 import { signUpRoutes } from "../lib/web/sign-up-routes";
 
-const { context, branding, queue } = loginFunction(import.meta.url);
+const { context, branding } = loginFunction(import.meta.url);
 
 export const handler = webHandler(context, branding, {
-  ...requestRoutes(context, queue),
-  ...signUpRoutes(context, queue),
+  ...requestRoutes(context),
+  ...signUpRoutes(context),
 });

@@ -6,8 +6,8 @@ import type { SendMailConfig } from "../lib/contract/config";
 import { deliver } from "../lib/mail/deliver";
 import { hookMailer } from "../lib/mail/hook-mailer";
 
-const { context, branding, queue } = loginFunction<SendMailConfig>(import.meta.url);
+const { context, branding } = loginFunction<SendMailConfig>(import.meta.url);
 const mailer = hookMailer(context) ?? sesMailer(context.config);
 
 export const handler = (event: SQSEvent): Promise<SQSBatchResponse> =>
-  eachMessage(event, context.log, queue, (record) => deliver(context, mailer, branding, record.body));
+  eachMessage(event, context.log, context.queue, (record) => deliver(context, mailer, branding, record.body));

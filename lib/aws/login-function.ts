@@ -7,19 +7,17 @@ import { packagedJson } from "./packaged-file";
 import { sdkServices } from "./sdk-services";
 
 export interface LoginFunction<Config extends LoginConfig> {
-  readonly context: Context<Config>;
+  readonly context: Context<Config> & { readonly queue: SqsMailQueue };
   readonly branding: Branding;
-  readonly queue: SqsMailQueue;
 }
 
-/** What each of the login's own functions starts from. `entryPoint` is its `import.meta.url`. */
+/** What each of the stack's own functions starts from. `entryPoint` is its `import.meta.url`. */
 export function loginFunction<Config extends LoginConfig = LoginConfig>(
   entryPoint: string,
 ): LoginFunction<Config> {
   const context = createContext(configFromEnvironment<Config>(), sdkServices());
   return {
-    context,
+    context: { ...context, queue: sqsMailQueue(context.config.queueUrl) },
     branding: packagedJson(BRANDING_FILE, entryPoint) ?? {},
-    queue: sqsMailQueue(context.config.queueUrl),
   };
 }

@@ -25,7 +25,10 @@ export type MetricName =
   | "ServerErrors";
 
 export type MailPurpose = "login" | "sign_up" | "attach" | "change_email" | "email_changed";
+/** How events and the directory name a way in. A stateless token counts as a `link` there. */
 export type LoginMethod = "link" | "code" | "provider";
+/** The way in that made a session. `token` is a stateless token. */
+export type SessionMethod = LoginMethod | "token";
 
 export type MailFailure =
   | "unknown_address"

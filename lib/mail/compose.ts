@@ -1,4 +1,4 @@
-import type { LoginRequest } from "../auth/core/records";
+import type { MailedRequest } from "../auth/core/requests";
 import { referenceOf } from "../auth/login/browser";
 import type { LoginMail } from "../auth/login/mail/prepare-mail";
 import { profileOf } from "../auth/users/profile";
@@ -55,7 +55,7 @@ const WORDING: Record<MailPurpose, Record<"subject" | "intro" | "button" | "foot
 export function compose(
   config: LoginConfig,
   branding: Branding,
-  request: LoginRequest,
+  request: MailedRequest,
   to: string,
   { purpose, user, link, code }: LoginMail,
 ): Content {
@@ -67,7 +67,7 @@ export function compose(
     email: to,
     newEmail: request.email,
     ip: request.ip,
-    provider: request.attach && config.providers[request.attach.provider],
+    provider: request.kind === "attach" ? config.providers[request.attach.provider] : undefined,
     reference: referenceOf(request.id),
     requestedAt: describeTime(request.createdAt, language),
     expiresAt: describeTime(request.expiresAt, language),

@@ -1,5 +1,9 @@
 import type { LoginContext, MailJob } from "../auth/core/ports";
-import type { LoginRequest, MailOutcome } from "../auth/core/records";
+import type { MailOutcome } from "../auth/core/records";
+import type { MailedRequest } from "../auth/core/requests";
+import { asMailedRequest } from "../auth/core/requests";
+import type { Result } from "../auth/core/result";
+import { refused } from "../auth/core/result";
 import { type LoginMail, prepareMail } from "../auth/login/mail/prepare-mail";
 import type { Branding } from "../contract/branding";
 import type { MailFailure, MailPurpose } from "../contract/events";
@@ -27,11 +31,11 @@ function jobOf(body: string): MailJob {
 async function mailFor(
   context: LoginContext,
   { notice }: MailJob,
-  request: LoginRequest,
+  request: MailedRequest,
   to: string,
-): Promise<LoginMail | MailFailure> {
-  if ((await context.store.mail.status(to)).suppression) return "suppressed";
-  return notice ? { purpose: "email_changed" } : prepareMail(context, request, to);
+): Promise<Result<LoginMail, MailFailure>> {
+  if ((await context.store.mail.status(to)).suppression) return refused("suppressed");
+  return notice ? { ok: true, purpose: "email_changed" } : prepareMail(context, request);
 }
 
 /** Sends the mail for one queued request. It throws only when another try may help. */
@@ -44,8 +48,9 @@ export async function deliver(
   const { config, store, log } = context;
   const job = jobOf(body);
   const { requestId } = job;
-  const { request } = await store.lookup({ requestId });
-  const email = job.notice ? request?.change?.oldEmail : request?.email;
+  const request = asMailedRequest((await store.lookup({ requestId })).request);
+  const oldEmail = request?.kind === "changeEmail" ? request.change.oldEmail : undefined;
+  const email = job.notice ? oldEmail : request?.email;
 
   /** A failure to keep the record must not send the mail a second time. */
   async function record(outcome: MailOutcome["outcome"], error?: unknown): Promise<void> {
@@ -70,7 +75,7 @@ export async function deliver(
 
   if (!request || !email) return giveUp("too_old");
   const mail = await mailFor(context, job, request, email);
-  if (typeof mail === "string") return giveUp(mail);
+  if (!mail.ok) return giveUp(mail.reason);
   try {
     await mailer.send({
       ...compose(config, branding, request, email, mail),

@@ -2,7 +2,7 @@ import { invalidArgument } from "../auth/core/errors";
 import { checkSeconds } from "../auth/core/validate";
 import { decide, scopeFor } from "../auth/guard/decide";
 import type { Identity } from "../auth/guard/identity";
-import { isLoginToken } from "../auth/login/mail/login-link";
+import { isLoginToken } from "../auth/login/stateless-token";
 import { PATHS } from "../contract/routes";
 import { templateProblem } from "../contract/scope-template";
 import { type GatewayEvent, gatewayRequest } from "../gateway/gateway-request";

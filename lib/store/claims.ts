@@ -1,5 +1,5 @@
 import { newRecordId } from "../auth/core/record-tokens";
-import type { Pin } from "../auth/core/records";
+import type { Pin } from "../auth/core/requests";
 import { STORAGE_FORMAT } from "../contract/table";
 import { keyOf, ttlAfter } from "./keys";
 import type { Item, Table } from "./table";

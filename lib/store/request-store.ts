@@ -1,8 +1,35 @@
 import type { GuessCounter, RequestStore } from "../auth/core/ports";
-import type { LoginRequest, Pin } from "../auth/core/records";
+import type { LoginRequest, Pin } from "../auth/core/requests";
 import { keyOf, ttlAfter } from "./keys";
 import { addMark } from "./marks";
-import type { Table } from "./table";
+import type { Item, Table } from "./table";
+import { recordOf } from "./table";
+
+const KINDS: Record<LoginRequest["kind"], true> = {
+  login: true,
+  signUp: true,
+  attach: true,
+  changeEmail: true,
+  backend: true,
+  handshake: true,
+};
+
+/** Release 0.1 stored no `kind`. The other attributes are the same, so either release reads what the other writes. */
+function kindOfUntagged(item: Item): LoginRequest["kind"] {
+  if (item.handshake) return "handshake";
+  if (item.change) return "changeEmail";
+  if (item.attach) return "attach";
+  if (item.signUp) return "signUp";
+  return item.email ? "login" : "backend";
+}
+
+export function requestOf(item: Item | undefined): LoginRequest | undefined {
+  if (!item) return undefined;
+  const kind = String(item.kind ?? kindOfUntagged(item));
+  if (!Object.hasOwn(KINDS, kind))
+    throw new Error(`A request is of the kind "${kind}", which needs a newer release of cdk-sesame.`);
+  return recordOf<LoginRequest>({ ...item, kind });
+}
 
 export class DynamoRequests implements RequestStore {
   constructor(private readonly table: Table) {}

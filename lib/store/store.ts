@@ -1,11 +1,11 @@
 import type { Found, Lookup, Store } from "../auth/core/ports";
-import type { LoginRequest, ShareLink, User } from "../auth/core/records";
+import type { ShareLink, User } from "../auth/core/records";
 import { DynamoBlocks } from "./block-store";
 import { type Key, keyOf } from "./keys";
 import { DynamoLimits } from "./limit-store";
 import { DynamoLinks } from "./link-store";
 import { DynamoMail } from "./mail-store";
-import { DynamoRequests } from "./request-store";
+import { DynamoRequests, requestOf } from "./request-store";
 import { recordOf, type Table } from "./table";
 import { DynamoUsers, userOf } from "./user-store";
 
@@ -27,7 +27,7 @@ async function lookup(table: Table, { userIds = [], requestId, link, scope }: Lo
   }
   return {
     users,
-    request: recordAt<LoginRequest>(requestKey),
+    request: requestOf(requestKey && itemAt(requestKey)),
     link: recordAt<ShareLink>(linkKey),
     scopeEpoch: recordAt<{ epoch: number }>(scopeKey)?.epoch ?? 0,
   };

@@ -7,7 +7,8 @@ import type {
   UserPatch,
   UserStore,
 } from "../auth/core/ports";
-import { type Pin, type UniqueField, type User, uniqueValuesOf } from "../auth/core/records";
+import { type UniqueField, type User, uniqueValuesOf } from "../auth/core/records";
+import type { Pin } from "../auth/core/requests";
 import type { Refusal } from "../auth/core/result";
 import { refused } from "../auth/core/result";
 import { AGAIN, untilSettled } from "../auth/core/retry";

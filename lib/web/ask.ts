@@ -1,47 +1,51 @@
-import { parseAddress } from "../auth/core/address";
-import type { LoginContext, MailQueue } from "../auth/core/ports";
-import { newestRequest, referenceOf } from "../auth/login/browser";
-import { inputOf, type LinkRequestInput, requestLink } from "../auth/login/mail/request-link";
-import { describeDuration, describeTime, type View } from "../text/render";
+import type { AddressProblem } from "../auth/core/address";
+import type { LoginContext, MailingContext } from "../auth/core/ports";
+import type { Intent } from "../auth/core/requests";
+import { referenceOf } from "../auth/login/browser";
+import type { LinkRequestInput } from "../auth/login/mail/request-link";
+import { inputOf, requestLink } from "../auth/login/mail/request-link";
+import type { RateLimited } from "../auth/login/start";
+import type { View } from "../text/render";
+import { describeDuration, describeTime } from "../text/render";
+import { browserOf, lastRequestOf, setBrowserCookie } from "./browser-cookie";
 import { clientIp } from "./client-ip";
 import type { Exchange, Failure, Reply } from "./exchange";
 
-/** Longer than any link, so that a late code is told "expired" rather than "ask first". */
-const BROWSER_COOKIE_GRACE = 86_400;
+// What the forms that lead to a mail have in common.
 
-/** The canonical address, or what to tell the person. */
-export function addressOrFailure(exchange: Exchange, typed: string): string | Failure {
-  const parsed = parseAddress(typed);
-  return parsed.ok
-    ? parsed.address
-    : { status: 400, error: "invalid_email", message: exchange.text(`address_${parsed.problem}`) };
+/** The values of such a form. The address is as it was typed. */
+export type FormValues = Partial<LinkRequestInput>;
+
+export function submitted(exchange: Exchange): Omit<LinkRequestInput, "intent"> {
+  const body = exchange.body();
+  const next = exchange.site.origins.destination(body.optional("next"));
+  return { email: body.optional("email") ?? "", next, fresh: body.optional("fresh") ? true : undefined };
+}
+
+export function addressFailure(exchange: Exchange, problem: AddressProblem): Failure {
+  return { status: 400, error: "invalid_email", message: exchange.text(`address_${problem}`) };
 }
 
 /** The form from which a request came, filled in as it was. */
-export function editPathOf(
-  { site: { paths } }: Exchange,
-  request: Partial<LinkRequestInput> | undefined,
-): string {
-  if (request?.attach) return `${paths.provider}/${request.attach.provider}`;
-  return `${request?.change ? paths.email : request?.signUp ? paths.signUp : paths.login}?again=1`;
+export function editPathOf({ site: { paths } }: Exchange, intent: Intent | undefined): string {
+  if (intent?.kind === "attach") return `${paths.provider}/${intent.attach.provider}`;
+  if (intent?.kind === "changeEmail") return `${paths.email}?again=1`;
+  return `${intent?.kind === "signUp" ? paths.signUp : paths.login}?again=1`;
 }
 
 /** What to fill a form with: the query's `next`, or with `again` what this browser last asked for. */
-export async function prefill(context: LoginContext, exchange: Exchange): Promise<Partial<LinkRequestInput>> {
+export async function prefill(context: LoginContext, exchange: Exchange): Promise<FormValues> {
   const { query, site } = exchange;
-  const last =
-    query.optional("again") &&
-    (await inputOf(context, await newestRequest(context, exchange.cookie("browser"))));
-  return (
-    last || {
-      next: site.origins.destination(query.optional("next")),
-      fresh: query.optional("fresh") ? true : undefined,
-    }
-  );
+  const last = query.optional("again") ? await lastRequestOf(context, exchange) : undefined;
+  if (last) return inputOf(context, last);
+  return {
+    next: site.origins.destination(query.optional("next")),
+    fresh: query.optional("fresh") ? true : undefined,
+  };
 }
 
 export async function sentView(context: LoginContext, exchange: Exchange): Promise<View> {
-  const request = await newestRequest(context, exchange.cookie("browser"));
+  const request = await lastRequestOf(context, exchange);
   const { language } = exchange.wording;
   return {
     email: request?.email,
@@ -52,51 +56,45 @@ export async function sentView(context: LoginContext, exchange: Exchange): Promi
   };
 }
 
-export function setBrowserCookie(exchange: Exchange, token: string): void {
-  exchange.setCookie("browser", token, exchange.site.config.linkMaxAge + BROWSER_COOKIE_GRACE);
-}
-
-export function rateLimited(exchange: Exchange, seconds: number): Failure {
-  exchange.setHeader("retry-after", String(seconds));
+export function rateLimitFailure(exchange: Exchange, { retryAfter }: RateLimited): Failure {
+  exchange.setHeader("retry-after", String(retryAfter));
   return exchange.failure(429, "rate_limited", {
-    wait: describeDuration(seconds, Math.ceil, exchange.wording.language),
+    wait: describeDuration(retryAfter, Math.ceil, exchange.wording.language),
   });
 }
 
 export interface Asking {
-  readonly wish: LinkRequestInput;
+  readonly input: LinkRequestInput;
   readonly isBot?: boolean;
   /** Shows the form again. */
   onFailure(failure: Failure): Promise<Reply> | Reply;
 }
 
-/** The step that every form which leads to a mail ends in. */
-export async function ask(
-  context: LoginContext,
-  queue: MailQueue,
+/** Has the mail sent, and leads to the "check your email" page. */
+export async function askForMail(
+  context: MailingContext,
   exchange: Exchange,
-  { wish, isBot, onFailure }: Asking,
+  { input, isBot, onFailure }: Asking,
 ): Promise<Reply> {
   const { config } = context;
-  const { language } = exchange.wording;
-  const outcome = await requestLink(context, queue, wish, {
+  const outcome = await requestLink(context, input, {
     ip: await clientIp(context, exchange),
-    language,
+    language: exchange.wording.language,
     isBot,
-    browserToken: exchange.cookie("browser"),
+    browser: await browserOf(context, exchange),
     knownToken: exchange.cookie("known"),
   });
-  if ("browserToken" in outcome) {
-    setBrowserCookie(exchange, outcome.browserToken);
+  if (outcome.ok) {
+    await setBrowserCookie(context, exchange, outcome.browser);
     if (exchange.wantsJson) return exchange.json(202, { expiresIn: config.linkMaxAge });
     return exchange.redirect(config.afterRequest ?? exchange.site.paths.sent);
   }
-  if (outcome.refusal === "ip_not_allowed") return exchange.refuse(403, outcome.refusal);
+  if (outcome.reason === "ip_not_allowed") return exchange.refuse(403, outcome.reason);
 
-  const failure = rateLimited(exchange, outcome.retryAfter);
+  const failure = rateLimitFailure(exchange, outcome);
   const sent = exchange.wantsJson ? undefined : await sentView(context, exchange);
-  // This browser has a mail on its way already, and can still enter its code.
-  return sent?.email === wish.email
+  const hasMailOnItsWay = sent?.email === input.email;
+  return hasMailOnItsWay
     ? exchange.page("sent", { ...sent, notice: failure.message }, {}, 429)
     : onFailure(failure);
 }

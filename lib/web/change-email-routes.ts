@@ -1,17 +1,17 @@
+import { parseAddress } from "../auth/core/address";
 import { addressAllowed } from "../auth/core/policy";
-import type { LoginContext, MailQueue } from "../auth/core/ports";
+import type { MailingContext } from "../auth/core/ports";
 import type { User } from "../auth/core/records";
-import type { LinkRequestInput } from "../auth/login/mail/request-link";
 import { profileOf } from "../auth/users/profile";
 import { currentSession } from "../auth/users/sessions";
 import type { View } from "../text/render";
-import { addressOrFailure, ask, prefill } from "./ask";
+import type { FormValues } from "./ask";
+import { addressFailure, askForMail, prefill, submitted } from "./ask";
 import type { Failure } from "./exchange";
 import { hiddenFields } from "./pages";
-import { submitted } from "./request-routes";
 import type { Routes } from "./router";
 
-function changeView(user: User, { email, next }: Partial<LinkRequestInput>): View {
+function changeView(user: User, { email, next }: FormValues): View {
   return {
     email,
     next,
@@ -21,7 +21,7 @@ function changeView(user: User, { email, next }: Partial<LinkRequestInput>): Vie
   };
 }
 
-export function changeEmailRoutes(context: LoginContext, queue: MailQueue): Routes<"change-email"> {
+export function changeEmailRoutes(context: MailingContext): Routes<"change-email"> {
   return {
     async "GET /me/email"(exchange) {
       const user = (await currentSession(context, exchange.credential))?.user;
@@ -38,14 +38,19 @@ export function changeEmailRoutes(context: LoginContext, queue: MailQueue): Rout
       if (login.session.person) return exchange.refuse(403, "shared_account");
       const { user, sessionId } = login;
       const onFailure = (failure: Failure) => exchange.fail(failure, "changeEmail", changeView(user, typed));
-      const email = addressOrFailure(exchange, typed.email);
-      if (typeof email !== "string") return onFailure(email);
+      const parsed = parseAddress(typed.email);
+      if (!parsed.ok) return onFailure(addressFailure(exchange, parsed.problem));
+      const email = parsed.address;
       if (email === user.email) return onFailure(exchange.failure(400, "email_unchanged"));
       if (!addressAllowed(context.config, email))
         return onFailure(exchange.failure(400, "email_not_allowed"));
       const change = { userId: user.id, sessionId, oldEmail: user.email };
-      return ask(context, queue, exchange, {
-        wish: { email, change, next: typed.next ?? exchange.site.paths.loggedIn },
+      return askForMail(context, exchange, {
+        input: {
+          email,
+          intent: { kind: "changeEmail", change },
+          next: typed.next ?? exchange.site.paths.loggedIn,
+        },
         onFailure,
       });
     },

@@ -1,10 +1,13 @@
 import Bowser from "bowser";
 import type { LoginContext } from "../auth/core/ports";
-import { type Login, UnconfirmedLogin } from "../auth/login/gate";
+import type { Result } from "../auth/core/result";
+import type { Login } from "../auth/login/gate/gate";
+import { UnconfirmedLogin } from "../auth/login/gate/gate";
 import { KNOWN_BROWSER_SECONDS, withKnownAddress } from "../auth/login/known-browser";
-import type { Visitor } from "../auth/login/mail/redeem";
+import type { Visitor } from "../auth/login/visitor";
 import { profileOf } from "../auth/users/profile";
 import type { LoginMethod } from "../contract/events";
+import { browserOf } from "./browser-cookie";
 import { clientIp } from "./client-ip";
 import type { Exchange, Reply } from "./exchange";
 import { BadInput } from "./input";
@@ -31,23 +34,18 @@ export async function visitorOf(context: LoginContext, exchange: Exchange): Prom
     ip: await clientIp(context, exchange),
     ...deviceOf(exchange.header("user-agent")),
     credential: exchange.credential,
-    browserToken: exchange.cookie("browser"),
+    askingBrowser: await browserOf(context, exchange),
     sessionToken: exchange.cookie("session"),
   };
 }
 
-/** A further step that the person has to take. */
-export interface Detour {
-  readonly detour: Reply;
-}
-
-export interface Attempt<Refusal> {
+export interface Attempt<Reason extends string> {
   readonly method: LoginMethod;
   /** For a link that has no destination of its own. */
   readonly next?: string;
   readonly provider?: string;
-  run(visitor: Visitor): Promise<Login | Refusal | Detour>;
-  refuse(refusal: Refusal): Promise<Reply> | Reply;
+  run(visitor: Visitor): Promise<Result<Login, Reason>>;
+  refuse(reason: Reason): Promise<Reply> | Reply;
 }
 
 function unconfirmed(
@@ -68,39 +66,14 @@ function unconfirmed(
   return exchange.refuse(503, "unavailable");
 }
 
-/** Makes an attempt to log in, and gives the answer and the cookies for its outcome. */
-export async function finishLogin<Refusal extends string>(
+async function loggedIn(
   context: LoginContext,
   exchange: Exchange,
-  attempt: Attempt<Refusal>,
+  visitor: Visitor,
+  { user, credential, next, isFirst }: Login,
 ): Promise<Reply> {
   const { sessionMaxAge } = context.config;
-  const visitor = await visitorOf(context, exchange);
-  let outcome: Login | Refusal | Detour;
-  try {
-    outcome = await attempt.run(visitor);
-  } catch (error) {
-    if (error instanceof UnconfirmedLogin) return unconfirmed(context, exchange, visitor, error);
-    throw error;
-  }
-  if (typeof outcome === "string") {
-    await context.emit({
-      type: "login.failed",
-      reason: outcome,
-      method: attempt.method,
-      provider: attempt.provider,
-      ip: visitor.ip,
-    });
-    return attempt.refuse(outcome);
-  }
-
-  if ("detour" in outcome) return outcome.detour;
-
-  const { user, credential } = outcome;
-  const result = {
-    user: profileOf(user),
-    next: exchange.site.afterLogin(outcome.next ?? attempt.next, outcome.isFirst),
-  };
+  const result = { user: profileOf(user), next: exchange.site.afterLogin(next, isFirst) };
   if (visitor.kind === "bearer")
     return exchange.json(200, { ...result, token: credential, expiresIn: credential && sessionMaxAge });
   if (credential) exchange.setCookie("session", credential, sessionMaxAge);
@@ -109,4 +82,26 @@ export async function finishLogin<Refusal extends string>(
     exchange.setCookie("known", known, KNOWN_BROWSER_SECONDS);
   }
   return exchange.wantsJson ? exchange.json(200, result) : exchange.redirect(result.next);
+}
+
+/** Makes an attempt to log in, and gives the answer and the cookies for its outcome. Every way in ends here. */
+export async function finishLogin<Reason extends string>(
+  context: LoginContext,
+  exchange: Exchange,
+  attempt: Attempt<Reason>,
+): Promise<Reply> {
+  const visitor = await visitorOf(context, exchange);
+  let outcome: Result<Login, Reason>;
+  try {
+    outcome = await attempt.run(visitor);
+  } catch (error) {
+    if (error instanceof UnconfirmedLogin) return unconfirmed(context, exchange, visitor, error);
+    throw error;
+  }
+  if (outcome.ok)
+    return loggedIn(context, exchange, visitor, { ...outcome, next: outcome.next ?? attempt.next });
+
+  const { method, provider } = attempt;
+  await context.emit({ type: "login.failed", reason: outcome.reason, method, provider, ip: visitor.ip });
+  return attempt.refuse(outcome.reason);
 }

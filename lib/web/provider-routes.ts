@@ -1,25 +1,37 @@
-import { networkAllowed } from "../auth/core/policy";
-import type { Context, MailQueue } from "../auth/core/ports";
-import { type Login, type SessionRefusal, startSession } from "../auth/login/gate";
-import type { Visitor } from "../auth/login/mail/redeem";
-import { beginHandshake, openPending, sealPending, spendHandshake } from "../auth/login/provider/handshake";
-import { type Assertion, entitlementOf } from "../auth/login/provider/provider-proof";
+import { parseAddress } from "../auth/core/address";
+import type { MailingContext } from "../auth/core/ports";
+import type { HandshakeRequest } from "../auth/core/requests";
+import type { Result } from "../auth/core/result";
+import { refused } from "../auth/core/result";
+import { destinationOf } from "../auth/login/destination";
+import { networkRefusal } from "../auth/login/gate/admission";
+import type { GateRefusal } from "../auth/login/gate/gate";
+import { logIn } from "../auth/login/gate/gate";
+import {
+  beginHandshake,
+  findHandshake,
+  openPending,
+  sealPending,
+  spendHandshake,
+} from "../auth/login/provider/handshake";
+import { type Assertion, proveByProvider } from "../auth/login/provider/provider-proof";
 import type { ProviderFunctionConfig, ProviderRules } from "../contract/providers";
 import { PATHS } from "../contract/routes";
 import { isOutage, type ProviderClient } from "../providers/client";
 import type { View } from "../text/render";
-import { addressOrFailure, ask, rateLimited, setBrowserCookie } from "./ask";
+import { addressFailure, askForMail, rateLimitFailure } from "./ask";
+import { browserOf, setBrowserCookie } from "./browser-cookie";
 import { clientIp } from "./client-ip";
 import type { Exchange, Failure, Reply } from "./exchange";
-import { type Detour, finishLogin } from "./finish-login";
+import type { Attempt } from "./finish-login";
+import { finishLogin } from "./finish-login";
 import { BadInput } from "./input";
 import { hiddenFields } from "./pages";
 import type { Routes } from "./router";
 import { nextQuery } from "./site";
 
-type ProviderContext = Context<ProviderFunctionConfig>;
-type Refusal =
-  SessionRefusal | "ip_not_allowed" | `provider_${"state" | "cancelled" | "failed" | "unavailable"}`;
+type ProviderContext = MailingContext<ProviderFunctionConfig>;
+type ProviderRefusal = GateRefusal | `provider_${"state" | "cancelled" | "failed" | "unavailable"}`;
 
 export interface Provider {
   readonly id: string;
@@ -30,7 +42,7 @@ export interface Provider {
 
 const redirectUri = ({ config }: ProviderContext, { id }: Provider): string =>
   `${config.url}${PATHS.provider}/${id}/callback`;
-const refuse = (exchange: Exchange, refusal: Refusal): Reply =>
+const refuse = (exchange: Exchange, refusal: ProviderRefusal): Reply =>
   exchange.refuse(refusal === "provider_unavailable" ? 502 : 403, refusal);
 
 function proveView(
@@ -57,19 +69,19 @@ async function start(context: ProviderContext, exchange: Exchange, provider: Pro
     provider: provider.id,
     next,
     ip: await clientIp(context, exchange),
-    browserToken: exchange.cookie("browser"),
+    browser: await browserOf(context, exchange),
   });
-  if ("retryAfter" in begun)
-    return exchange.fail(rateLimited(exchange, begun.retryAfter), "problem", {
+  if (!begun.ok && begun.reason === "rate_limited")
+    return exchange.fail(rateLimitFailure(exchange, begun), "problem", {
       title: exchange.text("login_refused_title"),
     });
-  if ("refusal" in begun) return refuse(exchange, begun.refusal);
+  if (!begun.ok) return refuse(exchange, begun.reason);
   try {
     const url = await (await provider.client()).authorizationUrl(
       redirectUri(context, provider),
       begun.handshake,
     );
-    setBrowserCookie(exchange, begun.browserToken);
+    await setBrowserCookie(context, exchange, begun.browser);
     return exchange.redirect(url);
   } catch (error) {
     if (!isOutage(error)) throw error;
@@ -78,84 +90,75 @@ async function start(context: ProviderContext, exchange: Exchange, provider: Pro
   }
 }
 
-async function assertionOf(
+/** Spends the visit's state, and checks what the provider has sent back. */
+async function checkCallback(
   context: ProviderContext,
   exchange: Exchange,
   provider: Provider,
-): Promise<(Assertion & { next?: string }) | Refusal> {
-  const handshake = await spendHandshake(
-    context,
-    provider.id,
-    exchange.query.optional("state") ?? "",
-    exchange.cookie("browser"),
-  );
-  if (!handshake) return "provider_state";
+  request: HandshakeRequest | undefined,
+): Promise<Result<{ readonly assertion: Assertion }, ProviderRefusal>> {
+  const handshake = request && (await spendHandshake(context, request));
+  if (!handshake) return refused("provider_state");
   const error = exchange.query.optional("error");
-  if (error === "access_denied") return "provider_cancelled";
-  if (error === "server_error" || error === "temporarily_unavailable") return "provider_unavailable";
+  if (error === "access_denied") return refused("provider_cancelled");
+  if (error === "server_error" || error === "temporarily_unavailable") return refused("provider_unavailable");
   // Outside the try: that our own secret cannot be read is no fault of the provider's.
   const client = await provider
     .client()
     .catch((cause: unknown) => (isOutage(cause) ? undefined : Promise.reject(cause)));
-  if (!client) return "provider_unavailable";
+  if (!client) return refused("provider_unavailable");
   try {
     const callback = Object.assign(new URL(redirectUri(context, provider)), { search: exchange.rawQuery });
-    return { ...(await client.assertion(callback, handshake)), next: handshake.next };
+    return { ok: true, assertion: await client.assertion(callback, handshake) };
   } catch (cause) {
     context.log.error("the provider's answer was not accepted", cause, { provider: provider.id });
-    return isOutage(cause) ? "provider_unavailable" : "provider_failed";
+    return refused(isOutage(cause) ? "provider_unavailable" : "provider_failed");
   }
 }
 
-function finish(context: ProviderContext, exchange: Exchange, provider: Provider): Promise<Reply> {
-  async function run(visitor: Visitor): Promise<Login | Refusal | Detour> {
-    if (!networkAllowed(context.config, visitor.ip)) return "ip_not_allowed";
-    const assertion = await assertionOf(context, exchange, provider);
-    if (typeof assertion === "string") return assertion;
-    const { next } = assertion;
-    const right = await entitlementOf(context, provider.id, provider.rules, assertion);
-    if (typeof right === "string") return right;
-    if (!("unproven" in right))
-      return startSession(context, { ...right, next, provider: provider.id }, visitor, "provider");
-    const pending = await sealPending(context, { attach: right.unproven, next }, visitor.browserToken);
-    return {
-      detour: exchange.page("proveEmail", proveView(exchange, provider, pending, assertion.email), {
-        step: "prove_email",
-        pending,
-      }),
-    };
-  }
-  return finishLogin<Refusal>(context, exchange, {
-    method: "provider",
-    provider: provider.id,
-    run,
-    refuse: (refusal) => refuse(exchange, refusal),
-  });
+async function finish(context: ProviderContext, exchange: Exchange, provider: Provider): Promise<Reply> {
+  const browser = await browserOf(context, exchange);
+  const request = await findHandshake(context, provider.id, exchange.query.optional("state") ?? "", browser);
+  const next = await destinationOf(context, request);
+  const conclude = (run: Attempt<ProviderRefusal>["run"]): Promise<Reply> =>
+    finishLogin<ProviderRefusal>(context, exchange, {
+      method: "provider",
+      provider: provider.id,
+      next,
+      run,
+      refuse: (reason) => refuse(exchange, reason),
+    });
+
+  const callback =
+    networkRefusal(context.config, await clientIp(context, exchange)) ??
+    (await checkCallback(context, exchange, provider, request));
+  if (!callback.ok) return conclude(async () => callback);
+  const outcome = await proveByProvider(context, provider.id, provider.rules, callback.assertion);
+  if (!outcome.ok) return conclude(async () => outcome);
+  if (outcome.step === "logIn") return conclude((visitor) => logIn(context, outcome.proof, visitor));
+
+  const pending = await sealPending(context, { attach: outcome.attach, next }, browser);
+  const view = proveView(exchange, provider, pending, callback.assertion.email);
+  return exchange.page("proveEmail", view, { step: "prove_email", pending });
 }
 
-async function askToProve(
-  context: ProviderContext,
-  queue: MailQueue,
-  exchange: Exchange,
-  provider: Provider,
-): Promise<Reply> {
+async function askToProve(context: ProviderContext, exchange: Exchange, provider: Provider): Promise<Reply> {
   const body = exchange.body();
   const [sealed, typed] = [body.required("pending"), body.optional("email") ?? ""];
-  const pending = await openPending(context, sealed, exchange.cookie("browser"));
+  const pending = await openPending(context, sealed, await browserOf(context, exchange));
   if (pending?.attach.provider !== provider.id) return refuse(exchange, "provider_state");
   const onFailure = (failure: Failure) =>
     exchange.fail(failure, "proveEmail", proveView(exchange, provider, sealed, typed));
-  const email = addressOrFailure(exchange, typed);
-  return typeof email === "string"
-    ? ask(context, queue, exchange, { wish: { ...pending, email }, onFailure })
-    : onFailure(email);
+  const parsed = parseAddress(typed);
+  if (!parsed.ok) return onFailure(addressFailure(exchange, parsed.problem));
+  const intent = { kind: "attach", attach: pending.attach } as const;
+  return askForMail(context, exchange, {
+    input: { intent, email: parsed.address, next: pending.next },
+    onFailure,
+  });
 }
 
-export function providerRoutes(
-  context: ProviderContext,
-  queue: MailQueue,
-  providers: readonly Provider[],
-): Routes<"provider"> {
+export function providerRoutes(context: ProviderContext, providers: readonly Provider[]): Routes<"provider"> {
   function named(exchange: Exchange): Provider {
     const provider = providers.find(({ id }) => id === exchange.pathParameter("provider"));
     if (!provider) throw new BadInput("There is no such provider.", 404, "not_found");
@@ -164,7 +167,6 @@ export function providerRoutes(
   return {
     "GET /login/with/{provider}": (exchange) => start(context, exchange, named(exchange)),
     "GET /login/with/{provider}/callback": (exchange) => finish(context, exchange, named(exchange)),
-    "POST /login/with/{provider}/address": (exchange) =>
-      askToProve(context, queue, exchange, named(exchange)),
+    "POST /login/with/{provider}/address": (exchange) => askToProve(context, exchange, named(exchange)),
   };
 }

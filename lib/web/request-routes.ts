@@ -1,8 +1,10 @@
-import type { LoginContext, MailQueue } from "../auth/core/ports";
-import { newestRequest } from "../auth/login/browser";
-import { inputOf, type LinkRequestInput } from "../auth/login/mail/request-link";
+import { parseAddress } from "../auth/core/address";
+import type { LoginContext, MailingContext } from "../auth/core/ports";
+import { inputOf } from "../auth/login/mail/request-link";
 import type { View } from "../text/render";
-import { addressOrFailure, ask, editPathOf, prefill, sentView } from "./ask";
+import type { FormValues } from "./ask";
+import { addressFailure, askForMail, editPathOf, prefill, sentView, submitted } from "./ask";
+import { lastRequestOf } from "./browser-cookie";
 import type { Exchange, Failure, Reply } from "./exchange";
 import { guardedFields, honeypotVerdict } from "./honeypot";
 import type { Routes } from "./router";
@@ -12,7 +14,7 @@ import { nextQuery } from "./site";
 export async function formView(
   context: LoginContext,
   exchange: Exchange,
-  { email, next, fresh }: Partial<LinkRequestInput>,
+  { email, next, fresh }: FormValues,
 ): Promise<View> {
   const providers = Object.entries(context.config.providers).map(([id, provider]) => ({
     href: `${exchange.site.paths.provider}/${id}${nextQuery(next)}`,
@@ -28,45 +30,44 @@ export async function formView(
   };
 }
 
-/** The address is as it was typed. */
-export function submitted(exchange: Exchange): LinkRequestInput {
-  const body = exchange.body();
-  const next = exchange.site.origins.destination(body.optional("next"));
-  return { email: body.optional("email") ?? "", next, fresh: body.optional("fresh") ? true : undefined };
-}
-
-async function askToLogIn(context: LoginContext, queue: MailQueue, exchange: Exchange): Promise<Reply> {
+async function askToLogIn(context: MailingContext, exchange: Exchange): Promise<Reply> {
   const typed = submitted(exchange);
   const onFailure = async (failure: Failure) =>
     exchange.fail(failure, "login", await formView(context, exchange, typed));
-  const email = addressOrFailure(exchange, typed.email);
-  if (typeof email !== "string") return onFailure(email);
+  const parsed = parseAddress(typed.email);
+  if (!parsed.ok) return onFailure(addressFailure(exchange, parsed.problem));
+  const email = parsed.address;
   const verdict = await honeypotVerdict(context, exchange);
   if (verdict === "too_fast") return onFailure(exchange.failure(400, verdict));
-  return ask(context, queue, exchange, { wish: { ...typed, email }, isBot: verdict === "bot", onFailure });
+  return askForMail(context, exchange, {
+    input: { ...typed, email, intent: { kind: "login" } },
+    isBot: verdict === "bot",
+    onFailure,
+  });
 }
 
-async function resend(context: LoginContext, queue: MailQueue, exchange: Exchange): Promise<Reply> {
+async function resend(context: MailingContext, exchange: Exchange): Promise<Reply> {
   exchange.body();
-  const request = await newestRequest(context, exchange.cookie("browser"));
-  const wish = await inputOf(context, request);
-  if (!wish) return exchange.refuse(403, "no_request", "newLink");
-  return ask(context, queue, exchange, {
-    wish,
-    isBot: request?.byBot,
+  const request = await lastRequestOf(context, exchange);
+  if (!request) return exchange.refuse(403, "no_request", "newLink");
+  return askForMail(context, exchange, {
+    input: await inputOf(context, request),
+    isBot: request.byBot,
     onFailure: (failure) => exchange.fail(failure, "sent", {}),
   });
 }
 
-export function requestRoutes(context: LoginContext, queue: MailQueue): Routes<"request-link"> {
+export function requestRoutes(context: MailingContext): Routes<"request-link"> {
   return {
     async "GET /login"(exchange) {
       const values = await prefill(context, exchange);
-      if (values.signUp || values.change) return exchange.redirect(editPathOf(exchange, values));
+      const { intent } = values;
+      if (intent?.kind === "signUp" || intent?.kind === "changeEmail")
+        return exchange.redirect(editPathOf(exchange, intent));
       return exchange.page("login", await formView(context, exchange, values), { next: values.next });
     },
-    "POST /login": (exchange) => askToLogIn(context, queue, exchange),
-    "POST /login/resend": (exchange) => resend(context, queue, exchange),
+    "POST /login": (exchange) => askToLogIn(context, exchange),
+    "POST /login/resend": (exchange) => resend(context, exchange),
     async "GET /login/sent"(exchange) {
       const view = await sentView(context, exchange);
       return exchange.page("sent", view, { email: view.email });

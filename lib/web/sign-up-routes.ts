@@ -1,28 +1,25 @@
+import { parseAddress } from "../auth/core/address";
 import { SesameError } from "../auth/core/errors";
 import { addressAllowed } from "../auth/core/policy";
-import type { LoginContext, MailQueue } from "../auth/core/ports";
-import type { LinkRequestInput } from "../auth/login/mail/request-link";
+import type { LoginContext, MailingContext } from "../auth/core/ports";
 import { checkFields } from "../auth/users/profile";
 import type { FieldMode } from "../contract/config";
 import type { View } from "../text/render";
-import { addressOrFailure, ask, prefill } from "./ask";
+import type { FormValues } from "./ask";
+import { addressFailure, askForMail, prefill, submitted } from "./ask";
 import type { Exchange, Failure, Reply } from "./exchange";
 import { honeypotVerdict } from "./honeypot";
-import { formView, submitted } from "./request-routes";
+import { formView } from "./request-routes";
 import type { Routes } from "./router";
 
 const FIELDS = ["name", "username"] as const;
 const fieldView = (mode: FieldMode): object | false => mode !== "off" && { required: mode === "required" };
 
-async function signUpView(
-  context: LoginContext,
-  exchange: Exchange,
-  values: Partial<LinkRequestInput>,
-): Promise<View> {
+async function signUpView(context: LoginContext, exchange: Exchange, values: FormValues): Promise<View> {
   const { name, username } = context.config.signUpFields;
   return {
     ...(await formView(context, exchange, values)),
-    ...values.signUp,
+    ...(values.intent?.kind === "signUp" && values.intent.signUp),
     nameField: fieldView(name),
     usernameField: fieldView(username),
   };
@@ -43,38 +40,35 @@ function checked(
   }
 }
 
-async function askToSignUp(context: LoginContext, queue: MailQueue, exchange: Exchange): Promise<Reply> {
+async function askToSignUp(context: MailingContext, exchange: Exchange): Promise<Reply> {
   const { config } = context;
   const body = exchange.body();
-  const typed = {
-    ...submitted(exchange),
-    signUp: { name: body.optional("name")?.trim(), username: body.optional("username")?.trim() },
-  };
+  const signUp = { name: body.optional("name")?.trim(), username: body.optional("username")?.trim() };
+  const typed = { ...submitted(exchange), intent: { kind: "signUp", signUp } } as const;
   async function onFailure(failure: Failure): Promise<Reply> {
     const [invalidName, invalidUsername] = FIELDS.map((field) => failure.error === `invalid_${field}`);
     const marks = { invalidName, invalidUsername, invalidEmail: !invalidName && !invalidUsername };
     return exchange.fail(failure, "signUp", { ...(await signUpView(context, exchange, typed)), ...marks });
   }
 
-  const email = addressOrFailure(exchange, typed.email);
-  if (typeof email !== "string") return onFailure(email);
+  const parsed = parseAddress(typed.email);
+  if (!parsed.ok) return onFailure(addressFailure(exchange, parsed.problem));
+  const email = parsed.address;
   if (!addressAllowed(config, email)) return onFailure(exchange.failure(400, "email_not_allowed"));
-  const [name, username] = FIELDS.map((field) =>
-    checked(field, config.signUpFields[field], typed.signUp[field]),
-  );
+  const [name, username] = FIELDS.map((field) => checked(field, config.signUpFields[field], signUp[field]));
   if (name === false) return onFailure(exchange.failure(400, "invalid_name"));
   if (username === false) return onFailure(exchange.failure(400, "invalid_username"));
   const verdict = await honeypotVerdict(context, exchange);
   if (verdict === "too_fast") return onFailure(exchange.failure(400, verdict));
   // Whether the username is free is not looked up here: that would tell anyone who has an account.
-  return ask(context, queue, exchange, {
-    wish: { ...typed, email, signUp: { name, username } },
+  return askForMail(context, exchange, {
+    input: { ...typed, email, intent: { kind: "signUp", signUp: { name, username } } },
     isBot: verdict === "bot",
     onFailure,
   });
 }
 
-export function signUpRoutes(context: LoginContext, queue: MailQueue): Routes<"sign-up"> {
+export function signUpRoutes(context: MailingContext): Routes<"sign-up"> {
   return {
     async "GET /signup"(exchange) {
       const values = await prefill(context, exchange);
@@ -83,6 +77,6 @@ export function signUpRoutes(context: LoginContext, queue: MailQueue): Routes<"s
         fields: context.config.signUpFields,
       });
     },
-    "POST /signup": (exchange) => askToSignUp(context, queue, exchange),
+    "POST /signup": (exchange) => askToSignUp(context, exchange),
   };
 }

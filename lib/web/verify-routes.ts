@@ -1,6 +1,7 @@
-import type { LoginContext, MailQueue } from "../auth/core/ports";
+import type { LoginContext, MailingContext } from "../auth/core/ports";
 import { parseCode } from "../auth/login/mail/codes";
-import { denialOf, land, type Refusal, redeemCode, redeemLink } from "../auth/login/mail/redeem";
+import { openLink } from "../auth/login/mail/landing";
+import { denialOf, type RedeemRefusal, redeemCode, redeemLink } from "../auth/login/mail/redeem";
 import type { View } from "../text/render";
 import { sentView } from "./ask";
 import type { Exchange, Reply } from "./exchange";
@@ -16,7 +17,7 @@ interface CodeForm {
   view(): Promise<View> | View;
 }
 
-function refusalPage(exchange: Exchange, refusal: Exclude<Refusal, CodeProblem>): Reply {
+function refusalPage(exchange: Exchange, refusal: Exclude<RedeemRefusal, CodeProblem>): Reply {
   const { paths } = exchange.site;
   if (refusal === "username_taken")
     return exchange.refuse(403, refusal, "signUpTitle", `${paths.signUp}?again=1`);
@@ -27,7 +28,11 @@ function refusalPage(exchange: Exchange, refusal: Exclude<Refusal, CodeProblem>)
     : exchange.refuse(403, refusal, "newLink", `${paths.login}?again=1`);
 }
 
-async function refuse(exchange: Exchange, refusal: Refusal | CodeProblem, form: CodeForm): Promise<Reply> {
+async function refuse(
+  exchange: Exchange,
+  refusal: RedeemRefusal | CodeProblem,
+  form: CodeForm,
+): Promise<Reply> {
   if (refusal !== "code_required" && refusal !== "wrong_code" && refusal !== "invalid_code")
     return refusalPage(exchange, refusal);
   const failure = exchange.failure(refusal === "invalid_code" ? 400 : 403, refusal);
@@ -42,9 +47,9 @@ export async function showLanding(context: LoginContext, exchange: Exchange): Pr
   const token = exchange.query.required(context.config.tokens.parameterName);
   // Mailed links have no such parameter. It is how `authenticate({ permanent })` finds its way back.
   const next = exchange.site.origins.destination(exchange.query.optional("next"));
-  const landing = await land(context, token, await visitorOf(context, exchange));
+  const landing = await openLink(context, token, await visitorOf(context, exchange));
   const view = landingView(context, token, next);
-  if (landing.step === "refuse") return refuse(exchange, landing.refusal, { page: "code", view: () => view });
+  if (!landing.ok) return refuse(exchange, landing.reason, { page: "code", view: () => view });
   if (landing.step === "proceed") return exchange.redirect(exchange.site.afterLogin(landing.next ?? next));
 
   const { step, email, current, changesEmail } = landing;
@@ -65,7 +70,7 @@ export async function showLanding(context: LoginContext, exchange: Exchange): Pr
   );
 }
 
-export function verifyRoutes(context: LoginContext, queue: MailQueue): Routes<"verify-link"> {
+export function verifyRoutes(context: MailingContext): Routes<"verify-link"> {
   return {
     "GET /login/auth": (exchange) => showLanding(context, exchange),
     "HEAD /login/auth": (exchange) => showLanding(context, exchange),
@@ -78,10 +83,10 @@ export function verifyRoutes(context: LoginContext, queue: MailQueue): Routes<"v
       const form: CodeForm = { page: "code", view: () => landingView(context, token, next) };
       const code = typed ? parseCode(typed) : undefined;
       if (typed && !code) return refuse(exchange, "invalid_code", form);
-      return finishLogin<Refusal>(context, exchange, {
+      return finishLogin<RedeemRefusal>(context, exchange, {
         method: "link",
         next,
-        run: (visitor) => redeemLink(context, queue, token, code, visitor),
+        run: (visitor) => redeemLink(context, token, code, visitor),
         refuse: (refusal) => refuse(exchange, refusal, form),
       });
     },
@@ -90,9 +95,9 @@ export function verifyRoutes(context: LoginContext, queue: MailQueue): Routes<"v
       const code = parseCode(exchange.body().optional("code") ?? "");
       const form: CodeForm = { page: "sent", view: () => sentView(context, exchange) };
       if (!code) return refuse(exchange, "invalid_code", form);
-      return finishLogin<Refusal>(context, exchange, {
+      return finishLogin<RedeemRefusal>(context, exchange, {
         method: "code",
-        run: (visitor) => redeemCode(context, queue, code, visitor),
+        run: (visitor) => redeemCode(context, code, visitor),
         refuse: (refusal) => refuse(exchange, refusal, form),
       });
     },

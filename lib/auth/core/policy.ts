@@ -1,9 +1,6 @@
 import type { CoreConfig, LoginConfig } from "../../contract/config";
-import { inRanges, networkOf } from "./ip";
-import type { LoginContext } from "./ports";
-import type { LoginRequest, User } from "./records";
-
-export type PolicyRefusal = "ip_not_allowed" | "other_ip" | "link_replaced" | "group_denied";
+import { inRanges } from "./ip";
+import type { User } from "./records";
 
 /** Whether a new account may have this address, or a user move to it. */
 export function addressAllowed({ allowedDomains, blockedDomains }: LoginConfig, address: string): boolean {
@@ -17,16 +14,12 @@ export function covers(entries: readonly string[], address: string): boolean {
   );
 }
 
-export type SignUpWish = Pick<LoginRequest, "email" | "signUp" | "attach">;
-
-export function maySignUp(config: LoginConfig, { email = "", signUp, attach }: SignUpWish): boolean {
+/** Whether the settings let this address make an account, when it has come this way. */
+export function maySignUp(config: LoginConfig, email: string, way: "login" | "form" | "provider"): boolean {
+  if (config.signUp === "closed" || !addressAllowed(config, email)) return false;
+  if (config.signUp === "open" || way === "form") return true;
   // A provider stands in for the form, unless the form has a field that must be filled in.
-  const hasFields =
-    signUp !== undefined ||
-    (attach !== undefined && !Object.values(config.signUpFields).includes("required"));
-  return (
-    (config.signUp === "open" || (config.signUp === "form" && hasFields)) && addressAllowed(config, email)
-  );
+  return way === "provider" && !Object.values(config.signUpFields).includes("required");
 }
 
 export function inDeniedGroup({ deniedGroups }: CoreConfig, user: Pick<User, "groups"> | undefined): boolean {
@@ -35,30 +28,4 @@ export function inDeniedGroup({ deniedGroups }: CoreConfig, user: Pick<User, "gr
 
 export function networkAllowed({ allowedIps, blockedIps }: LoginConfig, ip: string): boolean {
   return (!allowedIps || inRanges(ip, allowedIps)) && !inRanges(ip, blockedIps);
-}
-
-/** Starting a login also asks the operators' list, which costs a read. */
-export async function mayStartLogin({ config, store }: LoginContext, ip: string): Promise<boolean> {
-  return networkAllowed(config, ip) && !inRanges(ip, await store.blocks.list());
-}
-
-/** The policies that do not depend on whether there is an account. */
-export async function requestRefusal(
-  context: LoginContext,
-  request: LoginRequest | undefined,
-  ip: string,
-): Promise<PolicyRefusal | undefined> {
-  const { config } = context;
-  if (!networkAllowed(config, ip)) return "ip_not_allowed";
-  if (config.sameIp && request?.ip && networkOf(request.ip) !== networkOf(ip)) return "other_ip";
-  return request && (await isReplaced(context, request)) ? "link_replaced" : undefined;
-}
-
-export async function isReplaced(
-  { config, store }: LoginContext,
-  { id, email }: LoginRequest,
-): Promise<boolean> {
-  return (
-    config.newestLinkOnly && email !== undefined && ((await store.requests.newestId(email)) ?? id) !== id
-  );
 }

@@ -2,16 +2,8 @@ import type { CoreConfig, LoginConfig } from "../../contract/config";
 import type { Happening, MetricName } from "../../contract/events";
 import type { MaxAge, TokenFormat } from "../../tokens/format";
 import type { V3 } from "../../tokens/v3";
-import type {
-  LoginRequest,
-  MailOutcome,
-  MailStatus,
-  Pin,
-  Session,
-  ShareLink,
-  UniqueField,
-  User,
-} from "./records";
+import type { MailOutcome, MailStatus, Session, ShareLink, UniqueField, User } from "./records";
+import type { LoginRequest, Pin } from "./requests";
 import type { Refusal } from "./result";
 
 export interface Lookup {
@@ -211,3 +203,8 @@ export interface MailJob {
 export interface MailQueue {
   send(job: MailJob): Promise<void>;
 }
+
+/** For the functions that can have a mail sent. */
+export type MailingContext<Config extends LoginConfig = LoginConfig> = Context<Config> & {
+  readonly queue: MailQueue;
+};

@@ -1,7 +1,6 @@
 import type { MailFailure } from "../../contract/events";
-import type { DirectoryFields } from "../../contract/hooks";
 
-/** What the table holds. Times are Unix milliseconds. */
+// What the table holds, apart from the requests in requests.ts. Times are Unix milliseconds.
 
 export interface Session {
   readonly createdAt: number;
@@ -16,7 +15,7 @@ export interface Session {
   readonly person?: string;
 }
 
-/** The counters that stored links are pinned to. Each only ever goes up, so nothing revives a link. */
+/** The counters that stored links are pinned to. Each only ever goes up, so an ended link stays ended. */
 export interface Epochs {
   /** Raised by "revoke everything" and by disabling. It starts at random, so a reused id inherits nothing. */
   readonly linkEpoch: number;
@@ -58,19 +57,7 @@ export interface User extends Epochs {
   readonly djangoKey?: string;
 }
 
-/** The user's state when a login link was first made. The link works only while that state holds. */
-export interface Pin extends Epochs {
-  readonly userId: string;
-  readonly loginCount: number;
-  readonly keyId: number;
-  /** No such user exists yet: using the link creates one with this id. */
-  readonly signUp?: true;
-  /** For a sign-up: the mark left when an account last gave the address up. A newer one ends the link. */
-  readonly released?: string;
-  /** For a sign-up: what the directory said of the address. */
-  readonly fromDirectory?: DirectoryFields;
-}
-
+/** An account at a provider, which is to become a way in to a user's account. */
 export interface Attachment {
   readonly provider: string;
   /** The issuer and the subject. */
@@ -78,37 +65,6 @@ export interface Attachment {
 }
 
 export const identityField = (provider: string): IdentityField => `identity_${provider}`;
-
-export interface LoginRequest {
-  readonly id: string;
-  readonly createdAt: number;
-  readonly expiresAt: number;
-  readonly email?: string;
-  /** A hash of the id in the asking browser's cookie. A link made by a backend has none. */
-  readonly browser?: string;
-  /** Encrypted, because a destination can itself hold a token. */
-  readonly sealedNext?: string;
-  readonly reusable?: true;
-  /** How many logins the link survives, if more than one. */
-  readonly maxUses?: number;
-  readonly ip?: string;
-  readonly language?: string;
-  /** The honeypot was filled in, so it was not queued, and a resend will not be. */
-  readonly byBot?: boolean;
-  /** It was counted against the allowance that everyone shares for the address. */
-  readonly countedAsStranger?: boolean;
-  /** The person's present login is too old for where they are going, so it must not stand in for a new one. */
-  readonly fresh?: true;
-  /** What the sign-up form was given. It is used only if the link makes the account. */
-  readonly signUp?: { readonly name?: string; readonly username?: string };
-  /** The link logs nobody in: it moves this user to `email`, and works with this session only. */
-  readonly change?: { readonly userId: string; readonly sessionId: string; readonly oldEmail?: string };
-  /** Using the link also lets this identity at a provider log in. It works only in the browser that asked. */
-  readonly attach?: Attachment;
-  /** Not a mailed link but a visit to a provider. The id is its state; the PKCE verifier and the nonce are sealed. */
-  readonly handshake?: { readonly provider: string; readonly sealed: string };
-  readonly pin?: Pin;
-}
 
 export interface ShareLink extends Epochs {
   readonly id: string;

@@ -1,25 +1,46 @@
-import { hash } from "node:crypto";
-import type { V3 } from "../../tokens/v3";
+import { hash, randomUUID } from "node:crypto";
 import type { Context } from "../core/ports";
-import { openRecord } from "../core/record-tokens";
-import type { LoginRequest } from "../core/records";
+import { openRecord, signRecord } from "../core/record-tokens";
+import type { HandshakeRequest, MailedRequest } from "../core/requests";
+import { asMailedRequest } from "../core/requests";
 
-/** The cookie of a browser that asked for a link names the browser, and the newest request that it made. */
-
-export const browserHash = (browserId: string): string => hash("sha256", browserId, "base64url");
-
-export function askedInThisBrowser(v3: V3, request: LoginRequest, browserToken: string | undefined): boolean {
-  const browser = openRecord(v3, "browser", browserToken);
-  return browser !== undefined && request.browser === browserHash(browser.subject);
+/** What the cookie of a browser that has begun a login says. */
+export interface Browser {
+  readonly id: string;
+  /** The newest request that it made. */
+  readonly requestId: string;
 }
 
-/** It may have expired. */
-export async function newestRequest(
+export const newBrowserId = (): string => randomUUID();
+export const browserHash = (browserId: string): string => hash("sha256", browserId, "base64url");
+
+export async function readBrowser(context: Context, token: string | undefined): Promise<Browser | undefined> {
+  const record = openRecord(await context.v3(token), "browser", token);
+  return record && { id: record.subject, requestId: record.id };
+}
+
+export async function signBrowser(context: Context, { id, requestId }: Browser): Promise<string> {
+  return signRecord(await context.v3(), {
+    kind: "browser",
+    subject: id,
+    id: requestId,
+    issuedAt: context.now(),
+  });
+}
+
+export function askedInThisBrowser(
+  request: MailedRequest | HandshakeRequest,
+  browser: Browser | undefined,
+): boolean {
+  return browser !== undefined && request.browser === browserHash(browser.id);
+}
+
+/** The last mail that the browser asked for, even if its link has expired. */
+export async function newestMailedRequest(
   context: Context,
-  browserToken: string | undefined,
-): Promise<LoginRequest | undefined> {
-  const browser = openRecord(await context.v3(browserToken), "browser", browserToken);
-  return browser && (await context.store.lookup({ requestId: browser.id })).request;
+  browser: Browser | undefined,
+): Promise<MailedRequest | undefined> {
+  return browser && asMailedRequest((await context.store.lookup({ requestId: browser.requestId })).request);
 }
 
 /** Four letters by which a person can tell which mail goes with the page. It is no secret. */

@@ -1,12 +1,16 @@
 import { packers } from "../../tokens/packers";
 import { unverifiedKeyId, unverifiedKind, type V3 } from "../../tokens/v3";
 import { iso } from "../core/iso";
-import { inDeniedGroup, isReplaced } from "../core/policy";
+import { inDeniedGroup } from "../core/policy";
 import type { LoginContext } from "../core/ports";
 import { openRecord } from "../core/record-tokens";
 import type { Epochs, ShareLink, User } from "../core/records";
+import type { LinkRequest } from "../core/requests";
 import { checkShareLink } from "../links/share-links";
 import { readStatelessToken } from "../links/stateless-tokens";
+import { accountRefusal, groupRefusal } from "../login/gate/admission";
+import { isReplaced } from "../login/mail/link-policy";
+import type { LoginLink } from "../login/mail/login-link";
 import { readLoginLink } from "../login/mail/login-link";
 
 export interface Explanation {
@@ -45,47 +49,44 @@ function userProblem(user: User | undefined, pinned: Epochs): Explanation | unde
     : no("revoked", "Its user's address changed after it was made.");
 }
 
-async function exstatelessLoginLink(context: LoginContext, v3: V3, token: string): Promise<Explanation> {
-  const link = openRecord(v3, "loginLink", token) && (await readLoginLink(context, token));
-  if (typeof link !== "object") return CHANGED;
-  const { user, request } = link;
-  const refusal = link.refusal(user);
+function conditionsOn({ config }: LoginContext, request: LinkRequest): string[] {
+  if (request.kind === "backend") return [];
+  const where =
+    request.kind === "changeEmail"
+      ? "It changes an address, and works only in the session that asked."
+      : `Outside the browser that asked, otherBrowser is "${config.otherBrowser}".`;
+  return config.sameIp ? [where, `It works only from ${request.ip}.`] : [where];
+}
 
-  async function verdict(): Promise<Explanation> {
-    if (!request?.pin || refusal === "link_expired")
-      return no(
-        "expired",
-        request
-          ? `It expired at ${iso(request.expiresAt)}.`
-          : "It has expired, or its user has been deleted.",
-      );
-    if (refusal === "link_used")
-      return no(
-        "used",
-        `It has been used, or its user has logged in since it was made${user?.lastLoginAt ? `, last at ${iso(user.lastLoginAt)}` : ""}.`,
-      );
-    if (refusal)
-      return (
-        ((user || !request.pin.signUp) && userProblem(user, request.pin)) ||
-        no("sign_up_closed", "It would make an account that the settings no longer allow.")
-      );
-    if (await isReplaced(context, request))
-      return no("replaced", "A newer link was asked for, and only the newest counts.");
-    if (!request.change && inDeniedGroup(context.config, user)) return GROUP_DENIED;
-    const limits = [
-      request.change && "It changes an address, and works only with the login that asked.",
-      !request.change &&
-        request.browser &&
-        `Outside the browser that asked, otherBrowser is "${context.config.otherBrowser}".`,
-      context.config.sameIp && request.ip && `It works only from ${request.ip}.`,
-    ];
-    return yes([`It is valid until ${iso(request.expiresAt)}.`, ...limits].filter(Boolean).join(" "));
+async function loginLinkVerdict(context: LoginContext, { proof, request }: LoginLink): Promise<Explanation> {
+  const { user } = proof;
+  if (!request?.pin) return no("expired", "It has expired, or its user has been deleted.");
+  const reason = accountRefusal(context.config, proof, user)?.reason;
+  if (reason === "link_expired") return no("expired", `It expired at ${iso(request.expiresAt)}.`);
+  if (reason === "link_used") {
+    const when = user?.lastLoginAt ? `, last at ${iso(user.lastLoginAt)}` : "";
+    return no("used", `It has been used, or its user has logged in since it was made${when}.`);
   }
+  if (reason) {
+    const wouldMakeAccount = request.pin.signUp && !user;
+    const problem = wouldMakeAccount ? undefined : userProblem(user, request.pin);
+    return problem ?? no("sign_up_closed", "It would make an account that the settings no longer allow.");
+  }
+  if (request.kind !== "backend" && (await isReplaced(context, request)))
+    return no("replaced", "A newer link was asked for, and only the newest counts.");
+  if (request.kind !== "changeEmail" && user && groupRefusal(context.config, proof, user))
+    return GROUP_DENIED;
+  return yes([`It is valid until ${iso(request.expiresAt)}.`, ...conditionsOn(context, request)].join(" "));
+}
+
+async function explainLoginLink(context: LoginContext, v3: V3, token: string): Promise<Explanation> {
+  const link = openRecord(v3, "loginLink", token) && (await readLoginLink(context, token));
+  if (!link?.ok) return CHANGED;
   return {
-    ...(await verdict()),
+    ...(await loginLinkVerdict(context, link)),
     kind: "login link",
-    userId: link.userId,
-    expiresAt: request && iso(request.expiresAt),
+    userId: link.proof.userId,
+    expiresAt: link.request && iso(link.request.expiresAt),
   };
 }
 
@@ -185,7 +186,7 @@ export async function explainToken(
   const keyId = unverifiedKeyId(token);
   const isKnownKey = keyId !== undefined && v3.ring.withId(keyId) !== undefined;
   if (kind && isKnownKey) {
-    if (kind === "loginLink") return exstatelessLoginLink(context, v3, token);
+    if (kind === "loginLink") return explainLoginLink(context, v3, token);
     if (kind === "shareLink") return explainShareLink(context, v3, token, scope);
     if (!kind.endsWith("Token"))
       return no("not_a_link", "It is a cookie or a bearer credential, not a link.");

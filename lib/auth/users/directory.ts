@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from "node:util";
 import type {
   DirectoryFields,
   DirectoryRequest,
@@ -8,9 +7,11 @@ import type {
 } from "../../contract/hooks";
 import type { LoginContext } from "../core/ports";
 import type { User } from "../core/records";
+import type { Result } from "../core/result";
+import { refused } from "../core/result";
 import { checkFields, checkUserId } from "./profile";
 
-/** Nothing if there is no directory. */
+/** Gives undefined if the stack has no directory. */
 async function ask<Response>(
   { config, invoke }: LoginContext,
   request: DirectoryRequest,
@@ -24,36 +25,38 @@ function checked({ name, groups, attributes }: DirectoryFields): DirectoryFields
   return Object.fromEntries(fields.filter(([, value]) => value !== undefined && value !== null));
 }
 
+export interface DirectoryEntry {
+  readonly id?: string;
+  readonly fields: DirectoryFields;
+}
+
+/** What the directory knows of an address that has no account. It is refused if the entry has an existing user's id. */
 export async function lookUpInDirectory(
   context: LoginContext,
   email: string,
-): Promise<{ readonly id?: string; readonly fields: DirectoryFields } | "conflict" | undefined> {
+): Promise<Result<{ readonly entry?: DirectoryEntry }, "id_taken">> {
   const user = (await ask<LookupResponse>(context, { version: 1, type: "lookup", email }))?.user;
-  if (!user) return undefined;
+  if (!user) return { ok: true };
   const id = user.id === undefined ? undefined : checkUserId(user.id);
   if (id && (await context.store.users.findBy("id", id))) {
     context.log.error(
       "no account made",
       `The directory gave a new address the id "${id}", which a user has.`,
     );
-    return "conflict";
+    return refused("id_taken");
   }
-  return { id, fields: checked(user) };
+  return { ok: true, entry: { id, fields: checked(user) } };
 }
 
-/** The fields that the directory wants changed, unless it refuses. An answer that says neither yes nor no is a failure. */
+/** Asks whether the user may log in, and for their current fields. An answer that says neither yes nor no throws. */
 export async function consultDirectory(
   context: LoginContext,
   { id, email, username, name, groups, attributes }: User,
   login: Omit<LoginHookRequest, "version" | "type" | "user">,
-): Promise<DirectoryFields | "login_refused"> {
+): Promise<Result<{ readonly fields: DirectoryFields }, "login_refused">> {
   const user = { id, email, username, name, groups, attributes };
   const answer = await ask<LoginHookResponse>(context, { version: 1, type: "login", user, ...login });
-  if (!answer) return {};
+  if (!answer) return { ok: true, fields: {} };
   if (typeof answer.allow !== "boolean") throw new Error('The directory\'s answer has no "allow".');
-  if (!answer.allow) return "login_refused";
-  const changes = Object.entries(checked(answer)).filter(
-    ([field, value]) => !isDeepStrictEqual(value, user[field as keyof DirectoryFields]),
-  );
-  return Object.fromEntries(changes);
+  return answer.allow ? { ok: true, fields: checked(answer) } : refused("login_refused");
 }

@@ -2,9 +2,11 @@ import { invalidArgument, SesameError } from "../../core/errors";
 import { Origins } from "../../core/origins";
 import type { Context } from "../../core/ports";
 import { newRecordId } from "../../core/record-tokens";
-import type { LoginRequest, User } from "../../core/records";
+import type { User } from "../../core/records";
+import type { BackendRequest } from "../../core/requests";
 import { checkSeconds } from "../../core/validate";
 import { active, createUser, findUser, type UserRef } from "../../users/accounts";
+import { sealDestination } from "../destination";
 import { loginUrl, pinTo } from "./pins";
 
 export interface LoginLinkOptions {
@@ -46,7 +48,7 @@ export async function createBackendLogin(
   context: Context,
   ref: UserRef,
   options: LoginLinkOptions,
-): Promise<{ url: string; request: LoginRequest; user: User }> {
+): Promise<{ url: string; request: BackendRequest; user: User }> {
   const { config } = context;
   const maxAge = checkSeconds("maxAge", options.maxAge ?? config.linkMaxAge);
   const next = new Origins(config).destination(options.next);
@@ -58,11 +60,12 @@ export async function createBackendLogin(
   const key = v3.ring.current;
   const pin = pinTo(user, key);
   const now = context.now();
-  const request: LoginRequest = {
+  const request: BackendRequest = {
+    kind: "backend",
     id: newRecordId(),
     createdAt: now,
     expiresAt: now + maxAge * 1000,
-    sealedNext: next && key.seal(next),
+    sealedNext: await sealDestination(context, next),
     reusable: options.reusable ? true : undefined,
     pin,
   };

@@ -1,43 +1,53 @@
 import { addressAllowed } from "../../core/policy";
-import type { LoginContext, MailQueue } from "../../core/ports";
-import type { LoginRequest, User } from "../../core/records";
+import type { MailingContext } from "../../core/ports";
+import type { User } from "../../core/records";
+import type { MailedRequest } from "../../core/requests";
+import type { Result } from "../../core/result";
+import { refused } from "../../core/result";
 import { AGAIN, untilSettled } from "../../core/retry";
 import { CHANGES } from "../../users/accounts";
-import type { Login } from "../gate";
-import type { LoginLink } from "./login-link";
-import type { LinkRefusal } from "./pins";
+import type { Login } from "../gate/gate";
+import type { Proof, ProofEnded } from "../proof";
 
-export type ChangeRefusal = LinkRefusal | "email_taken" | "other_login";
+export type ChangeRefusal = ProofEnded | "email_taken" | "other_login";
+
+type ChangeRequest = Extract<MailedRequest, { kind: "changeEmail" }>;
+type Moved = Result<{ readonly user: User }, ChangeRefusal>;
+
+function moveUser(context: MailingContext, proof: Proof, { email, change }: ChangeRequest): Promise<Moved> {
+  const { users } = context.store;
+  return untilSettled<Moved>("changing the address", async (round) => {
+    const user = round === 0 ? proof.user : await users.findBy("id", proof.userId);
+    // The SDK retried a write that had succeeded.
+    if (round > 0 && user?.email === email) return { ok: true, user };
+    const ended = proof.endedFor(user);
+    if (ended || !user) return ended ?? refused("link_invalid");
+    if (!user.sessions[change.sessionId]) return refused("other_login");
+    const result = await users.update(user, CHANGES.edit({ email })(user));
+    if (result.ok) return result;
+    return result.reason === "stale" ? AGAIN : refused("email_taken");
+  });
+}
 
 /** Moves the user to the address that the link proves. The caller has checked that the session is the one that asked. */
 export async function completeEmailChange(
-  context: LoginContext,
-  queue: MailQueue,
-  link: LoginLink,
-  { id: requestId, email, change }: LoginRequest,
-): Promise<Login | ChangeRefusal> {
-  const { config, store, log } = context;
-  if (!email || !change || !config.emailChange || !addressAllowed(config, email)) return "link_invalid";
-  const outcome = await untilSettled<User | ChangeRefusal>("changing the address", async (round) => {
-    const user = round === 0 ? link.user : await store.users.findBy("id", link.userId);
-    // The SDK retried a write that had succeeded.
-    if (round > 0 && user?.email === email) return user;
-    const refusal = link.refusal(user);
-    if (refusal || !user) return refusal ?? "link_invalid";
-    if (!user.sessions[change.sessionId]) return "other_login";
-    const result = await store.users.update(user, CHANGES.edit({ email })(user));
-    if (result.ok) return result.user;
-    return result.reason === "stale" ? AGAIN : "email_taken";
-  });
-  if (typeof outcome === "string") return outcome;
+  context: MailingContext,
+  proof: Proof,
+  request: ChangeRequest,
+): Promise<Result<Login, ChangeRefusal>> {
+  const { config, log } = context;
+  const { id: requestId, email } = request;
+  if (!config.emailChange || !addressAllowed(config, email)) return refused("link_invalid");
+  const moved = await moveUser(context, proof, request);
+  if (!moved.ok) return moved;
 
-  const { oldEmail } = change;
-  await context.emit({ type: "email.changed", userId: outcome.id, email, oldEmail });
+  const { oldEmail } = request.change;
+  await context.emit({ type: "email.changed", userId: moved.user.id, email, oldEmail });
   if (oldEmail) {
-    await queue.send({ requestId, notice: true }).catch((error) => {
+    await context.queue.send({ requestId, notice: true }).catch((error) => {
       log.error("the old address was not told", error, { requestId });
       return context.emit({ type: "mail.failed", requestId, email: oldEmail, reason: "not_queued" });
     });
   }
-  return { user: outcome, next: link.next };
+  return { ok: true, user: moved.user, next: proof.next };
 }

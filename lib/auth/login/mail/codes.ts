@@ -2,7 +2,9 @@ import { equalInConstantTime } from "../../../tokens/compare";
 import { GUESSES_PER_MAIL, wrongCodeLimit } from "../../core/limits";
 import type { GuessCounter, LoginContext } from "../../core/ports";
 import { newRecordId } from "../../core/record-tokens";
-import type { LoginRequest } from "../../core/records";
+import type { MailedRequest } from "../../core/requests";
+import type { Refusal } from "../../core/result";
+import { refused } from "../../core/result";
 
 export type CodeRefusal = "wrong_code" | "too_many_guesses";
 
@@ -18,22 +20,22 @@ export function parseCode(input: string): string | undefined {
  */
 export async function checkCode(
   context: LoginContext,
-  request: LoginRequest,
+  request: MailedRequest,
   code: string,
   counter: GuessCounter,
-): Promise<CodeRefusal | undefined> {
+): Promise<Refusal<CodeRefusal> | undefined> {
   const { store, log } = context;
   const { ring } = await context.v3(request.pin?.keyId);
   const guessId = newRecordId();
   if (!(await store.requests.countGuess(request.id, counter, GUESSES_PER_MAIL, guessId)))
-    return "too_many_guesses";
-  const daily = counter === "codeGuesses" && request.email ? wrongCodeLimit(request.email) : undefined;
-  if (daily && (await store.limits.take(daily, context.now())) > 0) return "too_many_guesses";
+    return refused("too_many_guesses");
+  const daily = counter === "codeGuesses" ? wrongCodeLimit(request.email) : undefined;
+  if (daily && (await store.limits.take(daily, context.now())) > 0) return refused("too_many_guesses");
 
   // A request for an unknown address has no pin and no right code, but takes the same steps.
   const key = request.pin && ring.withId(request.pin.keyId);
   const matches = equalInConstantTime(code, (key ?? ring.current).code(request.id));
-  if (!matches || !key) return "wrong_code";
+  if (!matches || !key) return refused("wrong_code");
   await Promise.all([
     daily && store.limits.giveBack(daily),
     request.maxUses && store.requests.uncountGuess(request.id, counter, guessId),

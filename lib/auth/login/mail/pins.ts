@@ -1,13 +1,16 @@
-import { randomUUID } from "node:crypto";
 import type { CoreConfig } from "../../../contract/config";
 import { PATHS } from "../../../contract/routes";
 import type { SigningKey } from "../../../tokens/key-ring";
 import type { V3 } from "../../../tokens/v3";
-import { maySignUp, type SignUpWish } from "../../core/policy";
 import type { Context, LoginContext } from "../../core/ports";
 import { signRecord } from "../../core/record-tokens";
-import { epochsOf, type LoginRequest, type Pin, type User } from "../../core/records";
-import { lookUpInDirectory } from "../../users/directory";
+import { epochsOf, type User } from "../../core/records";
+import type { LinkRequest, MailedRequest, Pin } from "../../core/requests";
+import type { Refusal } from "../../core/result";
+import { refused } from "../../core/result";
+import { mayCreate } from "../gate/admission";
+import { proposeAccount } from "../new-account";
+import type { NewAccount } from "../proof";
 
 export type LinkRefusal = "link_invalid" | "link_expired" | "link_used";
 
@@ -15,54 +18,64 @@ export function pinTo(user: User, key: SigningKey): Pin {
   return { userId: user.id, loginCount: user.loginCount, keyId: key.id, ...epochsOf(user) };
 }
 
-/** For an address with no account: what a first login would make, if the directory or the settings allow one. */
+export function signUpWayOf({ kind }: MailedRequest): NewAccount["way"] {
+  if (kind === "signUp") return "form";
+  return kind === "attach" ? "provider" : "login";
+}
+
+/** For an address with no account. There is no pin, and so no mail, if the gate would not let it make one. */
 export async function pinForSignUp(
   context: LoginContext,
-  email: string,
-  wish: SignUpWish,
+  request: MailedRequest,
+  key: SigningKey,
 ): Promise<Pin | undefined> {
-  const listed = await lookUpInDirectory(context, email);
-  if (listed === "conflict" || (!listed && !maySignUp(context.config, { ...wish, email }))) return undefined;
-  const [{ ring }, released] = await Promise.all([context.v3(), context.store.users.releaseMark(email)]);
+  const proposal = await proposeAccount(context, request.email, signUpWayOf(request));
+  if (!proposal || !mayCreate(context.config, proposal.newAccount)) return undefined;
+  const { released, fromDirectory } = proposal.newAccount;
   const nothingYet = { loginCount: 0, linkEpoch: 0, credentialStamp: 0, emailVersion: 0 };
-  return {
-    userId: listed?.id ?? randomUUID(),
-    keyId: ring.current.id,
-    signUp: true,
-    released,
-    fromDirectory: listed?.fields,
-    ...nothingYet,
-  };
+  return { userId: proposal.userId, keyId: key.id, signUp: true, released, fromDirectory, ...nothingYet };
 }
 
-/** Why a pinned request cannot log this user in now, if there is a reason. */
+/** The login count at which a link is spent. Each login of the user counts as one use, whichever link it came by. */
+export function spentAt(request: LinkRequest, pin: Pin): number | undefined {
+  if (request.kind !== "backend") return pin.loginCount + (request.maxUses ?? 1);
+  return request.reusable ? undefined : pin.loginCount + 1;
+}
+
+/** Whether this very link made the account, and has further uses. */
+function madeAccountWithUsesLeft(request: LinkRequest, pin: Pin, user: User): boolean {
+  return (
+    request.kind !== "backend" &&
+    request.maxUses !== undefined &&
+    user.id === pin.userId &&
+    user.email === request.email
+  );
+}
+
+/** Why the link has ended, given its user as just read. */
 export function pinRefusal(
   context: Context,
-  request: LoginRequest,
+  request: LinkRequest,
   pin: Pin,
   user: User | undefined,
-): LinkRefusal | undefined {
-  if (context.now() >= request.expiresAt) return "link_expired";
+): Refusal<LinkRefusal> | undefined {
+  if (context.now() >= request.expiresAt) return refused("link_expired");
   if (pin.signUp && !user) return undefined;
-  if (!user?.active) return "link_invalid";
-  if (pin.signUp && (user.id !== pin.userId || user.email !== request.email || !request.maxUses))
-    return "link_used";
-  if (user.linkEpoch !== (pin.signUp ? user.firstLinkEpoch : pin.linkEpoch)) return "link_invalid";
-  if (user.emailVersion !== pin.emailVersion) return request.change ? "link_used" : "link_invalid";
+  if (!user?.active) return refused("link_invalid");
+  if (pin.signUp && !madeAccountWithUsesLeft(request, pin, user)) return refused("link_used");
+  if (user.linkEpoch !== (pin.signUp ? user.firstLinkEpoch : pin.linkEpoch)) return refused("link_invalid");
+  if (user.emailVersion !== pin.emailVersion)
+    return refused(request.kind === "changeEmail" ? "link_used" : "link_invalid");
   if (context.config.tokens.invalidateOnCredentialChange && user.credentialStamp !== pin.credentialStamp)
-    return "link_invalid";
-  return user.loginCount < (spentAt(request, pin) ?? Number.POSITIVE_INFINITY) ? undefined : "link_used";
-}
-
-/** The login count at which a link is spent. Every login takes one of its uses, so one write settles them all. */
-export function spentAt(request: LoginRequest, pin: Pin): number | undefined {
-  return request.reusable ? undefined : pin.loginCount + (request.maxUses ?? 1);
+    return refused("link_invalid");
+  const isSpent = user.loginCount >= (spentAt(request, pin) ?? Number.POSITIVE_INFINITY);
+  return isSpent ? refused("link_used") : undefined;
 }
 
 export function loginUrl(
   config: CoreConfig,
   v3: V3,
-  request: LoginRequest,
+  request: LinkRequest,
   pin: Pin,
   key: SigningKey,
 ): string {

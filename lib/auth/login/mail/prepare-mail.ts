@@ -1,6 +1,9 @@
 import type { MailFailure, MailPurpose } from "../../../contract/events";
 import type { LoginContext } from "../../core/ports";
-import type { LoginRequest, Pin, User } from "../../core/records";
+import type { User } from "../../core/records";
+import type { MailedRequest, Pin } from "../../core/requests";
+import type { Result } from "../../core/result";
+import { refused } from "../../core/result";
 import { loginUrl, pinForSignUp, pinRefusal, pinTo } from "./pins";
 
 export interface LoginMail {
@@ -11,46 +14,55 @@ export interface LoginMail {
 }
 
 /** A mail takes a moment to arrive and to be opened. */
-const leastUsefulLife = ({ createdAt, expiresAt }: LoginRequest): number =>
+const leastUsefulLife = ({ createdAt, expiresAt }: MailedRequest): number =>
   Math.min(30_000, (expiresAt - createdAt) / 10);
 
-function purposeOf({ change, attach, signUp }: LoginRequest, pin: Pin): MailPurpose {
-  if (change) return "change_email";
-  if (attach) return "attach";
-  return signUp && pin.signUp ? "sign_up" : "login";
+function purposeOf({ kind }: MailedRequest, pin: Pin): MailPurpose {
+  if (kind === "changeEmail") return "change_email";
+  if (kind === "attach") return "attach";
+  return kind === "signUp" && pin.signUp ? "sign_up" : "login";
+}
+
+/** The user whom the link is for. There is none if the address has no account. */
+async function userFor(
+  { store }: LoginContext,
+  request: MailedRequest,
+): Promise<Result<{ readonly user?: User }, MailFailure>> {
+  if (request.kind !== "changeEmail")
+    return { ok: true, user: await store.users.findBy("email", request.email) };
+  const { userId, oldEmail, sessionId } = request.change;
+  const user = await store.users.findBy("id", userId);
+  if (!user) return refused("unknown_address");
+  // A resend can come after a logout, or after another change, whose address would then not be told.
+  const isOvertaken = user.active && (user.email !== oldEmail || !user.sessions[sessionId]);
+  return isOvertaken ? refused("superseded") : { ok: true, user };
 }
 
 /** Finds the user and makes the link and code. Every delivery of one request gives the same two. */
 export async function prepareMail(
   context: LoginContext,
-  request: LoginRequest,
-  email: string,
-): Promise<LoginMail | MailFailure> {
-  const { store } = context;
-  const { change } = request;
-  if (context.now() + leastUsefulLife(request) >= request.expiresAt) return "too_old";
-  const [v3, user] = await Promise.all([
-    context.v3(),
-    change ? store.users.findBy("id", change.userId) : store.users.findBy("email", email),
-  ]);
-  if (!user && change) return "unknown_address";
-  if (user && !user.active) return "inactive";
-  // A resend can come after a logout, or after another change, whose address would then not be told.
-  if (change && (user?.email !== change.oldEmail || !user?.sessions[change.sessionId])) return "superseded";
+  request: MailedRequest,
+): Promise<Result<LoginMail, MailFailure>> {
+  if (context.now() + leastUsefulLife(request) >= request.expiresAt) return refused("too_old");
+  const [v3, found] = await Promise.all([context.v3(), userFor(context, request)]);
+  if (!found.ok) return found;
+  const { user } = found;
+  if (user && !user.active) return refused("inactive");
 
-  const wanted =
-    request.pin ?? (user ? pinTo(user, v3.ring.current) : await pinForSignUp(context, email, request));
-  if (!wanted) return "unknown_address";
-  const pin = request.pin ?? (await store.requests.pinOnce(request.id, wanted));
-  if (!pin) return "too_old";
-  if (pinRefusal(context, request, pin, user)) return "superseded";
+  const { current } = v3.ring;
+  const wanted = request.pin ?? (user ? pinTo(user, current) : await pinForSignUp(context, request, current));
+  if (!wanted) return refused("unknown_address");
+  const pin = request.pin ?? (await context.store.requests.pinOnce(request.id, wanted));
+  if (!pin) return refused("too_old");
+  if (pinRefusal(context, request, pin, user)) return refused("superseded");
   const key = (await context.v3(pin.keyId)).ring.withId(pin.keyId);
-  // It has been retired since.
-  if (!key) return "superseded";
+  // The key has been retired since the first delivery.
+  if (!key) return refused("superseded");
   return {
+    ok: true,
     purpose: purposeOf(request, pin),
     // Whoever gets the mail for a change of address has not yet been shown to be the user.
-    user: change ? undefined : user,
+    user: request.kind === "changeEmail" ? undefined : user,
     link: loginUrl(context.config, v3, request, pin, key),
     code: key.code(request.id),
   };

@@ -1,11 +1,15 @@
-import { randomBytes, randomUUID } from "node:crypto";
+import { randomBytes } from "node:crypto";
 import { ipLimit } from "../../core/limits";
-import { mayStartLogin } from "../../core/policy";
 import type { LoginContext } from "../../core/ports";
-import { newRecordId, openRecord, signRecord } from "../../core/record-tokens";
+import { newRecordId } from "../../core/record-tokens";
 import type { Attachment } from "../../core/records";
-import { askedInThisBrowser, browserHash } from "../browser";
-import type { Declined } from "../mail/request-link";
+import type { HandshakeRequest } from "../../core/requests";
+import { refused } from "../../core/result";
+import type { Browser } from "../browser";
+import { askedInThisBrowser, browserHash, newBrowserId } from "../browser";
+import { sealDestination } from "../destination";
+import type { StartRefusal } from "../start";
+import { mayStartLogin, rateLimited } from "../start";
 
 const LIFETIME_MS = 15 * 60_000;
 
@@ -26,83 +30,81 @@ interface Start {
   readonly provider: string;
   readonly next?: string;
   readonly ip: string;
-  readonly browserToken?: string;
+  readonly browser?: Browser;
 }
 
 export async function beginHandshake(
   context: LoginContext,
-  { provider, next, ip, browserToken: held }: Start,
-): Promise<{ handshake: Handshake; browserToken: string } | Declined> {
+  { provider, next, ip, browser: returning }: Start,
+): Promise<{ readonly ok: true; readonly handshake: Handshake; readonly browser: Browser } | StartRefusal> {
   const { config, store } = context;
-  const [v3, allowed] = await Promise.all([context.v3(held), mayStartLogin(context, ip)]);
-  if (!allowed) return { refusal: "ip_not_allowed" };
+  const [v3, allowed] = await Promise.all([context.v3(), mayStartLogin(context, ip)]);
+  if (!allowed) return refused("ip_not_allowed");
   const now = context.now();
   const wait = await store.limits.take(ipLimit(config, ip), now);
-  if (wait > 0) return { refusal: "rate_limited", retryAfter: Math.ceil(wait / 1000) };
+  if (wait > 0) return rateLimited(wait);
 
-  const [verifier = "", nonce = ""] = [32, 16].map((size) => randomBytes(size).toString("base64url"));
+  const verifier = randomBytes(32).toString("base64url");
+  const nonce = randomBytes(16).toString("base64url");
   const id = newRecordId();
-  // A cookie that is there keeps naming its request, so that a mailed code still works.
-  const browser = openRecord(v3, "browser", held) ?? {
-    kind: "browser",
-    subject: randomUUID(),
-    id,
-    issuedAt: now,
-  };
-  const key = v3.ring.current;
+  // A returning browser's cookie goes on naming its last mail, so that the code from that mail still works.
+  const browser = returning ?? { id: newBrowserId(), requestId: id };
   await store.requests.put({
+    kind: "handshake",
     id,
     createdAt: now,
     expiresAt: now + LIFETIME_MS,
-    browser: browserHash(browser.subject),
-    sealedNext: next && key.seal(next),
-    handshake: { provider, sealed: key.seal(`${verifier} ${nonce}`) },
+    browser: browserHash(browser.id),
+    sealedNext: await sealDestination(context, next),
+    handshake: { provider, sealed: v3.ring.current.seal(`${verifier} ${nonce}`) },
   });
-  return { handshake: { state: id, verifier, nonce }, browserToken: signRecord(v3, browser) };
+  return { ok: true, handshake: { state: id, verifier, nonce }, browser };
 }
 
-/** Gives the handshake once, and only to the browser that began it. */
-export async function spendHandshake(
+/** The visit that this browser began at this provider under this state, even if it has ended since. */
+export async function findHandshake(
   context: LoginContext,
   provider: string,
   state: string,
-  browserToken: string | undefined,
-): Promise<(Handshake & { next?: string }) | undefined> {
-  const { store } = context;
-  const v3 = await context.v3(browserToken);
-  if (!/^[\da-f]{24}$/.test(state) || !openRecord(v3, "browser", browserToken)) return undefined;
-  const { request } = await store.lookup({ requestId: state });
-  if (request?.handshake?.provider !== provider || context.now() >= request.expiresAt) return undefined;
-  if (!askedInThisBrowser(v3, request, browserToken)) return undefined;
-  const { ring } = await context.v3(request.handshake.sealed);
-  const [verifier, nonce] = ring.unseal(request.handshake.sealed)?.split(" ") ?? [];
-  if (!verifier || !nonce || !(await store.requests.spendHandshake(state))) return undefined;
-  return { state, verifier, nonce, next: request.sealedNext && ring.unseal(request.sealedNext) };
+  browser: Browser | undefined,
+): Promise<HandshakeRequest | undefined> {
+  if (!browser || !/^[\da-f]{24}$/.test(state)) return undefined;
+  const { request } = await context.store.lookup({ requestId: state });
+  if (request?.kind !== "handshake" || request.handshake.provider !== provider) return undefined;
+  return askedInThisBrowser(request, browser) ? request : undefined;
+}
+
+/** Gives the visit's secrets once, and only until it expires. */
+export async function spendHandshake(
+  context: LoginContext,
+  request: HandshakeRequest,
+): Promise<Handshake | undefined> {
+  if (context.now() >= request.expiresAt) return undefined;
+  const { sealed } = request.handshake;
+  const [verifier, nonce] = (await context.v3(sealed)).ring.unseal(sealed)?.split(" ") ?? [];
+  if (!verifier || !nonce) return undefined;
+  return (await context.store.requests.spendHandshake(request.id))
+    ? { state: request.id, verifier, nonce }
+    : undefined;
 }
 
 export async function sealPending(
   context: LoginContext,
   pending: PendingIdentity,
-  browserToken: string | undefined,
+  browser: Browser | undefined,
 ): Promise<string> {
-  const v3 = await context.v3(browserToken);
-  const browser = openRecord(v3, "browser", browserToken)?.subject;
-  return v3.ring.current.seal(
-    JSON.stringify({ ...pending, browser, expiresAt: context.now() + LIFETIME_MS }),
-  );
+  const contents = { ...pending, browser: browser?.id, expiresAt: context.now() + LIFETIME_MS };
+  return (await context.v3()).ring.current.seal(JSON.stringify(contents));
 }
 
 export async function openPending(
   context: LoginContext,
   sealed: string,
-  browserToken: string | undefined,
+  browser: Browser | undefined,
 ): Promise<PendingIdentity | undefined> {
-  const v3 = await context.v3(sealed, browserToken);
-  const text = v3.ring.unseal(sealed);
+  const text = (await context.v3(sealed)).ring.unseal(sealed);
   // Nothing else that is sealed starts with a brace.
-  if (!text?.startsWith("{")) return undefined;
-  const { attach, next, browser, expiresAt } = JSON.parse(text);
-  const isThisBrowser =
-    browser !== undefined && browser === openRecord(v3, "browser", browserToken)?.subject;
-  return isThisBrowser && context.now() < expiresAt ? { attach, next } : undefined;
+  if (!browser || !text?.startsWith("{")) return undefined;
+  const { attach, next, browser: browserId, expiresAt } = JSON.parse(text);
+  return browserId === browser.id && context.now() < expiresAt ? { attach, next } : undefined;
 }

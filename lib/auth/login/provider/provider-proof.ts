@@ -2,9 +2,13 @@ import type { ProviderRules, StaffRule } from "../../../contract/providers";
 import { parseAddress } from "../../core/address";
 import { covers } from "../../core/policy";
 import type { LoginContext } from "../../core/ports";
+import type { UniqueField } from "../../core/records";
 import { type Attachment, identityField, type User } from "../../core/records";
-import type { Entitlement } from "../gate";
-import { pinForSignUp } from "../mail/pins";
+import type { Refusal } from "../../core/result";
+import { refused } from "../../core/result";
+import { proposeAccount } from "../new-account";
+import type { Proof } from "../proof";
+import { DEFAULT_STAFF_GROUP, matchesStaffRule } from "../staff-rules";
 
 /** What a provider has said of the person, once its answer has been checked. */
 export interface Assertion {
@@ -29,77 +33,83 @@ function provenAddress(
   return !domains || covers(domains, parsed.address) ? parsed.address : undefined;
 }
 
-/** It holds for as long as what led to this user does. */
-function entitle(user: User, stillHolds: (current: User) => boolean): Entitlement {
+/** Whose account a provider's answer leads to. */
+type Holder = Pick<Proof, "userId" | "user" | "newAccount" | "attach" | "staff" | "endedFor">;
+
+export type ProviderOutcome =
+  | { readonly ok: true; readonly step: "logIn"; readonly proof: Proof }
+  /** The identity is new and has no address that counts. The person has to prove one by mail. */
+  | { readonly ok: true; readonly step: "proveAddress"; readonly attach: Attachment }
+  | Refusal<"login_refused">;
+
+/** The proof holds for as long as the field that led to this user stays the same. */
+function existingHolder(user: User, field: UniqueField): Holder {
   return {
     userId: user.id,
     user,
-    refusal: (current) => (current?.active && stillHolds(current) ? undefined : "login_refused"),
+    endedFor: (current) => (current && current[field] === user[field] ? undefined : refused("login_refused")),
   };
 }
 
-function matches({ domain, pattern }: StaffRule, address: string): boolean {
-  return domain ? address.endsWith(`@${domain}`) : new RegExp(`^(?:${pattern})$`).test(address);
-}
-
-function entitleNewcomer(newAccount: NonNullable<Entitlement["newAccount"]>): Entitlement {
-  return {
-    userId: newAccount.pin.userId,
-    newAccount,
-    refusal: (current) => (current ? "link_used" : undefined),
-  };
-}
-
-async function staffEntitlement(
-  context: LoginContext,
-  rules: readonly StaffRule[],
-  person: string,
-): Promise<Entitlement | "login_refused"> {
-  const { users } = context.store;
-  const own = await users.findBy("email", person);
-  if (own && !own.active) return "login_refused";
-  for (const { account, group = "staff" } of rules.filter((rule) => matches(rule, person))) {
-    const user =
-      account === undefined ? own : await users.findBy(account.includes("@") ? "email" : "id", account);
-    const staff = { person, group, isShared: user?.id !== own?.id };
-    if (user?.active && user.groups.includes(group))
-      return { ...entitle(user, (current) => current.email === user.email), staff };
-    const pin = own || account !== undefined ? undefined : await pinForSignUp(context, person, {});
-    if (pin?.fromDirectory?.groups?.includes(group))
-      return { ...entitleNewcomer({ email: person, pin }), staff };
-  }
-  return "login_refused";
-}
-
-async function entitlementByAddress(
-  context: LoginContext,
-  email: string,
-  attach: Attachment,
-  { name }: Assertion,
-): Promise<Entitlement | "login_refused"> {
-  const user = await context.store.users.findBy("email", email);
-  if (user) return { ...entitle(user, (current) => current.email === email), attach };
-  const pin = await pinForSignUp(context, email, { attach });
-  if (!pin) return "login_refused";
+async function newHolder(context: LoginContext, email: string, name?: string): Promise<Holder | undefined> {
+  const proposal = await proposeAccount(context, email, "provider");
+  if (!proposal) return undefined;
   const tidyName = name
     ?.slice(0, 300)
     .replace(/[\p{Cc}\p{Surrogate}]/gu, " ")
     .trim();
-  return { ...entitleNewcomer({ email, pin, name: tidyName || undefined }), attach };
+  return {
+    userId: proposal.userId,
+    newAccount: { ...proposal.newAccount, name: tidyName || undefined },
+    endedFor: (current) => (current ? refused("link_used") : undefined),
+  };
 }
 
-/** As whom the person may log in, or the identity to attach once they have proved an address by mail. */
-export async function entitlementOf(
+/** The account of the first rule that matches the person and leads to an active account in the rule's group. */
+async function staffHolder(
+  context: LoginContext,
+  rules: readonly StaffRule[],
+  person: string,
+): Promise<Holder | undefined> {
+  const { users } = context.store;
+  const own = await users.findBy("email", person);
+  for (const { account, group = DEFAULT_STAFF_GROUP } of rules.filter((rule) =>
+    matchesStaffRule(rule, person),
+  )) {
+    const user =
+      account === undefined ? own : await users.findBy(account.includes("@") ? "email" : "id", account);
+    const staff = { person, group, isShared: user?.id !== own?.id };
+    if (user?.active && user.groups.includes(group)) return { ...existingHolder(user, "email"), staff };
+
+    const needsOwnAccount = account === undefined && !own;
+    const newcomer = needsOwnAccount ? await newHolder(context, person) : undefined;
+    if (newcomer?.newAccount?.fromDirectory?.groups?.includes(group)) return { ...newcomer, staff };
+  }
+  return undefined;
+}
+
+/** Turns a provider's checked answer into a proof, or says what is missing for one. */
+export async function proveByProvider(
   context: LoginContext,
   provider: string,
   rules: ProviderRules,
   assertion: Assertion,
-): Promise<Entitlement | { readonly unproven: Attachment } | "login_refused"> {
+): Promise<ProviderOutcome> {
+  const { users } = context.store;
+  const outcomeFor = (holder: Holder | undefined): ProviderOutcome =>
+    holder
+      ? { ok: true, step: "logIn", proof: { ...holder, method: "provider", provider } }
+      : refused("login_refused");
+
   const email = provenAddress(assertion, rules);
-  if (rules.staff) return email ? staffEntitlement(context, rules.staff, email) : "login_refused";
+  if (rules.staff) return outcomeFor(email ? await staffHolder(context, rules.staff, email) : undefined);
+
   const attach = { provider, identity: `${assertion.issuer} ${assertion.subject}` };
-  const field = identityField(provider);
-  const known = await context.store.users.findBy(field, attach.identity);
-  if (known) return entitle(known, (current) => current[field] === attach.identity);
-  return email ? entitlementByAddress(context, email, attach, assertion) : { unproven: attach };
+  const known = await users.findBy(identityField(provider), attach.identity);
+  if (known) return outcomeFor(existingHolder(known, identityField(provider)));
+  if (!email) return { ok: true, step: "proveAddress", attach };
+
+  const user = await users.findBy("email", email);
+  const holder = user ? existingHolder(user, "email") : await newHolder(context, email, assertion.name);
+  return outcomeFor(holder && { ...holder, attach });
 }

@@ -1,0 +1,108 @@
+import type { DirectoryFields } from "../../contract/hooks";
+import type { Attachment, Epochs } from "./records";
+
+// A request is the stored record of a login that has begun. Times are Unix milliseconds.
+
+/** The user's state when a login link was first made. The link works only while that state holds. */
+export interface Pin extends Epochs {
+  readonly userId: string;
+  readonly loginCount: number;
+  readonly keyId: number;
+  /** No such user exists yet: using the link creates one with this id. */
+  readonly signUp?: true;
+  /** For a sign-up: the mark left when an account last gave the address up. A newer mark ends the link. */
+  readonly released?: string;
+  /** For a sign-up: what the directory said of the address. */
+  readonly fromDirectory?: DirectoryFields;
+}
+
+/** What the sign-up form was given. It is used only if the link makes the account. */
+export interface SignUpFields {
+  readonly name?: string;
+  readonly username?: string;
+}
+
+export interface EmailChange {
+  readonly userId: string;
+  /** The session that asked, and the only one in which the link works. */
+  readonly sessionId: string;
+  readonly oldEmail?: string;
+}
+
+/** Why a person asks for a mail. */
+export type Intent =
+  | { readonly kind: "login" }
+  | { readonly kind: "signUp"; readonly signUp: SignUpFields }
+  /** Using the link also attaches this identity to the account. It works only in the browser that asked. */
+  | { readonly kind: "attach"; readonly attach: Attachment }
+  /** The link logs nobody in. It moves the user to the address that got the mail. */
+  | { readonly kind: "changeEmail"; readonly change: EmailChange };
+
+interface RequestBase {
+  readonly id: string;
+  readonly createdAt: number;
+  readonly expiresAt: number;
+  /** Where the login leads. It is encrypted, because a destination can itself hold a token. */
+  readonly sealedNext?: string;
+}
+
+interface BrowserRequest extends RequestBase {
+  /** A hash of the id in the cookie of the browser that asked. */
+  readonly browser: string;
+  /** The person's session is too old for their destination, so they have to prove themselves again. */
+  readonly fresh?: true;
+}
+
+interface MailFields extends BrowserRequest {
+  readonly email: string;
+  readonly ip: string;
+  readonly language: string;
+  /** How many logins the link gives, if more than one. */
+  readonly maxUses?: number;
+  /** The honeypot was filled in, so it was not queued, and a resend will not be. */
+  readonly byBot?: boolean;
+  /** It was counted against the allowance that everyone shares for the address. */
+  readonly countedAsStranger: boolean;
+  /** Set at the first delivery, if the address has an account or may get one. */
+  readonly pin?: Pin;
+}
+
+export type MailedRequest = MailFields & Intent;
+
+/** A login link that a backend or an operator made. It is not mailed, and belongs to no browser. */
+export interface BackendRequest extends RequestBase {
+  readonly kind: "backend";
+  readonly reusable?: true;
+  readonly pin: Pin;
+}
+
+/** A visit to a provider. The id is the OAuth state. */
+export interface HandshakeRequest extends BrowserRequest {
+  readonly kind: "handshake";
+  /** `sealed` holds the PKCE verifier and the nonce. */
+  readonly handshake: { readonly provider: string; readonly sealed: string };
+}
+
+export type LinkRequest = MailedRequest | BackendRequest;
+export type LoginRequest = LinkRequest | HandshakeRequest;
+
+export function asLinkRequest(request: LoginRequest | undefined): LinkRequest | undefined {
+  return request?.kind === "handshake" ? undefined : request;
+}
+
+export function asMailedRequest(request: LoginRequest | undefined): MailedRequest | undefined {
+  return request?.kind === "handshake" || request?.kind === "backend" ? undefined : request;
+}
+
+export function intentOf(request: MailedRequest): Intent {
+  switch (request.kind) {
+    case "login":
+      return { kind: request.kind };
+    case "signUp":
+      return { kind: request.kind, signUp: request.signUp };
+    case "attach":
+      return { kind: request.kind, attach: request.attach };
+    case "changeEmail":
+      return { kind: request.kind, change: request.change };
+  }
+}

@@ -1,0 +1,58 @@
+import type { Happening } from "../../../contract/events";
+import { addressLimit } from "../../core/limits";
+import type { LoginContext, MailingContext } from "../../core/ports";
+import type { CurrentSession } from "../../users/sessions";
+import { sessionsBeyond } from "../../users/sessions";
+import type { Proof } from "../proof";
+import { reportedMethod } from "../proof";
+import type { WrittenLogin } from "./write-login";
+
+interface FinishedLogin extends WrittenLogin {
+  readonly proof: Proof;
+  readonly replaced?: CurrentSession;
+  readonly ip: string;
+}
+
+/**
+ * Ends the address's wait between links, and takes this login's own request off the day's count. Resetting the whole
+ * count would show a stranger who keeps asking that the address has an account.
+ */
+async function easeLimits({ config, store }: LoginContext, { user, proof }: FinishedLogin): Promise<void> {
+  if (!user.email) return;
+  const limit = addressLimit(config, user.email);
+  await (proof.refundsRequest ? store.limits.giveBack(limit) : store.limits.endInterval(limit));
+}
+
+async function endSurplusSessions(context: LoginContext, { user, replaced }: FinishedLogin): Promise<void> {
+  const { users } = context.store;
+  await Promise.all([
+    // Logins at the same moment each made room for themselves, but not for one another.
+    users.endSessions(
+      user.id,
+      sessionsBeyond(user, context.config.maxSessions, context.now(), replaced?.sessionId),
+    ),
+    // Had the login's own write ended this session, a lost answer would have left the device with none.
+    replaced && users.endSessions(replaced.user.id, [replaced.sessionId]),
+  ]);
+}
+
+function announce(context: LoginContext, { user, proof, isFirst, ip }: FinishedLogin): Promise<void> {
+  const who = { userId: user.id, email: user.email };
+  const how = {
+    method: reportedMethod(proof.method),
+    provider: proof.provider,
+    person: proof.staff?.person,
+    ip,
+  };
+  const created: Happening[] = isFirst ? [{ type: "user.created", ...who }] : [];
+  return context.emit(...created, { type: "login.succeeded", ...who, ...how });
+}
+
+/** The person is logged in whatever happens here, so a failure is only logged. */
+export async function afterLogin(context: MailingContext, login: FinishedLogin): Promise<void> {
+  await Promise.all(
+    [easeLimits, endSurplusSessions, announce].map((task) =>
+      task(context, login).catch((error) => context.log.error("tidying after a login failed", error)),
+    ),
+  );
+}

@@ -1,0 +1,113 @@
+import type { LoginContext, MailingContext } from "../../core/ports";
+import { newRecordId, signRecord } from "../../core/record-tokens";
+import type { Session, User } from "../../core/records";
+import type { Result } from "../../core/result";
+import { consultDirectory } from "../../users/directory";
+import type { SessionKind } from "../../users/sessions";
+import { currentSession } from "../../users/sessions";
+import type { Proof } from "../proof";
+import { accountOf, reportedMethod } from "../proof";
+import type { AdmissionRefusal } from "./admission";
+import { admissionRefusal } from "./admission";
+import { afterLogin } from "./after-login";
+import { writeLogin } from "./write-login";
+
+export type GateRefusal = AdmissionRefusal | "username_taken";
+
+/** Where the person is logging in. */
+export interface Device extends Pick<Session, "browser" | "os"> {
+  /** Whether the device wants a cookie or a bearer credential. */
+  readonly kind: SessionKind;
+  readonly ip: string;
+  /** The session cookie that the device has now. */
+  readonly sessionToken?: string;
+}
+
+export interface Login {
+  readonly user: User;
+  /** Absent when a link changed the address, and the person goes on with the session that they have. */
+  readonly credential?: string;
+  readonly next?: string;
+  readonly isFirst?: boolean;
+}
+
+/**
+ * The write may or may not have happened. Handing over the credential covers both: it works only if the write
+ * did, and otherwise the proof is still unspent.
+ */
+export class UnconfirmedLogin extends Error {
+  readonly #credential?: string;
+
+  /** There is no credential if the device has a session already. That one works either way, and must not be lost. */
+  constructor(credential: string | undefined, cause: unknown) {
+    super("The login could not be confirmed.", { cause });
+    this.#credential = credential;
+  }
+
+  get credential(): string | undefined {
+    return this.#credential;
+  }
+}
+
+function newSession({ config, now }: LoginContext, proof: Proof, { browser, os }: Device): Session {
+  const createdAt = now();
+  const idle = config.sessionIdleTimeout && {
+    idleTimeout: config.sessionIdleTimeout * 1000,
+    seenAt: createdAt,
+  };
+  return {
+    createdAt,
+    expiresAt: createdAt + config.sessionMaxAge * 1000,
+    browser,
+    os,
+    ...idle,
+    person: proof.staff?.isShared ? proof.staff.person : undefined,
+  };
+}
+
+function askDirectory(
+  context: LoginContext,
+  proof: Proof,
+  { ip }: Device,
+): ReturnType<typeof consultDirectory> {
+  return consultDirectory(context, accountOf(proof, context.now()), {
+    isNew: !proof.user,
+    method: reportedMethod(proof.method),
+    provider: proof.provider,
+    person: proof.staff?.person,
+    ip,
+  });
+}
+
+/** The one gate: decides whether the person may log in, spends the proof, and starts the session. */
+export async function logIn(
+  context: MailingContext,
+  proof: Proof,
+  device: Device,
+): Promise<Result<Login, GateRefusal>> {
+  const refusal = await admissionRefusal(context, proof, device.ip);
+  if (refusal) return refusal;
+  const directory = await askDirectory(context, proof, device);
+  if (!directory.ok) return directory;
+
+  const replaced =
+    device.kind === "cookie"
+      ? await currentSession(context, { kind: "cookie", text: device.sessionToken })
+      : undefined;
+  const sessionId = newRecordId();
+  const session = newSession(context, proof, device);
+  const credential = signRecord(await context.v3(), {
+    kind: device.kind,
+    subject: proof.userId,
+    id: sessionId,
+    issuedAt: session.createdAt,
+  });
+  const pending = { proof, fromDirectory: directory.fields, sessionId, session, replaced };
+  const written = await writeLogin(context, pending).catch((error: unknown) => {
+    throw new UnconfirmedLogin(replaced ? undefined : credential, error);
+  });
+  if (!written.ok) return written;
+
+  await afterLogin(context, { ...written, proof, replaced, ip: device.ip });
+  return { ok: true, user: written.user, isFirst: written.isFirst, credential, next: proof.next };
+}

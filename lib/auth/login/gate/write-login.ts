@@ -1,0 +1,112 @@
+import { isDeepStrictEqual } from "node:util";
+import type { DirectoryFields } from "../../../contract/hooks";
+import type { LoginContext, UserPatch } from "../../core/ports";
+import type { IdentityField, Session, User } from "../../core/records";
+import { identityField } from "../../core/records";
+import type { Result } from "../../core/result";
+import { refused } from "../../core/result";
+import { AGAIN, untilSettled } from "../../core/retry";
+import type { CurrentSession } from "../../users/sessions";
+import { sessionsBeyond } from "../../users/sessions";
+import type { Proof } from "../proof";
+import { accountOf } from "../proof";
+import type { AdmissionRefusal } from "./admission";
+import { accountRefusal, groupRefusal } from "./admission";
+
+/** A login that the gate has admitted and not yet written. */
+export interface PendingLogin {
+  readonly proof: Proof;
+  readonly fromDirectory: DirectoryFields;
+  readonly sessionId: string;
+  readonly session: Session;
+  /** The session that the device had, which ends once the new one is certain. */
+  readonly replaced?: CurrentSession;
+}
+
+export interface WrittenLogin {
+  readonly user: User;
+  /** Whether this login made the account. */
+  readonly isFirst: boolean;
+}
+
+type WriteRefusal = AdmissionRefusal | "username_taken";
+type Attempt = Result<{ readonly user: User }, WriteRefusal | "stale">;
+
+function identityOf({ attach }: Proof): Readonly<Record<IdentityField, string>> {
+  return attach ? { [identityField(attach.provider)]: attach.identity } : {};
+}
+
+/** Only the fields that differ from the user's. */
+function changesTo(user: User, fields: DirectoryFields): UserPatch {
+  const changes = Object.entries(fields).filter(
+    ([field, value]) => !isDeepStrictEqual(value, user[field as keyof User]),
+  );
+  return Object.fromEntries(changes);
+}
+
+async function addSession(context: LoginContext, login: PendingLogin, user: User): Promise<Attempt> {
+  const { config, store } = context;
+  const { proof, fromDirectory, sessionId, session, replaced } = login;
+  const denied = groupRefusal(config, proof, { ...user, ...fromDirectory });
+  if (denied) {
+    // What the directory says is kept even when it shuts the person out.
+    const changes = changesTo(user, fromDirectory);
+    const isKept = Object.keys(changes).length === 0 || (await store.users.update(user, changes)).ok;
+    return isKept ? denied : refused("stale");
+  }
+  const written = await store.users.recordLogin(user, {
+    sessionId,
+    session,
+    endSessions: sessionsBeyond(user, config.maxSessions - 1, session.createdAt, replaced?.sessionId),
+    spentAt: proof.spentAt,
+    changes: changesTo(user, { ...fromDirectory, ...identityOf(proof) }),
+  });
+  // The identity has been attached to another account meanwhile.
+  return !written.ok && written.reason === "taken" ? refused("link_invalid") : written;
+}
+
+async function createAccount(context: LoginContext, login: PendingLogin): Promise<Attempt> {
+  const { proof, fromDirectory, sessionId, session } = login;
+  const account = {
+    ...accountOf(proof, session.createdAt),
+    ...fromDirectory,
+    ...identityOf(proof),
+    loginCount: 1,
+    lastLoginAt: session.createdAt,
+    sessions: { [sessionId]: session },
+  };
+  const denied = groupRefusal(context.config, proof, account);
+  if (denied) return denied;
+  const created = await context.store.users.create(account, {
+    signUp: { released: proof.newAccount?.released },
+  });
+  if (created.ok) return created;
+  return refused(created.field === "username" ? "username_taken" : "link_used");
+}
+
+/** Spends the proof and adds the session in one conditional write. If it throws, that write may still have happened. */
+export function writeLogin(
+  context: LoginContext,
+  login: PendingLogin,
+): Promise<Result<WrittenLogin, WriteRefusal>> {
+  const { proof, sessionId } = login;
+  let user = proof.user;
+  return untilSettled<Result<WrittenLogin, WriteRefusal>>("logging in", async () => {
+    const refusal = accountRefusal(context.config, proof, user);
+    if (refusal) return refusal;
+    const isFirst = user === undefined;
+    const [attempt] = await Promise.allSettled([
+      user ? addSession(context, login, user) : createAccount(context, login),
+    ]);
+    if (attempt.status === "fulfilled" && attempt.value.ok) return { ...attempt.value, isFirst };
+
+    // A write that failed, or failed its condition on the SDK's retry, may have happened all the same.
+    user = await context.store.users.findBy("id", proof.userId);
+    if (user?.sessions[sessionId]) return { ok: true, user, isFirst };
+    if (attempt.status === "rejected") throw attempt.reason;
+
+    const createdByAnotherAttempt = isFirst && user !== undefined;
+    if (createdByAnotherAttempt || attempt.value.ok || attempt.value.reason === "stale") return AGAIN;
+    return refused(attempt.value.reason);
+  });
+}

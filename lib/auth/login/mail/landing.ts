@@ -1,0 +1,85 @@
+import type { LoginContext } from "../../core/ports";
+import type { LinkRequest } from "../../core/requests";
+import { asMailedRequest } from "../../core/requests";
+import type { Refusal } from "../../core/result";
+import { currentSession } from "../../users/sessions";
+import { askedInThisBrowser } from "../browser";
+import type { AdmissionRefusal } from "../gate/admission";
+import { admissionRefusal, networkRefusal } from "../gate/admission";
+import type { Visitor } from "../visitor";
+import type { LinkPolicyRefusal } from "./link-policy";
+import { linkPolicyRefusal } from "./link-policy";
+import type { LoginLink } from "./login-link";
+import { readLoginLink } from "./login-link";
+
+/** What the person who opened a link has to do before it logs them in. */
+export type LandingStep = "submit" | "confirm" | "code" | "deny";
+
+export type LinkUseRefusal = AdmissionRefusal | LinkPolicyRefusal;
+
+export type Landing =
+  | {
+      readonly ok: true;
+      readonly step: LandingStep;
+      readonly email?: string;
+      /** Another user, as whom the browser is logged in. */
+      readonly current?: string;
+      readonly changesEmail: boolean;
+    }
+  /** The person is logged in already, and goes on to the destination. */
+  | { readonly ok: true; readonly step: "proceed"; readonly next?: string }
+  | Refusal<LinkUseRefusal>;
+
+export async function chooseLandingStep(
+  context: LoginContext,
+  request: LinkRequest | undefined,
+  visitor: Visitor,
+): Promise<LandingStep> {
+  if (!request || request.kind === "backend") return "confirm";
+  if (request.kind === "changeEmail") {
+    const current = await currentSession(context, visitor.credential);
+    return current?.sessionId === request.change.sessionId ? "confirm" : "deny";
+  }
+  if (askedInThisBrowser(request, visitor.askingBrowser)) return "submit";
+  return request.kind === "attach" ? "deny" : context.config.otherBrowser;
+}
+
+/** Why the link is of no use to this visitor, as far as that can be told without spending it. */
+export async function linkUseRefusal(
+  context: LoginContext,
+  { proof, request }: LoginLink,
+  { ip }: Visitor,
+): Promise<Refusal<LinkUseRefusal> | undefined> {
+  const mailed = asMailedRequest(request);
+  // A change of address logs nobody in, so the gate has no say in it.
+  const refusal =
+    mailed?.kind === "changeEmail"
+      ? (proof.endedFor(proof.user) ?? networkRefusal(context.config, ip))
+      : await admissionRefusal(context, proof, ip);
+  return refusal ?? (mailed && linkPolicyRefusal(context, mailed, ip));
+}
+
+/** Decides what a GET of the link shows. It spends nothing, because mail scanners open links too. */
+export async function openLink(context: LoginContext, token: string, visitor: Visitor): Promise<Landing> {
+  const link = await readLoginLink(context, token);
+  if (!link.ok) return link;
+  const { proof, request } = link;
+  const mailed = asMailedRequest(request);
+  const changesEmail = mailed?.kind === "changeEmail";
+  const current = (await currentSession(context, { kind: "cookie", text: visitor.sessionToken }))?.user;
+  const isSameUser = current !== undefined && current.id === proof.user?.id;
+  const refusal = await linkUseRefusal(context, link, visitor);
+
+  const addsToSession = !refusal && (mailed?.fresh || mailed?.kind === "attach");
+  if (isSameUser && !changesEmail && !addsToSession) return { ok: true, step: "proceed", next: proof.next };
+  if (refusal) return refusal;
+  const step = await chooseLandingStep(context, request, visitor);
+  const otherUser = isSameUser ? undefined : current;
+  return {
+    ok: true,
+    step: otherUser && step === "submit" ? "confirm" : step,
+    email: mailed?.email ?? proof.user?.email,
+    current: otherUser && (otherUser.email ?? otherUser.id),
+    changesEmail,
+  };
+}

@@ -1,0 +1,62 @@
+import type { LoginMethod, SessionMethod } from "../../contract/events";
+import type { DirectoryFields } from "../../contract/hooks";
+import type { Attachment, User } from "../core/records";
+import type { SignUpFields } from "../core/requests";
+import type { Refusal } from "../core/result";
+import { newUser } from "../users/new-user";
+
+/** Why a proof that was once good no longer is. */
+export type ProofEnded = "link_invalid" | "link_expired" | "link_used" | "login_refused";
+
+/** The account that a first login would make. */
+export interface NewAccount extends SignUpFields {
+  readonly email: string;
+  /** How the person came, which decides whether `signUp: "form"` lets them make it. */
+  readonly way: "login" | "form" | "provider";
+  /** The directory knows the address, and said this of it. */
+  readonly fromDirectory?: DirectoryFields;
+  /** The mark left when an account last gave the address up. A newer mark ends the proof. */
+  readonly released?: string;
+}
+
+/** A staff rule has matched the person. Its group then counts in place of `deniedGroups`. */
+export interface StaffAccess {
+  /** The person's own address. */
+  readonly person: string;
+  readonly group: string;
+  readonly isShared: boolean;
+}
+
+/**
+ * What a way in has established: who, by which method, and when. It does not say that they may log in. Only
+ * `logIn` in gate.ts decides that.
+ */
+export interface Proof {
+  readonly userId: string;
+  /** The user as just read. Absent if there is no such account. */
+  readonly user?: User;
+  /** Present if the login may make the account. */
+  readonly newAccount?: NewAccount;
+  readonly method: SessionMethod;
+  /** When the person proved themselves. Absent if a provider did not say. */
+  readonly authTime?: number;
+  readonly provider?: string;
+  /** An identity to attach to the account, if the login succeeds. */
+  readonly attach?: Attachment;
+  readonly staff?: StaffAccess;
+  /** The login count at which the proof is used up. Absent if it can be used again. */
+  readonly spentAt?: number;
+  /** The request for the proof was counted against the address's daily allowance, and the login takes it off again. */
+  readonly refundsRequest?: boolean;
+  readonly next?: string;
+  /** Whether the proof still fits the user. The gate asks again each time that it reads the user anew. */
+  endedFor(user: User | undefined): Refusal<ProofEnded> | undefined;
+}
+
+export const reportedMethod = (method: SessionMethod): LoginMethod => (method === "token" ? "link" : method);
+
+export function accountOf({ userId, user, newAccount }: Proof, now: number): User {
+  if (user) return user;
+  const { email, name, username, fromDirectory } = newAccount ?? {};
+  return newUser({ email, name, username, ...fromDirectory, id: userId }, now);
+}

@@ -1,0 +1,32 @@
+import type { LoginContext } from "../auth/core/ports";
+import type { MailedRequest } from "../auth/core/requests";
+import type { Browser } from "../auth/login/browser";
+import { newestMailedRequest, readBrowser, signBrowser } from "../auth/login/browser";
+import type { Exchange } from "./exchange";
+
+/** The cookie outlasts any link, so that a late code is told "expired" rather than "ask first". */
+const GRACE_SECONDS = 86_400;
+
+export function browserOf(context: LoginContext, exchange: Exchange): Promise<Browser | undefined> {
+  return readBrowser(context, exchange.cookie("browser"));
+}
+
+export async function setBrowserCookie(
+  context: LoginContext,
+  exchange: Exchange,
+  browser: Browser,
+): Promise<void> {
+  exchange.setCookie(
+    "browser",
+    await signBrowser(context, browser),
+    context.config.linkMaxAge + GRACE_SECONDS,
+  );
+}
+
+/** The last mail that this browser asked for. Pages show its address and destination. */
+export async function lastRequestOf(
+  context: LoginContext,
+  exchange: Exchange,
+): Promise<MailedRequest | undefined> {
+  return newestMailedRequest(context, await browserOf(context, exchange));
+}
