@@ -96,9 +96,9 @@ export async function showUser(operator: Operator, name: string): Promise<Result
     ["Groups", user?.groups.join(", ")],
     ["Providers", Object.keys(identities).join(", ")],
     ["Last login", user && (profile?.lastLogin ?? "never")],
-    ...devices.map(({ browser, os, createdAt }) => [
+    ...devices.map(({ browser, os, createdAt, method, person }) => [
       "Device",
-      `${[browser, os].filter(Boolean).join(", ") || "unknown"}, since ${createdAt}`,
+      `${[browser, os].filter(Boolean).join(", ") || "unknown"}, since ${createdAt}${method ? `, by ${method}` : ""}${person ? `, used by ${person}` : ""}`,
     ]),
     ["Last mail", mailLine(last) ?? "none"],
     ["Suppressed", mailLine(suppression) ?? sesReason ?? "no"],

@@ -55,7 +55,10 @@ export const TEMPLATES = {
   code: { values: LANDING.filter((name) => name !== "email"), needs: ["hiddenFields"] },
   problem: { values: ["problem", "reason", "action", "actionPath"], needs: [] },
   loggedIn: { values: ["email", "user", "canChangeEmail"], needs: [] },
-  sessions: { values: ["email", "user", "sessions", "id", "device", "since", "isCurrent"], needs: [] },
+  sessions: {
+    values: ["email", "user", "sessions", "id", "device", "since", "method", "person", "isCurrent"],
+    needs: [],
+  },
   changeEmail: { values: [...FORM, "current", "user"], needs: [] },
   proveEmail: { values: [...FORM, "provider", "action"], needs: ["hiddenFields"] },
   logout: { values: [], needs: [] },

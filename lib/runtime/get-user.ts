@@ -2,6 +2,7 @@ import { newRecordId } from "../auth/core/record-tokens";
 import { checkSeconds } from "../auth/core/validate";
 import { decide, type Presented } from "../auth/guard/decide";
 import { type Profile, profileOf } from "../auth/users/profile";
+import type { SessionFacts } from "../auth/users/sessions";
 import type { CoreConfig } from "../contract/config";
 import type { CredentialSource } from "../contract/route-rules";
 import { type GatewayEvent, gatewayRequest } from "../gateway/gateway-request";
@@ -51,7 +52,7 @@ function presented(source: GatewayEvent | Request | string, config: CoreConfig):
 export async function getUser(
   source: GatewayEvent | Request | string | undefined,
   { scope: given, maxAge, updateLastLogin }: GetUserOptions = {},
-): Promise<Profile | undefined> {
+): Promise<(Profile & SessionFacts) | undefined> {
   const context = runtimeContext();
   if (maxAge !== undefined) checkSeconds("maxAge", maxAge);
   if (!source) return undefined;
@@ -74,5 +75,7 @@ export async function getUser(
       singleUse: false,
     });
   }
-  return { ...profileOf(user), groups: identity.groups };
+  if (identity.kind === "link") return { ...profileOf(user), groups: [] };
+  const { method, authTime, person } = identity;
+  return { ...profileOf(user), method, authTime, person };
 }

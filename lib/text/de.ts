@@ -158,4 +158,7 @@ export const de: Strings = {
   mailAttachSubject: "Adresse für {product} bestätigen",
   mailAttachIntro:
     "Öffnen Sie diesen Link in dem Browser, in dem Sie {provider} gewählt haben. Dieses {provider}-Konto kann sich danach als Sie anmelden. Der Link gilt {lifetime} lang.",
+  method_link: "per Link",
+  method_code: "per Code",
+  method_provider: "über ein anderes Konto",
 };

@@ -146,6 +146,9 @@ export const en = {
   mailAttachSubject: "Confirm your address for {product}",
   mailAttachIntro:
     "Open this link in the browser where you chose {provider}. That {provider} account can then log in as you. The link works for {lifetime}.",
+  method_link: "by link",
+  method_code: "by code",
+  method_provider: "by another account",
 };
 
 export type StringKey = keyof typeof en;

@@ -148,4 +148,7 @@ export const es: Strings = {
   mailAttachSubject: "Confirma tu dirección en {product}",
   mailAttachIntro:
     "Abre este enlace en el navegador donde elegiste {provider}. Esa cuenta de {provider} podrá iniciar sesión como tú. El enlace es válido durante {lifetime}.",
+  method_link: "con enlace",
+  method_code: "con código",
+  method_provider: "con otra cuenta",
 };

@@ -157,4 +157,7 @@ export const fr: Strings = {
   mailAttachSubject: "Confirmez votre adresse pour {product}",
   mailAttachIntro:
     "Ouvrez ce lien dans le navigateur où vous avez choisi {provider}. Ce compte {provider} pourra ensuite se connecter en votre nom. Le lien est valable {lifetime}.",
+  method_link: "par lien",
+  method_code: "par code",
+  method_provider: "par un autre compte",
 };

@@ -151,4 +151,7 @@ export const ja: Strings = {
   mailAttachSubject: "{product} のアドレスを確認してください",
   mailAttachIntro:
     "{provider} を選択したブラウザーでこのリンクを開いてください。以後、その {provider} アカウントでログインできます。有効期間は{lifetime}です。",
+  method_link: "リンクでログイン",
+  method_code: "コードでログイン",
+  method_provider: "外部アカウントでログイン",
 };

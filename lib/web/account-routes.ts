@@ -1,4 +1,5 @@
 import type { LoginContext } from "../auth/core/ports";
+import { reportedMethod } from "../auth/login/proof";
 import { CHANGES, changeUser } from "../auth/users/accounts";
 import { profileOf } from "../auth/users/profile";
 import {
@@ -21,10 +22,12 @@ function loggedOut({ config }: LoginContext, exchange: Exchange): Reply {
 
 function showSessions(context: LoginContext, exchange: Exchange, { user, sessionId }: CurrentSession): Reply {
   const live = liveSessions(user, context.now());
-  const rows = live.map(([id, { browser, os, createdAt }]) => ({
+  const rows = live.map(([id, { browser, os, createdAt, method, person }]) => ({
     id,
     device: [browser, os].filter(Boolean).join(", ") || exchange.text("unknownDevice"),
     since: describeTime(createdAt, exchange.wording.language),
+    method: method && exchange.text(`method_${reportedMethod(method)}`),
+    person,
     isCurrent: id === sessionId,
   }));
   const sessions = live.map(([id, session]) => ({

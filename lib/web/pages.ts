@@ -115,7 +115,7 @@ ${LOGOUT_FORM}
     title: "sessionsTitle",
     body: `<p>{{t.sessionsIntro}}</p>
 <ul>{{#sessions}}
-<li><div id="s{{id}}">{{device}}<span>{{#isCurrent}}{{t.thisDevice}} · {{/isCurrent}}{{since}}</span></div>
+<li><div id="s{{id}}">{{device}}<span>{{#isCurrent}}{{t.thisDevice}} · {{/isCurrent}}{{since}}{{#method}} · {{method}}{{/method}}</span>{{#person}}<span>{{person}}</span>{{/person}}</div>
 <form method="post" action="{{paths.endSession}}"><input type="hidden" name="id" value="{{id}}">
 <button class="quiet" type="submit" aria-describedby="s{{id}}">{{t.logoutButton}}</button></form></li>
 {{/sessions}}</ul>

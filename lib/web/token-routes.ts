@@ -18,7 +18,7 @@ export function tokenRoutes(context: Context<TokenConfig>, keys: JwtKeys): Route
       exchange.body();
       const login = await currentSession(context, exchange.credential);
       if (!login) return exchange.unauthorized();
-      const token = await issueJwt(config, keys, login.user, context.now());
+      const token = await issueJwt(config, keys, login, context.now());
       return exchange.json(200, {
         access_token: token,
         token_type: "Bearer",

@@ -1,4 +1,4 @@
-import type { MailFailure } from "../../contract/events";
+import type { MailFailure, SessionMethod } from "../../contract/events";
 
 // What the table holds, apart from the requests in requests.ts. Times are Unix milliseconds.
 
@@ -11,6 +11,10 @@ export interface Session {
   readonly seenAt?: number;
   readonly browser?: string;
   readonly os?: string;
+  /** The way in. Sessions from release 0.1 have none. */
+  readonly method?: SessionMethod;
+  /** When the person last proved themselves. A session without it counts from `createdAt`. */
+  readonly authTime?: number;
   /** The address of whoever is using a shared account. */
   readonly person?: string;
 }

@@ -1,4 +1,5 @@
 import type { RejectionReason } from "../../tokens/format";
+import { iso } from "../core/iso";
 import { inDeniedGroup } from "../core/policy";
 import type { Context, Found, Lookup } from "../core/ports";
 import { openRecord, type RecordToken } from "../core/record-tokens";
@@ -8,7 +9,7 @@ import { refused } from "../core/result";
 import type { ShareLinkRefusal } from "../links/share-links";
 import { checkShareLink } from "../links/share-links";
 import { readStatelessToken, type StatelessToken, spendStatelessToken } from "../links/stateless-tokens";
-import { keepAlive, liveSession, type SessionKind } from "../users/sessions";
+import { authTimeOf, factsOf, keepAlive, liveSession, type SessionKind } from "../users/sessions";
 import { type Identity, linkIdentity, userIdentity } from "./identity";
 
 export interface Admission {
@@ -57,10 +58,10 @@ export async function sessionCredential(
     const user = users.get(token.subject);
     const session = liveSession(user, token, context.now());
     if (!user || !session) return refused("logged_out");
-    if (tooOld(context, session.createdAt, demand)) return refused("login_too_old");
+    if (tooOld(context, authTimeOf(session), demand)) return refused("login_too_old");
     return {
       ok: true,
-      identity: userIdentity(kind, user, session.person),
+      identity: userIdentity(kind, user, factsOf(session)),
       user,
       keepAlive: () => keepAlive(context, token, session),
     };
@@ -95,7 +96,9 @@ function statelessCredential(
       if (!checked.ok) return checked;
       const { user } = checked;
       if (!scope && inDeniedGroup(context.config, user)) return refused("group_denied");
-      const identity = scope ? linkIdentity(user, scope) : userIdentity("token", user);
+      const identity = scope
+        ? linkIdentity(user, scope)
+        : userIdentity("token", user, { method: "token", authTime: iso(context.now()) });
       if (!token.singleUse) return { ok: true, identity, user };
       const isValidFor = (current: User): boolean => token.check(current, scopeEpoch).ok;
       return {

@@ -1,14 +1,13 @@
 import type { User } from "../core/records";
+import type { SessionFacts } from "../users/sessions";
 
 /** Someone who has proved to be this user. */
-export interface UserIdentity {
-  /** `token` is a login token on the URL, where the route allows that. */
+export interface UserIdentity extends SessionFacts {
+  /** `token` is a stateless token on the URL, where the route allows that. */
   readonly kind: "cookie" | "bearer" | "token";
   readonly userId: string;
   readonly email?: string;
   readonly groups: readonly string[];
-  /** The address of whoever is using a shared account. */
-  readonly person?: string;
   readonly scope?: undefined;
 }
 
@@ -27,8 +26,8 @@ export interface LinkIdentity {
 
 export type Identity = UserIdentity | LinkIdentity;
 
-export function userIdentity(kind: UserIdentity["kind"], user: User, person?: string): UserIdentity {
-  return { kind, userId: user.id, email: user.email, groups: user.groups, person };
+export function userIdentity(kind: UserIdentity["kind"], user: User, facts: SessionFacts): UserIdentity {
+  return { kind, userId: user.id, email: user.email, groups: user.groups, ...facts };
 }
 
 export function linkIdentity(owner: User, scope: string, linkId?: string): LinkIdentity {

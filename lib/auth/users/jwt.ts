@@ -1,6 +1,7 @@
 import type { JsonWebKey } from "node:crypto";
 import type { TokenConfig } from "../../contract/config";
-import type { User } from "../core/records";
+import type { CurrentSession } from "./sessions";
+import { authTimeOf } from "./sessions";
 
 export const JWT_LIFETIME_SECONDS = 300;
 
@@ -13,7 +14,12 @@ export interface JwtKeys {
 }
 
 /** The private key never leaves KMS, so the parts are joined here and not by a JOSE library. */
-export async function issueJwt(config: TokenConfig, keys: JwtKeys, user: User, now: number): Promise<string> {
+export async function issueJwt(
+  config: TokenConfig,
+  keys: JwtKeys,
+  { user, session }: CurrentSession,
+  now: number,
+): Promise<string> {
   const { kid, sign } = await keys.signer();
   const iat = Math.floor(now / 1000);
   const header = { alg: "RS256", typ: "JWT", kid };
@@ -26,6 +32,9 @@ export async function issueJwt(config: TokenConfig, keys: JwtKeys, user: User, n
     exp: iat + JWT_LIFETIME_SECONDS,
     email,
     groups,
+    method: session.method,
+    auth_time: Math.floor(authTimeOf(session) / 1000),
+    person: session.person,
   };
   const message = [header, claims]
     .map((part) => Buffer.from(JSON.stringify(part)).toString("base64url"))

@@ -1,3 +1,4 @@
+import type { SessionMethod } from "../../contract/events";
 import { iso } from "../core/iso";
 import type { Context } from "../core/ports";
 import { openRecord, type RecordToken } from "../core/record-tokens";
@@ -70,7 +71,7 @@ export async function logOut(context: Context, { kind, text }: SessionCredential
   if (token) await endSession(context, token.subject, token.id);
 }
 
-/** All but the newest `keep` of the live ones, leaving out of account one that is about to be replaced. */
+/** The sessions to end so that only the newest `keep` remain. One that is about to be replaced is neither counted nor ended. */
 export function sessionsBeyond(user: User, keep: number, now: number, replacedId?: string): string[] {
   const kept = liveSessions(user, now)
     .map(([id]) => id)
@@ -79,14 +80,24 @@ export function sessionsBeyond(user: User, keep: number, now: number, replacedId
   return Object.keys(user.sessions).filter((id) => id !== replacedId && !kept.includes(id));
 }
 
+/** How a session came about, as apps are told it. */
+export interface SessionFacts {
+  /** The way in. It is absent for a session that release 0.1 made. */
+  readonly method?: SessionMethod;
+  /** When the person last proved themselves, in ISO 8601. After a login at a provider, that may be before the session began. */
+  readonly authTime?: string;
+  /** The address of whoever is using a shared account. */
+  readonly person?: string;
+}
+
+export const authTimeOf = ({ authTime, createdAt }: Session): number => authTime ?? createdAt;
+
+export function factsOf(session: Session): SessionFacts {
+  return { method: session.method, authTime: iso(authTimeOf(session)), person: session.person };
+}
+
 /** A session as its user, or an operator, is shown it. The id alone opens nothing. */
-export function describeSession(id: string, { browser, os, person, createdAt, expiresAt }: Session) {
-  return {
-    id,
-    browser,
-    os,
-    person,
-    createdAt: iso(createdAt),
-    expiresAt: iso(expiresAt),
-  };
+export function describeSession(id: string, session: Session) {
+  const { browser, os, createdAt, expiresAt } = session;
+  return { id, browser, os, ...factsOf(session), createdAt: iso(createdAt), expiresAt: iso(expiresAt) };
 }

@@ -3,8 +3,8 @@ import { newRecordId, signRecord } from "../../core/record-tokens";
 import type { Session, User } from "../../core/records";
 import type { Result } from "../../core/result";
 import { consultDirectory } from "../../users/directory";
-import type { SessionKind } from "../../users/sessions";
-import { currentSession } from "../../users/sessions";
+import type { CurrentSession, SessionKind } from "../../users/sessions";
+import { authTimeOf, currentSession } from "../../users/sessions";
 import type { Proof } from "../proof";
 import { accountOf, reportedMethod } from "../proof";
 import type { AdmissionRefusal } from "./admission";
@@ -49,8 +49,15 @@ export class UnconfirmedLogin extends Error {
   }
 }
 
-function newSession({ config, now }: LoginContext, proof: Proof, { browser, os }: Device): Session {
+function newSession(
+  { config, now }: LoginContext,
+  proof: Proof,
+  { browser, os }: Device,
+  replaced: CurrentSession | undefined,
+): Session {
   const createdAt = now();
+  // A provider that does not say when the person logged in there cannot make an old session count as a new one.
+  const earlierProof = replaced?.user.id === proof.userId ? authTimeOf(replaced.session) : undefined;
   const idle = config.sessionIdleTimeout && {
     idleTimeout: config.sessionIdleTimeout * 1000,
     seenAt: createdAt,
@@ -61,6 +68,8 @@ function newSession({ config, now }: LoginContext, proof: Proof, { browser, os }
     browser,
     os,
     ...idle,
+    method: proof.method,
+    authTime: Math.min(proof.authTime ?? earlierProof ?? createdAt, createdAt),
     person: proof.staff?.isShared ? proof.staff.person : undefined,
   };
 }
@@ -95,7 +104,7 @@ export async function logIn(
       ? await currentSession(context, { kind: "cookie", text: device.sessionToken })
       : undefined;
   const sessionId = newRecordId();
-  const session = newSession(context, proof, device);
+  const session = newSession(context, proof, device, replaced);
   const credential = signRecord(await context.v3(), {
     kind: device.kind,
     subject: proof.userId,
