@@ -1,28 +1,35 @@
 import type { Command } from "commander";
 import { limitsOn } from "../auth/core/limits";
-import type { UserPatch } from "../auth/core/ports";
 import { identitiesOf, identityField, type User } from "../auth/core/records";
-import { CHANGES, changeUser, createUser, deleteUser } from "../auth/users/accounts";
+import type { RecoverOptions } from "../auth/support/recover";
+import { recoverUser } from "../auth/support/recover";
+import { changeUser, createUser, deleteUser } from "../auth/users/accounts";
+import type { Change } from "../auth/users/changes";
+import { CHANGES } from "../auth/users/changes";
 import { canonicalAddress, profileOf, type UserFields } from "../auth/users/profile";
 import { action, type Invocation, type Result } from "./action";
 import { lookUp, nameOf, userNamed } from "./find-user";
 import { addImportCommand } from "./import-command";
 
-interface Change {
+interface ChangeCommand {
   readonly description: string;
   readonly done: string;
-  readonly apply: (user: User) => UserPatch;
+  readonly apply: Change;
   readonly question?: string;
 }
 
-const CHANGE_COMMANDS: Readonly<Record<string, Change>> = {
+const CHANGE_COMMANDS: Readonly<Record<string, ChangeCommand>> = {
   disable: {
-    description: "end the user's logins and links, and refuse new ones",
+    description: "end the user's sessions and links, and refuse new ones",
     done: "Disabled",
     apply: CHANGES.disable,
   },
   enable: { description: "let a disabled user log in again", done: "Enabled", apply: CHANGES.enable },
-  logout: { description: "end the user's logins on every device", done: "Logged out", apply: CHANGES.logOut },
+  logout: {
+    description: "end the user's sessions on every device",
+    done: "Logged out",
+    apply: CHANGES.logOut,
+  },
   "revoke-links": {
     description: "end every link and token made by or for the user",
     done: "Revoked the links of",
@@ -30,10 +37,11 @@ const CHANGE_COMMANDS: Readonly<Record<string, Change>> = {
     question: "End every link and token of",
   },
   "bump-stamp": {
-    description: "as a password change would, end the user's logins and, by default, links",
+    description:
+      "as a password change would, end the user's sessions and, by default, links; detach their providers",
     done: "Bumped the credential stamp of",
     apply: CHANGES.bumpCredentialStamp,
-    question: "End the logins and links of",
+    question: "End the sessions and links of",
   },
 };
 
@@ -75,7 +83,7 @@ function addAccountCommands(users: Command): void {
     );
 
   withFieldOptions(users.command("update <user>").description("change a user's fields"))
-    .option("--email <address>", "a new address, taken on trust")
+    .option("--email <address>", "a new address, taken on trust; it detaches the user's providers")
     .action(
       action<UserFields>(async ({ context, args: [name], options }) => {
         const fields = fieldsOf(options);
@@ -102,6 +110,21 @@ function addAccountCommands(users: Command): void {
   }
 
   users
+    .command("recover <user>")
+    .description(
+      "take an account back: end its sessions, links and requests, and every way in but its address",
+    )
+    .option("--email <address>", "the owner's address, if the account has lost it")
+    .action(
+      action<RecoverOptions>(async ({ context, args, options: { email }, confirm }) => {
+        const user = await userNamed(context, args[0]);
+        const owner = email ?? user.email ?? "nobody";
+        await confirm(`End every session and link of ${nameOf(user)}, and let only ${owner} log in?`);
+        return report("Recovered", await recoverUser(context, user.id, { email }));
+      }),
+    );
+
+  users
     .command("unlink <user> <provider>")
     .description("forget the user's identity at a provider")
     .action(
@@ -122,7 +145,7 @@ function addAccountCommands(users: Command): void {
     .action(
       action(async ({ context, table, args, confirm }) => {
         const user = await userNamed(context, args[0]);
-        await confirm(`Delete ${nameOf(user)}, with their logins and links?`);
+        await confirm(`Delete ${nameOf(user)}, with their sessions and links?`);
         const { removeTracesOf } = await import("../store/table-scans");
         // The user goes last, so that a deletion cut short can be run again.
         await changeUser(context, user.id, CHANGES.disable);

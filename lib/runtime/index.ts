@@ -3,6 +3,7 @@ export type { Identity, LinkIdentity, UserIdentity } from "../auth/guard/identit
 export type { CreatedLink, CreateLinkOptions, LinkInfo } from "../auth/links/link-urls";
 export type { ShareLinkQuery } from "../auth/links/share-links";
 export type { LoginLinkOptions } from "../auth/login/mail/backend-login";
+export type { RecoverOptions } from "../auth/support/recover";
 export type { UserRef } from "../auth/users/accounts";
 export type { Profile, UserFields } from "../auth/users/profile";
 export type { SessionFacts } from "../auth/users/sessions";

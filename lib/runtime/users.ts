@@ -1,6 +1,8 @@
-import type { UserPatch } from "../auth/core/ports";
-import type { User } from "../auth/core/records";
-import { CHANGES, changeUser, createUser, deleteUser, findUser, type UserRef } from "../auth/users/accounts";
+import type { RecoverOptions } from "../auth/support/recover";
+import { recoverUser } from "../auth/support/recover";
+import { changeUser, createUser, deleteUser, findUser, type UserRef } from "../auth/users/accounts";
+import type { Change } from "../auth/users/changes";
+import { CHANGES } from "../auth/users/changes";
 import { type Profile, profileOf, type UserFields } from "../auth/users/profile";
 import { runtimeContext } from "./context";
 
@@ -11,7 +13,7 @@ export interface NewUser extends UserFields {
   readonly active?: boolean;
 }
 
-async function change(user: UserRef, how: (user: User) => UserPatch): Promise<Profile> {
+async function change(user: UserRef, how: Change): Promise<Profile> {
   return profileOf(await changeUser(runtimeContext(), user, how));
 }
 
@@ -31,22 +33,32 @@ export const users = {
   /** Throws a `conflict` if the id, the address or the username is taken. */
   create: async (user: NewUser): Promise<Profile> => profileOf(await createUser(runtimeContext(), user)),
 
-  /** Changes the fields given; `null` removes a name. A new address is taken on trust. */
+  /** Changes the fields given; `null` removes a name. A new address is taken on trust, and detaches the user's providers. */
   update: (user: UserRef, fields: UserFields): Promise<Profile> => change(user, CHANGES.edit(fields)),
 
-  /** Ends the user's logins and links for good, and refuses new ones until `enable`. */
+  /** Ends the user's sessions and links for good, and refuses new ones until `enable`. */
   disable: (user: UserRef): Promise<Profile> => change(user, CHANGES.disable),
 
   enable: (user: UserRef): Promise<Profile> => change(user, CHANGES.enable),
 
-  /** Ends the user's logins on every device. */
+  /** Ends the user's sessions on every device. */
   logOut: (user: UserRef): Promise<Profile> => change(user, CHANGES.logOut),
 
-  /** Ends every link and token that was made for or by the user. Their logins go on. */
+  /** Ends every link and token that was made for or by the user. Their sessions go on. */
   revokeLinks: (user: UserRef): Promise<Profile> => change(user, CHANGES.revokeLinks),
 
-  /** The counterpart of a password change: ends the user's logins, links and tokens. */
+  /** The counterpart of a password change: ends the user's sessions, links and tokens, and detaches their providers. */
   bumpCredentialStamp: (user: UserRef): Promise<Profile> => change(user, CHANGES.bumpCredentialStamp),
+
+  /**
+   * Takes an account back from an intruder. It ends every session, link and pending request, and removes every way in
+   * but the address.
+   *
+   * @example
+   * await users.recover(userId, { email: "ada@example.com" });
+   */
+  recover: async (user: UserRef, options?: RecoverOptions): Promise<Profile> =>
+    profileOf(await recoverUser(runtimeContext(), user, options)),
 
   delete: async (user: UserRef): Promise<void> => deleteUser(runtimeContext(), user),
 };

@@ -1,6 +1,7 @@
 import type { LoginContext } from "../auth/core/ports";
 import { reportedMethod } from "../auth/login/proof";
-import { CHANGES, changeUser } from "../auth/users/accounts";
+import { changeUser } from "../auth/users/accounts";
+import { CHANGES } from "../auth/users/changes";
 import { profileOf } from "../auth/users/profile";
 import {
   type CurrentSession,

@@ -51,6 +51,8 @@ export interface User extends Epochs {
   readonly sessions: Readonly<Record<string, Session>>;
   /** Marks the attempt that last spent a single-use token, so that it can recognise its own write. */
   readonly lastSpend?: string;
+  /** When the account was last recovered. A request from before then gets no mail. */
+  readonly recoveredAt?: number;
   /** What `linkEpoch` started at. Django's tokens carry no epoch, and hold only while the two are equal. */
   readonly firstLinkEpoch: number;
   /** What Django's tokens sign, by format: for v2 the end of the password hash, for v1 only a digest. Never shown. */

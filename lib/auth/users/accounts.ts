@@ -2,9 +2,11 @@ import { randomUUID } from "node:crypto";
 import type { Happening } from "../../contract/events";
 import { invalidArgument, SesameError } from "../core/errors";
 import { limitsOn } from "../core/limits";
-import type { Context, Taken, UserPatch } from "../core/ports";
+import type { Context, Taken, UpdatedUser, UserPatch } from "../core/ports";
 import type { User } from "../core/records";
 import { AGAIN, untilSettled } from "../core/retry";
+import type { Change } from "./changes";
+import { CHANGES } from "./changes";
 import { newUser } from "./new-user";
 import { canonicalAddress, canonicalUsername, checkFields, checkUserId, type UserFields } from "./profile";
 
@@ -65,40 +67,26 @@ function happeningsOf(before: User, patch: UserPatch): Happening[] {
   return happenings;
 }
 
-export function changeUser(context: Context, ref: UserRef, change: (user: User) => UserPatch): Promise<User> {
+/** Writes the patch unless the user has changed since they were read, and publishes its events. */
+export async function patchUser(context: Context, user: User, patch: UserPatch): Promise<UpdatedUser> {
+  const result = await context.store.users.update(user, patch);
+  const happenings = result.ok ? happeningsOf(user, patch) : [];
+  if (happenings.length > 0) await context.emit(...happenings);
+  return result;
+}
+
+export function changeUser(context: Context, ref: UserRef, change: Change): Promise<User> {
   let target = ref;
   return untilSettled("changing the user", async () => {
     const user = existing(await findUser(context, target));
-    // A retry must find the same user even if the first write, unheard, changed their address.
+    // The first write may have changed the address and lost its answer, so a retry goes by the id.
     target = user.id;
-    const patch = change(user);
-    const result = await context.store.users.update(user, patch);
-    if (!result.ok && result.reason === "stale") return AGAIN;
-    if (!result.ok) throw conflict(result);
-    const happenings = happeningsOf(user, patch);
-    if (happenings.length > 0) await context.emit(...happenings);
-    return result.user;
+    const result = await patchUser(context, user, change(user, context.now()));
+    if (result.ok) return result.user;
+    if (result.reason === "stale") return AGAIN;
+    throw conflict(result);
   });
 }
-
-/** What each of the operator's actions does to a user. */
-export const CHANGES = {
-  edit:
-    (fields: UserFields) =>
-    (user: User): UserPatch => {
-      const patch = checkFields(fields);
-      const moved = patch.email !== undefined && patch.email !== user.email;
-      return moved ? { ...patch, emailVersion: user.emailVersion + 1 } : patch;
-    },
-  disable: (user: User): UserPatch => ({ active: false, sessions: {}, linkEpoch: user.linkEpoch + 1 }),
-  enable: (): UserPatch => ({ active: true }),
-  logOut: (): UserPatch => ({ sessions: {} }),
-  revokeLinks: (user: User): UserPatch => ({ linkEpoch: user.linkEpoch + 1 }),
-  bumpCredentialStamp: (user: User): UserPatch => ({
-    credentialStamp: user.credentialStamp + 1,
-    sessions: {},
-  }),
-};
 
 /** Deletes the links first, so that a deletion cut short can be run again. */
 export async function deleteUser(context: Context, ref: UserRef): Promise<void> {

@@ -5,7 +5,7 @@ import type { MailedRequest } from "../../core/requests";
 import type { Result } from "../../core/result";
 import { refused } from "../../core/result";
 import { AGAIN, untilSettled } from "../../core/retry";
-import { CHANGES } from "../../users/accounts";
+import { movedTo } from "../../users/changes";
 import type { Login } from "../gate/gate";
 import type { Proof, ProofEnded } from "../proof";
 
@@ -23,7 +23,7 @@ function moveUser(context: MailingContext, proof: Proof, { email, change }: Chan
     const ended = proof.endedFor(user);
     if (ended || !user) return ended ?? refused("link_invalid");
     if (!user.sessions[change.sessionId]) return refused("other_login");
-    const result = await users.update(user, CHANGES.edit({ email })(user));
+    const result = await users.update(user, movedTo(user, email));
     if (result.ok) return result;
     return result.reason === "stale" ? AGAIN : refused("email_taken");
   });

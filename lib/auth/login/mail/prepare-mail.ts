@@ -38,6 +38,11 @@ async function userFor(
   return isOvertaken ? refused("superseded") : { ok: true, user };
 }
 
+/** A recovery that lies in the future was made on a wrong clock, and must not hold up the owner's new requests. */
+function recoveredSince({ recoveredAt }: User, request: MailedRequest, now: number): boolean {
+  return recoveredAt !== undefined && request.createdAt < recoveredAt && recoveredAt <= now;
+}
+
 /** Finds the user and makes the link and code. Every delivery of one request gives the same two. */
 export async function prepareMail(
   context: LoginContext,
@@ -48,6 +53,7 @@ export async function prepareMail(
   if (!found.ok) return found;
   const { user } = found;
   if (user && !user.active) return refused("inactive");
+  if (user && recoveredSince(user, request, context.now())) return refused("superseded");
 
   const { current } = v3.ring;
   const wanted = request.pin ?? (user ? pinTo(user, current) : await pinForSignUp(context, request, current));

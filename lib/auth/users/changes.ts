@@ -1,0 +1,44 @@
+import type { UserPatch } from "../core/ports";
+import type { User } from "../core/records";
+import { identitiesOf, identityField } from "../core/records";
+import type { UserFields } from "./profile";
+import { checkFields } from "./profile";
+
+/** Works out a change from the user as just read. It runs again if another write came first. */
+export type Change = (user: User, now: number) => UserPatch;
+
+/** Raising the version ends the login links that were mailed to the old address. */
+export function movedTo(user: User, email: string | null): UserPatch {
+  return email === (user.email ?? null) ? {} : { email, emailVersion: user.emailVersion + 1 };
+}
+
+/** Every way in but the address. Whoever had the account for a while may have attached them. */
+export function withoutAttachedWaysIn(user: User): UserPatch {
+  return Object.fromEntries(
+    Object.keys(identitiesOf(user)).map((provider) => [identityField(provider), null]),
+  );
+}
+
+function edit(fields: UserFields): Change {
+  return (user) => {
+    const patch = checkFields(fields);
+    if (!patch.email || patch.email === user.email) return patch;
+    // A user who is only being given their first address has lost nothing to an intruder.
+    const dropped = user.email === undefined ? {} : withoutAttachedWaysIn(user);
+    return { ...patch, ...movedTo(user, patch.email), ...dropped };
+  };
+}
+
+/** What each of the operator's actions does to a user. */
+export const CHANGES = {
+  edit,
+  disable: (user: User): UserPatch => ({ active: false, sessions: {}, linkEpoch: user.linkEpoch + 1 }),
+  enable: (): UserPatch => ({ active: true }),
+  logOut: (): UserPatch => ({ sessions: {} }),
+  revokeLinks: (user: User): UserPatch => ({ linkEpoch: user.linkEpoch + 1 }),
+  bumpCredentialStamp: (user: User): UserPatch => ({
+    credentialStamp: user.credentialStamp + 1,
+    sessions: {},
+    ...withoutAttachedWaysIn(user),
+  }),
+};
