@@ -45,8 +45,10 @@ export class LoginFunctions {
     if (config.emailChange) {
       hosting.addRoutes(account, ROUTES["change-email"]);
       grantTable(account, sesame.table, ACCESS["request-link"]);
-      for (const sender of [verifyLink, account]) mail.grantEnqueue(sender);
+      mail.grantEnqueue(account);
     }
+    // It tells the owner of a new address or a new identity.
+    if (config.emailChange || props.providers?.length) mail.grantEnqueue(verifyLink);
 
     const oldLogins = djangoLoginPaths(props.django, config.basePath).flatMap((path) => [
       `GET ${path}`,

@@ -67,10 +67,12 @@ export const TEMPLATES = {
   mailHtml: { values: LINK_MAIL, needs: ["link", "code"] },
   noticeText: { values: [...MAIL, "newEmail"], needs: [] },
   noticeHtml: { values: [...MAIL, "newEmail"], needs: [] },
+  wayInText: { values: [...MAIL, "provider"], needs: [] },
+  wayInHtml: { values: [...MAIL, "provider"], needs: [] },
 } satisfies Record<string, { values: string[]; needs: string[] }>;
 
 export type TemplateName = keyof typeof TEMPLATES;
-export type MailTemplateName = Extract<TemplateName, `mail${string}` | `notice${string}`>;
+export type MailTemplateName = Extract<TemplateName, `${string}Text` | `${string}Html`>;
 
 /** Each as `#rrggbb`. */
 export interface Colors {

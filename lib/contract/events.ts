@@ -24,7 +24,8 @@ export type MetricName =
   | "EventsLost"
   | "ServerErrors";
 
-export type MailPurpose = "login" | "sign_up" | "attach" | "change_email" | "email_changed";
+export type MailPurpose =
+  "login" | "sign_up" | "attach" | "change_email" | "email_changed" | "identity_added" | "identity_replaced";
 /** How events and the directory name a way in. A stateless token counts as a `link` there. */
 export type LoginMethod = "link" | "code" | "provider";
 /** The way in that made a session. `token` is a stateless token. */

@@ -1,6 +1,4 @@
-import type { MailedRequest } from "../auth/core/requests";
 import { referenceOf } from "../auth/login/browser";
-import type { LoginMail } from "../auth/login/mail/prepare-mail";
 import { profileOf } from "../auth/users/profile";
 import type { Branding } from "../contract/branding";
 import type { LoginConfig } from "../contract/config";
@@ -8,6 +6,7 @@ import type { MailPurpose } from "../contract/events";
 import type { StringKey } from "../text/en";
 import { Languages } from "../text/languages";
 import { paletteOf } from "../text/palette";
+import type { View } from "../text/render";
 import {
   describeDuration,
   describeTime,
@@ -16,6 +15,7 @@ import {
   renderText,
   withStrings,
 } from "../text/render";
+import type { Letter } from "./letter";
 import { MAIL_HTML, MAIL_TEXT } from "./templates";
 
 export interface Content {
@@ -24,66 +24,64 @@ export interface Content {
   readonly html: string;
 }
 
-const WORDING: Record<MailPurpose, Record<"subject" | "intro" | "button" | "footer", StringKey>> = {
-  login: { subject: "mailSubject", intro: "mailIntro", button: "mailButton", footer: "mailIgnore" },
+interface MailKind extends Record<"subject" | "intro" | "footer", StringKey> {
+  readonly button?: StringKey;
+  /** The start of the names of the two templates that replace this mail. */
+  readonly templates: "mail" | "notice" | "wayIn";
+}
+
+const WITH_LINK = { button: "confirmButton", footer: "mailIgnore", templates: "mail" } as const;
+const WAY_IN = { subject: "mailWayInSubject", footer: "mailChangedWarning", templates: "wayIn" } as const;
+
+const KINDS: Record<MailPurpose, MailKind> = {
+  login: { ...WITH_LINK, subject: "mailSubject", intro: "mailIntro", button: "mailButton" },
   sign_up: {
+    ...WITH_LINK,
     subject: "mailSignUpSubject",
     intro: "mailSignUpIntro",
     button: "mailSignUpButton",
-    footer: "mailIgnore",
   },
-  attach: {
-    subject: "mailAttachSubject",
-    intro: "mailAttachIntro",
-    button: "confirmButton",
-    footer: "mailIgnore",
-  },
-  change_email: {
-    subject: "mailChangeSubject",
-    intro: "mailChangeIntro",
-    button: "confirmButton",
-    footer: "mailIgnore",
-  },
+  attach: { ...WITH_LINK, subject: "mailAttachSubject", intro: "mailAttachIntro" },
+  change_email: { ...WITH_LINK, subject: "mailChangeSubject", intro: "mailChangeIntro" },
   email_changed: {
     subject: "mailChangedSubject",
     intro: "mailChangedIntro",
-    button: "confirmButton",
     footer: "mailChangedWarning",
+    templates: "notice",
   },
+  identity_added: { ...WAY_IN, intro: "mailIdentityAdded" },
+  identity_replaced: { ...WAY_IN, intro: "mailIdentityReplaced" },
 };
 
-export function compose(
-  config: LoginConfig,
-  branding: Branding,
-  request: MailedRequest,
-  to: string,
-  { purpose, user, link, code }: LoginMail,
-): Content {
-  const { language, strings } = new Languages(branding).choose(request.language);
-  const { accent, onAccent } = paletteOf(branding.colors).light;
-  // Strings are filled before the link and the code join the values, so neither can reach the subject.
-  const values = withStrings(strings, {
+/** The values that a sentence may name. The link and the code are not among them, so neither can reach the subject. */
+function sentenceValues(config: LoginConfig, letter: Letter, language: string): View {
+  const { to, newEmail, ip, provider, requestedAt, expiresAt = requestedAt } = letter;
+  return {
     product: config.productName,
     email: to,
-    newEmail: request.email,
-    ip: request.ip,
-    provider: request.kind === "attach" ? config.providers[request.attach.provider] : undefined,
-    reference: referenceOf(request.id),
-    requestedAt: describeTime(request.createdAt, language),
-    expiresAt: describeTime(request.expiresAt, language),
-    lifetime: describeDuration((request.expiresAt - request.createdAt) / 1000, Math.floor, language),
-  });
-  const keys = WORDING[purpose];
-  const { t } = values;
-  const wording = {
-    title: t[keys.subject],
-    intro: t[keys.intro],
-    button: t[keys.button],
-    footer: t[keys.footer],
+    newEmail,
+    ip,
+    provider: provider && (config.providers[provider] ?? provider),
+    reference: referenceOf(letter.id),
+    requestedAt: describeTime(requestedAt, language),
+    expiresAt: describeTime(expiresAt, language),
+    lifetime: describeDuration((expiresAt - requestedAt) / 1000, Math.floor, language),
   };
+}
+
+export function compose(config: LoginConfig, branding: Branding, letter: Letter): Content {
+  const { purpose, user, link, code } = letter;
+  const { language, strings } = new Languages(branding).choose(letter.language);
+  const { accent, onAccent } = paletteOf(branding.colors).light;
+  const values = withStrings(strings, sentenceValues(config, letter, language));
+  const kind = KINDS[purpose];
+  const { t } = values;
   const view = {
     ...values,
-    ...wording,
+    title: t[kind.subject],
+    intro: t[kind.intro],
+    button: kind.button && t[kind.button],
+    footer: t[kind.footer],
     language,
     purpose,
     accent,
@@ -94,12 +92,13 @@ export function compose(
     code,
   };
   const { templates = {} } = branding;
-  const [text, html] = link
-    ? [templates.mailText, templates.mailHtml]
-    : [templates.noticeText, templates.noticeHtml];
   // Gmail folds mails that have one subject, and would hide the new link under an old one.
-  const subject = strings[keys.subject].includes("{reference}")
-    ? wording.title
+  const subject = strings[kind.subject].includes("{reference}")
+    ? view.title
     : fillString("{title} ({reference})", view);
-  return { subject, text: renderText(text ?? MAIL_TEXT, view), html: renderHtml(html ?? MAIL_HTML, view) };
+  return {
+    subject,
+    text: renderText(templates[`${kind.templates}Text`] ?? MAIL_TEXT, view),
+    html: renderHtml(templates[`${kind.templates}Html`] ?? MAIL_HTML, view),
+  };
 }

@@ -1,13 +1,12 @@
+import { errorName } from "../auth/core/errors";
 import type { LoginContext, MailJob } from "../auth/core/ports";
 import type { MailOutcome } from "../auth/core/records";
-import type { MailedRequest } from "../auth/core/requests";
-import { asMailedRequest } from "../auth/core/requests";
-import type { Result } from "../auth/core/result";
-import { refused } from "../auth/core/result";
-import { type LoginMail, prepareMail } from "../auth/login/mail/prepare-mail";
+import { jobIdOf } from "../auth/login/notices";
 import type { Branding } from "../contract/branding";
 import type { MailFailure, MailPurpose } from "../contract/events";
 import { type Content, compose } from "./compose";
+import type { Envelope } from "./letter";
+import { envelopeOf } from "./letter";
 
 export interface Message extends Content {
   readonly to: string;
@@ -23,77 +22,80 @@ export interface Mailer {
 }
 
 function jobOf(body: string): MailJob {
-  const job = JSON.parse(body) as Partial<MailJob> | null;
-  if (typeof job?.requestId !== "string") throw new Error("The message names no request.");
+  const job = JSON.parse(body) as { requestId?: unknown; wayIn?: { id?: unknown } } | null;
+  if (typeof (job?.wayIn?.id ?? job?.requestId) !== "string")
+    throw new Error("The message names no request.");
   return job as MailJob;
 }
 
-async function mailFor(
+/** A failure to keep the record is only logged, since throwing would send the mail a second time. */
+async function record(
   context: LoginContext,
-  { notice }: MailJob,
-  request: MailedRequest,
-  to: string,
-): Promise<Result<LoginMail, MailFailure>> {
-  if ((await context.store.mail.status(to)).suppression) return refused("suppressed");
-  return notice ? { ok: true, purpose: "email_changed" } : prepareMail(context, request);
+  { id: requestId, to, requestedAt }: Envelope,
+  outcome: MailOutcome["outcome"],
+  error?: unknown,
+): Promise<void> {
+  await context.store.mail
+    .record(to, { outcome, detail: errorName(error), requestedAt, at: context.now() })
+    .catch((cause) => context.log.error("outcome not kept", cause, { requestId }));
 }
 
-/** Sends the mail for one queued request. It throws only when another try may help. */
+function reportFailure(
+  context: LoginContext,
+  requestId: string,
+  reason: MailFailure,
+  email?: string,
+): Promise<void> {
+  if (reason === "too_old") context.log.count("RequestsDropped", { requestId });
+  return context.emit({ type: "mail.failed", requestId, email, reason });
+}
+
+async function giveUp(
+  context: LoginContext,
+  envelope: Envelope,
+  reason: MailFailure,
+  error?: unknown,
+): Promise<void> {
+  await Promise.all([
+    record(context, envelope, reason, error),
+    reportFailure(context, envelope.id, reason, envelope.to),
+  ]);
+}
+
+/** Sends the mail for one message of the queue. It throws only when another try may help. */
 export async function deliver(
   context: LoginContext,
   mailer: Mailer,
   branding: Branding,
   body: string,
 ): Promise<void> {
-  const { config, store, log } = context;
   const job = jobOf(body);
-  const { requestId } = job;
-  const request = asMailedRequest((await store.lookup({ requestId })).request);
-  const oldEmail = request?.kind === "changeEmail" ? request.change.oldEmail : undefined;
-  const email = job.notice ? oldEmail : request?.email;
+  const envelope = await envelopeOf(context, job);
+  if (!envelope) return reportFailure(context, jobIdOf(job), "too_old");
+  const { id: requestId, to, requestedAt } = envelope;
+  if ((await context.store.mail.status(to)).suppression) return giveUp(context, envelope, "suppressed");
+  const written = await envelope.write();
+  if (!written.ok) return giveUp(context, envelope, written.reason);
 
-  /** A failure to keep the record must not send the mail a second time. */
-  async function record(outcome: MailOutcome["outcome"], error?: unknown): Promise<void> {
-    if (!request || !email) return;
-    const entry = {
-      outcome,
-      detail: (error as Error | undefined)?.name,
-      requestedAt: request.createdAt,
-      at: context.now(),
-    };
-    await store.mail
-      .record(email, entry)
-      .catch((cause) => log.error("outcome not kept", cause, { requestId }));
-  }
-  async function giveUp(reason: MailFailure, error?: unknown): Promise<void> {
-    if (reason === "too_old") log.count("RequestsDropped", { requestId });
-    await Promise.all([
-      record(reason, error),
-      context.emit({ type: "mail.failed", requestId, email, reason }),
-    ]);
-  }
-
-  if (!request || !email) return giveUp("too_old");
-  const mail = await mailFor(context, job, request, email);
-  if (!mail.ok) return giveUp(mail.reason);
+  const { purpose } = written.letter;
   try {
     await mailer.send({
-      ...compose(config, branding, request, email, mail),
-      to: email,
-      purpose: mail.purpose,
+      ...compose(context.config, branding, written.letter),
+      to,
+      purpose,
       requestId,
-      requestedAt: request.createdAt,
+      requestedAt,
     });
   } catch (error) {
     if (mailer.isPermanent(error)) {
-      log.error("mail refused", error, { requestId });
-      return giveUp("rejected", error);
+      context.log.error("mail refused", error, { requestId });
+      return giveUp(context, envelope, "rejected", error);
     }
-    await record("retrying", error);
+    await record(context, envelope, "retrying", error);
     throw error;
   }
   await Promise.all([
-    record("sent"),
-    context.emit({ type: "mail.sent", requestId, email, purpose: mail.purpose }),
+    record(context, envelope, "sent"),
+    context.emit({ type: "mail.sent", requestId, email: to, purpose }),
   ]);
 }

@@ -161,4 +161,8 @@ export const de: Strings = {
   method_link: "per Link",
   method_code: "per Code",
   method_provider: "über ein anderes Konto",
+  mailWayInSubject: "Neue Anmeldemöglichkeit für Ihr Konto bei {product}",
+  mailIdentityAdded: "Ein Konto bei {provider} kann sich jetzt als Sie anmelden.",
+  mailIdentityReplaced:
+    "Ein anderes Konto bei {provider} kann sich jetzt als Sie anmelden. Es ersetzt das bisherige.",
 };

@@ -149,6 +149,10 @@ export const en = {
   method_link: "by link",
   method_code: "by code",
   method_provider: "by another account",
+  mailWayInSubject: "A new way to log in to your {product} account",
+  mailIdentityAdded: "An account at {provider} can now log in as you.",
+  mailIdentityReplaced:
+    "Another account at {provider} can now log in as you. It has replaced the one that you used before.",
 };
 
 export type StringKey = keyof typeof en;

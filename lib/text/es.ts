@@ -151,4 +151,8 @@ export const es: Strings = {
   method_link: "con enlace",
   method_code: "con código",
   method_provider: "con otra cuenta",
+  mailWayInSubject: "Una nueva forma de entrar en tu cuenta de {product}",
+  mailIdentityAdded: "Una cuenta de {provider} puede ahora iniciar sesión como tú.",
+  mailIdentityReplaced:
+    "Otra cuenta de {provider} puede ahora iniciar sesión como tú. Sustituye a la que usabas antes.",
 };

@@ -160,4 +160,8 @@ export const fr: Strings = {
   method_link: "par lien",
   method_code: "par code",
   method_provider: "par un autre compte",
+  mailWayInSubject: "Un nouveau moyen de connexion à votre compte {product}",
+  mailIdentityAdded: "Un compte {provider} peut désormais se connecter en votre nom.",
+  mailIdentityReplaced:
+    "Un autre compte {provider} peut désormais se connecter en votre nom. Il remplace celui que vous utilisiez.",
 };

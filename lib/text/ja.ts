@@ -154,4 +154,8 @@ export const ja: Strings = {
   method_link: "リンクでログイン",
   method_code: "コードでログイン",
   method_provider: "外部アカウントでログイン",
+  mailWayInSubject: "{product} のアカウントに新しいログイン方法が追加されました",
+  mailIdentityAdded: "{provider} のアカウントで、あなたとしてログインできるようになりました。",
+  mailIdentityReplaced:
+    "{provider} の別のアカウントで、あなたとしてログインできるようになりました。以前のアカウントは置き換えられました。",
 };

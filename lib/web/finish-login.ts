@@ -32,6 +32,7 @@ export async function visitorOf(context: LoginContext, exchange: Exchange): Prom
   return {
     kind,
     ip: await clientIp(context, exchange),
+    language: exchange.wording.language,
     ...deviceOf(exchange.header("user-agent")),
     credential: exchange.credential,
     askingBrowser: await browserOf(context, exchange),

@@ -193,12 +193,23 @@ export interface Context<Config extends CoreConfig = CoreConfig> {
 
 export type LoginContext = Context<LoginConfig>;
 
-/** Only an id, so that no secret waits in the queue. */
-export interface MailJob {
-  readonly requestId: string;
-  /** Not the request's link, but word to the old address that it has been used. */
-  readonly notice?: true;
+/** Tells an account's owner that it has a new way in. */
+export interface WayInNotice {
+  readonly id: string;
+  readonly purpose: "identity_added" | "identity_replaced";
+  readonly email: string;
+  readonly provider: string;
+  readonly language: string;
+  readonly ip: string;
+  readonly createdAt: number;
 }
+
+/** A message on the queue. None holds a link or a code: send-mail makes those. */
+export type MailJob =
+  /** The request's link, or with `notice` word to the old address that the request has changed it. */
+  | { readonly requestId: string; readonly notice?: true }
+  /** Release 0.1 cannot read this one, and leaves it on the queue until its send-mail has been replaced. */
+  | { readonly wayIn: WayInNotice };
 
 export interface MailQueue {
   send(job: MailJob): Promise<void>;

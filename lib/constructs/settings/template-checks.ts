@@ -72,7 +72,7 @@ export function readTemplate(name: TemplateName, file: string): string {
   try {
     // A browser hashes a block after it has made its line endings alike.
     const template = decodeUnicode(readFileSync(file)).replace(/\r\n?/g, "\n");
-    const isPage = !/^(mail|notice)/.test(name);
+    const isPage = !/(Text|Html)$/.test(name);
     checkNames(name, namesIn(Mustache.parse(template)), isPage);
     if (isPage) checkPolicy(template);
     return template;

@@ -1,6 +1,6 @@
 import type { Happening } from "../../../contract/events";
 import { addressLimit } from "../../core/limits";
-import type { LoginContext, MailingContext } from "../../core/ports";
+import type { LoginContext } from "../../core/ports";
 import type { CurrentSession } from "../../users/sessions";
 import { sessionsBeyond } from "../../users/sessions";
 import type { Proof } from "../proof";
@@ -49,7 +49,7 @@ function announce(context: LoginContext, { user, proof, isFirst, ip }: FinishedL
 }
 
 /** The person is logged in whatever happens here, so a failure is only logged. */
-export async function afterLogin(context: MailingContext, login: FinishedLogin): Promise<void> {
+export async function afterLogin(context: LoginContext, login: FinishedLogin): Promise<void> {
   await Promise.all(
     [easeLimits, endSurplusSessions, announce].map((task) =>
       task(context, login).catch((error) => context.log.error("tidying after a login failed", error)),

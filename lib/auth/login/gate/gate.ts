@@ -5,6 +5,7 @@ import type { Result } from "../../core/result";
 import { consultDirectory } from "../../users/directory";
 import type { CurrentSession, SessionKind } from "../../users/sessions";
 import { authTimeOf, currentSession } from "../../users/sessions";
+import { tellOfAttachment } from "../notices";
 import type { Proof } from "../proof";
 import { accountOf, reportedMethod } from "../proof";
 import type { AdmissionRefusal } from "./admission";
@@ -19,6 +20,7 @@ export interface Device extends Pick<Session, "browser" | "os"> {
   /** Whether the device wants a cookie or a bearer credential. */
   readonly kind: SessionKind;
   readonly ip: string;
+  readonly language: string;
   /** The session cookie that the device has now. */
   readonly sessionToken?: string;
 }
@@ -112,11 +114,16 @@ export async function logIn(
     issuedAt: session.createdAt,
   });
   const pending = { proof, fromDirectory: directory.fields, sessionId, session, replaced };
-  const written = await writeLogin(context, pending).catch((error: unknown) => {
+  const written = await writeLogin(context, pending).catch(async (error: unknown) => {
+    // The identity may be attached, and a needless warning is better than a missing one.
+    await tellOfAttachment(context, proof, device);
     throw new UnconfirmedLogin(replaced ? undefined : credential, error);
   });
   if (!written.ok) return written;
 
-  await afterLogin(context, { ...written, proof, replaced, ip: device.ip });
+  await Promise.all([
+    afterLogin(context, { ...written, proof, replaced, ip: device.ip }),
+    tellOfAttachment(context, proof, device),
+  ]);
   return { ok: true, user: written.user, isFirst: written.isFirst, credential, next: proof.next };
 }

@@ -7,6 +7,7 @@ import { refused } from "../../core/result";
 import { AGAIN, untilSettled } from "../../core/retry";
 import { movedTo } from "../../users/changes";
 import type { Login } from "../gate/gate";
+import { queueNotice } from "../notices";
 import type { Proof, ProofEnded } from "../proof";
 
 export type ChangeRefusal = ProofEnded | "email_taken" | "other_login";
@@ -35,7 +36,7 @@ export async function completeEmailChange(
   proof: Proof,
   request: ChangeRequest,
 ): Promise<Result<Login, ChangeRefusal>> {
-  const { config, log } = context;
+  const { config } = context;
   const { id: requestId, email } = request;
   if (!config.emailChange || !addressAllowed(config, email)) return refused("link_invalid");
   const moved = await moveUser(context, proof, request);
@@ -43,11 +44,6 @@ export async function completeEmailChange(
 
   const { oldEmail } = request.change;
   await context.emit({ type: "email.changed", userId: moved.user.id, email, oldEmail });
-  if (oldEmail) {
-    await context.queue.send({ requestId, notice: true }).catch((error) => {
-      log.error("the old address was not told", error, { requestId });
-      return context.emit({ type: "mail.failed", requestId, email: oldEmail, reason: "not_queued" });
-    });
-  }
+  if (oldEmail) await queueNotice(context, { requestId, notice: true }, oldEmail);
   return { ok: true, user: moved.user, next: proof.next };
 }
