@@ -1,9 +1,15 @@
 import { loginFunction } from "../lib/aws/login-function";
 import { type Route, webHandler } from "../lib/web/router";
+import { undoRoutes } from "../lib/web/undo-routes";
 import { showLanding, verifyRoutes } from "../lib/web/verify-routes";
 
 const { context, branding } = loginFunction(import.meta.url);
 // Any other route that leads here is one of Django's old login paths.
 const oldLogin: Route | undefined = context.config.django && ((exchange) => showLanding(context, exchange));
 
-export const handler = webHandler(context, branding, verifyRoutes(context), oldLogin);
+export const handler = webHandler(
+  context,
+  branding,
+  { ...verifyRoutes(context), ...undoRoutes(context) },
+  oldLogin,
+);

@@ -66,6 +66,8 @@ async function revoke({
   }
   const found = owner ? undefined : await explain(context, link, scope);
   const [ownerId, id] = found ? [found.userId, found.linkId] : [(await userNamed(context, owner)).id, link];
+  if (found?.kind === "recovery link")
+    throw new Error("A recovery link is ended by: sesame users recover USER");
   if (found?.kind && found.kind !== "share link")
     throw new Error(`A ${found.kind} cannot be ended alone. Run: sesame users revoke-links ${ownerId}`);
   if (!ownerId || !id) throw new Error(`${found?.message} If that was a link's id, give --owner too.`);
@@ -140,7 +142,7 @@ export function addLinksCommands(program: Command): void {
         const { valid, message, kind, userId } = explanation;
         return {
           json: explanation,
-          text: `${valid ? "Valid" : "Not valid"}${kind ? `: a ${kind} of user ${userId}` : ""}. ${message}`,
+          text: `${valid ? "Valid" : "Not valid"}${kind ? `: a ${kind}` : ""}${userId ? ` of user ${userId}` : ""}. ${message}`,
         };
       }),
     );

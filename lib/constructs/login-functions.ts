@@ -1,3 +1,4 @@
+import { Annotations } from "aws-cdk-lib";
 import type { Function as LambdaFunction } from "aws-cdk-lib/aws-lambda";
 import type { ISecret } from "aws-cdk-lib/aws-secretsmanager";
 import { BRANDING_FILE, type Branding } from "../contract/branding";
@@ -26,7 +27,18 @@ interface Parts {
 
 type FunctionProps = Partial<Omit<BundledFunctionProps, "bundle" | "operations">>;
 
-/** Makes the login's own functions, each with its routes and with no more rights than the settings call for. */
+function warnIfNoticeLacksLink(sesame: ISesame, branding: Branding | undefined): void {
+  for (const name of ["noticeText", "noticeHtml"] as const) {
+    const template = branding?.templates?.[name];
+    if (template === undefined || /\{\{[{&\s]*link\s*\}\}/.test(template)) continue;
+    Annotations.of(sesame).addWarningV2(
+      `cdk-sesame:${name}`,
+      `branding.templates.${name} has no {{link}} and {{code}}, so an old address cannot undo a change that an intruder made.`,
+    );
+  }
+}
+
+/** Makes the stack's own functions, each with its routes and with no more rights than the settings call for. */
 export class LoginFunctions {
   private readonly branding?: Branding;
 
@@ -44,6 +56,8 @@ export class LoginFunctions {
     if (config.signUp === "form") hosting.addRoutes(requestLink, ROUTES["sign-up"]);
     if (config.emailChange) {
       hosting.addRoutes(account, ROUTES["change-email"]);
+      hosting.addRoutes(verifyLink, ROUTES.undo);
+      warnIfNoticeLacksLink(sesame, this.branding);
       grantTable(account, sesame.table, ACCESS["request-link"]);
       mail.grantEnqueue(account);
     }

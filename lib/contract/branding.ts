@@ -19,6 +19,7 @@ const MAIL = [
   "onAccent",
 ];
 const LINK_MAIL = [...MAIL, "link", "code", "provider", "button", "lifetime", "expiresAt"];
+const NOTICE = [...MAIL, "newEmail", "link", "code", "linkIntro", "button", "lifetime", "expiresAt"];
 
 /** What every template gets. */
 export const COMMON_VALUES = ["t", "product", "language", "logoUrl"];
@@ -60,13 +61,14 @@ export const TEMPLATES = {
     needs: [],
   },
   changeEmail: { values: [...FORM, "current", "user"], needs: [] },
+  undo: { values: ["problem", "reason", "hiddenFields"], needs: ["hiddenFields"] },
   proveEmail: { values: [...FORM, "provider", "action"], needs: ["hiddenFields"] },
   logout: { values: [], needs: [] },
   loggedOut: { values: [], needs: [] },
   mailText: { values: LINK_MAIL, needs: ["link", "code"] },
   mailHtml: { values: LINK_MAIL, needs: ["link", "code"] },
-  noticeText: { values: [...MAIL, "newEmail"], needs: [] },
-  noticeHtml: { values: [...MAIL, "newEmail"], needs: [] },
+  noticeText: { values: NOTICE, needs: [] },
+  noticeHtml: { values: NOTICE, needs: [] },
   wayInText: { values: [...MAIL, "provider"], needs: [] },
   wayInHtml: { values: [...MAIL, "provider"], needs: [] },
 } satisfies Record<string, { values: string[]; needs: string[] }>;

@@ -6,6 +6,7 @@ export const PATHS = {
   resend: "/login/resend",
   auth: "/login/auth",
   code: "/login/code",
+  undo: "/login/undo",
   provider: "/login/with",
   loggedIn: "/login/done",
   me: "/me",
@@ -36,6 +37,7 @@ export const ROUTES = {
     `GET ${PATHS.loggedOut}`,
   ],
   "change-email": [`GET ${PATHS.email}`, `POST ${PATHS.email}`],
+  undo: [`GET ${PATHS.undo}`, `HEAD ${PATHS.undo}`, `POST ${PATHS.undo}`],
   provider: [
     `GET ${PATHS.provider}/{provider}`,
     `GET ${PATHS.provider}/{provider}/callback`,

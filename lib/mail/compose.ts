@@ -26,6 +26,8 @@ export interface Content {
 
 interface MailKind extends Record<"subject" | "intro" | "footer", StringKey> {
   readonly button?: StringKey;
+  /** For a mail whose `intro` has to make sense without the link. */
+  readonly linkIntro?: StringKey;
   /** The start of the names of the two templates that replace this mail. */
   readonly templates: "mail" | "notice" | "wayIn";
 }
@@ -46,6 +48,8 @@ const KINDS: Record<MailPurpose, MailKind> = {
   email_changed: {
     subject: "mailChangedSubject",
     intro: "mailChangedIntro",
+    linkIntro: "mailUndoIntro",
+    button: "mailUndoButton",
     footer: "mailChangedWarning",
     templates: "notice",
   },
@@ -80,6 +84,7 @@ export function compose(config: LoginConfig, branding: Branding, letter: Letter)
     ...values,
     title: t[kind.subject],
     intro: t[kind.intro],
+    linkIntro: kind.linkIntro && t[kind.linkIntro],
     button: kind.button && t[kind.button],
     footer: t[kind.footer],
     language,

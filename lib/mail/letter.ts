@@ -4,6 +4,7 @@ import type { MailedRequest } from "../auth/core/requests";
 import { asMailedRequest } from "../auth/core/requests";
 import type { Result } from "../auth/core/result";
 import { prepareMail } from "../auth/login/mail/prepare-mail";
+import { createUndoLink } from "../auth/support/undo-link";
 import type { MailFailure, MailPurpose } from "../contract/events";
 
 /** What one mail says, before it is put into words. */
@@ -52,13 +53,14 @@ function linkEnvelope(context: LoginContext, request: MailedRequest): Envelope {
   };
 }
 
-function oldAddressEnvelope(request: MailedRequest): Envelope | undefined {
+function oldAddressEnvelope(context: LoginContext, request: MailedRequest): Envelope | undefined {
   if (request.kind !== "changeEmail" || !request.change.oldEmail) return undefined;
   const head = headOf(request, request.change.oldEmail);
   return {
     ...head,
     async write() {
-      return { ok: true, letter: { ...head, purpose: "email_changed", newEmail: request.email } };
+      const undo = await createUndoLink(context, request.change.userId, request.id);
+      return { ok: true, letter: { ...head, ...undo, purpose: "email_changed", newEmail: request.email } };
     },
   };
 }
@@ -68,5 +70,5 @@ export async function envelopeOf(context: LoginContext, job: MailJob): Promise<E
   if ("wayIn" in job) return wayInEnvelope(job.wayIn);
   const request = asMailedRequest((await context.store.lookup({ requestId: job.requestId })).request);
   if (!request) return undefined;
-  return job.notice ? oldAddressEnvelope(request) : linkEnvelope(context, request);
+  return job.notice ? oldAddressEnvelope(context, request) : linkEnvelope(context, request);
 }

@@ -3,6 +3,10 @@ export const MAIL_TEXT = `{{title}}
 {{intro}}
 
 {{#link}}
+{{#linkIntro}}
+{{linkIntro}}
+
+{{/linkIntro}}
 {{link}}
 
 {{t.mailCodeIntro}} {{code}}
@@ -38,6 +42,7 @@ export const MAIL_HTML = `<!doctype html>
 <h1 class="text" style="margin:0 0 8px;font-size:24px;line-height:30px;color:#16181d">{{title}}</h1>
 <p class="soft" style="margin:0 0 24px;color:#515866">{{intro}}</p>
 {{#link}}
+{{#linkIntro}}<p class="soft" style="margin:0 0 24px;color:#515866">{{linkIntro}}</p>{{/linkIntro}}
 <table role="presentation" width="100%" cellpadding="0" cellspacing="0"><tr><td align="center" bgcolor="{{accent}}" style="border-radius:8px">
 <a href="{{link}}" ses:no-track style="display:block;padding:12px 16px;color:{{onAccent}};font-weight:bold;text-decoration:none">{{button}}</a>
 </td></tr></table>

@@ -165,4 +165,22 @@ export const de: Strings = {
   mailIdentityAdded: "Ein Konto bei {provider} kann sich jetzt als Sie anmelden.",
   mailIdentityReplaced:
     "Ein anderes Konto bei {provider} kann sich jetzt als Sie anmelden. Es ersetzt das bisherige.",
+  mailUndoIntro:
+    "Falls Sie das nicht waren, holen Sie sich das Konto mit diesem Link zurück. Er gilt {lifetime} lang.",
+  mailUndoButton: "Das war ich nicht",
+  undoTitle: "Konto zurückholen",
+  undoIntro:
+    "Damit wird Ihre Adresse wiederhergestellt, jedes Gerät abgemeldet und jeder geteilte Link des Kontos beendet. Geben Sie dazu den Code aus derselben E-Mail ein.",
+  undoButton: "Meine Adresse wiederherstellen",
+  undoTooManyGuesses:
+    "Es wurden zu viele falsche Codes eingegeben. Versuchen Sie es morgen erneut, oder wenden Sie sich an {product}.",
+  undoneTitle: "Das Konto gehört wieder Ihnen",
+  undoneIntro:
+    "Ihre Adresse ist wiederhergestellt, und alle Geräte sind abgemeldet. Melden Sie sich mit dieser Adresse an.",
+  undo_ended_title: "Dieser Link gilt nicht mehr",
+  undo_ended:
+    "Der Link wurde verwendet oder ist abgelaufen, oder das Konto wurde anders zurückgeholt. Falls Sie sich nicht anmelden können, wenden Sie sich an {product}.",
+  old_email_taken_title: "Ihr Konto ist gesperrt",
+  old_email_taken:
+    "Niemand kann sich mehr anmelden. Die Adresse ließ sich nicht wiederherstellen, weil ein neueres Konto sie verwendet. Wenden Sie sich an {product}, oder geben Sie dem neueren Konto eine andere Adresse und nutzen Sie diesen Link erneut.",
 };

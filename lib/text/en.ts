@@ -153,6 +153,21 @@ export const en = {
   mailIdentityAdded: "An account at {provider} can now log in as you.",
   mailIdentityReplaced:
     "Another account at {provider} can now log in as you. It has replaced the one that you used before.",
+  mailUndoIntro: "If this was not you, use this link to take the account back. It works for {lifetime}.",
+  mailUndoButton: "This was not me",
+  undoTitle: "Take your account back",
+  undoIntro:
+    "This restores your address, logs out every device and ends the links that the account has shared. To go on, enter the code from the same email.",
+  undoButton: "Restore my address",
+  undoTooManyGuesses: "Too many wrong codes were entered. Try again tomorrow, or contact {product}.",
+  undoneTitle: "Your account is yours again",
+  undoneIntro: "Your address is restored, and every device is logged out. Log in with that address.",
+  undo_ended_title: "This link no longer works",
+  undo_ended:
+    "The link has been used or has expired, or the account was recovered another way. If you cannot log in, contact {product}.",
+  old_email_taken_title: "Your account is locked",
+  old_email_taken:
+    "Nobody can log in to it now. Its address could not be restored, because a newer account has that address. Contact {product}, or move the newer account to another address and use this link again.",
 };
 
 export type StringKey = keyof typeof en;

@@ -155,4 +155,21 @@ export const es: Strings = {
   mailIdentityAdded: "Una cuenta de {provider} puede ahora iniciar sesión como tú.",
   mailIdentityReplaced:
     "Otra cuenta de {provider} puede ahora iniciar sesión como tú. Sustituye a la que usabas antes.",
+  mailUndoIntro: "Si no has sido tú, usa este enlace para recuperar la cuenta. Es válido durante {lifetime}.",
+  mailUndoButton: "No he sido yo",
+  undoTitle: "Recupera tu cuenta",
+  undoIntro:
+    "Se restablecerá tu dirección, se cerrará la sesión en todos los dispositivos y se anularán los enlaces que haya compartido la cuenta. Para continuar, escribe el código del mismo correo.",
+  undoButton: "Restablecer mi dirección",
+  undoTooManyGuesses:
+    "Se han escrito demasiados códigos incorrectos. Inténtalo mañana o contacta con {product}.",
+  undoneTitle: "La cuenta vuelve a ser tuya",
+  undoneIntro:
+    "Tu dirección se ha restablecido y se ha cerrado la sesión en todos los dispositivos. Inicia sesión con esa dirección.",
+  undo_ended_title: "Este enlace ya no funciona",
+  undo_ended:
+    "El enlace se ha usado o ha caducado, o la cuenta se recuperó de otra forma. Si no puedes iniciar sesión, contacta con {product}.",
+  old_email_taken_title: "Tu cuenta está bloqueada",
+  old_email_taken:
+    "Ya nadie puede entrar en ella. No se pudo restablecer la dirección porque la usa una cuenta más reciente. Contacta con {product}, o cambia la dirección de esa cuenta y vuelve a usar este enlace.",
 };

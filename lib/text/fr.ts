@@ -164,4 +164,21 @@ export const fr: Strings = {
   mailIdentityAdded: "Un compte {provider} peut désormais se connecter en votre nom.",
   mailIdentityReplaced:
     "Un autre compte {provider} peut désormais se connecter en votre nom. Il remplace celui que vous utilisiez.",
+  mailUndoIntro:
+    "Si ce n’était pas vous, utilisez ce lien pour reprendre le compte. Il est valable {lifetime}.",
+  mailUndoButton: "Ce n’était pas moi",
+  undoTitle: "Reprendre votre compte",
+  undoIntro:
+    "Votre adresse sera rétablie, tous les appareils déconnectés et les liens partagés par le compte désactivés. Pour continuer, saisissez le code du même e-mail.",
+  undoButton: "Rétablir mon adresse",
+  undoTooManyGuesses: "Trop de codes erronés ont été saisis. Réessayez demain, ou contactez {product}.",
+  undoneTitle: "Vous avez repris votre compte",
+  undoneIntro:
+    "Votre adresse est rétablie et tous les appareils sont déconnectés. Connectez-vous avec cette adresse.",
+  undo_ended_title: "Ce lien ne fonctionne plus",
+  undo_ended:
+    "Le lien a été utilisé ou a expiré, ou le compte a été récupéré autrement. Si vous ne pouvez pas vous connecter, contactez {product}.",
+  old_email_taken_title: "Votre compte est verrouillé",
+  old_email_taken:
+    "Plus personne ne peut s’y connecter. L’adresse n’a pas pu être rétablie, car un compte plus récent l’utilise. Contactez {product}, ou donnez une autre adresse au compte récent et réutilisez ce lien.",
 };

@@ -8,6 +8,7 @@ import type { KeyRing, SigningKey } from "./key-ring";
 const LETTERS = {
   loginLink: "L",
   shareLink: "S",
+  undoLink: "N",
   cookie: "C",
   bearer: "B",
   browserState: "R",

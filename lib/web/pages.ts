@@ -30,7 +30,12 @@ const signUpField = (name: string, invalid: string, attributes: string): string 
   return `{{#${name}Field}}${field(name, label, input, invalid)}{{/${name}Field}}`;
 };
 
-const CODE_FIELD = `${field("code", "{{t.codeLabel}}", 'class="code" type="text" inputmode="numeric" autocomplete="one-time-code" spellcheck="false" required autofocus')}
+const CODE_INPUT = field(
+  "code",
+  "{{t.codeLabel}}",
+  'class="code" type="text" inputmode="numeric" autocomplete="one-time-code" spellcheck="false" required autofocus',
+);
+const CODE_FIELD = `${CODE_INPUT}
 <button type="submit">{{t.codeButton}}</button>`;
 // Links, since a browser holds a form's redirect to the content security policy.
 const PROVIDERS = `{{#providers.length}}<p class="divider">{{t.or}}</p>{{/providers.length}}
@@ -128,6 +133,15 @@ ${LOGOUT_FORM}
 {{hiddenFields}}
 ${emailField("{{t.newEmailLabel}}")}
 <button type="submit">{{t.loginButton}}</button>
+</form>`,
+  },
+  undo: {
+    title: "undoTitle",
+    body: `<p>{{t.undoIntro}}</p>
+<form method="post" action="{{paths.undo}}">
+{{hiddenFields}}
+${CODE_INPUT}
+<button type="submit">{{t.undoButton}}</button>
 </form>`,
   },
   proveEmail: {

@@ -33,3 +33,11 @@ export const limitsOn = (address: string): Counter[] => [
   { name: "address", subject: address },
   wrongCodeLimit(address),
 ];
+
+/** It is counted by the day, so that a scanner which types digits cannot end the link for good. */
+export const undoCodeLimit = (requestId: string): Limit => ({
+  name: "undo",
+  subject: requestId,
+  max: 20,
+  windowSeconds: DAY,
+});

@@ -11,6 +11,7 @@ import { RECORD_ID_BYTES, unverifiedKind, type V3 } from "../../tokens/v3";
 const KINDS = {
   loginLink: { signedAs: "loginLink", scopePrefix: "" },
   shareLink: { signedAs: "shareLink", scopePrefix: "" },
+  undoLink: { signedAs: "undoLink", scopePrefix: "" },
   cookie: { signedAs: "cookie", scopePrefix: "" },
   bearer: { signedAs: "bearer", scopePrefix: "" },
   browser: { signedAs: "browserState", scopePrefix: "" },

@@ -34,6 +34,14 @@ export type UniqueField = (typeof UNIQUE_FIELDS)[number] | IdentityField;
 
 const isIdentityField = (field: string): field is IdentityField => field.startsWith("identity_");
 
+/** An address that the user moved away from, whose holder can still undo the move. */
+export interface FormerAddress {
+  /** The request that made the change. The "This was not me" link names it. */
+  readonly requestId: string;
+  readonly email: string;
+  readonly expiresAt: number;
+}
+
 export interface User extends Epochs {
   readonly [identity: IdentityField]: string | undefined;
   readonly id: string;
@@ -51,6 +59,8 @@ export interface User extends Epochs {
   readonly sessions: Readonly<Record<string, Session>>;
   /** Marks the attempt that last spent a single-use token, so that it can recognise its own write. */
   readonly lastSpend?: string;
+  /** Earliest first. A "This was not me" link works only while its entry is here. */
+  readonly formerAddresses?: readonly FormerAddress[];
   /** When the account was last recovered. A request from before then gets no mail. */
   readonly recoveredAt?: number;
   /** What `linkEpoch` started at. Django's tokens carry no epoch, and hold only while the two are equal. */

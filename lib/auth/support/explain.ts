@@ -12,12 +12,13 @@ import { accountRefusal, groupRefusal } from "../login/gate/admission";
 import { isReplaced } from "../login/mail/link-policy";
 import type { LoginLink } from "../login/mail/login-link";
 import { readLoginLink } from "../login/mail/login-link";
+import { readUndoLink } from "./undo-link";
 
 export interface Explanation {
   readonly valid: boolean;
   readonly reason: string;
   readonly message: string;
-  readonly kind?: "login link" | "share link" | "token";
+  readonly kind?: "login link" | "share link" | "recovery link" | "token";
   readonly userId?: string;
   readonly linkId?: string;
   readonly scope?: string;
@@ -175,6 +176,17 @@ async function explainStatelessToken(
   return { ...(BY_REASON[reason] ?? no(reason, message)), ...facts };
 }
 
+async function explainUndoLink(context: LoginContext, token: string): Promise<Explanation> {
+  const link = await readUndoLink(context, token);
+  if (!link.ok && link.reason === "link_invalid") return CHANGED;
+  const kind = "recovery link";
+  if (!link.ok)
+    return { ...no("ended", "It has been used or has expired, or the account was recovered."), kind };
+  const expiresAt = iso(link.entry.expiresAt);
+  const message = `Until ${expiresAt}, it gives the account back to ${link.entry.email}.`;
+  return { ...yes(message), kind, userId: link.user.id, expiresAt };
+}
+
 /** Says why a token is or is not valid. It only reads. */
 export async function explainToken(
   context: LoginContext,
@@ -188,6 +200,7 @@ export async function explainToken(
   if (kind && isKnownKey) {
     if (kind === "loginLink") return explainLoginLink(context, v3, token);
     if (kind === "shareLink") return explainShareLink(context, v3, token, scope);
+    if (kind === "undoLink") return explainUndoLink(context, token);
     if (!kind.endsWith("Token"))
       return no("not_a_link", "It is a cookie or a bearer credential, not a link.");
   }

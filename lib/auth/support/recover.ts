@@ -28,5 +28,8 @@ export function recoveredTo(user: User, email: string | null, now: number): User
 /** Takes an account back from an intruder, in one write. A disabled user stays disabled. */
 export function recoverUser(context: Context, ref: UserRef, options: RecoverOptions = {}): Promise<User> {
   const email = options.email === undefined ? undefined : canonicalAddress(options.email);
-  return changeUser(context, ref, (user, now) => recoveredTo(user, email ?? user.email ?? null, now));
+  return changeUser(context, ref, (user, now) => ({
+    ...recoveredTo(user, email ?? user.email ?? null, now),
+    formerAddresses: null,
+  }));
 }

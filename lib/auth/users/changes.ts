@@ -1,6 +1,7 @@
 import type { UserPatch } from "../core/ports";
 import type { User } from "../core/records";
 import { identitiesOf, identityField } from "../core/records";
+import { onlyEarliestUndo } from "./former-addresses";
 import type { UserFields } from "./profile";
 import { checkFields } from "./profile";
 
@@ -20,25 +21,29 @@ export function withoutAttachedWaysIn(user: User): UserPatch {
 }
 
 function edit(fields: UserFields): Change {
-  return (user) => {
+  return (user, now) => {
     const patch = checkFields(fields);
     if (!patch.email || patch.email === user.email) return patch;
     // A user who is only being given their first address has lost nothing to an intruder.
     const dropped = user.email === undefined ? {} : withoutAttachedWaysIn(user);
-    return { ...patch, ...movedTo(user, patch.email), ...dropped };
+    return { ...patch, ...movedTo(user, patch.email), ...dropped, ...onlyEarliestUndo(user, now) };
   };
 }
 
+const revokeLinks: Change = (user, now) => ({
+  linkEpoch: user.linkEpoch + 1,
+  ...onlyEarliestUndo(user, now),
+});
+const disable: Change = (user, now) => ({ active: false, sessions: {}, ...revokeLinks(user, now) });
+const enable: Change = () => ({ active: true });
+const logOut: Change = () => ({ sessions: {} });
+
+const bumpCredentialStamp: Change = (user, now) => ({
+  credentialStamp: user.credentialStamp + 1,
+  sessions: {},
+  ...withoutAttachedWaysIn(user),
+  ...onlyEarliestUndo(user, now),
+});
+
 /** What each of the operator's actions does to a user. */
-export const CHANGES = {
-  edit,
-  disable: (user: User): UserPatch => ({ active: false, sessions: {}, linkEpoch: user.linkEpoch + 1 }),
-  enable: (): UserPatch => ({ active: true }),
-  logOut: (): UserPatch => ({ sessions: {} }),
-  revokeLinks: (user: User): UserPatch => ({ linkEpoch: user.linkEpoch + 1 }),
-  bumpCredentialStamp: (user: User): UserPatch => ({
-    credentialStamp: user.credentialStamp + 1,
-    sessions: {},
-    ...withoutAttachedWaysIn(user),
-  }),
-};
+export const CHANGES = { edit, disable, enable, logOut, revokeLinks, bumpCredentialStamp };

@@ -6,6 +6,7 @@ import { identityField } from "../../core/records";
 import type { Result } from "../../core/result";
 import { refused } from "../../core/result";
 import { AGAIN, untilSettled } from "../../core/retry";
+import { withoutExpiredUndos } from "../../users/former-addresses";
 import type { CurrentSession } from "../../users/sessions";
 import { sessionsBeyond } from "../../users/sessions";
 import type { Proof } from "../proof";
@@ -59,7 +60,10 @@ async function addSession(context: LoginContext, login: PendingLogin, user: User
     session,
     endSessions: sessionsBeyond(user, config.maxSessions - 1, session.createdAt, replaced?.sessionId),
     spentAt: proof.spentAt,
-    changes: changesTo(user, { ...fromDirectory, ...identityOf(proof) }),
+    changes: {
+      ...changesTo(user, { ...fromDirectory, ...identityOf(proof) }),
+      ...withoutExpiredUndos(user, session.createdAt),
+    },
   });
   // The identity has been attached to another account meanwhile.
   return !written.ok && written.reason === "taken" ? refused("link_invalid") : written;

@@ -6,6 +6,7 @@ import type { Result } from "../../core/result";
 import { refused } from "../../core/result";
 import { AGAIN, untilSettled } from "../../core/retry";
 import { movedTo } from "../../users/changes";
+import { afterOwnMove } from "../../users/former-addresses";
 import type { Login } from "../gate/gate";
 import { queueNotice } from "../notices";
 import type { Proof, ProofEnded } from "../proof";
@@ -15,7 +16,11 @@ export type ChangeRefusal = ProofEnded | "email_taken" | "other_login";
 type ChangeRequest = Extract<MailedRequest, { kind: "changeEmail" }>;
 type Moved = Result<{ readonly user: User }, ChangeRefusal>;
 
-function moveUser(context: MailingContext, proof: Proof, { email, change }: ChangeRequest): Promise<Moved> {
+function moveUser(
+  context: MailingContext,
+  proof: Proof,
+  { id, email, change }: ChangeRequest,
+): Promise<Moved> {
   const { users } = context.store;
   return untilSettled<Moved>("changing the address", async (round) => {
     const user = round === 0 ? proof.user : await users.findBy("id", proof.userId);
@@ -24,7 +29,10 @@ function moveUser(context: MailingContext, proof: Proof, { email, change }: Chan
     const ended = proof.endedFor(user);
     if (ended || !user) return ended ?? refused("link_invalid");
     if (!user.sessions[change.sessionId]) return refused("other_login");
-    const result = await users.update(user, movedTo(user, email));
+    const result = await users.update(user, {
+      ...movedTo(user, email),
+      ...afterOwnMove(user, email, id, context.now()),
+    });
     if (result.ok) return result;
     return result.reason === "stale" ? AGAIN : refused("email_taken");
   });

@@ -1,0 +1,50 @@
+import type { UserPatch } from "../core/ports";
+import type { FormerAddress, User } from "../core/records";
+
+// Which "This was not me" links of an account work. An intruder who changes the address twice gets such a link too,
+// so in every case the earliest address wins.
+
+export const UNDO_LIFETIME_MS = 7 * 86_400_000;
+/** The guard reads this list with the user on every request. Further changes get a notice with no link. */
+const MAX_FORMER_ADDRESSES = 10;
+
+export function liveFormerAddresses(user: User, now: number): FormerAddress[] {
+  return (user.formerAddresses ?? []).filter(({ expiresAt }) => now < expiresAt);
+}
+
+const keeping = (entries: readonly FormerAddress[]): UserPatch => ({
+  formerAddresses: entries.length > 0 ? entries : null,
+});
+
+/** For a user who moves to `email` themselves. Going back to a former address ends the links of the later ones. */
+export function afterOwnMove(user: User, email: string, requestId: string, now: number): UserPatch {
+  const entries = liveFormerAddresses(user, now);
+  const returnedTo = entries.findIndex((entry) => entry.email === email);
+  if (returnedTo >= 0) return keeping(entries.slice(0, returnedTo + 1));
+  if (!user.email || entries.length >= MAX_FORMER_ADDRESSES) return keeping(entries);
+  return keeping([...entries, { requestId, email: user.email, expiresAt: now + UNDO_LIFETIME_MS }]);
+}
+
+/** For a link that has been used: it ends with all later ones. */
+export function afterUndo(user: User, requestId: string, now: number): UserPatch {
+  const entries = liveFormerAddresses(user, now);
+  return keeping(
+    entries.slice(
+      0,
+      entries.findIndex((entry) => entry.requestId === requestId),
+    ),
+  );
+}
+
+/**
+ * For an operator's action against an intruder. The earliest link stays, because an app may let the intruder cause
+ * the same action.
+ */
+export function onlyEarliestUndo(user: User, now: number): UserPatch {
+  return user.formerAddresses ? keeping(liveFormerAddresses(user, now).slice(0, 1)) : {};
+}
+
+export function withoutExpiredUndos(user: User, now: number): UserPatch {
+  const entries = liveFormerAddresses(user, now);
+  return entries.length < (user.formerAddresses?.length ?? 0) ? keeping(entries) : {};
+}
