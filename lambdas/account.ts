@@ -1,11 +1,15 @@
 import { loginFunction } from "../lib/aws/login-function";
+import { packagedJson } from "../lib/aws/packaged-file";
+import type { StaffRule } from "../lib/contract/providers";
+import { STAFF_RULES_FILE } from "../lib/contract/providers";
 import { accountRoutes } from "../lib/web/account-routes";
 import { changeEmailRoutes } from "../lib/web/change-email-routes";
 import { webHandler } from "../lib/web/router";
 
 const { context, branding } = loginFunction(import.meta.url);
+const staffRules = packagedJson<StaffRule[]>(STAFF_RULES_FILE, import.meta.url) ?? [];
 
 export const handler = webHandler(context, branding, {
-  ...accountRoutes(context),
-  ...changeEmailRoutes(context),
+  ...accountRoutes(context, staffRules),
+  ...changeEmailRoutes(context, staffRules),
 });

@@ -3,7 +3,7 @@ import type { Function as LambdaFunction } from "aws-cdk-lib/aws-lambda";
 import type { ISecret } from "aws-cdk-lib/aws-secretsmanager";
 import { BRANDING_FILE, type Branding } from "../contract/branding";
 import type { LoginConfig, SendMailConfig, TokenConfig } from "../contract/config";
-import { PROVIDER_RULES_FILE, type ProviderFunctionConfig } from "../contract/providers";
+import { PROVIDER_RULES_FILE, type ProviderFunctionConfig, STAFF_RULES_FILE } from "../contract/providers";
 import { ROUTES, type RouteSet } from "../contract/routes";
 import { ACCESS, grantEvents, grantHook, grantSecret, grantTable } from "./access";
 import { type BundledFunctionProps, bundledFunction } from "./bundled-function";
@@ -46,11 +46,14 @@ export class LoginFunctions {
     this.branding = brandingOf(parts.props.branding);
   }
 
-  addLogin(): void {
+  addLogin(providers: readonly CheckedProvider[]): void {
     const { sesame, props, config, hosting, mail } = this.parts;
     const requestLink = this.addWeb("RequestLink", "request-link");
     const verifyLink = this.addWeb("VerifyLink", "verify-link");
-    const account = this.addWeb("Account", "account");
+    const staffRules = providers.flatMap(({ rules }) => rules.staff ?? []);
+    const account = this.addWeb("Account", "account", {
+      files: staffRules.length > 0 ? { [STAFF_RULES_FILE]: staffRules } : undefined,
+    });
     mail.grantEnqueue(requestLink);
     grantHook(verifyLink, props.hooks?.directory);
     if (config.signUp === "form") hosting.addRoutes(requestLink, ROUTES["sign-up"]);
@@ -62,7 +65,7 @@ export class LoginFunctions {
       mail.grantEnqueue(account);
     }
     // It tells the owner of a new address or a new identity.
-    if (config.emailChange || props.providers?.length) mail.grantEnqueue(verifyLink);
+    if (config.emailChange || providers.length > 0) mail.grantEnqueue(verifyLink);
 
     const oldLogins = djangoLoginPaths(props.django, config.basePath).flatMap((path) => [
       `GET ${path}`,

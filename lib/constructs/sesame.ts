@@ -78,7 +78,7 @@ export class Sesame extends SesameBase {
     };
     const { hosting, cloudFrontSecret } = this;
     const functions = new LoginFunctions({ sesame: this, props, config, hosting, mail, cloudFrontSecret });
-    functions.addLogin();
+    functions.addLogin(providers);
     functions.addMail(sendConfig);
     if (providers.length > 0) functions.addProviders(providers);
     this.issuer = props.jwt && functions.addIssuer(props.jwt);

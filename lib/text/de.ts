@@ -183,4 +183,6 @@ export const de: Strings = {
   old_email_taken_title: "Ihr Konto ist gesperrt",
   old_email_taken:
     "Niemand kann sich mehr anmelden. Die Adresse ließ sich nicht wiederherstellen, weil ein neueres Konto sie verwendet. Wenden Sie sich an {product}, oder geben Sie dem neueren Konto eine andere Adresse und nutzen Sie diesen Link erneut.",
+  staff_account_title: "Dies ist ein Mitarbeiterkonto",
+  staff_account: "Die Adresse eines Mitarbeiterkontos kann nur die Administration ändern.",
 };

@@ -168,6 +168,8 @@ export const en = {
   old_email_taken_title: "Your account is locked",
   old_email_taken:
     "Nobody can log in to it now. Its address could not be restored, because a newer account has that address. Contact {product}, or move the newer account to another address and use this link again.",
+  staff_account_title: "This is a staff account",
+  staff_account: "Only an administrator can change the address of a member of staff.",
 };
 
 export type StringKey = keyof typeof en;

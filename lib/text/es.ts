@@ -172,4 +172,6 @@ export const es: Strings = {
   old_email_taken_title: "Tu cuenta está bloqueada",
   old_email_taken:
     "Ya nadie puede entrar en ella. No se pudo restablecer la dirección porque la usa una cuenta más reciente. Contacta con {product}, o cambia la dirección de esa cuenta y vuelve a usar este enlace.",
+  staff_account_title: "Esta es una cuenta del personal",
+  staff_account: "Solo un administrador puede cambiar la dirección de un miembro del personal.",
 };

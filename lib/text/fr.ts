@@ -181,4 +181,6 @@ export const fr: Strings = {
   old_email_taken_title: "Votre compte est verrouillé",
   old_email_taken:
     "Plus personne ne peut s’y connecter. L’adresse n’a pas pu être rétablie, car un compte plus récent l’utilise. Contactez {product}, ou donnez une autre adresse au compte récent et réutilisez ce lien.",
+  staff_account_title: "Ceci est un compte du personnel",
+  staff_account: "Seul un administrateur peut changer l’adresse d’un membre du personnel.",
 };

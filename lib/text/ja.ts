@@ -174,4 +174,6 @@ export const ja: Strings = {
   old_email_taken_title: "アカウントをロックしました",
   old_email_taken:
     "現在、誰もログインできません。新しいアカウントがそのアドレスを使用しているため、元に戻せませんでした。{product} にご連絡いただくか、新しいアカウントのアドレスを変更してから、もう一度このリンクを使ってください。",
+  staff_account_title: "これはスタッフ用アカウントです",
+  staff_account: "スタッフのアドレスは管理者のみ変更できます。",
 };

@@ -1,5 +1,6 @@
 import type { LoginContext } from "../auth/core/ports";
 import { reportedMethod } from "../auth/login/proof";
+import { emailChangeRefusal } from "../auth/login/staff-rules";
 import { changeUser } from "../auth/users/accounts";
 import { CHANGES } from "../auth/users/changes";
 import { profileOf } from "../auth/users/profile";
@@ -11,6 +12,7 @@ import {
   liveSessions,
   logOut,
 } from "../auth/users/sessions";
+import type { StaffRule } from "../contract/providers";
 import { describeTime } from "../text/render";
 import type { Exchange, Reply } from "./exchange";
 import type { Routes } from "./router";
@@ -42,7 +44,7 @@ function showSessions(context: LoginContext, exchange: Exchange, { user, session
   );
 }
 
-export function accountRoutes(context: LoginContext): Routes<"account"> {
+export function accountRoutes(context: LoginContext, staffRules: readonly StaffRule[]): Routes<"account"> {
   return {
     async "GET /me"(exchange) {
       const login = await currentSession(context, exchange.credential);
@@ -50,12 +52,13 @@ export function accountRoutes(context: LoginContext): Routes<"account"> {
     },
 
     async "GET /login/done"(exchange) {
-      const user = (await currentSession(context, exchange.credential))?.user;
-      if (!user) return exchange.refuse(401, "unauthorized");
+      const login = await currentSession(context, exchange.credential);
+      if (!login) return exchange.refuse(401, "unauthorized");
+      const { user } = login;
       const view = {
         email: user.email ?? user.id,
         user: profileOf(user),
-        canChangeEmail: context.config.emailChange,
+        canChangeEmail: context.config.emailChange && !emailChangeRefusal(staffRules, login),
       };
       return exchange.page("loggedIn", view, view.user);
     },

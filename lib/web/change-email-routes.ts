@@ -2,8 +2,10 @@ import { parseAddress } from "../auth/core/address";
 import { addressAllowed } from "../auth/core/policy";
 import type { MailingContext } from "../auth/core/ports";
 import type { User } from "../auth/core/records";
+import { emailChangeRefusal } from "../auth/login/staff-rules";
 import { profileOf } from "../auth/users/profile";
 import { currentSession } from "../auth/users/sessions";
+import type { StaffRule } from "../contract/providers";
 import type { View } from "../text/render";
 import type { FormValues } from "./ask";
 import { addressFailure, askForMail, prefill, submitted } from "./ask";
@@ -21,11 +23,17 @@ function changeView(user: User, { email, next }: FormValues): View {
   };
 }
 
-export function changeEmailRoutes(context: MailingContext): Routes<"change-email"> {
+export function changeEmailRoutes(
+  context: MailingContext,
+  staffRules: readonly StaffRule[],
+): Routes<"change-email"> {
   return {
     async "GET /me/email"(exchange) {
-      const user = (await currentSession(context, exchange.credential))?.user;
-      if (!user) return exchange.loginFirst(exchange.site.paths.email);
+      const login = await currentSession(context, exchange.credential);
+      if (!login) return exchange.loginFirst(exchange.site.paths.email);
+      const refusal = emailChangeRefusal(staffRules, login);
+      if (refusal) return exchange.refuse(403, refusal.reason);
+      const { user } = login;
       return exchange.page("changeEmail", changeView(user, await prefill(context, exchange)), {
         email: user.email,
       });
@@ -35,7 +43,8 @@ export function changeEmailRoutes(context: MailingContext): Routes<"change-email
       const typed = submitted(exchange);
       const login = await currentSession(context, exchange.credential);
       if (!login) return exchange.refuse(401, "unauthorized");
-      if (login.session.person) return exchange.refuse(403, "shared_account");
+      const refusal = emailChangeRefusal(staffRules, login);
+      if (refusal) return exchange.refuse(403, refusal.reason);
       const { user, sessionId } = login;
       const onFailure = (failure: Failure) => exchange.fail(failure, "changeEmail", changeView(user, typed));
       const parsed = parseAddress(typed.email);

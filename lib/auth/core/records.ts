@@ -15,6 +15,8 @@ export interface Session {
   readonly method?: SessionMethod;
   /** When the person last proved themselves. A session without it counts from `createdAt`. */
   readonly authTime?: number;
+  /** A staff rule let the person in. */
+  readonly isStaff?: true;
   /** The address of whoever is using a shared account. */
   readonly person?: string;
 }

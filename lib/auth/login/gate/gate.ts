@@ -72,6 +72,7 @@ function newSession(
     ...idle,
     method: proof.method,
     authTime: Math.min(proof.authTime ?? earlierProof ?? createdAt, createdAt),
+    isStaff: proof.staff && true,
     person: proof.staff?.isShared ? proof.staff.person : undefined,
   };
 }
