@@ -111,3 +111,11 @@ export function secretKeysOf({ secretKey, secretKeyFallbacks }: DjangoSettings):
     );
   return [secretKey, ...fallbacks];
 }
+
+/** Django's tokens do not say whether they are single-use. The setting decides that for all of them. */
+export function checkSingleUse({ oneTime }: Rules, singleUse: boolean | undefined): void {
+  if (singleUse === undefined || singleUse === oneTime) return;
+  throw new RangeError(
+    `A Django token cannot have singleUse: ${singleUse}, since Django's oneTime is ${oneTime}. Use the format v3.`,
+  );
+}

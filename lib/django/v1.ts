@@ -3,6 +3,7 @@ import { equalInConstantTime } from "../tokens/compare";
 import { nowInSeconds, reject, type TokenFormat } from "../tokens/format";
 import { decodeExactly, type Holder } from "./holder";
 import type { Rules, SecretKeys } from "./settings";
+import { checkSingleUse } from "./settings";
 import { V1_DIGEST_BYTES } from "./state";
 
 const DIGITS = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
@@ -25,7 +26,8 @@ export function v1Format(rules: Rules, secretKeys: SecretKeys): TokenFormat<Hold
   }
 
   return {
-    create({ key, state }, { scope, now = nowInSeconds() }) {
+    create({ key, state }, { scope, now = nowInSeconds(), singleUse }) {
+      checkSingleUse(rules, singleUse);
       if (scope) throw new RangeError("A v1 token cannot have a scope. Use v2 or v3.");
       const data = Buffer.concat([packer.pack(key), Buffer.from(state, "hex")]).toString("base64url");
       const value = maxAge === undefined ? data : `${data}:${toBase62(Math.floor(now))}`;

@@ -3,6 +3,7 @@ import { equalInConstantTime } from "../tokens/compare";
 import { nowInSeconds, reject, type TokenFormat } from "../tokens/format";
 import { decodeExactly, type Holder } from "./holder";
 import type { Rules, SecretKeys } from "./settings";
+import { checkSingleUse } from "./settings";
 
 const EPOCH = Date.UTC(2020, 0, 1) / 1000;
 const personalization = (name: string): Buffer => Buffer.from(name.padEnd(16, "\0"));
@@ -30,7 +31,8 @@ export function v2Format(rules: Rules, [signing, ...fallbacks]: SecretKeys): Tok
   }
 
   return {
-    create(holder, { scope = "", now = nowInSeconds() }) {
+    create(holder, { scope = "", now = nowInSeconds(), singleUse }) {
+      checkSingleUse(rules, singleUse);
       const time = Buffer.alloc(timeBytes);
       if (timeBytes) time.writeInt32BE(Math.floor(now) - EPOCH);
       const claims = Buffer.concat([packer.pack(holder.key), time]);

@@ -10,7 +10,12 @@ import { runtimeContext } from "./context";
 export interface TokenOptions {
   /** @default none: the token logs its holder in */
   readonly scope?: string;
-  /** @default the construct's `tokens.oneTime`; if that is not set, true for a login and false for a scope */
+  /**
+   * If the first of `tokens.formats` is Django's and cannot give what this asks for, the token is a v3 one. If v3 is
+   * not listed, the call throws.
+   * @default for v3, the construct's `tokens.oneTime`, or else true for a login and false for a scope. For Django's
+   * formats, `django.oneTime`.
+   */
   readonly singleUse?: boolean;
 }
 

@@ -17,7 +17,7 @@ export interface CreateOptions {
   readonly scope?: string;
   /** Unix seconds. @default the present */
   readonly now?: number;
-  /** Native tokens only. @default the `oneTime` setting */
+  /** A Django format throws unless this agrees with its `oneTime`. @default the `oneTime` setting */
   readonly singleUse?: boolean;
 }
 

@@ -170,6 +170,8 @@ export interface StatelessFormat extends TokenFormat<Subject> {
   readonly native: boolean;
   /** The field by which its tokens name a user. */
   readonly field: UniqueField | "id";
+  /** Set for a format whose tokens are all single-use, or all reusable. */
+  readonly singleUse?: boolean;
   /** How long a token lasts when no age is given at the call. */
   lifetime(scope: string | undefined): MaxAge;
 }

@@ -62,7 +62,12 @@ export function djangoStatelessFormats(
     };
   }
 
-  const shared = { native: false, field, lifetime: () => django.maxAge ?? "never" } as const;
+  const shared = {
+    native: false,
+    field,
+    singleUse: rules.oneTime,
+    lifetime: () => django.maxAge ?? "never",
+  } as const;
   return {
     v2: { ...shared, ...adaptFormat(v2Format(rules, keys), (subject: Subject) => holder("v2", subject)) },
     v1: { ...shared, ...adaptFormat(v1Format(rules, keys), (subject: Subject) => holder("v1", subject)) },

@@ -97,16 +97,21 @@ export async function createStatelessToken(
   options: Omit<CreateOptions, "now">,
 ): Promise<string> {
   const scope = options.scope ? checkScope(options.scope) : "";
-  const [[format], user, { scopeEpoch }] = await Promise.all([
+  const [formats, user, { scopeEpoch }] = await Promise.all([
     context.statelessFormats(),
     findUser(context, ref),
     context.store.lookup({ scope }),
   ]);
   const subject = { user: active(user), scopeEpoch };
+  const { singleUse } = options;
+  const canGiveIt = (format: StatelessFormat): boolean =>
+    singleUse === undefined || (format.singleUse ?? singleUse) === singleUse;
+  // If none can, the first one throws and says why.
+  const format = formats.find(canGiveIt) ?? (formats[0] as StatelessFormat);
   try {
-    return (format as StatelessFormat).create(subject, {
+    return format.create(subject, {
       scope,
-      singleUse: options.singleUse,
+      singleUse,
       now: context.now() / 1000,
     });
   } catch (error) {
