@@ -14,9 +14,45 @@ export function parseCode(input: string): string | undefined {
   return /^\d{8}$/.test(digits) ? digits : undefined;
 }
 
+/** A guess that has been counted, and can be taken off the counts again. */
+interface CountedGuess {
+  takeBack(): Promise<void>;
+}
+
+/** Gives undefined if a limit has been reached. A guess that is not then compared stays on neither count. */
+async function countGuess(
+  context: LoginContext,
+  request: MailedRequest,
+  counter: GuessCounter,
+): Promise<CountedGuess | undefined> {
+  const { store, log } = context;
+  const guessId = newRecordId();
+  if (!(await store.requests.countGuess(request.id, counter, GUESSES_PER_MAIL, guessId))) return undefined;
+  const refunds = [() => store.requests.uncountGuess(request.id, counter, guessId)];
+  async function takeBack(): Promise<void> {
+    await Promise.all(
+      refunds.map((refund) => refund().catch((error) => log.error("guess not given back", error))),
+    );
+  }
+  if (counter === "linkGuesses") return { takeBack };
+
+  const daily = wrongCodeLimit(request.email);
+  const wait = await store.limits.take(daily, context.now()).catch(async (error: unknown) => {
+    await takeBack();
+    throw error;
+  });
+  if (wait > 0) {
+    await takeBack();
+    return undefined;
+  }
+  refunds.push(() => store.limits.giveBack(daily));
+  return { takeBack };
+}
+
 /**
- * Counts a guess and only then compares it, so that guesses made at once get no more tries than guesses made
- * in turn. The link's holder has a counter of their own, which a stranger cannot use up.
+ * Counts a guess and only then compares it, so that guesses made at once get no more tries than guesses made in turn.
+ * A right code is taken off the counts again, since the login may still fail. The link's holder has a counter of their
+ * own, which a stranger cannot use up.
  */
 export async function checkCode(
   context: LoginContext,
@@ -24,21 +60,14 @@ export async function checkCode(
   code: string,
   counter: GuessCounter,
 ): Promise<Refusal<CodeRefusal> | undefined> {
-  const { store, log } = context;
   const { ring } = await context.v3(request.pin?.keyId);
-  const guessId = newRecordId();
-  if (!(await store.requests.countGuess(request.id, counter, GUESSES_PER_MAIL, guessId)))
-    return refused("too_many_guesses");
-  const daily = counter === "codeGuesses" ? wrongCodeLimit(request.email) : undefined;
-  if (daily && (await store.limits.take(daily, context.now())) > 0) return refused("too_many_guesses");
+  const guess = await countGuess(context, request, counter);
+  if (!guess) return refused("too_many_guesses");
 
   // A request for an unknown address has no pin and no right code, but takes the same steps.
   const key = request.pin && ring.withId(request.pin.keyId);
   const matches = equalInConstantTime(code, (key ?? ring.current).code(request.id));
   if (!matches || !key) return refused("wrong_code");
-  await Promise.all([
-    daily && store.limits.giveBack(daily),
-    request.maxUses && store.requests.uncountGuess(request.id, counter, guessId),
-  ]).catch((error) => log.error("guess not given back", error));
+  await guess.takeBack();
   return undefined;
 }
