@@ -7,6 +7,7 @@ import { KNOWN_BROWSER_SECONDS, withKnownAddress } from "../auth/login/known-bro
 import type { Visitor } from "../auth/login/visitor";
 import { profileOf } from "../auth/users/profile";
 import type { LoginMethod } from "../contract/events";
+import { bearerOf } from "../gateway/cookies";
 import { browserOf } from "./browser-cookie";
 import { clientIp } from "./client-ip";
 import type { Exchange, Reply } from "./exchange";
@@ -36,7 +37,7 @@ export async function visitorOf(context: LoginContext, exchange: Exchange): Prom
     ...deviceOf(exchange.header("user-agent")),
     credential: exchange.credential,
     askingBrowser: await browserOf(context, exchange),
-    sessionToken: exchange.cookie("session"),
+    carried: { cookie: exchange.cookie("session"), bearer: bearerOf(exchange.header("authorization")) },
   };
 }
 

@@ -21,8 +21,8 @@ export interface Device extends Pick<Session, "browser" | "os"> {
   readonly kind: SessionKind;
   readonly ip: string;
   readonly language: string;
-  /** The session cookie that the device has now. */
-  readonly sessionToken?: string;
+  /** The credentials that the request carried. The new session takes the place of the one of its own kind. */
+  readonly carried: Readonly<Record<SessionKind, string | undefined>>;
 }
 
 export interface Login {
@@ -102,10 +102,7 @@ export async function logIn(
   const directory = await askDirectory(context, proof, device);
   if (!directory.ok) return directory;
 
-  const replaced =
-    device.kind === "cookie"
-      ? await currentSession(context, { kind: "cookie", text: device.sessionToken })
-      : undefined;
+  const replaced = await currentSession(context, { kind: device.kind, text: device.carried[device.kind] });
   const sessionId = newRecordId();
   const session = newSession(context, proof, device, replaced);
   const credential = signRecord(await context.v3(), {

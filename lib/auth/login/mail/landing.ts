@@ -66,7 +66,7 @@ export async function openLink(context: LoginContext, token: string, visitor: Vi
   const { proof, request } = link;
   const mailed = asMailedRequest(request);
   const changesEmail = mailed?.kind === "changeEmail";
-  const current = (await currentSession(context, { kind: "cookie", text: visitor.sessionToken }))?.user;
+  const current = (await currentSession(context, { kind: "cookie", text: visitor.carried.cookie }))?.user;
   const isSameUser = current !== undefined && current.id === proof.user?.id;
   const refusal = await linkUseRefusal(context, link, visitor);
 
