@@ -19,6 +19,8 @@ import type { Routes } from "./router";
 
 function loggedOut({ config }: LoginContext, exchange: Exchange): Reply {
   if (exchange.credential.kind === "cookie") exchange.setCookie("session", "", 0);
+  // It names the last request, whose address and destination the next visitor must not see.
+  if (exchange.cookie("browser")) exchange.setCookie("browser", "", 0);
   const next = config.afterLogout ?? exchange.site.paths.loggedOut;
   return exchange.wantsJson ? exchange.json(200, { next }) : exchange.redirect(next);
 }

@@ -23,10 +23,11 @@ export async function setBrowserCookie(
   );
 }
 
-/** The last mail that this browser asked for. Pages show its address and destination. */
+/** The last mail that this browser asked for, unless someone has logged in since. Pages show its address and destination. */
 export async function lastRequestOf(
   context: LoginContext,
   exchange: Exchange,
 ): Promise<MailedRequest | undefined> {
-  return newestMailedRequest(context, await browserOf(context, exchange));
+  const browser = await browserOf(context, exchange);
+  return browser?.hasLoggedIn ? undefined : newestMailedRequest(context, browser);
 }

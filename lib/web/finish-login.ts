@@ -8,7 +8,7 @@ import type { Visitor } from "../auth/login/visitor";
 import { profileOf } from "../auth/users/profile";
 import type { LoginMethod } from "../contract/events";
 import { bearerOf } from "../gateway/cookies";
-import { browserOf } from "./browser-cookie";
+import { browserOf, setBrowserCookie } from "./browser-cookie";
 import { clientIp } from "./client-ip";
 import type { Exchange, Reply } from "./exchange";
 import { BadInput } from "./input";
@@ -76,6 +76,8 @@ async function loggedIn(
 ): Promise<Reply> {
   const { sessionMaxAge } = context.config;
   const result = { user: profileOf(user), next: exchange.site.afterLogin(next, isFirst) };
+  if (visitor.askingBrowser)
+    await setBrowserCookie(context, exchange, { ...visitor.askingBrowser, hasLoggedIn: true });
   if (visitor.kind === "bearer")
     return exchange.json(200, { ...result, token: credential, expiresIn: credential && sessionMaxAge });
   if (credential) exchange.setCookie("session", credential, sessionMaxAge);

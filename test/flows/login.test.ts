@@ -21,6 +21,9 @@ describe("in the browser that asked", () => {
     expect(reply).toMatchObject({ status: 303, location: "/bookings" });
     expect(reply.setCookies).toEqual([
       expect.stringMatching(
+        /^__Host-sesame_browser=[\w-]+; Max-Age=87000; Path=\/; HttpOnly; Secure; SameSite=Lax$/,
+      ),
+      expect.stringMatching(
         /^__Host-sesame_session=[\w-]+; Max-Age=1209600; Path=\/; HttpOnly; Secure; SameSite=Lax$/,
       ),
       expect.stringMatching(
@@ -101,7 +104,7 @@ describe("a link works once", () => {
       expect(
         tally(replies.map(({ status, json, setCookies }) => `${status} ${json.error} ${setCookies.length}`)),
       ).toEqual({
-        "200 undefined 2": 1,
+        "200 undefined 3": 1,
         "403 link_used 0": 49,
       });
     }

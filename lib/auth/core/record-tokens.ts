@@ -15,6 +15,7 @@ const KINDS = {
   cookie: { signedAs: "cookie", scopePrefix: "" },
   bearer: { signedAs: "bearer", scopePrefix: "" },
   browser: { signedAs: "browserState", scopePrefix: "" },
+  browserAfterLogin: { signedAs: "browserState", scopePrefix: "after login" },
   knownBrowser: { signedAs: "browserState", scopePrefix: "known " },
   formStamp: { signedAs: "browserState", scopePrefix: "form" },
 } as const satisfies Record<string, { signedAs: TokenKind; scopePrefix: string }>;

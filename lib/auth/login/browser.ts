@@ -9,23 +9,30 @@ export interface Browser {
   readonly id: string;
   /** The newest request that it made. */
   readonly requestId: string;
+  /**
+   * Someone has logged in here since that request. Pages then no longer show its address or destination, because
+   * the next visitor may be someone else.
+   */
+  readonly hasLoggedIn?: boolean;
 }
 
 export const newBrowserId = (): string => randomUUID();
 export const browserHash = (browserId: string): string => hash("sha256", browserId, "base64url");
 
 export async function readBrowser(context: Context, token: string | undefined): Promise<Browser | undefined> {
-  const record = openRecord(await context.v3(token), "browser", token);
-  return record && { id: record.subject, requestId: record.id };
+  const v3 = await context.v3(token);
+  const record = openRecord(v3, "browser", token) ?? openRecord(v3, "browserAfterLogin", token);
+  return (
+    record && { id: record.subject, requestId: record.id, hasLoggedIn: record.kind === "browserAfterLogin" }
+  );
 }
 
-export async function signBrowser(context: Context, { id, requestId }: Browser): Promise<string> {
-  return signRecord(await context.v3(), {
-    kind: "browser",
-    subject: id,
-    id: requestId,
-    issuedAt: context.now(),
-  });
+export async function signBrowser(
+  context: Context,
+  { id, requestId, hasLoggedIn }: Browser,
+): Promise<string> {
+  const kind = hasLoggedIn ? "browserAfterLogin" : "browser";
+  return signRecord(await context.v3(), { kind, subject: id, id: requestId, issuedAt: context.now() });
 }
 
 export function askedInThisBrowser(
