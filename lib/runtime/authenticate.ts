@@ -1,8 +1,9 @@
 import { invalidArgument } from "../auth/core/errors";
+import type { Context } from "../auth/core/ports";
 import { checkSeconds } from "../auth/core/validate";
 import { decide, scopeFor } from "../auth/guard/decide";
 import type { Identity } from "../auth/guard/identity";
-import { isLoginToken } from "../auth/login/stateless-token";
+import { loginTokenState } from "../auth/login/stateless-token";
 import { PATHS } from "../contract/routes";
 import { templateProblem } from "../contract/scope-template";
 import { type GatewayEvent, gatewayRequest } from "../gateway/gateway-request";
@@ -92,36 +93,37 @@ function checkOptions({ scope, maxAge, permanent, loginRedirect }: AuthenticateO
 }
 
 async function examine(
+  context: Context,
   event: GatewayEvent,
   options: AuthenticateOptions,
 ): Promise<Identity | Interception | undefined> {
   const { scope, maxAge, override = true } = options;
-  const context = runtimeContext();
   const { config } = context;
   const request = gatewayRequest(event);
   const presented = presentedBy(request, config);
   const isVisit = presented.method === "GET" || presented.method === "HEAD";
   const here = (): string => urlWithoutToken(event, config, options.baseUrl);
 
-  const { link } = presented;
-  const startsLogin =
-    options.permanent && isVisit && link !== undefined && (await isLoginToken(context, link, maxAge));
-  const toLanding = () =>
-    redirect(config.url + PATHS.auth, { [config.tokens.parameterName]: link ?? "", next: here() });
-  if (startsLogin && override) return toLanding();
-
+  const token = options.permanent && isVisit ? presented.link : undefined;
+  const tokenState = token === undefined ? "foreign" : await loginTokenState(context, token, maxAge);
   const rule = { maxAge, override, credentials: credentialsFor(scope) };
-  const credentials = startsLogin ? { ...presented, link: undefined } : presented;
+  // A login token is for the landing page, and is not spent here.
+  const credentials = tokenState === "foreign" ? presented : { ...presented, link: undefined };
   const decision = await decide(context, rule, scopeFor(scope, request.pathParameters), credentials);
-  if (decision.ok) return decision.identity;
-  if (startsLogin) return toLanding();
+  if (decision.ok && !(tokenState === "usable" && override)) return decision.identity;
+
+  const wayBack = () => ({
+    next: here(),
+    ...(!decision.ok && decision.reason === "login_too_old" && { fresh: "1" }),
+  });
+  // The landing page can say why a token has ended, unless that is for this handler's `maxAge`.
+  const landingCanHelp = tokenState === "usable" || (tokenState === "ended" && maxAge === undefined);
+  if (token && landingCanHelp)
+    return redirect(config.url + PATHS.auth, { [config.tokens.parameterName]: token, ...wayBack() });
   if (options.required === false) return undefined;
   const isBrowser = isVisit && request.header("accept")?.includes("text/html");
-  if (!options.loginRedirect || !isBrowser) return refusal(scope !== undefined);
-  return redirect(config.url + PATHS.login, {
-    next: here(),
-    ...(decision.reason === "login_too_old" && { fresh: "1" }),
-  });
+  if (options.loginRedirect && isBrowser) return redirect(config.url + PATHS.login, wayBack());
+  return refusal(scope !== undefined);
 }
 
 /**
@@ -136,7 +138,7 @@ export function authenticate(options: AuthenticateOptions): Wrapper<Identity | u
 export function authenticate(options: AuthenticateOptions = {}): Wrapper<Identity | undefined> {
   checkOptions(options);
   return (handler) => async (event, context) => {
-    const outcome = await examine(event, options);
+    const outcome = await examine(runtimeContext(), event, options);
     return outcome && "statusCode" in outcome ? outcome : handler(event, outcome, context);
   };
 }

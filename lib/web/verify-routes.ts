@@ -47,7 +47,10 @@ export async function showLanding(context: LoginContext, exchange: Exchange): Pr
   const token = exchange.query.required(context.config.tokens.parameterName);
   // Mailed links have no such parameter. It is how `authenticate({ permanent })` finds its way back.
   const next = exchange.site.origins.destination(exchange.query.optional("next"));
-  const landing = await openLink(context, token, await visitorOf(context, exchange));
+  const landing = await openLink(context, token, await visitorOf(context, exchange), {
+    comesFromPage: next !== undefined,
+    fresh: Boolean(exchange.query.optional("fresh")),
+  });
   const view = landingView(context, token, next);
   if (!landing.ok) return refuse(exchange, landing.reason, { page: "code", view: () => view });
   if (landing.step === "proceed") return exchange.redirect(exchange.site.afterLogin(landing.next ?? next));

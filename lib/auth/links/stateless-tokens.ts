@@ -25,7 +25,7 @@ export interface StatelessToken {
 interface TokenDemand {
   readonly scope?: string;
   /** Seconds. It replaces the token's lifetime, unless `onlyShortens`. */
-  readonly maxAge?: number;
+  readonly maxAge?: MaxAge;
   readonly onlyShortens?: boolean;
 }
 
@@ -70,7 +70,8 @@ export async function readStatelessToken(
     const { field, native } = format;
     const { scope, maxAge, onlyShortens } = native ? demand : djangoDemand;
     const lifetime = format.lifetime(scope);
-    const limit = onlyShortens && maxAge && lifetime !== "never" ? Math.min(maxAge, lifetime) : maxAge;
+    const canShorten = onlyShortens && typeof maxAge === "number" && lifetime !== "never";
+    const limit = canShorten ? Math.min(maxAge, lifetime) : maxAge;
     const reading = format.read(token, { scope, maxAge: limit, now: context.now() / 1000 });
     expired ||= !reading.ok && reading.reason === "expired";
     if (!reading.ok || reading.userKey === "") continue;

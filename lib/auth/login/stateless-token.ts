@@ -1,6 +1,7 @@
+import type { MaxAge } from "../../tokens/format";
 import type { Context, Found } from "../core/ports";
 import { openRecord } from "../core/record-tokens";
-import type { Result } from "../core/result";
+import type { Refusal } from "../core/result";
 import { refused } from "../core/result";
 import type { StatelessToken } from "../links/stateless-tokens";
 import { readStatelessToken } from "../links/stateless-tokens";
@@ -12,7 +13,7 @@ import type { Proof } from "./proof";
 function readLoginToken(
   context: Context,
   token: string,
-  maxAge?: number,
+  maxAge?: MaxAge,
 ): ReturnType<typeof readStatelessToken> {
   const { loginScope, loginMaxAge } = context.config.django ?? {};
   return readStatelessToken(context, token, { maxAge }, { scope: loginScope, maxAge: maxAge ?? loginMaxAge });
@@ -25,21 +26,29 @@ function lookUpHolders({ store, config }: Context, readings: readonly StatelessT
   });
 }
 
+/** A token that proves nothing. Whom it names is unverified, and serves only to send on that user if they are logged in. */
+export type FailedToken = Refusal<"link_expired" | "link_invalid"> & { readonly unverifiedUserId?: string };
+
 export async function proofOfStatelessToken(
   context: Context,
   token: string,
-): Promise<Result<{ readonly proof: Proof }, "link_expired" | "link_invalid">> {
+): Promise<{ readonly ok: true; readonly proof: Proof } | FailedToken> {
   const { readings, isExpired } = await readLoginToken(context, token);
-  if (isExpired) return refused("link_expired");
+  if (isExpired) {
+    const [ageless] = (await readLoginToken(context, token, "never")).readings;
+    return { ...refused("link_expired"), unverifiedUserId: ageless?.userId };
+  }
   const { users, scopeEpoch } = await lookUpHolders(context, readings);
   const reading =
     readings.find((candidate) => candidate.check(users.get(candidate.userId), scopeEpoch).ok) ?? readings[0];
   if (!reading) return refused("link_invalid");
   const user = users.get(reading.userId);
   const checked = reading.check(user, scopeEpoch);
-  // A Django token that fails may well be forged, and must not be taken for that user's used link.
-  if (!checked.ok && !reading.native)
-    return refused(checked.reason === "expired" ? "link_expired" : "link_invalid");
+  // A Django token that fails may well be forged, so the page must not say that this user has used it.
+  if (!checked.ok && !reading.native) {
+    const reason = checked.reason === "expired" ? "link_expired" : "link_invalid";
+    return { ...refused(reason), unverifiedUserId: reading.userId };
+  }
   const proof: Proof = {
     userId: reading.userId,
     user,
@@ -55,14 +64,31 @@ export async function proofOfStatelessToken(
   return { ok: true, proof };
 }
 
-/** Whether the landing page would have something to say about this token other than "invalid". */
-export async function isLoginToken(context: Context, token: string, maxAge?: number): Promise<boolean> {
+/**
+ * `usable` and `ended` tokens have a signature that holds. Any other is `foreign`, whether or not it names a user who
+ * exists: a v2 token can name an address without being signed at all.
+ */
+export type LoginTokenState = "usable" | "ended" | "foreign";
+
+/** What a token on a page's URL is worth as a login. A stored link counts as usable until the landing page has read it. */
+export async function loginTokenState(
+  context: Context,
+  token: string,
+  maxAge?: number,
+): Promise<LoginTokenState> {
   const record = openRecord(await context.v3(token), "loginLink", token);
-  if (record) return maxAge === undefined || context.now() - record.issuedAt < maxAge * 1000;
+  if (record)
+    return maxAge === undefined || context.now() - record.issuedAt < maxAge * 1000 ? "usable" : "ended";
   const { readings, isExpired } = await readLoginToken(context, token, maxAge);
-  if (isExpired) return maxAge === undefined;
-  if (maxAge === undefined) return readings.length > 0;
-  // The landing page does not know this age, and a v2 token's is only checked along with its user.
+  if (isExpired) return "ended";
+  if (readings.length === 0) return "foreign";
+
   const { users, scopeEpoch } = await lookUpHolders(context, readings);
-  return readings.some((reading) => reading.check(users.get(reading.userId), scopeEpoch).ok);
+  const states = readings.map((reading): LoginTokenState => {
+    const checked = reading.check(users.get(reading.userId), scopeEpoch);
+    if (checked.ok) return "usable";
+    const isSigned = reading.native || checked.reason === "expired" || checked.reason === "revoked";
+    return isSigned ? "ended" : "foreign";
+  });
+  return states.find((state) => state === "usable") ?? states.find((state) => state === "ended") ?? "foreign";
 }

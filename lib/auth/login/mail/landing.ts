@@ -2,6 +2,7 @@ import type { LoginContext } from "../../core/ports";
 import type { LinkRequest } from "../../core/requests";
 import { asMailedRequest } from "../../core/requests";
 import type { Refusal } from "../../core/result";
+import { refused } from "../../core/result";
 import { currentSession } from "../../users/sessions";
 import { askedInThisBrowser } from "../browser";
 import type { AdmissionRefusal } from "../gate/admission";
@@ -59,20 +60,39 @@ export async function linkUseRefusal(
   return refusal ?? (mailed && linkPolicyRefusal(context, mailed, ip));
 }
 
+/** What `authenticate({ permanent })` adds to a link that it passes on. A mailed link has neither. */
+export interface FromPage {
+  /** The token was on the URL of a page, to which the person can go back. */
+  readonly comesFromPage: boolean;
+  /** The person's session is too old for that page. */
+  readonly fresh: boolean;
+}
+
 /** Decides what a GET of the link shows. It spends nothing, because mail scanners open links too. */
-export async function openLink(context: LoginContext, token: string, visitor: Visitor): Promise<Landing> {
+export async function openLink(
+  context: LoginContext,
+  token: string,
+  visitor: Visitor,
+  { comesFromPage, fresh }: FromPage,
+): Promise<Landing> {
   const link = await readLoginLink(context, token);
-  if (!link.ok) return link;
+  const current = (await currentSession(context, { kind: "cookie", text: visitor.carried.cookie }))?.user;
+  const refuseOrSendOn = (refusal: Refusal<LinkUseRefusal>): Landing =>
+    current && comesFromPage ? { ok: true, step: "proceed" } : refused(refusal.reason);
+  if (!link.ok)
+    return current && current.id === link.unverifiedUserId
+      ? { ok: true, step: "proceed" }
+      : refuseOrSendOn(link);
+
   const { proof, request } = link;
   const mailed = asMailedRequest(request);
   const changesEmail = mailed?.kind === "changeEmail";
-  const current = (await currentSession(context, { kind: "cookie", text: visitor.carried.cookie }))?.user;
   const isSameUser = current !== undefined && current.id === proof.user?.id;
   const refusal = await linkUseRefusal(context, link, visitor);
+  const needsNewSession = !refusal && (fresh || mailed?.fresh || mailed?.kind === "attach");
+  if (isSameUser && !changesEmail && !needsNewSession) return { ok: true, step: "proceed", next: proof.next };
+  if (refusal) return refuseOrSendOn(refusal);
 
-  const addsToSession = !refusal && (mailed?.fresh || mailed?.kind === "attach");
-  if (isSameUser && !changesEmail && !addsToSession) return { ok: true, step: "proceed", next: proof.next };
-  if (refusal) return refusal;
   const step = await chooseLandingStep(context, request, visitor);
   const otherUser = isSameUser ? undefined : current;
   return {

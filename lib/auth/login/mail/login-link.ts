@@ -2,12 +2,11 @@ import type { LoginContext } from "../../core/ports";
 import { openRecord } from "../../core/record-tokens";
 import type { LinkRequest, MailedRequest } from "../../core/requests";
 import { asLinkRequest, asMailedRequest } from "../../core/requests";
-import type { Result } from "../../core/result";
 import { refused } from "../../core/result";
 import { destinationOf } from "../destination";
 import type { NewAccount, Proof } from "../proof";
+import type { FailedToken } from "../stateless-token";
 import { proofOfStatelessToken } from "../stateless-token";
-import type { LinkRefusal } from "./pins";
 import { pinRefusal, signUpWayOf, spentAt } from "./pins";
 
 /** A login link whose signature holds. Its proof may have ended. */
@@ -17,7 +16,7 @@ export interface LoginLink {
   readonly request?: LinkRequest;
 }
 
-export type ReadLink = Result<LoginLink, LinkRefusal>;
+export type ReadLink = ({ readonly ok: true } & LoginLink) | FailedToken;
 
 function newAccountOf(request: MailedRequest | undefined): NewAccount | undefined {
   if (!request?.pin?.signUp) return undefined;
