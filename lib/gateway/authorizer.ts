@@ -5,7 +5,7 @@ import type { RouteRule, RouteRules } from "../contract/route-rules";
 import { type AuthorizerContext, toAuthorizerContext, type Verdict } from "./authorizer-context";
 import { corsHeaders } from "./cors";
 import { type GatewayEvent, type GatewayRequest, gatewayRequest } from "./gateway-request";
-import { presentedBy } from "./presented";
+import { isPreflight, presentedBy } from "./presented";
 
 export type AuthorizerEvent = GatewayEvent & { readonly type?: string; readonly methodArn?: string };
 
@@ -27,11 +27,6 @@ function ruleFor(
   const routes = routeKey ? [routeKey] : [`${event.httpMethod} ${event.resource}`, `ANY ${event.resource}`];
   const route = routes.find((candidate) => Object.hasOwn(rules, candidate));
   return route === undefined ? { route: String(routes[0]) } : { route, rule: rules[route] };
-}
-
-function isPreflight(request: GatewayRequest): boolean {
-  const asks = request.header("origin") && request.header("access-control-request-method");
-  return request.method === "OPTIONS" && Boolean(asks) && !request.header("x-http-method-override");
 }
 
 async function verdictOn(

@@ -6,6 +6,11 @@ import type { GatewayRequest } from "./gateway-request";
 
 const SAFE_METHODS = new Set(["GET", "HEAD", "OPTIONS"]);
 
+export function isPreflight(request: GatewayRequest): boolean {
+  const asks = request.header("origin") && request.header("access-control-request-method");
+  return request.method === "OPTIONS" && Boolean(asks) && !request.header("x-http-method-override");
+}
+
 /** Picks the credentials out of a request. */
 export function presentedBy(request: GatewayRequest, config: CoreConfig): Presented {
   // A REST API obeys this header, so a request that has it could be any method and gets no method's favours.
@@ -18,6 +23,7 @@ export function presentedBy(request: GatewayRequest, config: CoreConfig): Presen
   const [link, second] = new URLSearchParams(request.query).getAll(config.tokens.parameterName);
   return {
     method,
+    isPreflight: isPreflight(request),
     link: second === undefined ? link : undefined,
     cookie: cookieCounts ? new Cookies(config).read("session", request.header("cookie")) : undefined,
     bearer: bearerOf(request.header("authorization")),

@@ -6,6 +6,7 @@ import type { Identity } from "../auth/guard/identity";
 import { loginTokenState } from "../auth/login/stateless-token";
 import { PATHS } from "../contract/routes";
 import { templateProblem } from "../contract/scope-template";
+import { corsHeaders } from "../gateway/cors";
 import { type GatewayEvent, gatewayRequest } from "../gateway/gateway-request";
 import { presentedBy } from "../gateway/presented";
 import { runtimeContext } from "./context";
@@ -67,7 +68,7 @@ const PRIVATE = { "cache-control": "no-store", "referrer-policy": "strict-origin
 function redirect(url: string, query: Record<string, string>): Interception {
   return {
     statusCode: 303,
-    headers: { ...PRIVATE, location: `${url}?${new URLSearchParams(query)}` },
+    headers: { location: `${url}?${new URLSearchParams(query)}` },
     body: "",
   };
 }
@@ -78,7 +79,7 @@ function refusal(scoped: boolean): Interception {
     : { error: "unauthorized", message: "You are not logged in." };
   return {
     statusCode: scoped ? 403 : 401,
-    headers: { ...PRIVATE, "content-type": "application/json" },
+    headers: { "content-type": "application/json" },
     body: JSON.stringify(body),
   };
 }
@@ -101,6 +102,7 @@ async function examine(
   const { config } = context;
   const request = gatewayRequest(event);
   const presented = presentedBy(request, config);
+  if (presented.isPreflight) return { statusCode: 204, headers: {}, body: "" };
   const isVisit = presented.method === "GET" || presented.method === "HEAD";
   const here = (): string => urlWithoutToken(event, config, options.baseUrl);
 
@@ -138,7 +140,10 @@ export function authenticate(options: AuthenticateOptions): Wrapper<Identity | u
 export function authenticate(options: AuthenticateOptions = {}): Wrapper<Identity | undefined> {
   checkOptions(options);
   return (handler) => async (event, context) => {
-    const outcome = await examine(runtimeContext(), event, options);
-    return outcome && "statusCode" in outcome ? outcome : handler(event, outcome, context);
+    const sesame = runtimeContext();
+    const outcome = await examine(sesame, event, options);
+    if (!outcome || !("statusCode" in outcome)) return handler(event, outcome, context);
+    const cors = corsHeaders(sesame.config, gatewayRequest(event).header("origin"));
+    return { ...outcome, headers: { ...PRIVATE, ...cors, ...outcome.headers } };
   };
 }

@@ -15,6 +15,8 @@ import {
 /** What a request shows to a guard. */
 export interface Presented {
   readonly method: string;
+  /** A browser is asking whether it may make the real request, with the same URL and so the same token. */
+  readonly isPreflight?: boolean;
   readonly link?: string;
   /** Left out when a foreign page made the browser send it. */
   readonly cookie?: string;
@@ -89,7 +91,10 @@ export async function decide(
   scope: string | undefined,
   presented: Presented,
 ): Promise<Decision> {
-  const credentials = scope === undefined ? [] : await signedCredentials(context, rule, scope, presented);
+  const credentials =
+    scope === undefined || presented.isPreflight
+      ? []
+      : await signedCredentials(context, rule, scope, presented);
   let decision: Decision = refused("no_valid_credential");
   if (credentials.length === 0) return decision;
 
