@@ -1,5 +1,6 @@
 import type { APIGatewayProxyEventV2, APIGatewayProxyStructuredResultV2 } from "aws-lambda";
 import { escapePath } from "./gateway-request";
+import { privateHeaders } from "./private-headers";
 
 /** The `$default` route of an API that has Django's old links. */
 export async function dropTrailingSlash(
@@ -19,6 +20,6 @@ export async function dropTrailingSlash(
   const location = event.rawQueryString ? `${path}?${event.rawQueryString}` : path;
   return {
     statusCode: 308,
-    headers: { location, "cache-control": "no-store", "referrer-policy": "strict-origin" },
+    headers: { location, ...privateHeaders(event.headers["x-forwarded-proto"] === "https") },
   };
 }

@@ -9,6 +9,7 @@ import { templateProblem } from "../contract/scope-template";
 import { corsHeaders } from "../gateway/cors";
 import { type GatewayEvent, gatewayRequest } from "../gateway/gateway-request";
 import { presentedBy } from "../gateway/presented";
+import { privateHeaders, usesHttps } from "../gateway/private-headers";
 import { runtimeContext } from "./context";
 import { credentialsFor } from "./get-user";
 import { urlWithoutToken } from "./request-url";
@@ -62,8 +63,6 @@ export interface Interception {
 export type Wrapper<Who> = <Event extends GatewayEvent, Result, Context = unknown>(
   handler: (event: Event, identity: Who, context: Context) => Result | Promise<Result>,
 ) => (event: Event, context: Context) => Promise<Result | Interception>;
-
-const PRIVATE = { "cache-control": "no-store", "referrer-policy": "strict-origin" };
 
 function redirect(url: string, query: Record<string, string>): Interception {
   return {
@@ -144,6 +143,9 @@ export function authenticate(options: AuthenticateOptions = {}): Wrapper<Identit
     const outcome = await examine(sesame, event, options);
     if (!outcome || !("statusCode" in outcome)) return handler(event, outcome, context);
     const cors = corsHeaders(sesame.config, gatewayRequest(event).header("origin"));
-    return { ...outcome, headers: { ...PRIVATE, ...cors, ...outcome.headers } };
+    return {
+      ...outcome,
+      headers: { ...privateHeaders(usesHttps(sesame.config)), ...cors, ...outcome.headers },
+    };
   };
 }

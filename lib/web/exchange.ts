@@ -3,6 +3,7 @@ import { asLocation } from "../auth/core/origins";
 import type { SessionCredential } from "../auth/users/sessions";
 import { bearerOf, type CookieName } from "../gateway/cookies";
 import { corsHeaders } from "../gateway/cors";
+import { privateHeaders, usesHttps } from "../gateway/private-headers";
 import type { StringKey } from "../text/en";
 import type { Wording } from "../text/languages";
 import { fillString, type View } from "../text/render";
@@ -146,10 +147,8 @@ export class Exchange {
     return {
       statusCode,
       headers: {
-        "cache-control": "no-store",
+        ...privateHeaders(usesHttps(this.site.config)),
         "content-security-policy": this.site.contentSecurityPolicy,
-        // "no-referrer" would make our own forms send "Origin: null".
-        "referrer-policy": "strict-origin",
         "x-content-type-options": "nosniff",
         "x-frame-options": "DENY",
         "x-robots-tag": "noindex",
