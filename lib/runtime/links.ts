@@ -18,7 +18,7 @@ export const links = {
    */
   create: async (options: CreateLinkOptions): Promise<CreatedLink> => createLinkTo(runtimeContext(), options),
 
-  /** One page of an owner's links that still work. There are more for as long as a `cursor` comes back. */
+  /** One page of an owner's links that still work. There may be more for as long as a `cursor` comes back, even after an empty page. */
   async list(query: ShareLinkQuery): Promise<{ readonly links: LinkInfo[]; readonly cursor?: string }> {
     const page = await listShareLinks(runtimeContext(), query);
     return { links: page.links.map(linkInfo), cursor: page.cursor };

@@ -11,6 +11,8 @@ import { checkUserId } from "../users/profile";
 
 /** Each use leaves a mark in the link's item, which is what makes counting safe to retry. */
 const MAX_USES = 1000;
+/** Ended links stay in the table for a while, and one call must not read through any number of them. */
+const MAX_QUERIES_PER_LISTING = 10;
 const LINK_ID = /^[0-9a-f]{24}$/;
 
 export interface NewShareLink {
@@ -128,7 +130,7 @@ export async function revokeScope(context: Context, scope: string): Promise<void
   await context.emit({ type: "link.revoked", scope });
 }
 
-/** One page of the links that still work. */
+/** One page of the links that still work. Among many ended links it may be short or empty, and still have a cursor. */
 export async function listShareLinks(
   context: Context,
   query: ShareLinkQuery,
@@ -144,6 +146,7 @@ export async function listShareLinks(
 
   const owner = await store.users.findBy("id", ownerId);
   const links: ShareLink[] = [];
+  let queries = 0;
   do {
     const page = await store.links.list(ownerId, { idPrefix, after: cursor, limit: Math.max(limit, 100) });
     const wanted = page.links.filter((link) => link.scope === (query.scope ?? link.scope));
@@ -152,6 +155,8 @@ export async function listShareLinks(
       ...wanted.filter((link) => checkShareLink(context, link, owner, epochs.get(link.scope) ?? 0).ok),
     );
     cursor = page.last;
-  } while (cursor && links.length <= limit);
-  return links.length > limit ? { links: links.slice(0, limit), cursor: links[limit - 1]?.id } : { links };
+  } while (cursor && links.length <= limit && ++queries < MAX_QUERIES_PER_LISTING);
+  return links.length > limit
+    ? { links: links.slice(0, limit), cursor: links[limit - 1]?.id }
+    : { links, cursor };
 }
