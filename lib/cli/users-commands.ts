@@ -25,11 +25,6 @@ const CHANGE_COMMANDS: Readonly<Record<string, ChangeCommand>> = {
     apply: CHANGES.disable,
   },
   enable: { description: "let a disabled user log in again", done: "Enabled", apply: CHANGES.enable },
-  logout: {
-    description: "end the user's sessions on every device",
-    done: "Logged out",
-    apply: CHANGES.logOut,
-  },
   "revoke-links": {
     description: "end every link and token made by or for the user",
     done: "Revoked the links of",
@@ -71,6 +66,27 @@ const fieldsOf = ({ email, name, username, groups }: UserFields): UserFields => 
 /** Mail and limits go by address, whether or not it has an account. */
 async function addressNamed({ context, args: [name = ""] }: Invocation<object>): Promise<string> {
   return canonicalAddress((await lookUp(context, name))?.email ?? name);
+}
+
+async function logOutOne({ context }: Invocation<object>, name: string): Promise<Result> {
+  return report("Logged out", await changeUser(context, (await userNamed(context, name)).id, CHANGES.logOut));
+}
+
+function addLogoutCommand(users: Command): void {
+  users
+    .command("logout [user]")
+    .description("end the user's sessions on every device; their share links go on working")
+    .option("--all", "end the sessions of every user")
+    .action(
+      action<{ all?: boolean }>(async (invocation) => {
+        const [name] = invocation.args;
+        if (Boolean(invocation.options.all) === (name !== undefined))
+          throw new Error("Give either a user or --all.");
+        if (name !== undefined) return logOutOne(invocation, name);
+        await invocation.confirm("End the sessions of every user?");
+        return (await import("./log-out-all")).logOutAll(invocation);
+      }),
+    );
 }
 
 function addAccountCommands(users: Command): void {
@@ -194,6 +210,7 @@ function addHelpCommands(users: Command): void {
 export function addUsersCommands(program: Command): void {
   const users = program.command("users").description("manage accounts; name a user by address or id");
   addAccountCommands(users);
+  addLogoutCommand(users);
   addHelpCommands(users);
   users
     .command("list")
