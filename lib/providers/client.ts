@@ -3,37 +3,16 @@ import type { Handshake } from "../auth/login/provider/handshake";
 import type { Assertion } from "../auth/login/provider/provider-proof";
 import type { ProviderConnection } from "../contract/providers";
 import { type Claims, OAUTH, textOf, VERIFIED } from "./presets";
+import { ProviderDown, reportingOutages } from "./transport";
 
 /** Discovery, the token, its keys and the profile come one after another, and must fit in the function's time. */
 const TIMEOUT_SECONDS = 3;
-
-class ProviderDown extends Error {
-  override readonly name = "ProviderDown";
-}
-
-/** As opposed to an answer that does not hold. The library wraps errors, so the cause may lie deep. */
-export function isOutage(error: unknown): boolean {
-  return error instanceof ProviderDown || (error instanceof Error && isOutage(error.cause));
-}
 
 export interface ProviderClient {
   authorizationUrl(redirectUri: string, handshake: Handshake): Promise<string>;
   /** `callback` is the redirect URI with the provider's query. It throws unless every check holds. */
   assertion(callback: URL, handshake: Handshake): Promise<Assertion>;
 }
-
-const reportingOutages =
-  (send: typeof fetch): oauth.CustomFetch =>
-  async (url, options) => {
-    try {
-      const response = await send(url, options as RequestInit);
-      if (response.status >= 500 || response.status === 429)
-        throw new Error(`It answered ${response.status}.`);
-      return response;
-    } catch (cause) {
-      throw new ProviderDown(`${new URL(url).origin} is not answering.`, { cause });
-    }
-  };
 
 async function configure(
   { type, issuer = "", clientId }: ProviderConnection,

@@ -57,7 +57,6 @@ function unconfirmed(
   error: UnconfirmedLogin,
 ): Reply {
   context.log.error("login not confirmed", error);
-  context.log.count("ServerErrors");
   if (kind === "bearer")
     return exchange.json(503, {
       error: "unavailable",

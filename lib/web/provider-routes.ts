@@ -17,7 +17,8 @@ import {
 import { type Assertion, proveByProvider } from "../auth/login/provider/provider-proof";
 import type { ProviderFunctionConfig, ProviderRules } from "../contract/providers";
 import { PATHS } from "../contract/routes";
-import { isOutage, type ProviderClient } from "../providers/client";
+import type { ProviderClient } from "../providers/client";
+import { isOutage } from "../providers/transport";
 import type { View } from "../text/render";
 import { addressFailure, askForMail, rateLimitFailure } from "./ask";
 import { browserOf, setBrowserCookie } from "./browser-cookie";
@@ -39,6 +40,19 @@ export interface Provider {
   readonly rules: ProviderRules;
   client(): Promise<ProviderClient>;
 }
+
+/** The errors in a callback which say that the provider is down, or that our client is set up wrongly there. */
+const PROVIDER_FAULTS = [
+  "server_error",
+  "temporarily_unavailable",
+  "invalid_client",
+  "unauthorized_client",
+  "invalid_request",
+  "invalid_scope",
+  "unsupported_response_type",
+  "redirect_uri_mismatch",
+  "application_suspended",
+];
 
 const redirectUri = ({ config }: ProviderContext, { id }: Provider): string =>
   `${config.url}${PATHS.provider}/${id}/callback`;
@@ -101,7 +115,10 @@ async function checkCallback(
   if (!handshake) return refused("provider_state");
   const error = exchange.query.optional("error");
   if (error === "access_denied") return refused("provider_cancelled");
-  if (error === "server_error" || error === "temporarily_unavailable") return refused("provider_unavailable");
+  if (error && PROVIDER_FAULTS.includes(error)) {
+    context.log.error("the provider refused the request", error, { provider: provider.id });
+    return refused("provider_unavailable");
+  }
   // Outside the try: that our own secret cannot be read is no fault of the provider's.
   const client = await provider
     .client()

@@ -28,7 +28,7 @@ export function webHandler(
   const site = new Site(context.config, branding);
   const byKey = new Map(Object.entries(routes));
 
-  return async (event) => {
+  async function answer(event: APIGatewayProxyEventV2): Promise<Reply> {
     const exchange = new Exchange(site, event);
     try {
       if (exchange.method === "OPTIONS") return exchange.noContent();
@@ -45,8 +45,13 @@ export function webHandler(
     } catch (error) {
       if (error instanceof BadInput) return badInput(exchange, error);
       context.log.error("request failed", error, { route: event.routeKey });
-      context.log.count("ServerErrors");
       return exchange.refuse(503, "unavailable");
     }
+  }
+
+  return async (event) => {
+    const reply = await answer(event);
+    if ((reply.statusCode ?? 200) >= 500) context.log.count("ServerErrors");
+    return reply;
   };
 }

@@ -2,7 +2,8 @@ import { hash } from "node:crypto";
 import { App } from "aws-cdk-lib";
 import { Template } from "aws-cdk-lib/assertions";
 import { exportJWK, generateKeyPair, SignJWT } from "jose";
-import { connectProvider, isOutage } from "../../lib/providers/client";
+import { connectProvider } from "../../lib/providers/client";
+import { isOutage } from "../../lib/providers/transport";
 import { scratchFolder } from "../support/basics";
 import { exampleStack } from "../support/cdk";
 
