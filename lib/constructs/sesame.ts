@@ -23,7 +23,7 @@ import { type ISesame, SesameBase } from "./sesame-base";
 import { flag, settingError } from "./settings/checks";
 import { coreConfig, loginConfig, mailConfig, senderOf } from "./settings/config";
 import type { SesameAttributes, SesameProps, SharedProps } from "./settings/props";
-import { byId, checkProviders } from "./settings/providers";
+import { byId, checkProviders, freshProvidersOf } from "./settings/providers";
 import { createCloudFrontSecret, createKeys, createTable } from "./storage";
 
 /**
@@ -70,6 +70,7 @@ export class Sesame extends SesameBase {
       cloudFrontSecretArn: this.cloudFrontSecret?.secretArn,
       queueUrl: mail.queue.queueUrl,
       providers: byId(providers, ({ label }) => label),
+      freshProviders: freshProvidersOf(providers),
     };
     const sendConfig: SendMailConfig = {
       ...config,

@@ -98,6 +98,8 @@ export interface LoginConfig extends CoreConfig {
   readonly queueUrl: string;
   /** The labels of the buttons, by provider. */
   readonly providers: Readonly<Record<string, string>>;
+  /** The providers to offer someone whose session is too old for their destination. */
+  readonly freshProviders?: readonly string[];
   readonly hooks?: { readonly directoryArn?: string; readonly senderArn?: string; readonly timeout: number };
 }
 

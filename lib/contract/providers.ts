@@ -3,6 +3,9 @@ import type { LoginConfig } from "./config";
 export const PROVIDER_TYPES = ["oidc", "google", "microsoft", "facebook", "x", "github"] as const;
 export type ProviderType = (typeof PROVIDER_TYPES)[number];
 
+/** Those that can be told to ask for the password again. Google says that it cannot, and plain OAuth has no way to. */
+export const CAN_LOG_IN_AFRESH: readonly ProviderType[] = ["oidc", "microsoft"];
+
 /** It is part of a path and of an attribute's name. */
 export const PROVIDER_ID = /^[a-z][a-z\d]{0,29}$/;
 

@@ -73,14 +73,14 @@ export async function connectProvider(
   }
 
   return {
-    async authorizationUrl(redirect_uri, { state, verifier, nonce }) {
+    async authorizationUrl(redirect_uri, { state, verifier, nonce, fresh }) {
       const pkce = {
         code_challenge: await oauth.calculatePKCECodeChallenge(verifier),
         code_challenge_method: "S256",
       };
       const wanted: Record<string, string> = preset
         ? { scope: preset.scope }
-        : { scope: "openid email profile", nonce };
+        : { scope: "openid email profile", nonce, ...(fresh && { max_age: "0", prompt: "login" }) };
       return oauth.buildAuthorizationUrl(config, { redirect_uri, state, ...pkce, ...wanted }).href;
     },
 
@@ -109,6 +109,7 @@ export async function connectProvider(
       return {
         issuer: id.iss,
         subject: id.sub,
+        authTime: typeof id.auth_time === "number" ? id.auth_time * 1000 : undefined,
         name: textOf(claims.name),
         email: textOf(claims.email),
         emailVerified: VERIFIED[connection.type]?.(claims) ?? false,

@@ -185,4 +185,7 @@ export const de: Strings = {
     "Niemand kann sich mehr anmelden. Die Adresse ließ sich nicht wiederherstellen, weil ein neueres Konto sie verwendet. Wenden Sie sich an {product}, oder geben Sie dem neueren Konto eine andere Adresse und nutzen Sie diesen Link erneut.",
   staff_account_title: "Dies ist ein Mitarbeiterkonto",
   staff_account: "Die Adresse eines Mitarbeiterkontos kann nur die Administration ändern.",
+  provider_not_fresh_title: "Eine neue Anmeldung ist nötig",
+  provider_not_fresh:
+    "Diese Seite verlangt eine frische Anmeldung, doch der Anbieter hat keine erneute verlangt. Nutzen Sie Ihre E-Mail-Adresse.",
 };

@@ -170,6 +170,9 @@ export const en = {
     "Nobody can log in to it now. Its address could not be restored, because a newer account has that address. Contact {product}, or move the newer account to another address and use this link again.",
   staff_account_title: "This is a staff account",
   staff_account: "Only an administrator can change the address of a member of staff.",
+  provider_not_fresh_title: "A new login is needed",
+  provider_not_fresh:
+    "This page needs a login from just now, and the provider did not ask you to log in again. Use your email address.",
 };
 
 export type StringKey = keyof typeof en;

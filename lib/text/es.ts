@@ -174,4 +174,7 @@ export const es: Strings = {
     "Ya nadie puede entrar en ella. No se pudo restablecer la dirección porque la usa una cuenta más reciente. Contacta con {product}, o cambia la dirección de esa cuenta y vuelve a usar este enlace.",
   staff_account_title: "Esta es una cuenta del personal",
   staff_account: "Solo un administrador puede cambiar la dirección de un miembro del personal.",
+  provider_not_fresh_title: "Hace falta iniciar sesión de nuevo",
+  provider_not_fresh:
+    "Esta página exige un inicio de sesión reciente y el proveedor no te lo ha vuelto a pedir. Usa tu correo.",
 };

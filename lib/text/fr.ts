@@ -183,4 +183,7 @@ export const fr: Strings = {
     "Plus personne ne peut s’y connecter. L’adresse n’a pas pu être rétablie, car un compte plus récent l’utilise. Contactez {product}, ou donnez une autre adresse au compte récent et réutilisez ce lien.",
   staff_account_title: "Ceci est un compte du personnel",
   staff_account: "Seul un administrateur peut changer l’adresse d’un membre du personnel.",
+  provider_not_fresh_title: "Une nouvelle connexion est nécessaire",
+  provider_not_fresh:
+    "Cette page exige une connexion récente, et le fournisseur ne vous a pas demandé de vous reconnecter. Utilisez votre adresse e-mail.",
 };

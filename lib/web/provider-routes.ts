@@ -10,6 +10,7 @@ import { logIn } from "../auth/login/gate/gate";
 import {
   beginHandshake,
   findHandshake,
+  isFreshEnough,
   openPending,
   sealPending,
   spendHandshake,
@@ -32,7 +33,8 @@ import type { Routes } from "./router";
 import { nextQuery } from "./site";
 
 type ProviderContext = MailingContext<ProviderFunctionConfig>;
-type ProviderRefusal = GateRefusal | `provider_${"state" | "cancelled" | "failed" | "unavailable"}`;
+type ProviderRefusal =
+  GateRefusal | `provider_${"state" | "cancelled" | "failed" | "not_fresh" | "unavailable"}`;
 
 export interface Provider {
   readonly id: string;
@@ -75,13 +77,17 @@ function proveView(
 
 async function start(context: ProviderContext, exchange: Exchange, provider: Provider): Promise<Reply> {
   const next = exchange.site.origins.destination(exchange.query.optional("next"));
-  // Another site must not spend the visitor's allowance, or change their login, without a press of our button.
+  const fresh = exchange.query.optional("fresh") ? true : undefined;
+  // Another site must not spend the visitor's allowance, or change their session, without a press of our button.
   const from = exchange.header("referer")?.match(/^https?:\/\/[^/]+/)?.[0];
-  if (!exchange.site.origins.allowsChange(from, exchange.header("sec-fetch-site")))
-    return exchange.redirect(exchange.site.paths.login + nextQuery(next));
+  const isFromOurPage = exchange.site.origins.allowsChange(from, exchange.header("sec-fetch-site"));
+  const canServe = !fresh || context.config.freshProviders?.includes(provider.id);
+  if (!isFromOurPage || !canServe)
+    return exchange.redirect(exchange.site.paths.login + nextQuery(next, fresh));
   const begun = await beginHandshake(context, {
     provider: provider.id,
     next,
+    fresh,
     ip: await clientIp(context, exchange),
     browser: await browserOf(context, exchange),
   });
@@ -112,7 +118,7 @@ async function checkCallback(
   request: HandshakeRequest | undefined,
 ): Promise<Result<{ readonly assertion: Assertion }, ProviderRefusal>> {
   const handshake = request && (await spendHandshake(context, request));
-  if (!handshake) return refused("provider_state");
+  if (!request || !handshake) return refused("provider_state");
   const error = exchange.query.optional("error");
   if (error === "access_denied") return refused("provider_cancelled");
   if (error && PROVIDER_FAULTS.includes(error)) {
@@ -126,7 +132,10 @@ async function checkCallback(
   if (!client) return refused("provider_unavailable");
   try {
     const callback = Object.assign(new URL(redirectUri(context, provider)), { search: exchange.rawQuery });
-    return { ok: true, assertion: await client.assertion(callback, handshake) };
+    const assertion = await client.assertion(callback, handshake);
+    return isFreshEnough(request, assertion.authTime)
+      ? { ok: true, assertion }
+      : refused("provider_not_fresh");
   } catch (cause) {
     context.log.error("the provider's answer was not accepted", cause, { provider: provider.id });
     return refused(isOutage(cause) ? "provider_unavailable" : "provider_failed");

@@ -16,14 +16,16 @@ export async function formView(
   exchange: Exchange,
   { email, next, fresh }: FormValues,
 ): Promise<View> {
-  const providers = Object.entries(context.config.providers).map(([id, provider]) => ({
-    href: `${exchange.site.paths.provider}/${id}${nextQuery(next)}`,
+  const { providers: labels, freshProviders = [] } = context.config;
+  const offered = Object.entries(labels).filter(([id]) => !fresh || freshProviders.includes(id));
+  const providers = offered.map(([id, provider]) => ({
+    href: `${exchange.site.paths.provider}/${id}${nextQuery(next, fresh)}`,
     label: exchange.text("continueWith", { provider }),
   }));
   return {
     email,
     next,
-    nextQuery: nextQuery(next),
+    nextQuery: nextQuery(next, fresh),
     providers,
     hiddenFields: await guardedFields(context, exchange, { next, fresh: fresh && "1" }),
     canSignUp: context.config.signUp === "form",

@@ -51,7 +51,8 @@ export class Site {
   }
 }
 
-/** The query that carries a destination on to the next page, or nothing if there is none. */
-export function nextQuery(next: string | undefined): string {
-  return next ? `?${new URLSearchParams({ next })}` : "";
+/** The query that carries a destination, and the need for a new login, on to the next page. It may be empty. */
+export function nextQuery(next: string | undefined, fresh?: boolean): string {
+  const query = new URLSearchParams({ ...(next && { next }), ...(fresh && { fresh: "1" }) }).toString();
+  return query && `?${query}`;
 }

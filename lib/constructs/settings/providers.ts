@@ -2,6 +2,7 @@ import { Token } from "aws-cdk-lib";
 import type { ISecret } from "aws-cdk-lib/aws-secretsmanager";
 import { parseAddress, parseDomain } from "../../auth/core/address";
 import {
+  CAN_LOG_IN_AFRESH,
   PROVIDER_ID,
   PROVIDER_TYPES,
   type ProviderConnection,
@@ -173,3 +174,10 @@ export const byId = <Value>(
   providers: readonly CheckedProvider[],
   pick: (provider: CheckedProvider) => Value,
 ): Record<string, Value> => Object.fromEntries(providers.map((provider) => [provider.id, pick(provider)]));
+
+export function freshProvidersOf(providers: readonly CheckedProvider[]): string[] | undefined {
+  const ids = providers
+    .filter(({ connection }) => CAN_LOG_IN_AFRESH.includes(connection.type))
+    .map(({ id }) => id);
+  return ids.length > 0 ? ids : undefined;
+}

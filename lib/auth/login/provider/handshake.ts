@@ -18,6 +18,8 @@ export interface Handshake {
   readonly state: string;
   readonly verifier: string;
   readonly nonce: string;
+  /** Asks the provider to have the person log in again, whatever session they have there. */
+  readonly fresh?: true;
 }
 
 /** An identity that waits for its address to be proved. The browser holds it, sealed. */
@@ -29,13 +31,14 @@ export interface PendingIdentity {
 interface Start {
   readonly provider: string;
   readonly next?: string;
+  readonly fresh?: true;
   readonly ip: string;
   readonly browser?: Browser;
 }
 
 export async function beginHandshake(
   context: LoginContext,
-  { provider, next, ip, browser: returning }: Start,
+  { provider, next, fresh, ip, browser: returning }: Start,
 ): Promise<{ readonly ok: true; readonly handshake: Handshake; readonly browser: Browser } | StartRefusal> {
   const { config, store } = context;
   const [v3, allowed] = await Promise.all([context.v3(), mayStartLogin(context, ip)]);
@@ -54,11 +57,12 @@ export async function beginHandshake(
     id,
     createdAt: now,
     expiresAt: now + LIFETIME_MS,
+    fresh,
     browser: browserHash(browser.id),
     sealedNext: await sealDestination(context, next),
     handshake: { provider, sealed: v3.ring.current.seal(`${verifier} ${nonce}`) },
   });
-  return { ok: true, handshake: { state: id, verifier, nonce }, browser };
+  return { ok: true, handshake: { state: id, verifier, nonce, fresh }, browser };
 }
 
 /** The visit that this browser began at this provider under this state, even if it has ended since. */
@@ -86,6 +90,14 @@ export async function spendHandshake(
   return (await context.store.requests.spendHandshake(request.id))
     ? { state: request.id, verifier, nonce }
     : undefined;
+}
+
+/** Allows for the provider's clock. */
+const CLOCK_TOLERANCE_MS = 30_000;
+
+/** Whether the provider did as the visit asked, if it asked for a new login. */
+export function isFreshEnough({ fresh, createdAt }: HandshakeRequest, authTime: number | undefined): boolean {
+  return !fresh || (authTime !== undefined && authTime >= createdAt - CLOCK_TOLERANCE_MS);
 }
 
 export async function sealPending(

@@ -17,6 +17,8 @@ export interface Assertion {
   readonly email?: string;
   readonly emailVerified: boolean;
   readonly name?: string;
+  /** When the person last logged in at the provider, if it says. Unix milliseconds. */
+  readonly authTime?: number;
 }
 
 /**
@@ -98,7 +100,11 @@ export async function proveByProvider(
   const { users } = context.store;
   const outcomeFor = (holder: Holder | undefined): ProviderOutcome =>
     holder
-      ? { ok: true, step: "logIn", proof: { ...holder, method: "provider", provider } }
+      ? {
+          ok: true,
+          step: "logIn",
+          proof: { ...holder, method: "provider", provider, authTime: assertion.authTime },
+        }
       : refused("login_refused");
 
   const email = provenAddress(assertion, rules);
