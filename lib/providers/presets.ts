@@ -10,6 +10,22 @@ export const textOf = (value: unknown): string | undefined =>
 /** Some providers write the flag as text, or as a number. */
 const isTrue = (value: unknown): boolean => [true, "true", 1, "1"].includes(value as string);
 
+/** The tenant that holds Microsoft's personal accounts. */
+const PERSONAL_TENANT = "9188040d-6c67-4c5b-b112-36a304b66dad";
+
+/**
+ * A tenant's administrator can put any address in `email`, and `xms_edov` says that the domain is the tenant's. But
+ * Microsoft also sets it for personal accounts and for guests, whose address may have been checked once, years ago.
+ * Those count only where Microsoft itself runs the mailbox.
+ */
+function isVerifiedByMicrosoft({ xms_edov, tid, idp, iss, email }: Claims): boolean {
+  const isGuest = idp !== undefined && idp !== iss;
+  const isOwnTenantsAccount = tid !== PERSONAL_TENANT && !isGuest;
+  return (
+    isTrue(xms_edov) && (isOwnTenantsAccount || /@(outlook|hotmail|live|msn)\.com$/i.test(String(email)))
+  );
+}
+
 /** When each kind of OpenID provider has verified the `email` claim. */
 export const VERIFIED: Partial<Record<ProviderType, (claims: Claims) => boolean>> = {
   oidc: (claims) => isTrue(claims.email_verified),
@@ -17,8 +33,7 @@ export const VERIFIED: Partial<Record<ProviderType, (claims: Claims) => boolean>
   google: (claims) =>
     isTrue(claims.email_verified) &&
     (Boolean(claims.hd) || /@g(oogle)?mail\.com$/i.test(String(claims.email))),
-  // A tenant's administrator can put any address in `email`. This optional claim says that the domain is theirs.
-  microsoft: (claims) => isTrue(claims.xms_edov),
+  microsoft: isVerifiedByMicrosoft,
 };
 
 export interface OAuthPreset {
