@@ -68,7 +68,8 @@ export async function connectProvider(
 
   async function getJson(accessToken: string, url: string): Promise<unknown> {
     const response = await oauth.fetchProtectedResource(config, accessToken, new URL(url), "GET");
-    if (!response.ok) throw new Error(`${url} answered ${response.status}.`);
+    // Without the query, which may hold a proof made from the token.
+    if (!response.ok) throw new Error(`${url.split("?")[0]} answered ${response.status}.`);
     return response.json();
   }
 
@@ -94,7 +95,10 @@ export async function connectProvider(
       if (preset)
         return {
           issuer: preset.server.issuer,
-          ...(await preset.profile((url) => getJson(tokens.access_token, url))),
+          ...(await preset.profile((url) => getJson(tokens.access_token, url), {
+            accessToken: tokens.access_token,
+            clientSecret: secret,
+          })),
         };
       const id = tokens.claims();
       if (!id) throw new Error("The provider sent no ID token.");

@@ -1,3 +1,4 @@
+import { createHmac } from "node:crypto";
 import type { Assertion } from "../auth/login/provider/provider-proof";
 import type { ProviderType } from "../contract/providers";
 
@@ -44,7 +45,10 @@ export interface OAuthPreset {
   };
   readonly scope: string;
   readonly basicAuth?: boolean;
-  profile(get: (url: string) => Promise<unknown>): Promise<Profile>;
+  profile(
+    get: (url: string) => Promise<unknown>,
+    secrets: { accessToken: string; clientSecret: string },
+  ): Promise<Profile>;
 }
 
 function subjectOf({ id }: Claims): string {
@@ -62,8 +66,12 @@ export const OAUTH: Partial<Record<ProviderType, OAuthPreset>> = {
       token_endpoint: "https://graph.facebook.com/oauth/access_token",
     },
     scope: "public_profile,email",
-    async profile(get) {
-      const me = (await get("https://graph.facebook.com/me?fields=id,name,email")) as Claims;
+    async profile(get, { accessToken, clientSecret }) {
+      // An app that has "Require App Secret" on refuses a call without this.
+      const proof = createHmac("sha256", clientSecret).update(accessToken).digest("hex");
+      const me = (await get(
+        `https://graph.facebook.com/me?fields=id,name,email&appsecret_proof=${proof}`,
+      )) as Claims;
       // Facebook has no field that says whether it verified the address.
       return { subject: subjectOf(me), name: textOf(me.name), email: textOf(me.email), emailVerified: false };
     },

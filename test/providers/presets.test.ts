@@ -1,4 +1,4 @@
-import { hash } from "node:crypto";
+import { createHmac, hash } from "node:crypto";
 import { App } from "aws-cdk-lib";
 import { Template } from "aws-cdk-lib/assertions";
 import { exportJWK, generateKeyPair, SignJWT } from "jose";
@@ -71,12 +71,16 @@ test("X gets Basic authentication and the verifier, and gives the confirmed addr
   expect(assertion).toMatchObject({ subject: "9", email: "a@example.com", emailVerified: true });
 });
 
-test("Facebook's address never counts as verified", async () => {
+test("Facebook gets the proof of our secret, and its address never counts as verified", async () => {
+  const proof = createHmac("sha256", "s-ecret").update(TOKEN.access_token).digest("hex");
   const { assertion } = await logIn(
     { type: "facebook" },
     {
       "https://graph.facebook.com/oauth/access_token": TOKEN,
-      "https://graph.facebook.com/me?fields=id,name,email": { id: "5", email: "a@example.com" },
+      [`https://graph.facebook.com/me?fields=id,name,email&appsecret_proof=${proof}`]: {
+        id: "5",
+        email: "a@example.com",
+      },
     },
   );
   expect(assertion).toMatchObject({ subject: "5", emailVerified: false });
