@@ -36,6 +36,8 @@ export interface StaffRule {
 export interface ProviderRules {
   readonly domains?: readonly string[];
   readonly staff?: readonly StaffRule[];
+  /** Whether a member of staff also proves their address by mail, at each login. */
+  readonly staffProofByMail?: boolean;
 }
 
 export interface ProviderConnection {

@@ -1,7 +1,7 @@
 import type { LoginContext, MailJob, WayInNotice } from "../auth/core/ports";
 import type { User } from "../auth/core/records";
 import type { MailedRequest } from "../auth/core/requests";
-import { asMailedRequest } from "../auth/core/requests";
+import { asMailedRequest, providerOf } from "../auth/core/requests";
 import type { Result } from "../auth/core/result";
 import { prepareMail } from "../auth/login/mail/prepare-mail";
 import { createUndoLink } from "../auth/support/undo-link";
@@ -47,7 +47,7 @@ function linkEnvelope(context: LoginContext, request: MailedRequest): Envelope {
     async write() {
       const mail = await prepareMail(context, request);
       if (!mail.ok) return mail;
-      const provider = request.kind === "attach" ? request.attach.provider : undefined;
+      const provider = providerOf(request);
       return { ok: true, letter: { ...head, ...mail, provider, expiresAt: request.expiresAt } };
     },
   };

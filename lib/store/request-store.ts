@@ -9,6 +9,7 @@ const KINDS: Record<LoginRequest["kind"], true> = {
   login: true,
   signUp: true,
   attach: true,
+  staff: true,
   changeEmail: true,
   backend: true,
   handshake: true,

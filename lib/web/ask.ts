@@ -1,6 +1,7 @@
 import type { AddressProblem } from "../auth/core/address";
 import type { LoginContext, MailingContext } from "../auth/core/ports";
 import type { Intent } from "../auth/core/requests";
+import { providerOf } from "../auth/core/requests";
 import { referenceOf } from "../auth/login/browser";
 import type { LinkRequestInput } from "../auth/login/mail/request-link";
 import { inputOf, requestLink } from "../auth/login/mail/request-link";
@@ -28,7 +29,8 @@ export function addressFailure(exchange: Exchange, problem: AddressProblem): Fai
 
 /** The form from which a request came, filled in as it was. */
 export function editPathOf({ site: { paths } }: Exchange, intent: Intent | undefined): string {
-  if (intent?.kind === "attach") return `${paths.provider}/${intent.attach.provider}`;
+  const provider = providerOf(intent);
+  if (provider) return `${paths.provider}/${provider}`;
   if (intent?.kind === "changeEmail") return `${paths.email}?again=1`;
   return `${intent?.kind === "signUp" ? paths.signUp : paths.login}?again=1`;
 }

@@ -61,6 +61,13 @@ const redirectUri = ({ config }: ProviderContext, { id }: Provider): string =>
 const refuse = (exchange: Exchange, refusal: ProviderRefusal): Reply =>
   exchange.refuse(refusal === "provider_unavailable" ? 502 : 403, refusal);
 
+const showFailure = (exchange: Exchange, failure: Failure): Reply =>
+  exchange.fail(failure, "problem", {
+    title: exchange.text("login_refused_title"),
+    action: exchange.text("backToLogin"),
+    actionPath: exchange.site.paths.login,
+  });
+
 function proveView(
   exchange: Exchange,
   { id, label }: Provider,
@@ -92,9 +99,7 @@ async function start(context: ProviderContext, exchange: Exchange, provider: Pro
     browser: await browserOf(context, exchange),
   });
   if (!begun.ok && begun.reason === "rate_limited")
-    return exchange.fail(rateLimitFailure(exchange, begun), "problem", {
-      title: exchange.text("login_refused_title"),
-    });
+    return showFailure(exchange, rateLimitFailure(exchange, begun));
   if (!begun.ok) return refuse(exchange, begun.reason);
   try {
     const url = await (await provider.client()).authorizationUrl(
@@ -162,6 +167,12 @@ async function finish(context: ProviderContext, exchange: Exchange, provider: Pr
   const outcome = await proveByProvider(context, provider.id, provider.rules, callback.assertion);
   if (!outcome.ok) return conclude(async () => outcome);
   if (outcome.step === "logIn") return conclude((visitor) => logIn(context, outcome.proof, visitor));
+  if (outcome.step === "checkStaff") {
+    return askForMail(context, exchange, {
+      input: { intent: { kind: "staff", staff: outcome.staff }, email: outcome.email, next },
+      onFailure: (failure) => showFailure(exchange, failure),
+    });
+  }
 
   const pending = await sealPending(context, { attach: outcome.attach, next }, browser);
   const view = proveView(exchange, provider, pending, callback.assertion.email);

@@ -52,6 +52,8 @@ async function resend(context: MailingContext, exchange: Exchange): Promise<Repl
   exchange.body();
   const request = await lastRequestOf(context, exchange);
   if (!request) return exchange.refuse(403, "no_request", "newLink");
+  if (request.kind === "staff" && context.now() >= request.staff.resendUntil)
+    return exchange.refuse(403, "provider_state");
   return askForMail(context, exchange, {
     input: await inputOf(context, request),
     isBot: request.byBot,

@@ -29,12 +29,24 @@ export interface EmailChange {
   readonly oldEmail?: string;
 }
 
+/** A staff rule has matched an address that the provider may have checked long ago. */
+export interface StaffCheck {
+  readonly provider: string;
+  readonly group: string;
+  /** Absent if the rule leads to the person's own account. */
+  readonly sharedAccountId?: string;
+  /** After this, the mail cannot be sent again without a new visit to the provider. */
+  readonly resendUntil: number;
+}
+
 /** Why a person asks for a mail. */
 export type Intent =
   | { readonly kind: "login" }
   | { readonly kind: "signUp"; readonly signUp: SignUpFields }
   /** Using the link also attaches this identity to the account. It works only in the browser that asked. */
   | { readonly kind: "attach"; readonly attach: Attachment }
+  /** The link shows that a member of staff still has their mailbox. It works only in the browser that asked. */
+  | { readonly kind: "staff"; readonly staff: StaffCheck }
   /** The link logs nobody in. It moves the user to the address that got the mail. */
   | { readonly kind: "changeEmail"; readonly change: EmailChange };
 
@@ -102,7 +114,15 @@ export function intentOf(request: MailedRequest): Intent {
       return { kind: request.kind, signUp: request.signUp };
     case "attach":
       return { kind: request.kind, attach: request.attach };
+    case "staff":
+      return { kind: request.kind, staff: request.staff };
     case "changeEmail":
       return { kind: request.kind, change: request.change };
   }
+}
+
+/** The provider whose login the mail completes, if it completes one. */
+export function providerOf(intent: Intent | undefined): string | undefined {
+  if (intent?.kind === "attach") return intent.attach.provider;
+  return intent?.kind === "staff" ? intent.staff.provider : undefined;
 }

@@ -10,7 +10,7 @@ import {
   type ProviderType,
   type StaffRule,
 } from "../../contract/providers";
-import { knownKeys, line, list, oneOf, settingError, webUrl } from "./checks";
+import { flag, knownKeys, line, list, oneOf, settingError, webUrl } from "./checks";
 import { domainList } from "./policies";
 import { secretIdOf } from "./secret-id";
 
@@ -47,6 +47,12 @@ export interface ProviderProps {
    * @default anyone who can log in by link
    */
   readonly staff?: readonly StaffRule[];
+  /**
+   * Whether staff also get a mail at each login, to show that they still have the address. Someone who has left keeps
+   * a "verified" work address on their own GitHub or X account.
+   * @default true for `github` and `x`, and otherwise false
+   */
+  readonly staffProofByMail?: boolean;
 }
 
 export interface CheckedProvider {
@@ -67,6 +73,7 @@ const KNOWN = {
   tenant: 0,
   domains: 0,
   staff: 0,
+  staffProofByMail: 0,
 };
 const LABELS: Partial<Record<ProviderType, string>> = {
   google: "Google",
@@ -139,7 +146,9 @@ function checkProvider(given: ProviderProps, index: number): CheckedProvider {
       `${setting}.staff`,
       "needs a provider that verifies addresses. Facebook does not say.",
     );
+  const verifiesOnce = type === "github" || type === "x";
   const rules = {
+    staffProofByMail: flag(`${setting}.staffProofByMail`, props.staffProofByMail, verifiesOnce),
     domains: props.domains && domainList(`${setting}.domains`, props.domains),
     staff:
       staff &&

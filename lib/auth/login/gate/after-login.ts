@@ -18,8 +18,9 @@ interface FinishedLogin extends WrittenLogin {
  * count would show a stranger who keeps asking that the address has an account.
  */
 async function easeLimits({ config, store }: LoginContext, { user, proof }: FinishedLogin): Promise<void> {
-  if (!user.email) return;
-  const limit = addressLimit(config, user.email);
+  const address = proof.staff?.person ?? user.email;
+  if (!address) return;
+  const limit = addressLimit(config, address);
   await (proof.refundsRequest ? store.limits.giveBack(limit) : store.limits.endInterval(limit));
 }
 

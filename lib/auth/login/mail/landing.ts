@@ -1,6 +1,6 @@
 import type { LoginContext } from "../../core/ports";
 import type { LinkRequest } from "../../core/requests";
-import { asMailedRequest } from "../../core/requests";
+import { asMailedRequest, providerOf } from "../../core/requests";
 import type { Refusal } from "../../core/result";
 import { refused } from "../../core/result";
 import { currentSession } from "../../users/sessions";
@@ -42,7 +42,7 @@ export async function chooseLandingStep(
     return current?.sessionId === request.change.sessionId ? "confirm" : "deny";
   }
   if (askedInThisBrowser(request, visitor.askingBrowser)) return "submit";
-  return request.kind === "attach" ? "deny" : context.config.otherBrowser;
+  return providerOf(request) ? "deny" : context.config.otherBrowser;
 }
 
 /** Why the link is of no use to this visitor, as far as that can be told without spending it. */
@@ -89,7 +89,7 @@ export async function openLink(
   const changesEmail = mailed?.kind === "changeEmail";
   const isSameUser = current !== undefined && current.id === proof.user?.id;
   const refusal = await linkUseRefusal(context, link, visitor);
-  const needsNewSession = !refusal && (fresh || mailed?.fresh || mailed?.kind === "attach");
+  const needsNewSession = !refusal && (fresh || mailed?.fresh || providerOf(mailed));
   if (isSameUser && !changesEmail && !needsNewSession) return { ok: true, step: "proceed", next: proof.next };
   if (refusal) return refuseOrSendOn(refusal);
 

@@ -1,10 +1,10 @@
 import type { LoginContext } from "../../core/ports";
 import { openRecord } from "../../core/record-tokens";
 import type { LinkRequest, MailedRequest } from "../../core/requests";
-import { asLinkRequest, asMailedRequest } from "../../core/requests";
+import { asLinkRequest, asMailedRequest, providerOf } from "../../core/requests";
 import { refused } from "../../core/result";
 import { destinationOf } from "../destination";
-import type { NewAccount, Proof } from "../proof";
+import type { NewAccount, Proof, StaffAccess } from "../proof";
 import type { FailedToken } from "../stateless-token";
 import { proofOfStatelessToken } from "../stateless-token";
 import { pinRefusal, signUpWayOf, spentAt } from "./pins";
@@ -25,6 +25,12 @@ function newAccountOf(request: MailedRequest | undefined): NewAccount | undefine
   return { ...fields, email: request.email, way: signUpWayOf(request), released, fromDirectory };
 }
 
+function staffAccessOf(request: MailedRequest | undefined): StaffAccess | undefined {
+  if (request?.kind !== "staff") return undefined;
+  const { group, sharedAccountId } = request.staff;
+  return { person: request.email, group, isShared: sharedAccountId !== undefined };
+}
+
 /** What the link or the code of a stored request proves. */
 export async function proofOfRequest(
   context: LoginContext,
@@ -33,15 +39,15 @@ export async function proofOfRequest(
   { userId, user }: Pick<Proof, "userId" | "user">,
 ): Promise<Proof> {
   const mailed = asMailedRequest(request);
-  const attach = mailed?.kind === "attach" ? mailed.attach : undefined;
   return {
     userId,
     user,
     newAccount: newAccountOf(mailed),
     method,
     authTime: context.now(),
-    provider: attach?.provider,
-    attach,
+    provider: providerOf(mailed),
+    attach: mailed?.kind === "attach" ? mailed.attach : undefined,
+    staff: staffAccessOf(mailed),
     spentAt: request?.pin && spentAt(request, request.pin),
     refundsRequest: mailed?.countedAsStranger && mailed.maxUses === undefined,
     next: await destinationOf(context, request),

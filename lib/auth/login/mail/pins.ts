@@ -20,7 +20,7 @@ export function pinTo(user: User, key: SigningKey): Pin {
 
 export function signUpWayOf({ kind }: MailedRequest): NewAccount["way"] {
   if (kind === "signUp") return "form";
-  return kind === "attach" ? "provider" : "login";
+  return kind === "attach" || kind === "staff" ? "provider" : "login";
 }
 
 /** For an address with no account. There is no pin, and so no mail, if the gate would not let it make one. */

@@ -28,6 +28,10 @@ async function userFor(
   { store }: LoginContext,
   request: MailedRequest,
 ): Promise<Result<{ readonly user?: User }, MailFailure>> {
+  if (request.kind === "staff" && request.staff.sharedAccountId) {
+    const user = await store.users.findBy("id", request.staff.sharedAccountId);
+    return user ? { ok: true, user } : refused("unknown_address");
+  }
   if (request.kind !== "changeEmail")
     return { ok: true, user: await store.users.findBy("email", request.email) };
   const { userId, oldEmail, sessionId } = request.change;

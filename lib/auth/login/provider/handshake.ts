@@ -11,7 +11,7 @@ import { sealDestination } from "../destination";
 import type { StartRefusal } from "../start";
 import { mayStartLogin, rateLimited } from "../start";
 
-const LIFETIME_MS = 15 * 60_000;
+export const HANDSHAKE_LIFETIME_MS = 15 * 60_000;
 
 /** What ties a visit to a provider to its return. */
 export interface Handshake {
@@ -56,7 +56,7 @@ export async function beginHandshake(
     kind: "handshake",
     id,
     createdAt: now,
-    expiresAt: now + LIFETIME_MS,
+    expiresAt: now + HANDSHAKE_LIFETIME_MS,
     fresh,
     browser: browserHash(browser.id),
     sealedNext: await sealDestination(context, next),
@@ -105,7 +105,7 @@ export async function sealPending(
   pending: PendingIdentity,
   browser: Browser | undefined,
 ): Promise<string> {
-  const contents = { ...pending, browser: browser?.id, expiresAt: context.now() + LIFETIME_MS };
+  const contents = { ...pending, browser: browser?.id, expiresAt: context.now() + HANDSHAKE_LIFETIME_MS };
   return (await context.v3()).ring.current.seal(JSON.stringify(contents));
 }
 

@@ -4,11 +4,13 @@ import { covers } from "../../core/policy";
 import type { LoginContext } from "../../core/ports";
 import type { UniqueField } from "../../core/records";
 import { type Attachment, identityField, type User } from "../../core/records";
+import type { StaffCheck } from "../../core/requests";
 import type { Refusal } from "../../core/result";
 import { refused } from "../../core/result";
 import { proposeAccount } from "../new-account";
 import type { Proof } from "../proof";
 import { DEFAULT_STAFF_GROUP, matchesStaffRule } from "../staff-rules";
+import { HANDSHAKE_LIFETIME_MS } from "./handshake";
 
 /** What a provider has said of the person, once its answer has been checked. */
 export interface Assertion {
@@ -42,6 +44,8 @@ export type ProviderOutcome =
   | { readonly ok: true; readonly step: "logIn"; readonly proof: Proof }
   /** The identity is new and has no address that counts. The person has to prove one by mail. */
   | { readonly ok: true; readonly step: "proveAddress"; readonly attach: Attachment }
+  /** The person may log in as staff once they have shown, by mail, that `email` is still theirs. */
+  | { readonly ok: true; readonly step: "checkStaff"; readonly email: string; readonly staff: StaffCheck }
   | Refusal<"login_refused">;
 
 /** The proof holds for as long as the field that led to this user stays the same. */
@@ -108,7 +112,14 @@ export async function proveByProvider(
       : refused("login_refused");
 
   const email = provenAddress(assertion, rules);
-  if (rules.staff) return outcomeFor(email ? await staffHolder(context, rules.staff, email) : undefined);
+  if (rules.staff) {
+    const member = email ? await staffHolder(context, rules.staff, email) : undefined;
+    if (!member?.staff || !rules.staffProofByMail) return outcomeFor(member);
+    const { person, group, isShared } = member.staff;
+    const sharedAccountId = isShared ? member.userId : undefined;
+    const staff = { provider, group, sharedAccountId, resendUntil: context.now() + HANDSHAKE_LIFETIME_MS };
+    return { ok: true, step: "checkStaff", email: person, staff };
+  }
 
   const attach = { provider, identity: `${assertion.issuer} ${assertion.subject}` };
   const known = await users.findBy(identityField(provider), attach.identity);
