@@ -172,3 +172,15 @@ test("every command's help describes it, and names the options that all share", 
     expect(command.helpInformation()).toMatch(/--stack.*--local.*--json/s);
   }
 });
+
+test("logout --all ends every session, after asking, and no share link", async () => {
+  const browsers = [];
+  for (const email of [newAddress(), newAddress()])
+    browsers.push(await stack.logIn((await stack.cliJson("users", "add", email)).email));
+  const { id } = (await browsers[0].post("/bookings", { name: "Room" })).json;
+  const { url } = (await browsers[0].post(`/bookings/${id}/links`)).json;
+  expect((await stack.cli("users", "logout", "--all")).stderr).toContain("Nothing was changed");
+  expect((await stack.cliJson("users", "logout", "--all", "--yes")).users).toBeGreaterThanOrEqual(2);
+  expect(await Promise.all(browsers.map((browser) => browser.whoAmI()))).toEqual([undefined, undefined]);
+  expect((await stack.client().get(url)).status).toBe(200);
+});

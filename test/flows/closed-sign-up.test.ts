@@ -1,4 +1,5 @@
-import { CHANGES, changeUser, createUser, deleteUser } from "../../lib/auth/users/accounts";
+import { changeUser, createUser, deleteUser } from "../../lib/auth/users/accounts";
+import { CHANGES } from "../../lib/auth/users/changes";
 import { newAddress, times } from "../support/basics";
 import { useExample } from "../support/stack";
 

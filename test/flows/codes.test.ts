@@ -1,3 +1,4 @@
+import { wrongCodeLimit } from "../../lib/auth/core/limits";
 import { newAddress, otherCode, tally, times } from "../support/basics";
 import { useExample } from "../support/stack";
 
@@ -98,6 +99,17 @@ describe('otherBrowser: "code"', () => {
     stack.advance(86_400);
     const nextDay = await asked(email);
     expect((await nextDay.browser.post("/login/code", { code: nextDay.code })).status).toBe(200);
+  });
+
+  test("a code that the daily limit keeps from being compared costs the mail no try", async () => {
+    const { browser, code, to } = await asked();
+    const daily = wrongCodeLimit(to);
+    for (let count = 0; count < daily.max; count++)
+      await stack.context.store.limits.take(daily, stack.context.now());
+    for (let count = 0; count < 5; count++)
+      expect((await browser.post("/login/code", { code })).json.error).toBe("too_many_guesses");
+    await stack.context.store.limits.reset(daily);
+    expect((await browser.post("/login/code", { code })).status).toBe(200);
   });
 });
 

@@ -34,6 +34,11 @@ function useDjango(
       const route = (path, options) =>
         sesame.api.addRoutes({ path, integration: integrationOf(echo), authorizer: guard.http(options) });
       route("/docs/{id}", { scope });
+      const wrapped = backend(stack, "wrapped", "wrapped", {
+        ROUTE_OPTIONS: '{"/page":{"permanent":true,"required":false}}',
+      });
+      sesame.grantAuthenticate(wrapped);
+      sesame.api.addRoutes({ path: "/page", integration: integrationOf(wrapped) });
       route("/unscoped", { credentials: ["link"] });
       new RestApi(stack, "Rest", { cloudWatchRole: false }).root
         .resourceForPath("/docs/{id}")
@@ -305,6 +310,11 @@ describe("single-use tokens, named by another field, with a login view", () => {
     );
   });
 
+  test("give way to v3 when getToken is asked for a reusable token", async () => {
+    const token = await stack.call("getToken", (await fromTable()).pk, { scope: "doc:1", singleUse: false });
+    for (const _ of [1, 2]) expect((await open(stack, "/docs/1", token)).status).toBe(200);
+  });
+
   test("are warned of when dumpdata has cut the microseconds", async () => {
     const entry = dumped({
       id: 8000,
@@ -313,6 +323,39 @@ describe("single-use tokens, named by another field, with a login view", () => {
       lastLogin: "2024-07-21T13:14:14.784Z",
     });
     expect((await importDump(stack, [entry])).stderr).toMatch(/For 1 of the users.*milliseconds.*CSV/);
+  });
+});
+
+describe("single-use tokens that name their user by address, under authenticate({ permanent })", () => {
+  const settings = { secretKey: "key", oneTime: true, primaryKeyField: "email", packer: "string" };
+  const stack = useDjango(settings, { tokens: { formats: ["v2"] } });
+  const tokenFor = (user, secretKey = "key") =>
+    djangoTokens({ ...settings, secretKey }).create({ ...user, id: user.email });
+
+  test("an unsigned token gets one answer, whether or not its address has an account", async () => {
+    const users = [await imported(stack, { lastLogin: null }), { email: newAddress(), password: PASSWORD }];
+    for (const user of users)
+      expect(await open(stack, "/page", tokenFor(user, "another key"))).toMatchObject({
+        status: 200,
+        json: { kind: "nobody" },
+      });
+  });
+
+  test("a second click sends on the user whom the first logged in", async () => {
+    const user = await imported(stack, { lastLogin: null });
+    const [browser, sesame] = [stack.client(), tokenFor(user)];
+    expect((await browser.get(`/page?sesame=${sesame}`)).status).toBe(303);
+    expect((await browser.post("/login/auth", { sesame })).status).toBe(200);
+    expect((await browser.get(`/page?sesame=${sesame}`)).json.userId).toBe(user.id);
+    expect((await browser.get(`/login/auth?sesame=${sesame}`)).status).toBe(303);
+    expect((await open(stack, "/login/auth", sesame)).status).toBe(403);
+  });
+
+  test("getToken throws rather than make one that is not as asked", async () => {
+    const { id } = await imported(stack, { lastLogin: null });
+    await expect(stack.call("getToken", id, { singleUse: false })).rejects.toMatchObject({
+      code: "invalid_argument",
+    });
   });
 });
 

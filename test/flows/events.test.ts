@@ -86,7 +86,7 @@ test("a full run gives every event, and leaves no token, code, cookie or key any
     stack.runtime.deployment.assembly.stacks,
   ]);
   const mails = [...stack.mailsTo(email), ...stack.mailsTo(moved)].filter(({ token }) => token);
-  expect(mails).toHaveLength(2);
+  expect(mails).toHaveLength(3);
   expect(everything).toContain(moved);
   for (const secret of [
     key,

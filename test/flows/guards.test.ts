@@ -90,6 +90,8 @@ describe.each([
       userId: user.id,
       email,
       groups: ["a,b", "c"],
+      method: "link",
+      authTime: expect.stringMatching(/^20.*Z$/),
     });
     expect(await statusOf(guest(), "/mine")).toBe(403);
   });

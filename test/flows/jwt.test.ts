@@ -34,6 +34,10 @@ test("a login buys a five-minute JWT that jose verifies from the published docum
     email: browser.email,
     groups,
     exp: payload.iat + 300,
+    method: "link",
+    auth_time: Math.floor(
+      Date.parse((await browser.getJson("/me/sessions")).json.sessions[0].authTime) / 1000,
+    ),
   });
   const published = (await browser.get(jwks_uri)).json.keys;
   expect(published.map((key) => Object.keys(key).sort().join())).toEqual(["alg,e,kid,kty,n,use"]);

@@ -1,4 +1,5 @@
-import { CHANGES, changeUser, deleteUser } from "../../lib/auth/users/accounts";
+import { changeUser, deleteUser } from "../../lib/auth/users/accounts";
+import { CHANGES } from "../../lib/auth/users/changes";
 import { newAddress, tally, times } from "../support/basics";
 import { useExample } from "../support/stack";
 
@@ -232,6 +233,39 @@ describe("someone already logged in", () => {
     }
     expect(await browser.whoAmI()).toBe(browser.email);
   });
+});
+
+test("a bearer login ends the bearer credential that it carried, and leaves the cookie's session", async () => {
+  const app = await stack.logIn();
+  async function bearerLogin(headers) {
+    const { code } = await stack.ask(app, app.email);
+    const { token } = (await app.post("/login/code", { code, credential: "bearer" }, headers)).json;
+    return { authorization: `Bearer ${token}` };
+  }
+  const old = await bearerLogin();
+  const renewed = await bearerLogin(old);
+  const statuses = [
+    await stack.client().get("/me", old),
+    await stack.client().get("/me", renewed),
+    await app.get("/me"),
+  ];
+  expect(statuses.map(({ status }) => status)).toEqual([401, 200, 200]);
+});
+
+test.each([
+  ["a logout", (browser) => browser.submit("/logout")],
+  ["a logout on another device", (browser) => browser.clone().post("/me/sessions/end-all")],
+])("after %s, the next visitor learns neither the address nor the destination", async (_, logOut) => {
+  const [browser, email] = [stack.client(), newAddress()];
+  const { token } = await stack.ask(browser, email, { next: "/doc?sesame=private" });
+  await browser.post("/login/auth", { sesame: token });
+  await logOut(browser);
+  const pages = [
+    await browser.get("/login/sent"),
+    await browser.get("/login?again=1"),
+    await browser.submit("/login/resend"),
+  ];
+  for (const page of pages) expect(page.text + page.location).not.toMatch(new RegExp(`${email}|private`));
 });
 
 describe("next", () => {

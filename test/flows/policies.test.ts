@@ -146,6 +146,8 @@ describe("logins on devices", () => {
         id: expect.any(String),
         createdAt: expect.any(String),
         expiresAt: expect.any(String),
+        method: "link",
+        authTime: expect.any(String),
         current: false,
       },
       expect.objectContaining({ browser: "Firefox", os: "Windows", current: true }),

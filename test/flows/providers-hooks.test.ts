@@ -18,20 +18,26 @@ const answering = (stack, answer) => {
 };
 
 describe("the example directory", () => {
-  const stack = useProviders({ any: {}, staff: { staff: [{ domain: "example.com" }] } }, (scope) => {
-    const outdir = scratchFolder();
-    buildSync({
-      entryPoints: { index: path.join(ROOT, "lib/example/directory.ts") },
-      outdir,
-      bundle: true,
-      platform: "node",
-    });
-    return {
-      signUp: "closed",
-      linkPolicy: { deniedGroups: ["admin"] },
-      hooks: { directory: lambda(scope, "Directory", Code.fromAsset(outdir)), timeout: Duration.seconds(2) },
-    };
-  });
+  const stack = useProviders(
+    { any: {}, plain: { type: "github", issuer: undefined }, staff: { staff: [{ domain: "example.com" }] } },
+    (scope) => {
+      const outdir = scratchFolder();
+      buildSync({
+        entryPoints: { index: path.join(ROOT, "lib/example/directory.ts") },
+        outdir,
+        bundle: true,
+        platform: "node",
+      });
+      return {
+        signUp: "closed",
+        linkPolicy: { deniedGroups: ["admin"] },
+        hooks: {
+          directory: lambda(scope, "Directory", Code.fromAsset(outdir)),
+          timeout: Duration.seconds(2),
+        },
+      };
+    },
+  );
   const email = "engineer@example.com";
   const listed = {
     id: "E100",
@@ -104,6 +110,28 @@ describe("the example directory", () => {
     expect(await browser.post("/login/auth", { sesame: token })).toMatchObject({ status, setCookies: [] });
     stack.fault = undefined;
     expect((await browser.post("/login/auth", { sesame: token })).status).toBe(200);
+  });
+
+  test("being down costs the right code none of its tries", async () => {
+    const browser = stack.client();
+    const { code, token } = await stack.ask(browser, email);
+    answering(stack, { status: 200, body: "null" });
+    for (let count = 0; count < 6; count++) {
+      expect((await browser.post("/login/code", { code })).status).toBe(503);
+      expect((await stack.client().post("/login/auth", { sesame: token, code })).status).toBe(503);
+    }
+    stack.fault = undefined;
+    expect((await browser.post("/login/code", { code })).status).toBe(200);
+  });
+
+  test("a provider that cannot ask for a new login is not offered for one", async () => {
+    const offered = async (query) =>
+      (await stack.client().get(`/login${query}`)).text.match(/(?<=login\/with\/)\w+/g);
+    expect([await offered(""), await offered("?fresh=1")]).toEqual([
+      ["any", "plain", "staff"],
+      ["any", "staff"],
+    ]);
+    expect((await stack.client().get("/login/with/plain?fresh=1")).location).toBe("/login?fresh=1");
   });
 
   test("decides who is staff, at the first login and at each later one", async () => {

@@ -1,5 +1,6 @@
+import { Duration } from "aws-cdk-lib";
 import { SesameAuthorizer } from "cdk-sesame";
-import { newAddress, tally, times } from "../support/basics";
+import { eventually, newAddress, tally, times } from "../support/basics";
 import { useProviders } from "../support/oidc";
 import { backend, integrationOf } from "../support/user-app";
 
@@ -9,18 +10,27 @@ const STAFF = [
   { pattern: "ops-\\d+@corp\\.example|boss@partner\\.example", account: "Ops@corp.example", group: "ops" },
 ];
 const stack = useProviders(
-  { any: { label: "Any <ID>" }, corp: { domains: ["corp.example"] }, staff: { staff: STAFF } },
+  {
+    any: { label: "Any <ID>" },
+    corp: { domains: ["corp.example"] },
+    staff: { staff: STAFF },
+    mailed: { staff: STAFF, staffProofByMail: true },
+  },
   () => ({
     linkPolicy: { deniedGroups: ["staff"] },
     abuse: { blockedIps: ["127.0.9.9"] },
     emailDomains: { block: ["spam.example"] },
   }),
-  (scope, sesame) =>
+  (scope, sesame) => {
+    const guard = new SesameAuthorizer(scope, "Guard", { sesame });
+    const integration = integrationOf(backend(scope, "echo", "echo"));
+    sesame.api.addRoutes({ path: "/mine", integration, authorizer: guard.http() });
     sesame.api.addRoutes({
-      path: "/mine",
-      integration: integrationOf(backend(scope, "echo", "echo")),
-      authorizer: new SesameAuthorizer(scope, "Guard", { sesame }).http(),
-    }),
+      path: "/recent",
+      integration,
+      authorizer: guard.http({ maxAge: Duration.minutes(1) }),
+    });
+  },
 );
 const verified = (email = newAddress(), more) => stack.account({ email, email_verified: true }, more);
 const newUser = (fields) => stack.call("users.create", { email: newAddress(), ...fields });
@@ -56,6 +66,71 @@ test("an identity joins the user who has its address, and is then known by its s
   expect((await stack.through("any", sub)).json.user).toMatchObject({ id: user.id, email: user.email });
   await stack.cliJson("users", "unlink", user.id, "any");
   expect((await stack.through("any", sub)).json.user.id).toBe(other.id);
+});
+
+test("the owner is told when an identity is attached or replaced, and at no other login", async () => {
+  const { email } = await newUser();
+  const [first, second] = [await verified(email), await verified(email)];
+  for (const account of [first, first, second])
+    expect((await stack.through("any", account)).status).toBe(200);
+  expect(stack.mailsTo(email)).toMatchObject([
+    { text: expect.stringContaining("An account at Any <ID> can now log in as you"), link: undefined },
+    {
+      text: expect.stringContaining("It has replaced the one"),
+      html: expect.stringContaining("Any &lt;ID&gt;"),
+    },
+  ]);
+  const newcomer = newAddress();
+  await stack.through("any", await verified(newcomer));
+  expect(stack.mailsTo(newcomer)).toEqual([]);
+});
+
+describe("a page that needs a recent login", () => {
+  const secondsAgo = (seconds) => Math.floor(Date.now() / 1000) - seconds;
+  const OLD = { idToken: { auth_time: secondsAgo(30 * 86_400) } };
+
+  test("does not take a session whose login at the provider is old", async () => {
+    const { browser } = await stack.through("any", await verified(newAddress(), OLD));
+    expect((await browser.get("/mine")).json).toMatchObject({
+      method: "provider",
+      authTime: new Date(OLD.idToken.auth_time * 1000).toISOString(),
+    });
+    expect((await browser.get("/recent")).status).toBe(403);
+  });
+
+  test("has the provider asked for a new login, and opens after it", async () => {
+    const browser = stack.client();
+    expect((await browser.get("/login?next=/recent&fresh=1")).text).toContain(
+      "/login/with/any?next=%2Frecent&amp;fresh=1",
+    );
+    const maxAgeOf = async (query) =>
+      new URL((await browser.get(`/login/with/any${query}`)).location).searchParams.get("max_age");
+    expect([await maxAgeOf("?fresh=1"), await maxAgeOf("")]).toEqual(["0", null]);
+    await stack.through("any", await verified(), browser, "?fresh=1");
+    expect((await browser.get("/recent")).status).toBe(200);
+  });
+
+  test.each([
+    ["an old time", OLD],
+    ["no time", { idToken: { auth_time: null } }],
+  ])("gets no session from a provider that answers with %s", async (_, tampering) => {
+    const reply = await stack.through(
+      "any",
+      await verified(newAddress(), tampering),
+      stack.client(),
+      "?fresh=1",
+    );
+    expect([reply.status, reply.browser.session]).toEqual([403, undefined]);
+  });
+
+  test("is not opened by logging in again through a provider that gives no time", async () => {
+    const account = await verified();
+    const { browser } = await stack.through("any", account);
+    stack.advance(61);
+    await stack.through("any", account, browser);
+    expect([(await browser.get("/mine")).status, (await browser.get("/recent")).status]).toEqual([200, 403]);
+    stack.advance(-61);
+  });
 });
 
 test("the policies of a mailed link hold", async () => {
@@ -143,10 +218,22 @@ describe("the callback", () => {
     expect(await browser.whoAmI()).toBe(browser.email);
   });
 
+  test.each(["silent", "stalled", "invalid_client", "html"])(
+    "is a counted 502 when the token endpoint is %s",
+    async (trouble) => {
+      const browser = stack.client();
+      const url = await stack.visit(browser, "any", await verified());
+      const before = stack.counted("ServerErrors");
+      await stack.providerTrouble(trouble);
+      refused(await browser.getJson(url), "provider_unavailable", 502);
+      await eventually("the count", () => stack.counted("ServerErrors") === before + 1);
+    },
+  );
+
   test("and the start say so when the provider is down", async () => {
     const browser = stack.client();
     const url = await stack.visit(browser, "any", await verified());
-    await stack.providerDown();
+    await stack.providerTrouble("down");
     refused(await browser.getJson(url), "provider_unavailable", 502);
     stack.advance(601);
     refused(await browser.getJson("/login/with/any"), "provider_unavailable", 502);
@@ -198,6 +285,7 @@ describe("an address that is not proved", () => {
 
     expect((await browser.post("/login/auth", { sesame: mail.token })).json.user.id).toBe(victim.user.id);
     expect((await stack.through("any", sub)).json.user.id).toBe(victim.user.id);
+    expect(stack.mailsTo(victim.email).at(-1).text).toContain("can now log in as you");
   });
 });
 
@@ -239,6 +327,55 @@ describe("staff rules", () => {
     "admin@sub.corp.example",
   ])("refuse %s", async (email) => {
     expect((await logIn(email)).json.error).toBe("login_refused");
+  });
+
+  test("keep a member from changing their address, however they have logged in", async () => {
+    await newUser({ email: "lead@corp.example", groups: ["staff"] });
+    const members = [(await logIn("lead@corp.example")).browser, await stack.logIn("ops-4@corp.example")];
+    for (const member of members) {
+      expect(await member.post("/me/email", { email: newAddress() })).toMatchObject({
+        status: 403,
+        json: { error: "staff_account" },
+      });
+      expect((await member.get("/login/done")).text).not.toContain("/me/email");
+    }
+    const colleague = await stack.logIn("intern@corp.example");
+    expect((await colleague.post("/me/email", { email: newAddress() })).status).toBe(202);
+  });
+
+  describe("with staffProofByMail", () => {
+    async function begin(email) {
+      const { browser, status } = await stack.through("mailed", await verified(email));
+      expect([status, browser.session]).toEqual([202, undefined]);
+      return { browser, mail: stack.mailsTo(email).at(-1) };
+    }
+
+    test("log in only after the mail, in the browser that began", async () => {
+      const { browser, mail } = await begin("ops-5@corp.example");
+      expect(
+        (await stack.client().post("/login/auth", { sesame: mail.token, code: mail.code })).json.error,
+      ).toBe("other_browser");
+      await browser.post("/login/code", { code: mail.code });
+      expect((await browser.get("/mine")).json).toMatchObject({
+        userId: shared.id,
+        person: "ops-5@corp.example",
+      });
+    });
+
+    test("open an own account that is in a denied group", async () => {
+      const { id } = await newUser({ email: "head@corp.example", groups: ["staff"] });
+      const { browser, mail } = await begin("head@corp.example");
+      expect((await browser.post("/login/auth", { sesame: mail.token })).json.user.id).toBe(id);
+    });
+
+    test("refuse a person who is disabled meanwhile, and send no mail long after the visit", async () => {
+      const { browser, mail } = await begin("ops-6@corp.example");
+      await newUser({ email: "ops-6@corp.example", active: false });
+      expect((await browser.post("/login/auth", { sesame: mail.token })).json.error).toBe("login_refused");
+      stack.advance(900);
+      expect((await browser.post("/login/resend")).json.error).toBe("provider_state");
+      stack.advance(-900);
+    });
   });
 
   test("refuse an unverified address, and a person who is disabled", async () => {

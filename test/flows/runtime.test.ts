@@ -12,9 +12,10 @@ const WRAPPED = {
   "/keep": { permanent: true, override: false },
   "/report/{id}": { scope: "report:{id}", maxAge: 60 },
 };
+const APP = "https://app.example.com";
 const BROWSER = { accept: "text/html" };
 
-const stack = useSesame({}, (scope, sesame) => {
+const stack = useSesame({ corsOrigins: [APP] }, (scope, sesame) => {
   const options = { ...WRAPPED, "/rest": { permanent: true, baseUrl: "https://rest.example.com/v1/" } };
   const wrapped = backend(scope, "wrapped", "wrapped", { ROUTE_OPTIONS: JSON.stringify(options) });
   sesame.grantAuthenticate(wrapped);
@@ -23,6 +24,10 @@ const stack = useSesame({}, (scope, sesame) => {
   new RestApi(scope, "Rest", { cloudWatchRole: false }).root
     .addResource("rest")
     .addMethod("GET", new LambdaIntegration(wrapped));
+  scope.node
+    .findChild("Rest")
+    .root.resourceForPath("/report/{id}")
+    .addMethod("ANY", new LambdaIntegration(wrapped));
 });
 
 const newUser = (fields) => stack.call("users.create", { email: newAddress(), ...fields });
@@ -71,6 +76,23 @@ describe("share links", () => {
       url: undefined,
       token: undefined,
     });
+  });
+
+  test("are listed with bounded work behind any number of ended ones", async () => {
+    const owner = await stack.logIn();
+    const live = await stack.share(owner, "buried", "/");
+    const { links } = stack.context.store;
+    const [record] = (await links.list(owner.user.id, { idPrefix: "", limit: 1 })).links;
+    const dead = (index) => ({ ...record, id: String(index).padStart(24, "0"), revokedAt: 1 });
+    for (let batch = 0; batch < 21; batch++) await times(50, (index) => links.put(dead(batch * 50 + index)));
+
+    let page;
+    const calls = await stack.callsDuring(async () => {
+      page = await stack.call("links.list", { ownerId: owner.user.id });
+    });
+    expect([page.links, tally(calls.map(({ operation }) => operation)).Query]).toEqual([[], 10]);
+    const rest = await stack.call("links.list", { ownerId: owner.user.id, cursor: page.cursor });
+    expect([rest.links.map(({ id }) => id), rest.cursor]).toEqual([[live.id], undefined]);
   });
 
   test("end one by one, by scope, or all of a user's, and later ones work", async () => {
@@ -133,7 +155,11 @@ describe("getUser", () => {
       request: "https://example.com/",
       headers: { cookie: `__Host-sesame_session=${browser.session}` },
     };
-    expect((await stack.call("getUser", request)).id).toBe(browser.user.id);
+    expect(await stack.call("getUser", request)).toMatchObject({
+      id: browser.user.id,
+      method: "link",
+      authTime: (await browser.get("/plain")).json.authTime,
+    });
     expect(await stack.call("getUser", request, { scope: "a" })).toBeUndefined();
   });
 
@@ -290,6 +316,60 @@ describe("authenticate", () => {
     const { location } = await stack.client().get("/page/a?x=1", BROWSER);
     expect(location).toBe(`${stack.url}/login?next=${encodeURIComponent(`${stack.url}/page/a?x=1`)}`);
     expect((await stack.client().getJson("/page/a")).status).toBe(401);
+  });
+
+  test("permanent serves a logged-in user whose token has ended, and so does the landing page", async () => {
+    const browser = await stack.logIn();
+    const own = await stack.call("getToken", browser.user.id);
+    const { url: others } = await stack.call("createLoginLink", (await newUser()).id, { next: "/theirs" });
+    stack.advance(600);
+    expect((await browser.get(`/page/a?sesame=${own}`)).json.userId).toBe(browser.user.id);
+    expect((await browser.get(`/login/auth?sesame=${own}`)).location).toBe("/login/done");
+    const { location } = await browser.get(`/page/a?sesame=${tokenOf(others)}`);
+    expect((await browser.get(location)).location).toBe(`${stack.url}/page/a`);
+    expect((await browser.get(others)).status).toBe(403);
+
+    const stranger = stack.client();
+    expect((await stranger.getJson((await stranger.get(`/page/a?sesame=${own}`)).location)).json.error).toBe(
+      "link_expired",
+    );
+  });
+
+  test("permanent with maxAge renews a session that is too old", async () => {
+    const browser = await stack.logIn();
+    stack.advance(61);
+    const sesame = await stack.call("getToken", browser.user.id);
+    const { location } = await browser.get(`/recent?sesame=${sesame}`);
+    expect((await browser.getJson(location)).json).toEqual({ step: "confirm" });
+    await browser.submit("/login/auth", { sesame });
+    expect((await browser.get("/recent")).json).toMatchObject({ userId: browser.user.id, method: "token" });
+  });
+
+  test("answers a preflight itself, and spends nothing on it", async () => {
+    const { token } = await stack.share(await stack.logIn(), "report:1", "/", { maxUses: 1 });
+    const url = `${stack.apiOrigin("Rest")}/prod/report/1?sesame=${token}`;
+    const asks = { "access-control-request-method": "PUT" };
+    for (const [target, origin] of [
+      [url, APP],
+      [url.split("?")[0], APP],
+      [url, "https://evil.example"],
+    ]) {
+      const { status, text, headers } = await stack
+        .client()
+        .send("OPTIONS", target, { headers: { ...asks, origin } });
+      expect([status, text, headers["access-control-allow-origin"]]).toEqual([
+        204,
+        "",
+        origin === APP ? APP : undefined,
+      ]);
+    }
+    const preflight = { request: url, method: "OPTIONS", headers: { ...asks, origin: APP } };
+    expect(await stack.call("getUser", preflight, { scope: "report:1" })).toBeUndefined();
+    expect((await stack.client().get(url)).status).toBe(200);
+    expect(await stack.client().get(url, { origin: APP })).toMatchObject({
+      status: 403,
+      headers: { "access-control-allow-origin": APP },
+    });
   });
 
   test("refuses options that cannot work", async () => {

@@ -1,4 +1,5 @@
-import { CHANGES, changeUser, createUser } from "../../lib/auth/users/accounts";
+import { changeUser, createUser } from "../../lib/auth/users/accounts";
+import { CHANGES } from "../../lib/auth/users/changes";
 import { newAddress, tally, times } from "../support/basics";
 import { useExample } from "../support/stack";
 
@@ -144,9 +145,10 @@ describe("changing one's address", () => {
       );
       expect(notice).toMatchObject({
         text: expect.stringContaining(email),
-        link: undefined,
-        code: undefined,
+        link: expect.stringContaining("/login/undo?sesame="),
       });
+      expect(notice.text).not.toContain(mail.token);
+      expect(notice.code).not.toBe(mail.code);
       expect(await browser.whoAmI()).toBe(email);
       expect([(await find(email)).id, await find(browser.email)]).toEqual([browser.user.id, undefined]);
       expect((await finish()).json.error).toBe("link_used");

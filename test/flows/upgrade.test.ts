@@ -106,6 +106,8 @@ async function expectWhole(stack, { time, keys: SecretString, cookies, pending, 
     groups: ["staff"],
     attributes: { plan: "pro" },
   });
+  const [session] = (await clientWith(cookies).getJson("/me/sessions")).json.sessions;
+  expect(Date.parse(session.authTime)).toBeCloseTo(Date.parse(session.createdAt), -4);
   expect([await opened(), await opened()]).toEqual([
     ["yearLong", "oneUseLeft", "token", "django"],
     ["yearLong", "token", "django"],

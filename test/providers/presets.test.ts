@@ -2,6 +2,7 @@ import { createHmac, hash } from "node:crypto";
 import { App } from "aws-cdk-lib";
 import { Template } from "aws-cdk-lib/assertions";
 import { exportJWK, generateKeyPair, SignJWT } from "jose";
+import { checkProviders } from "../../lib/constructs/settings/providers";
 import { connectProvider } from "../../lib/providers/client";
 import { isOutage } from "../../lib/providers/transport";
 import { scratchFolder } from "../support/basics";
@@ -93,6 +94,15 @@ test.each([
   expect(await logIn({ type: "github" }, github(status)).then(() => "accepted", isOutage)).toBe(outage);
 });
 
+test.each([
+  ["incorrect_client_credentials", true],
+  ["bad_verification_code", false],
+])("GitHub's %s counts as an outage: %s", async (error, outage) => {
+  const answers = { "https://github.com/login/oauth/access_token": { error } };
+  expect(await logIn({ type: "github" }, answers).then(() => "accepted", isOutage)).toBe(outage);
+});
+
+const PERSONAL = "9188040d-6c67-4c5b-b112-36a304b66dad";
 const GOOGLE = "https://accounts.google.com";
 const microsoft = (tenant) => `https://login.microsoftonline.com/${tenant}/v2.0`;
 
@@ -102,17 +112,20 @@ test.each([
   ["google", { email: "a@example.com", email_verified: true }, false],
   ["google", { email: "a@gmail.com", email_verified: false }, false],
   ["microsoft", { email: "a@example.com", xms_edov: true }, true],
+  ["microsoft", { email: "a@example.com", xms_edov: true, tid: PERSONAL }, false],
+  ["microsoft", { email: "a@outlook.com", xms_edov: "1", tid: PERSONAL }, true],
+  ["microsoft", { email: "a@example.com", xms_edov: true, idp: "live.com" }, false],
   ["microsoft", { email: "a@example.com", email_verified: true }, false],
 ])("%s with %j has verified the address: %s", async (type, claims, emailVerified) => {
   const [issuer, published, iss] =
     type === "google"
       ? [GOOGLE, GOOGLE, GOOGLE]
-      : [microsoft("common"), microsoft("{tenantid}"), microsoft("t1")];
+      : [microsoft("common"), microsoft("{tenantid}"), microsoft(claims.tid ?? "t1")];
   const keys = await generateKeyPair("RS256");
   const jwt = new SignJWT({
+    tid: "t1",
     ...claims,
     iss,
-    tid: "t1",
     sub: "s",
     aud: "id",
     nonce: "nonce",
@@ -164,4 +177,14 @@ test.each([
   [[{ ...google, type: "facebook", staff: [] }], /Facebook does not say/],
 ])("synth refuses %j", (providers, message) => {
   expect(() => synth(providers)).toThrow(message);
+});
+
+test("staff at GitHub and X prove their address by mail, unless that is turned off", () => {
+  const staff = [{ domain: "corp.example" }];
+  const common = { clientId: "id", secret: { secretArn: "arn", secretName: "name" }, staff };
+  const providers = checkProviders([
+    ...["github", "x", "google"].map((type) => ({ ...common, type })),
+    { ...common, type: "github", id: "trusted", staffProofByMail: false },
+  ]);
+  expect(providers.map(({ rules }) => rules.staffProofByMail)).toEqual([true, true, false, false]);
 });

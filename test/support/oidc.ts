@@ -40,10 +40,10 @@ export function useProviders(providers, props = () => ({}), define = undefined) 
       },
     }),
   );
-  afterEach(() => tell({ down: false }));
+  afterEach(() => tell({}));
   afterAll(() => child.kill());
 
-  stack.providerDown = () => tell({ down: true });
+  stack.providerTrouble = (trouble) => tell({ trouble });
   /** Makes an account at the provider, and gives its subject. */
   stack.account = async (claims, { sub = randomUUID(), ...tampering } = {}) => {
     await tell({ account: { sub, claims, ...tampering } });
@@ -56,9 +56,11 @@ export function useProviders(providers, props = () => ({}), define = undefined) 
     const form = absolute(await there.get((await browser.get(`/login/with/${id}${query}`)).location));
     return absolute(await there.get(absolute(await there.submit(form, { account }))));
   };
-  stack.through = async (id, account, browser = stack.client()) => ({
-    browser,
-    ...(await browser.getJson(await stack.visit(browser, id, account))),
-  });
+  stack.through = async (id, account, browser = stack.client(), query = "") => {
+    const reply = await browser.getJson(await stack.visit(browser, id, account, query));
+    // So that a notice about this login is not taken for the next mail.
+    await stack.drain();
+    return { browser, ...reply };
+  };
   return stack;
 }

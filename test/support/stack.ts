@@ -168,6 +168,15 @@ export class TestStack {
     return Object.assign(client, { user: reply.json.user, email });
   }
 
+  /** Moves a logged-in browser's user to a new address, and gives the notice that the old one gets. */
+  async changeAddress(browser, email = newAddress()) {
+    const oldEmail = await browser.whoAmI();
+    const { token } = await this.nextMail(email, () => browser.post("/me/email", { email }));
+    return this.nextMail(oldEmail, async () =>
+      expect((await browser.post("/login/auth", { sesame: token })).status).toBe(200),
+    );
+  }
+
   /** What the functions have handed to EventBridge. */
   events(type) {
     const entries = this.calls.flatMap(({ service, input }) => (service === "events" ? input.Entries : []));
