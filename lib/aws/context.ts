@@ -18,7 +18,8 @@ export interface Services {
   readSecret(arn: string): Promise<string>;
   /** Returns the events that the bus did not take. */
   publish(bus: string, events: SesameEvent[]): Promise<SesameEvent[]>;
-  readonly invoke: Context["invoke"];
+  /** Only the functions that call a hook have this, so that no other bundles the Lambda client. */
+  readonly invoke?: Context["invoke"];
   readonly log?: Log;
 }
 
@@ -69,7 +70,7 @@ export function createContext<Config extends CoreConfig>(
     config,
     store: dynamoStore(new Table(config.tableName, services.dynamo), () => now() + config.linkMaxAge * 1000),
     log,
-    invoke: services.invoke,
+    invoke: services.invoke ?? (() => Promise.reject(new Error("This function calls no hook."))),
     emit: (...happenings) => emit({ config, log, now }, services, happenings),
     v3,
     async statelessFormats(token) {

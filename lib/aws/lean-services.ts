@@ -109,6 +109,5 @@ export function leanServices(urlSuffix: string): Services {
       return secretText(SecretId, await secrets("GetSecretValue", { SecretId }));
     },
     publish: unused,
-    invoke: unused,
   };
 }

@@ -15,7 +15,10 @@ export interface LoginFunction<Config extends LoginConfig> {
 export function loginFunction<Config extends LoginConfig = LoginConfig>(
   entryPoint: string,
 ): LoginFunction<Config> {
-  const context = createContext(configFromEnvironment<Config>(), sdkServices());
+  const context = createContext(configFromEnvironment<Config>(), {
+    ...sdkServices(),
+    invoke: async (...call) => (await import("./invoke")).invokeFunction(...call),
+  });
   return {
     context: { ...context, queue: sqsMailQueue(context.config.queueUrl) },
     branding: packagedJson(BRANDING_FILE, entryPoint) ?? {},

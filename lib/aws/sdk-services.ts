@@ -28,7 +28,6 @@ export function sdkServices(settings: ClientSettings = {}): Services {
   const secrets = new SecretsManagerClient({ ...CLIENT_OPTIONS, ...settings });
   let publisher: Promise<Services["publish"]> | undefined;
   return {
-    invoke: async (...call) => (await import("./invoke")).invokeFunction(...call),
     async publish(bus, events) {
       // On demand, since most requests publish nothing.
       publisher ??= import("./event-bus").then(({ eventPublisher }) => eventPublisher(settings));
