@@ -4,10 +4,9 @@ const shared = {
   },
   // These come only as ES modules.
   transformIgnorePatterns: [
-    "/node_modules/(?!(fauxqs|jose|@noble|p-map|openid-client|oauth4webapi)/)",
+    "/node_modules/(?!(jose|@noble|p-map|openid-client|oauth4webapi)/)",
     "<rootDir>/dist/",
   ],
-  moduleNameMapper: { "^fauxqs$": "<rootDir>/node_modules/fauxqs/dist/app.js" },
   modulePathIgnorePatterns: ["<rootDir>/(cdk\\.out|\\.sesame)/"],
   setupFiles: ["<rootDir>/test/support/environment.ts"],
 };

@@ -57,6 +57,13 @@ async function buildPackage(out) {
   };
   const results = await Promise.all([
     build({ ...options, entryPoints: programs, format: "cjs", external: [...external, manifest.name] }),
+    build({
+      ...options,
+      entryPoints: ["lib/local/stand-ins.ts"],
+      format: "cjs",
+      mainFields: ["main"],
+      minifyWhitespace: true,
+    }),
     build({ ...options, entryPoints: libraries, format: "cjs" }),
     build({ ...options, entryPoints: libraries, format: "esm", outExtension: { ".js": ".mjs" } }),
   ]);

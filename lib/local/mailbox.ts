@@ -1,5 +1,5 @@
-import ses from "aws-ses-v2-local";
 import { type AwsEndpoint, notLocal } from "./aws-endpoint";
+import { loadStandIns } from "./load-stand-ins";
 import type { SentMail } from "./mail-simulator";
 import { close, LOOPBACK, portOf, send } from "./servers";
 
@@ -16,9 +16,6 @@ interface SendEmailInput extends SentMail {
   };
 }
 
-/** The package's types promise a default export, which a bundler may hand over wrapped once more. */
-const startServer = (ses as unknown as { default?: typeof ses }).default ?? ses;
-
 /** Starts the SES stand-in, and reports each mail that it accepts. */
 export async function startSes(
   aws: AwsEndpoint,
@@ -26,7 +23,7 @@ export async function startSes(
 ): Promise<() => Promise<void>> {
   // With this set, the stand-in would pass mail on to a real server.
   delete process.env.SMTP_TRANSPORT;
-  const server = await startServer({ host: LOOPBACK, port: 0 });
+  const server = await loadStandIns().startSesServer({ host: LOOPBACK, port: 0 });
   server.keepAliveTimeout = 600_000;
   const port = portOf(server);
 

@@ -3,6 +3,7 @@ import type { SQSBatchResponse } from "aws-lambda";
 import type { AwsEndpoint } from "./aws-endpoint";
 import { type Deployment, REGION, type Resource } from "./deployment";
 import type { Functions } from "./functions";
+import { loadStandIns } from "./load-stand-ins";
 import { LOOPBACK, portOf, send } from "./servers";
 
 interface QueueProperties {
@@ -26,9 +27,7 @@ interface Message {
 }
 
 export async function startSqs(aws: AwsEndpoint): Promise<() => Promise<void>> {
-  // The package can only be imported, not required.
-  const { buildApp } = await import("fauxqs");
-  const app = buildApp({ logger: false });
+  const app = loadStandIns().buildSqs({ logger: false });
   await app.listen({ host: LOOPBACK, port: 0 });
   const port = portOf(app.server);
   aws.services.set("sqs", (call) => {
