@@ -18,8 +18,7 @@ export const de: Strings = {
   sentTitle: "Sehen Sie in Ihr Postfach",
   sentIntro: "Falls {email} hier verwendet werden kann, ist ein Link unterwegs. Er gilt {lifetime} lang.",
   sentIntroUnknown: "Öffnen Sie den Link in unserer E-Mail.",
-  sentCodeIntro:
-    "Sie lesen die E-Mail auf einem anderen Gerät? Geben Sie hier den Code aus der neuesten ein.",
+  sentCodeIntro: "Sie lesen die E-Mail auf einem anderen Gerät? Geben Sie den Code daraus hier ein.",
   codeLabel: "8-stelliger Code",
   codeButton: "Anmelden",
   resendButton: "Erneut senden",

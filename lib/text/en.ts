@@ -16,7 +16,7 @@ export const en = {
   sentTitle: "Check your email",
   sentIntro: "If {email} can be used here, a link is on its way. It works for {lifetime}.",
   sentIntroUnknown: "Open the link in the email that we sent you.",
-  sentCodeIntro: "Reading it on another device? Enter the code from the newest email here.",
+  sentCodeIntro: "Reading it on another device? Enter the code from the email here.",
   codeLabel: "8-digit code",
   codeButton: "Log in",
   resendButton: "Send it again",

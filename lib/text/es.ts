@@ -16,7 +16,7 @@ export const es: Strings = {
   sentTitle: "Revisa tu correo",
   sentIntro: "Si {email} se puede usar aquí, hay un enlace en camino. Es válido durante {lifetime}.",
   sentIntroUnknown: "Abre el enlace del correo que te hemos enviado.",
-  sentCodeIntro: "¿Lo lees en otro dispositivo? Escribe aquí el código del correo más reciente.",
+  sentCodeIntro: "¿Lo estás leyendo en otro dispositivo? Escribe aquí el código del correo.",
   codeLabel: "Código de 8 dígitos",
   codeButton: "Iniciar sesión",
   resendButton: "Enviar de nuevo",

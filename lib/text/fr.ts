@@ -18,7 +18,7 @@ export const fr: Strings = {
   sentTitle: "Consultez votre messagerie",
   sentIntro: "Si {email} peut être utilisée ici, un lien est en route. Il est valable {lifetime}.",
   sentIntroUnknown: "Ouvrez le lien dans l’e-mail que nous vous avons envoyé.",
-  sentCodeIntro: "Vous le lisez sur un autre appareil\u00a0? Saisissez ici le code du dernier e-mail.",
+  sentCodeIntro: "Vous le lisez sur un autre appareil ? Saisissez ici le code de l’e-mail.",
   codeLabel: "Code à 8 chiffres",
   codeButton: "Se connecter",
   resendButton: "Renvoyer l’e-mail",

@@ -16,7 +16,7 @@ export const ja: Strings = {
   sentTitle: "メールをご確認ください",
   sentIntro: "{email} がご利用可能な場合、リンクをお送りしています。有効期間は{lifetime}です。",
   sentIntroUnknown: "お送りしたメールのリンクを開いてください。",
-  sentCodeIntro: "別の端末でメールをご覧の場合は、最新のメールのコードをここに入力してください。",
+  sentCodeIntro: "別の端末でメールをご覧の場合は、メールのコードをここに入力してください。",
   codeLabel: "8桁のコード",
   codeButton: "ログイン",
   resendButton: "もう一度送信",

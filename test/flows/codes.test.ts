@@ -55,6 +55,26 @@ describe('otherBrowser: "code"', () => {
     expect((await other.post("/login/auth", { sesame: token, code })).status).toBe(200);
   });
 
+  test("the codes of this browser's last three mails work, for other addresses too", async () => {
+    const [browser, email] = [stack.client(), newAddress()];
+    const mails = [];
+    for (const to of [email, newAddress(), email, email]) mails.push(await stack.ask(browser, to));
+    const type = async ({ code }) => (await browser.clone().post("/login/code", { code })).json;
+    expect((await type(mails[0])).error).toBe("wrong_code");
+    expect((await type(mails[1])).user.email).toBe(mails[1].to);
+    expect((await type(mails[2])).user.email).toBe(email);
+  });
+
+  test("a wrong code held against three mails takes three of the address's 20 tries", async () => {
+    const [browser, email] = [stack.client(), newAddress()];
+    for (let round = 0; round < 3; round++) {
+      for (let count = 0; count < 3; count++) await stack.ask(browser, email);
+      await times(6, () => browser.post("/login/code", { code: "00000000" }));
+    }
+    const requests = (await stack.items()).filter((item) => item.email === email);
+    expect(requests.reduce((sum, { codeGuesses }) => sum + (codeGuesses?.size ?? 0), 0)).toBe(20);
+  });
+
   test("the fifth try still counts", async () => {
     const { browser, guess, code } = await asked();
     await times(4, guess);

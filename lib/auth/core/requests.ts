@@ -69,6 +69,8 @@ interface MailFields extends BrowserRequest {
   readonly email: string;
   readonly ip: string;
   readonly language: string;
+  /** The request that the same browser made before this one. Its code is accepted too. */
+  readonly previousId?: string;
   /** How many logins the link gives, if more than one. */
   readonly maxUses?: number;
   /** The honeypot was filled in, so it was not queued, and a resend will not be. */

@@ -50,6 +50,21 @@ export async function newestMailedRequest(
   return browser && asMailedRequest((await context.store.lookup({ requestId: browser.requestId })).request);
 }
 
+/** Slow mail can arrive after the person has asked again, or has corrected their address. */
+const REQUESTS_REMEMBERED = 3;
+
+/** The browser's last three mails, newest first, even if their links have expired. */
+export async function recentRequests(context: Context, browser: Browser): Promise<MailedRequest[]> {
+  const requests: MailedRequest[] = [];
+  let requestId: string | undefined = browser.requestId;
+  while (requestId && requests.length < REQUESTS_REMEMBERED) {
+    const request = asMailedRequest((await context.store.lookup({ requestId })).request);
+    if (request) requests.push(request);
+    requestId = request?.previousId;
+  }
+  return requests;
+}
+
 /** Four letters by which a person can tell which mail goes with the page. It is no secret. */
 export function referenceOf(requestId: string): string {
   const letters = "bcdfghjkmnpqrstvwxz";

@@ -3,7 +3,7 @@ import { GUESSES_PER_MAIL, wrongCodeLimit } from "../../core/limits";
 import type { GuessCounter, LoginContext } from "../../core/ports";
 import { newRecordId } from "../../core/record-tokens";
 import type { MailedRequest } from "../../core/requests";
-import type { Refusal } from "../../core/result";
+import type { Result } from "../../core/result";
 import { refused } from "../../core/result";
 
 export type CodeRefusal = "wrong_code" | "too_many_guesses";
@@ -49,25 +49,34 @@ async function countGuess(
   return { takeBack };
 }
 
-/**
- * Counts a guess and only then compares it, so that guesses made at once get no more tries than guesses made in turn.
- * A right code is taken off the counts again, since the login may still fail. The link's holder has a counter of their
- * own, which a stranger cannot use up.
- */
-export async function checkCode(
-  context: LoginContext,
-  request: MailedRequest,
-  code: string,
-  counter: GuessCounter,
-): Promise<Refusal<CodeRefusal> | undefined> {
+async function isCodeOf(context: LoginContext, request: MailedRequest, code: string): Promise<boolean> {
   const { ring } = await context.v3(request.pin?.keyId);
-  const guess = await countGuess(context, request, counter);
-  if (!guess) return refused("too_many_guesses");
-
   // A request for an unknown address has no pin and no right code, but takes the same steps.
   const key = request.pin && ring.withId(request.pin.keyId);
-  const matches = equalInConstantTime(code, (key ?? ring.current).code(request.id));
-  if (!matches || !key) return refused("wrong_code");
-  await guess.takeBack();
-  return undefined;
+  return equalInConstantTime(code, (key ?? ring.current).code(request.id)) && key !== undefined;
+}
+
+/**
+ * Finds the request whose code this is.
+ *
+ * Each comparison is counted first, against that mail and its address. So guesses made at once get no more tries than
+ * guesses made in turn, and a code that is held against three mails costs three tries. A right code is taken off all
+ * the counts again, since the login may still fail.
+ */
+export async function matchCode(
+  context: LoginContext,
+  candidates: readonly MailedRequest[],
+  code: string,
+  counter: GuessCounter,
+): Promise<Result<{ readonly request: MailedRequest }, CodeRefusal>> {
+  const guesses: CountedGuess[] = [];
+  for (const request of candidates) {
+    const guess = await countGuess(context, request, counter);
+    if (!guess) continue;
+    guesses.push(guess);
+    if (!(await isCodeOf(context, request, code))) continue;
+    for (const counted of guesses) await counted.takeBack();
+    return { ok: true, request };
+  }
+  return refused(guesses.length > 0 ? "wrong_code" : "too_many_guesses");
 }

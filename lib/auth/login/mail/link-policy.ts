@@ -13,12 +13,16 @@ export async function isReplaced(
   return config.newestLinkOnly && ((await store.requests.newestId(email)) ?? id) !== id;
 }
 
+export function isFromOtherIp({ config }: LoginContext, request: MailedRequest, ip: string): boolean {
+  return config.sameIp && networkOf(request.ip) !== networkOf(ip);
+}
+
 /** What `linkPolicy` has against a mailed link or its code. The answer is the same whether or not there is an account. */
 export async function linkPolicyRefusal(
   context: LoginContext,
   request: MailedRequest,
   ip: string,
 ): Promise<Refusal<LinkPolicyRefusal> | undefined> {
-  if (context.config.sameIp && networkOf(request.ip) !== networkOf(ip)) return refused("other_ip");
+  if (isFromOtherIp(context, request, ip)) return refused("other_ip");
   return (await isReplaced(context, request)) ? refused("link_replaced") : undefined;
 }

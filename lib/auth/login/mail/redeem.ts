@@ -1,7 +1,10 @@
 import type { MailingContext } from "../../core/ports";
+import type { MailedRequest } from "../../core/requests";
 import { asMailedRequest } from "../../core/requests";
 import type { Result } from "../../core/result";
 import { refused } from "../../core/result";
+import type { Browser } from "../browser";
+import { recentRequests } from "../browser";
 import { networkRefusal } from "../gate/admission";
 import type { GateRefusal, Login } from "../gate/gate";
 import { logIn } from "../gate/gate";
@@ -9,10 +12,10 @@ import type { Visitor } from "../visitor";
 import type { ChangeRefusal } from "./change-email";
 import { completeEmailChange } from "./change-email";
 import type { CodeRefusal } from "./codes";
-import { checkCode } from "./codes";
+import { matchCode } from "./codes";
 import { chooseLandingStep, linkUseRefusal } from "./landing";
 import type { LinkPolicyRefusal } from "./link-policy";
-import { linkPolicyRefusal } from "./link-policy";
+import { isFromOtherIp, linkPolicyRefusal } from "./link-policy";
 import type { LoginLink } from "./login-link";
 import { proofOfRequest, readLoginLink } from "./login-link";
 
@@ -55,29 +58,43 @@ export async function redeemLink(
   if (step === "code") {
     const mailed = asMailedRequest(link.request);
     if (!code || !mailed) return refused("code_required");
-    const wrong = await checkCode(context, mailed, code, "linkGuesses");
-    if (wrong) return wrong;
+    // The link's holder has tries of their own, which a stranger cannot use up.
+    const matched = await matchCode(context, [mailed], code, "linkGuesses");
+    if (!matched.ok) return matched;
   }
   return complete(context, link, visitor);
 }
 
+/** The browser's recent requests whose codes could work now, from this network. */
+async function candidatesFor(
+  context: MailingContext,
+  browser: Browser,
+  ip: string,
+): Promise<Result<{ readonly requests: MailedRequest[] }, "no_request" | "link_expired" | "other_ip">> {
+  const recent = await recentRequests(context, browser);
+  if (recent.length === 0) return refused("no_request");
+  const live = recent.filter(({ expiresAt }) => context.now() < expiresAt);
+  if (live.length === 0) return refused("link_expired");
+  const requests = live.filter((request) => !isFromOtherIp(context, request, ip));
+  return requests.length > 0 ? { ok: true, requests } : refused("other_ip");
+}
+
 export async function redeemCode(context: MailingContext, code: string, visitor: Visitor): Promise<Redeemed> {
-  if (!visitor.askingBrowser) return refused("no_request");
-  const { request: newest } = await context.store.lookup({ requestId: visitor.askingBrowser.requestId });
-  if (newest?.kind === "handshake") return refused("no_request");
-  const request = asMailedRequest(newest);
-  if (!request || context.now() >= request.expiresAt) return refused("link_expired");
+  const { askingBrowser, ip } = visitor;
+  if (!askingBrowser) return refused("no_request");
+  const candidates = networkRefusal(context.config, ip) ?? (await candidatesFor(context, askingBrowser, ip));
+  if (!candidates.ok) return candidates;
   // Nothing about the user is read before the code is right, or the answer would tell that there is one.
-  const refusal =
-    networkRefusal(context.config, visitor.ip) ??
-    (await linkPolicyRefusal(context, request, visitor.ip)) ??
-    (await checkCode(context, request, code, "codeGuesses"));
+  const matched = await matchCode(context, candidates.requests, code, "codeGuesses");
+  if (!matched.ok) return matched;
+  const { request } = matched;
+  const refusal = await linkPolicyRefusal(context, request, ip);
   if (refusal || !request.pin) return refusal ?? refused("wrong_code");
 
   const { userId } = request.pin;
   const user = await context.store.users.findBy("id", userId);
   const proof = await proofOfRequest(context, "code", request, { userId, user });
-  if ((await chooseLandingStep(context, request, visitor)) === "deny")
-    return refused(denialOf(request.kind === "changeEmail"));
+  const step = await chooseLandingStep(context, request, visitor);
+  if (step === "deny") return refused(denialOf(request.kind === "changeEmail"));
   return complete(context, { proof, request }, visitor);
 }

@@ -52,6 +52,7 @@ async function newRequest(
     expiresAt: now + config.linkMaxAge * 1000,
     maxUses: config.usesPerLink > 1 ? config.usesPerLink : undefined,
     browser: browserHash(browserId),
+    previousId: from.browser?.requestId,
     sealedNext: await sealDestination(context, next),
   };
 }
