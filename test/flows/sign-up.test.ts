@@ -176,6 +176,12 @@ describe("changing one's address", () => {
     expect(stack.mailsTo(email)).toHaveLength(1);
   });
 
+  test("stays pending while the user logs in on another device", async () => {
+    const { browser, email, finish } = await begin();
+    await stack.logIn(browser.email);
+    expect((await finish()).json.user.email).toBe(email);
+  });
+
   test("ends with a logout", async () => {
     const { browser, mail } = await begin();
     const copy = browser.clone();

@@ -68,6 +68,8 @@ export function pinRefusal(
     return refused(request.kind === "changeEmail" ? "link_used" : "link_invalid");
   if (context.config.tokens.invalidateOnCredentialChange && user.credentialStamp !== pin.credentialStamp)
     return refused("link_invalid");
+  // A change of address is no login, so a login on another device does not end it.
+  if (request.kind === "changeEmail") return undefined;
   const isSpent = user.loginCount >= (spentAt(request, pin) ?? Number.POSITIVE_INFINITY);
   return isSpent ? refused("link_used") : undefined;
 }
