@@ -6,6 +6,7 @@ import { listShareLinks, type NewShareLink, revokeScope, revokeShareLink } from 
 import { createBackendLogin, type LoginLinkOptions } from "../auth/login/mail/backend-login";
 import { type Explanation, explainToken } from "../auth/support/explain";
 import { profileOf } from "../auth/users/profile";
+import { tidyToken } from "../gateway/link-token";
 import { action, type Invocation, type Result } from "./action";
 import { userNamed } from "./find-user";
 import { columns, countArgument, secondsArgument } from "./format";
@@ -15,7 +16,7 @@ async function explain(context: LoginContext, link: string, scope?: string): Pro
   const text = link.trim().replace(/^<(.*)>$/, "$1");
   if (!/[/?]/.test(text)) return explainToken(context, text, scope);
   const [token, second] = new URLSearchParams(/\?([^#]*)/.exec(text)?.[1]).getAll(parameterName);
-  if (token !== undefined && second === undefined) return explainToken(context, token, scope);
+  if (token !== undefined && second === undefined) return explainToken(context, tidyToken(token), scope);
   return {
     valid: false,
     reason: "malformed",

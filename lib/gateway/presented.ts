@@ -3,6 +3,7 @@ import type { Presented } from "../auth/guard/decide";
 import type { CoreConfig } from "../contract/config";
 import { bearerOf, Cookies } from "./cookies";
 import type { GatewayRequest } from "./gateway-request";
+import { tidyToken } from "./link-token";
 
 const SAFE_METHODS = new Set(["GET", "HEAD", "OPTIONS"]);
 
@@ -24,7 +25,7 @@ export function presentedBy(request: GatewayRequest, config: CoreConfig): Presen
   return {
     method,
     isPreflight: isPreflight(request),
-    link: second === undefined ? link : undefined,
+    link: link !== undefined && second === undefined ? tidyToken(link) : undefined,
     cookie: cookieCounts ? new Cookies(config).read("session", request.header("cookie")) : undefined,
     bearer: bearerOf(request.header("authorization")),
   };

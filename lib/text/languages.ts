@@ -18,7 +18,8 @@ function wanted(header: string): string[] {
     .toLowerCase()
     .split(",", 30)
     .map((entry) => ({
-      tag: entry.split(";")[0]?.trim() ?? "",
+      // Some clients send the name of a locale, such as "de_DE.UTF-8".
+      tag: entry.split(/[;.@]/)[0]?.trim().replaceAll("_", "-") ?? "",
       weight: Number(/;\s*q=([\d.]+)/.exec(entry)?.[1] ?? 1),
     }))
     .filter(({ weight }) => weight > 0)

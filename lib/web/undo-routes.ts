@@ -1,6 +1,7 @@
 import type { LoginContext } from "../auth/core/ports";
 import { parseCode } from "../auth/login/mail/codes";
 import { readUndoLink, undoEmailChange } from "../auth/support/undo-link";
+import { tidyToken } from "../gateway/link-token";
 import type { View } from "../text/render";
 import type { Exchange, Failure, Reply } from "./exchange";
 import { hiddenFields } from "./pages";
@@ -20,7 +21,7 @@ async function showUndo(context: LoginContext, exchange: Exchange): Promise<Repl
     };
     return exchange.page("problem", view, {});
   }
-  const token = exchange.query.optional(context.config.tokens.parameterName) ?? "";
+  const token = tidyToken(exchange.query.optional(context.config.tokens.parameterName) ?? "");
   const link = await readUndoLink(context, token);
   return link.ok
     ? exchange.page("undo", formView(context, token), { step: "code" })

@@ -2,6 +2,7 @@ import type { LoginContext, MailingContext } from "../auth/core/ports";
 import { parseCode } from "../auth/login/mail/codes";
 import { openLink } from "../auth/login/mail/landing";
 import { denialOf, type RedeemRefusal, redeemCode, redeemLink } from "../auth/login/mail/redeem";
+import { tidyToken } from "../gateway/link-token";
 import type { View } from "../text/render";
 import { sentView } from "./ask";
 import type { Exchange, Reply } from "./exchange";
@@ -44,7 +45,7 @@ function landingView({ config }: LoginContext, token: string, next: string | und
 }
 
 export async function showLanding(context: LoginContext, exchange: Exchange): Promise<Reply> {
-  const token = exchange.query.required(context.config.tokens.parameterName);
+  const token = tidyToken(exchange.query.required(context.config.tokens.parameterName));
   // Mailed links have no such parameter. It is how `authenticate({ permanent })` finds its way back.
   const next = exchange.site.origins.destination(exchange.query.optional("next"));
   const landing = await openLink(context, token, await visitorOf(context, exchange), {
@@ -80,7 +81,7 @@ export function verifyRoutes(context: MailingContext): Routes<"verify-link"> {
 
     "POST /login/auth"(exchange) {
       const body = exchange.body();
-      const token = body.required(context.config.tokens.parameterName);
+      const token = tidyToken(body.required(context.config.tokens.parameterName));
       const typed = body.optional("code")?.trim();
       const next = exchange.site.origins.destination(body.optional("next"));
       const form: CodeForm = { page: "code", view: () => landingView(context, token, next) };

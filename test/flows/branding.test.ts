@@ -81,6 +81,8 @@ test.each([
   ["de-AT,en;q=0.5", "de", de.loginButton],
   ["sv, en;q=0.1, FR;q=0.9", "fr", fr.loginButton],
   ["ja;q=0, es-419", "es", es.loginButton],
+  ["de_DE", "de", de.loginButton],
+  ["fr_CA.UTF-8;q=0.8, en;q=0.5", "fr", fr.loginButton],
   ["ja", "ja", ja.loginButton],
   ["nl-BE", "nl", "Inloggen"],
   ["sv,*;q=x,__proto__", "en", en.loginButton],

@@ -26,6 +26,11 @@ describe('otherBrowser: "code"', () => {
       "in full-width digits",
       (code) => code.replace(/\d/g, (digit) => String.fromCharCode(0xff10 + Number(digit))),
     ],
+    ...["arab", "deva", "thai", "mathmono"].map((numberingSystem) => [
+      `in ${numberingSystem} digits`,
+      (code) =>
+        `\u200f${code.replace(/\d/g, (digit) => Number(digit).toLocaleString("en", { numberingSystem }))}`,
+    ]),
   ])("the code logs in the browser that asked, %s, and ends the link", async (_, type) => {
     const { browser, code, token, to } = await asked();
     const copy = browser.clone();

@@ -21,14 +21,18 @@ const LOCAL_PART = /^[\w!#$%&'*+/=?^`{|}~-]+(\.[\w!#$%&'*+/=?^`{|}~-]+)*$/;
 const LABEL = /^[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?$/;
 /** Soft hyphens, zero-width spaces and direction marks, which come along when an address is pasted. */
 const INVISIBLE = /[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]/g;
+/** At the ends, joiners, fillers and blanks are dropped too. Inside an international domain they can be part of a word. */
+const BLANK = "[\\s\\u0085\\u2800\\p{Cf}\\p{Default_Ignorable_Code_Point}]";
+const BLANK_ENDS = new RegExp(`^${BLANK}+|${BLANK}+$`, "gu");
+const trimmed = (text: string): string => text.replace(BLANK_ENDS, "");
 
 const refuse = (problem: AddressProblem): ParsedAddress => ({ ok: false, problem });
 
 /** The one place where what a person typed or pasted becomes the address that an account holds. */
 export function parseAddress(input: string): ParsedAddress {
   if (input.length > MAX_INPUT) return refuse("tooLong");
-  const tidied = input.normalize("NFKC").replace(INVISIBLE, "").replace(/[‘’]/g, "'").trim();
-  const mailbox = withoutMailto(withoutDisplayName(tidied));
+  const tidied = trimmed(input.normalize("NFKC").replace(INVISIBLE, "").replace(/[‘’]/g, "'"));
+  const mailbox = trimmed(withoutMailto(withoutDisplayName(tidied)));
   if (/\p{Cc}/u.test(tidied + mailbox)) return refuse("controlCharacter");
   if (mailbox === "") return refuse("empty");
 

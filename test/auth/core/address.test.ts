@@ -49,3 +49,11 @@ test.each([
 ])("%j is refused as %s", (typed, problem) => {
   expect(parseAddress(typed)).toEqual({ ok: false, problem });
 });
+
+test.each(["\u200d", "\u200c", "\u061c", "\u3164", "\ufe0f", "\u2800", "\u180e \u2063"])(
+  "%j around an address is dropped",
+  (blank) => {
+    for (const typed of [`${blank}ada@example.com${blank}`, `Ada <${blank}ada@example.com${blank}>${blank}`])
+      expect(parseAddress(typed)).toEqual({ ok: true, address: "ada@example.com" });
+  },
+);

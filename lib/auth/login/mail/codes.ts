@@ -8,9 +8,20 @@ import { refused } from "../../core/result";
 
 export type CodeRefusal = "wrong_code" | "too_many_guesses";
 
+/** Unicode keeps each script's digits in runs of ten, from zero to nine. */
+function asciiDigit(digit: string): string {
+  const codePoint = digit.codePointAt(0) ?? 0;
+  let digitsBefore = 0;
+  while (/\p{Nd}/u.test(String.fromCodePoint(codePoint - digitsBefore - 1))) digitsBefore++;
+  return String(digitsBefore % 10);
+}
+
 /** The digits of a code as people type or paste it, or nothing if it is not a code. */
 export function parseCode(input: string): string | undefined {
-  const digits = input.normalize("NFKC").replace(/[\s\p{Pd}\p{Cf}]/gu, "");
+  const digits = input
+    .normalize("NFKC")
+    .replace(/[\s\p{Pd}\p{Cf}\p{Default_Ignorable_Code_Point}]/gu, "")
+    .replace(/\p{Nd}/gu, asciiDigit);
   return /^\d{8}$/.test(digits) ? digits : undefined;
 }
 
