@@ -1,3 +1,4 @@
+import { iso } from "../auth/core/iso";
 import { referenceOf } from "../auth/login/browser";
 import { profileOf } from "../auth/users/profile";
 import type { Branding } from "../contract/branding";
@@ -7,14 +8,7 @@ import type { StringKey } from "../text/en";
 import { Languages } from "../text/languages";
 import { paletteOf } from "../text/palette";
 import type { View } from "../text/render";
-import {
-  describeDuration,
-  describeTime,
-  fillString,
-  renderHtml,
-  renderText,
-  withStrings,
-} from "../text/render";
+import { describeDuration, describeTime, renderHtml, renderText, withStrings } from "../text/render";
 import type { Letter } from "./letter";
 import { MAIL_HTML, MAIL_TEXT } from "./templates";
 
@@ -73,6 +67,14 @@ function sentenceValues(config: LoginConfig, letter: Letter, language: string): 
   };
 }
 
+/**
+ * Gmail folds mails that have one subject, and would hide the new link under an old one. A time sets them apart, and
+ * neither a person nor a phone's autofill takes it for the code.
+ */
+function withTime(title: string, requestedAt: number): string {
+  return `${title}, ${iso(requestedAt).slice("2000-01-01T".length, -"0Z".length)} UTC`;
+}
+
 export function compose(config: LoginConfig, branding: Branding, letter: Letter): Content {
   const { purpose, user, link, code } = letter;
   const { language, strings } = new Languages(branding).choose(letter.language);
@@ -97,10 +99,9 @@ export function compose(config: LoginConfig, branding: Branding, letter: Letter)
     code,
   };
   const { templates = {} } = branding;
-  // Gmail folds mails that have one subject, and would hide the new link under an old one.
   const subject = strings[kind.subject].includes("{reference}")
     ? view.title
-    : fillString("{title} ({reference})", view);
+    : withTime(view.title, letter.requestedAt);
   return {
     subject,
     text: renderText(templates[`${kind.templates}Text`] ?? MAIL_TEXT, view),

@@ -17,7 +17,10 @@ export const MAIL_TEXT = `{{title}}
 
 const FONT = "font-family:system-ui,-apple-system,'Segoe UI',Roboto,Helvetica,Arial,sans-serif";
 
-/** Tables and inline styles, which are all that some mail programs understand. */
+/**
+ * Tables and inline styles, which are all that some mail programs understand. The button gets its size from its cell
+ * and its line height, since desktop Outlook ignores padding on a link.
+ */
 export const MAIL_HTML = `<!doctype html>
 <html lang="{{language}}">
 <head>
@@ -43,8 +46,8 @@ export const MAIL_HTML = `<!doctype html>
 <p class="soft" style="margin:0 0 24px;color:#515866">{{intro}}</p>
 {{#link}}
 {{#linkIntro}}<p class="soft" style="margin:0 0 24px;color:#515866">{{linkIntro}}</p>{{/linkIntro}}
-<table role="presentation" width="100%" cellpadding="0" cellspacing="0"><tr><td align="center" bgcolor="{{accent}}" style="border-radius:8px">
-<a href="{{link}}" ses:no-track style="display:block;padding:12px 16px;color:{{onAccent}};font-weight:bold;text-decoration:none">{{button}}</a>
+<table role="presentation" width="100%" cellpadding="0" cellspacing="0"><tr><td align="center" bgcolor="{{accent}}" style="padding:2px 16px;border-radius:8px">
+<a href="{{link}}" ses:no-track style="display:block;line-height:44px;color:{{onAccent}};font-weight:bold;text-decoration:none">{{button}}</a>
 </td></tr></table>
 <p class="soft" style="margin:24px 0 4px;color:#515866">{{t.mailCodeIntro}}</p>
 <p class="text" style="margin:0 0 24px;font-family:ui-monospace,Menlo,Consolas,monospace;font-size:28px;line-height:36px;letter-spacing:4px;color:#16181d">{{code}}</p>

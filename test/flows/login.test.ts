@@ -67,6 +67,7 @@ describe("the mail", () => {
     expect(token).toMatch(/^[a-z\d][\w-]{0,78}[a-z\d]$/i);
     expect(html).toContain(`href="${link}"`);
     expect(html).toContain(code);
+    expect(/<a [^>]*>/.exec(html)[0]).not.toContain("padding");
     expect(subject).not.toContain(code);
     const { input } = stack.calls.findLast((call) => call.service === "ses");
     expect(input.ConfigurationOverrides.Tracking.ClickTrackingEnabled).toBe("DISABLED");
