@@ -1,13 +1,22 @@
-import { parse, serialize } from "cookie";
+import { serialize } from "cookie";
 import type { CoreConfig } from "../contract/config";
 
 export type CookieName = "session" | "browser" | "known";
 
+const MAX_COOKIES_OF_A_NAME = 5;
+
 export class Cookies {
   constructor(private readonly config: Pick<CoreConfig, "cookieDomain">) {}
 
-  read(name: CookieName, header: string | undefined): string | undefined {
-    return header === undefined ? undefined : parse(header, { decode: String })[this.fullName(name)];
+  /** Under `cookieDomain`, a browser can hold several cookies of one name, and ours need not come first. */
+  readAll(name: CookieName, header = ""): string[] {
+    const start = `${this.fullName(name)}=`;
+    return header
+      .split(";")
+      .map((pair) => pair.trim())
+      .filter((pair) => pair.startsWith(start) && pair !== start)
+      .slice(0, MAX_COOKIES_OF_A_NAME)
+      .map((pair) => pair.slice(start.length));
   }
 
   set(name: CookieName, value: string, maxAge: number): string {

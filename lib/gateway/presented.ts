@@ -26,7 +26,7 @@ export function presentedBy(request: GatewayRequest, config: CoreConfig): Presen
     method,
     isPreflight: isPreflight(request),
     link: link !== undefined && second === undefined ? tidyToken(link) : undefined,
-    cookie: cookieCounts ? new Cookies(config).read("session", request.header("cookie")) : undefined,
+    cookies: cookieCounts ? new Cookies(config).readAll("session", request.header("cookie")) : undefined,
     bearer: bearerOf(request.header("authorization")),
   };
 }

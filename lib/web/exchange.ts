@@ -60,8 +60,8 @@ export class Exchange {
   /** The login that the request claims. A bearer that is not ours, such as a JWT, leaves the cookie to count. */
   get credential(): SessionCredential {
     const bearer = bearerOf(this.header("authorization"));
-    if (bearer && unverifiedKind(bearer) === "bearer") return { kind: "bearer", text: bearer };
-    return { kind: "cookie", text: this.cookie("session") };
+    if (bearer && unverifiedKind(bearer) === "bearer") return { kind: "bearer", texts: [bearer] };
+    return { kind: "cookie", texts: this.cookies("session") };
   }
 
   header(name: string): string | undefined {
@@ -73,7 +73,11 @@ export class Exchange {
   }
 
   cookie(name: CookieName): string | undefined {
-    return this.site.cookies.read(name, this.event.cookies?.join("; "));
+    return this.cookies(name)[0];
+  }
+
+  cookies(name: CookieName): string[] {
+    return this.site.cookies.readAll(name, this.event.cookies?.join("; "));
   }
 
   body(): Fields {

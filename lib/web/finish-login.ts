@@ -7,7 +7,6 @@ import { KNOWN_BROWSER_SECONDS, withKnownAddress } from "../auth/login/known-bro
 import type { Visitor } from "../auth/login/visitor";
 import { profileOf } from "../auth/users/profile";
 import type { LoginMethod } from "../contract/events";
-import { bearerOf } from "../gateway/cookies";
 import { browserOf, setBrowserCookie } from "./browser-cookie";
 import { clientIp } from "./client-ip";
 import type { Exchange, Reply } from "./exchange";
@@ -37,7 +36,10 @@ export async function visitorOf(context: LoginContext, exchange: Exchange): Prom
     ...deviceOf(exchange.header("user-agent")),
     credential: exchange.credential,
     askingBrowser: await browserOf(context, exchange),
-    carried: { cookie: exchange.cookie("session"), bearer: bearerOf(exchange.header("authorization")) },
+    carried: {
+      cookie: exchange.cookies("session"),
+      bearer: exchange.credential.kind === "bearer" ? exchange.credential.texts : [],
+    },
   };
 }
 

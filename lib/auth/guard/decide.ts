@@ -18,8 +18,8 @@ export interface Presented {
   /** A browser is asking whether it may make the real request, with the same URL and so the same token. */
   readonly isPreflight?: boolean;
   readonly link?: string;
-  /** Left out when a foreign page made the browser send it. */
-  readonly cookie?: string;
+  /** The session cookies. Left out when a foreign page made the browser send them. */
+  readonly cookies?: readonly string[];
   readonly bearer?: string;
 }
 
@@ -53,14 +53,16 @@ async function signedCredentials(
     ? (["link", "bearer", "cookie"] as const)
     : (["bearer", "cookie", "link"] as const);
   const credentials: Credential[] = [];
-  for (const source of order) {
-    const text = rule.credentials.includes(source) ? presented[source] : undefined;
-    if (!text) continue;
-    const found =
-      source === "link"
-        ? await linkCredentials(context, text, demand)
-        : await sessionCredential(context, source, text, demand);
-    credentials.push(...found);
+  const texts = { link: [presented.link], bearer: [presented.bearer], cookie: presented.cookies ?? [] };
+  for (const source of order.filter((candidate) => rule.credentials.includes(candidate))) {
+    for (const text of texts[source]) {
+      if (!text) continue;
+      const found =
+        source === "link"
+          ? await linkCredentials(context, text, demand)
+          : await sessionCredential(context, source, text, demand);
+      credentials.push(...found);
+    }
   }
   return credentials;
 }

@@ -39,7 +39,8 @@ export async function keepAlive(
 
 export interface SessionCredential {
   readonly kind: SessionKind;
-  readonly text: string | undefined;
+  /** A browser may send several cookies of one name. */
+  readonly texts: readonly string[];
 }
 
 export interface CurrentSession {
@@ -48,17 +49,24 @@ export interface CurrentSession {
   readonly session: Session;
 }
 
+async function signedTokens(context: Context, { kind, texts }: SessionCredential): Promise<RecordToken[]> {
+  if (texts.length === 0) return [];
+  const v3 = await context.v3(...texts);
+  return texts.flatMap((text) => openRecord(v3, kind, text) ?? []);
+}
+
 export async function currentSession(
   context: Context,
-  { kind, text }: SessionCredential,
+  credential: SessionCredential,
 ): Promise<CurrentSession | undefined> {
-  const token = openRecord(await context.v3(text), kind, text);
-  if (!token) return undefined;
-  const user = await context.store.users.findBy("id", token.subject);
-  const session = liveSession(user, token, context.now());
-  if (!user || !session) return undefined;
-  await keepAlive(context, token, session);
-  return { user, session, sessionId: token.id };
+  for (const token of await signedTokens(context, credential)) {
+    const user = await context.store.users.findBy("id", token.subject);
+    const session = liveSession(user, token, context.now());
+    if (!user || !session) continue;
+    await keepAlive(context, token, session);
+    return { user, session, sessionId: token.id };
+  }
+  return undefined;
 }
 
 export async function endSession(context: Context, userId: string, sessionId: string): Promise<void> {
@@ -66,9 +74,9 @@ export async function endSession(context: Context, userId: string, sessionId: st
     await context.emit({ type: "logout", userId, everywhere: false });
 }
 
-export async function logOut(context: Context, { kind, text }: SessionCredential): Promise<void> {
-  const token = openRecord(await context.v3(text), kind, text);
-  if (token) await endSession(context, token.subject, token.id);
+export async function logOut(context: Context, credential: SessionCredential): Promise<void> {
+  for (const token of await signedTokens(context, credential))
+    await endSession(context, token.subject, token.id);
 }
 
 /** The sessions to end so that only the newest `keep` remain. One that is about to be replaced is neither counted nor ended. */

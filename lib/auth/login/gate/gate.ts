@@ -22,7 +22,7 @@ export interface Device extends Pick<Session, "browser" | "os"> {
   readonly ip: string;
   readonly language: string;
   /** The credentials that the request carried. The new session takes the place of the one of its own kind. */
-  readonly carried: Readonly<Record<SessionKind, string | undefined>>;
+  readonly carried: Readonly<Record<SessionKind, readonly string[]>>;
 }
 
 export interface Login {
@@ -102,7 +102,7 @@ export async function logIn(
   const directory = await askDirectory(context, proof, device);
   if (!directory.ok) return directory;
 
-  const replaced = await currentSession(context, { kind: device.kind, text: device.carried[device.kind] });
+  const replaced = await currentSession(context, { kind: device.kind, texts: device.carried[device.kind] });
   const sessionId = newRecordId();
   const session = newSession(context, proof, device, replaced);
   const credential = signRecord(await context.v3(), {
