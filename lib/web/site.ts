@@ -29,7 +29,7 @@ export class Site {
     this.paths = Object.fromEntries(
       Object.entries(PATHS).map(([name, path]) => [name, prefix + path]),
     ) as Site["paths"];
-    this.contentSecurityPolicy = contentSecurityPolicy(branding, config.allowedRedirectOrigins);
+    this.contentSecurityPolicy = contentSecurityPolicy(branding, this.origins.all.slice(1));
     this.languages = new Languages(branding);
     this.view = {
       product: config.productName,

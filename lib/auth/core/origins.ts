@@ -9,9 +9,12 @@ export const asLocation = (destination: string): string =>
 /** The origins that count as ours: where a login may lead, and from where a browser may post. */
 export class Origins {
   readonly own: string;
+  /** This origin and the listed ones. */
+  readonly all: readonly string[];
 
-  constructor(private readonly config: Pick<CoreConfig, "url" | "allowedRedirectOrigins" | "corsOrigins">) {
+  constructor(config: Pick<CoreConfig, "url" | "allowedRedirectOrigins" | "corsOrigins">) {
     this.own = new URL(config.url).origin;
+    this.all = [...new Set([this.own, ...config.allowedRedirectOrigins, ...config.corsOrigins])];
   }
 
   /** Returns `next` as it is when it leads to this origin or a listed one. */
@@ -22,13 +25,13 @@ export class Origins {
     const target = asLocation(next);
     if (!/^(\/(?!\/)|https?:\/\/[^/])/i.test(target) || !URL.canParse(target, this.own)) return undefined;
     const url = new URL(target, this.own);
-    const listed = url.origin === this.own || this.config.allowedRedirectOrigins.includes(url.origin);
+    const listed = this.all.includes(url.origin);
     return listed && !url.username && !url.password ? next : undefined;
   }
 
   /** Whether a request that changes something may go on. Scripts and native apps send neither header. */
   allowsChange(origin: string | undefined, fetchSite: string | undefined): boolean {
     if (origin === undefined) return fetchSite !== "cross-site" && fetchSite !== "same-site";
-    return [this.own, ...this.config.allowedRedirectOrigins, ...this.config.corsOrigins].includes(origin);
+    return this.all.includes(origin);
   }
 }

@@ -53,7 +53,7 @@ export async function createBackendLogin(
   const maxAge = checkSeconds("maxAge", options.maxAge ?? config.linkMaxAge);
   const next = new Origins(config).destination(options.next);
   if (options.next && !next)
-    throw invalidArgument("next must be a path, or a URL on one of allowedRedirectOrigins.");
+    throw invalidArgument("next must be a path, or a URL on one of allowedRedirectOrigins or corsOrigins.");
 
   const v3 = await context.v3();
   const user = active(await findOrCreate(context, ref, options.create ?? false));
