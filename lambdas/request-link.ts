@@ -1,4 +1,5 @@
 import { loginFunction } from "../lib/aws/login-function";
+import { loginPages } from "../lib/web/login-pages";
 import { requestRoutes } from "../lib/web/request-routes";
 import { webHandler } from "../lib/web/router";
 import { signUpRoutes } from "../lib/web/sign-up-routes";
@@ -8,4 +9,6 @@ const { context, branding } = loginFunction(import.meta.url);
 export const handler = webHandler(context, branding, {
   ...requestRoutes(context),
   ...signUpRoutes(context),
+  // Release 0.1 sent the pages here too, and does until an update has moved their routes to verify-link.
+  ...loginPages(context),
 });

@@ -1,4 +1,5 @@
 import { loginFunction } from "../lib/aws/login-function";
+import { loginPages } from "../lib/web/login-pages";
 import { type Route, webHandler } from "../lib/web/router";
 import { undoRoutes } from "../lib/web/undo-routes";
 import { showLanding, verifyRoutes } from "../lib/web/verify-routes";
@@ -10,6 +11,6 @@ const oldLogin: Route | undefined = context.config.django && ((exchange) => show
 export const handler = webHandler(
   context,
   branding,
-  { ...verifyRoutes(context), ...undoRoutes(context) },
+  { ...verifyRoutes(context), ...undoRoutes(context), ...loginPages(context) },
   oldLogin,
 );

@@ -10,7 +10,7 @@ import {
   type IHttpApi,
 } from "aws-cdk-lib/aws-apigatewayv2";
 import { HttpLambdaIntegration } from "aws-cdk-lib/aws-apigatewayv2-integrations";
-import type { IFunction } from "aws-cdk-lib/aws-lambda";
+import { CfnPermission, type IFunction } from "aws-cdk-lib/aws-lambda";
 import type { Construct, IDependable } from "constructs";
 import { CORS_REQUEST_HEADERS } from "../contract/config";
 import { PATHS } from "../contract/routes";
@@ -69,6 +69,8 @@ export class Hosting {
   readonly entrance: IDependable[] = [];
   /** Where the functions and routes go: the API's stack, so that references between stacks run one way. */
   readonly scope: Construct;
+  /** Two functions can share a path, which then gets one OPTIONS route. */
+  private readonly routeKeys = new Set<string>();
   private readonly throttle: ThrottleProps;
   private readonly basePath: string;
   private readonly corsOrigins: string[];
@@ -97,7 +99,11 @@ export class Hosting {
       this.ownApi || this.corsOrigins.length === 0
         ? []
         : routeKeys.map((key) => key.replace(/^\w+/, "OPTIONS"));
-    return [...new Set([...routeKeys, ...preflights])].map((routeKey) => {
+    const newKeys = [...new Set([...routeKeys, ...preflights])].filter(
+      (key) => !this.routeKeys.has(`${basePath} ${key}`),
+    );
+    return newKeys.map((routeKey) => {
+      this.routeKeys.add(`${basePath} ${routeKey}`);
       const [method, subPath] = routeKey.split(" ");
       const path = basePath + subPath;
       const route = new HttpRoute(this.scope, basePath === this.basePath ? routeKey : `Root ${routeKey}`, {
@@ -113,6 +119,9 @@ export class Hosting {
         reason:
           "A login route must answer people who are not logged in. Its handler checks any credential itself.",
       });
+      // Otherwise an update could point a route at a function that it may not invoke yet.
+      const permissions = route.node.children.filter((child) => child instanceof CfnPermission);
+      route.node.defaultChild?.node.addDependency(...permissions);
       if (routeKey === `POST ${PATHS.login}`) this.slowDown(`POST ${path}`, route);
       return route;
     });

@@ -56,7 +56,11 @@ export class LoginFunctions {
     });
     mail.grantEnqueue(requestLink);
     grantHook(verifyLink, props.hooks?.directory);
-    if (config.signUp === "form") hosting.addRoutes(requestLink, ROUTES["sign-up"]);
+    hosting.addRoutes(verifyLink, ROUTES["login-pages"]);
+    if (config.signUp === "form") {
+      hosting.addRoutes(requestLink, ROUTES["sign-up"]);
+      hosting.addRoutes(verifyLink, ROUTES["sign-up-page"]);
+    }
     if (config.emailChange) {
       hosting.addRoutes(account, ROUTES["change-email"]);
       hosting.addRoutes(verifyLink, ROUTES.undo);

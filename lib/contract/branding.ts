@@ -3,7 +3,7 @@ export const BRANDING_FILE = "branding.json";
 
 export const LANGUAGES = ["en", "de", "fr", "es", "ja"] as const;
 
-const FORM = ["problem", "reason", "email", "next", "nextQuery", "hiddenFields"];
+const FORM = ["problem", "reason", "notice", "email", "next", "nextQuery", "hiddenFields"];
 const LANDING = ["problem", "reason", "email", "current", "token", "next", "hiddenFields"];
 const MAIL = [
   "title",

@@ -23,15 +23,20 @@ export const PATHS = {
 
 /** The routes, in the sets that the construct wires. Each handler must cover its sets. */
 export const ROUTES = {
-  "request-link": [`GET ${PATHS.login}`, `POST ${PATHS.login}`, `GET ${PATHS.sent}`, `POST ${PATHS.resend}`],
-  "sign-up": [`GET ${PATHS.signUp}`, `POST ${PATHS.signUp}`],
+  "request-link": [`POST ${PATHS.login}`, `POST ${PATHS.resend}`],
+  "sign-up": [`POST ${PATHS.signUp}`],
   "verify-link": [`GET ${PATHS.auth}`, `HEAD ${PATHS.auth}`, `POST ${PATHS.auth}`, `POST ${PATHS.code}`],
+  // These send on someone who is logged in. That takes reading the user, which request-link may not do.
+  "login-pages": [`GET ${PATHS.login}`, `GET ${PATHS.sent}`, `GET ${PATHS.code}`, `GET ${PATHS.resend}`],
+  "sign-up-page": [`GET ${PATHS.signUp}`],
   account: [
     `GET ${PATHS.me}`,
     `GET ${PATHS.loggedIn}`,
     `GET ${PATHS.sessions}`,
     `POST ${PATHS.endSession}`,
     `POST ${PATHS.endSessions}`,
+    `GET ${PATHS.endSession}`,
+    `GET ${PATHS.endSessions}`,
     `GET ${PATHS.logout}`,
     `POST ${PATHS.logout}`,
     `GET ${PATHS.loggedOut}`,
@@ -42,6 +47,7 @@ export const ROUTES = {
     `GET ${PATHS.provider}/{provider}`,
     `GET ${PATHS.provider}/{provider}/callback`,
     `POST ${PATHS.provider}/{provider}/address`,
+    `GET ${PATHS.provider}/{provider}/address`,
   ],
   token: [`POST ${PATHS.token}`, `GET ${PATHS.jwks}`, `GET ${PATHS.discovery}`],
 } as const;

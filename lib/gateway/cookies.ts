@@ -1,7 +1,7 @@
 import { serialize } from "cookie";
 import type { CoreConfig } from "../contract/config";
 
-export type CookieName = "session" | "browser" | "known";
+export type CookieName = "session" | "browser" | "known" | "probe" | "sent_on";
 
 const MAX_COOKIES_OF_A_NAME = 5;
 

@@ -5,6 +5,9 @@ import { addMark } from "./marks";
 import type { Item, Table } from "./table";
 import { recordOf } from "./table";
 
+/** Someone who opens an expired link weeks later asks for a new one, and should still get where it led. */
+const DESTINATION_KEPT_MS = 30 * 86_400_000;
+
 const KINDS: Record<LoginRequest["kind"], true> = {
   login: true,
   signUp: true,
@@ -37,7 +40,10 @@ export class DynamoRequests implements RequestStore {
 
   async put(request: LoginRequest): Promise<void> {
     // The id is random, so only our own retry can fail this condition. A late one must not wipe the pin.
-    const item = { ...request, ttl: ttlAfter(request.expiresAt) };
+    const item = {
+      ...request,
+      ttl: ttlAfter(request.expiresAt + (request.sealedNext ? DESTINATION_KEPT_MS : 0)),
+    };
     await this.table.put(keyOf.request(request.id), item, { condition: "attribute_not_exists(#pk)" });
   }
 

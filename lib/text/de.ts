@@ -187,4 +187,11 @@ export const de: Strings = {
   provider_not_fresh_title: "Eine neue Anmeldung ist nötig",
   provider_not_fresh:
     "Diese Seite verlangt eine frische Anmeldung, doch der Anbieter hat keine erneute verlangt. Nutzen Sie Ihre E-Mail-Adresse.",
+  tryAgain: "Erneut versuchen",
+  leavingTitle: "Einen Moment",
+  cookies_needed_title: "Cookies werden benötigt",
+  cookies_needed:
+    "Die Anmeldung braucht Cookies, und dieser Browser hat unseres nicht behalten. Erlauben Sie Cookies für diese Website, und versuchen Sie es erneut. Es wurde nichts verbraucht.",
+  loginAgainNotice:
+    "Sie sind als {current} angemeldet, doch die Seite hat Sie nicht eingelassen. Melden Sie sich erneut an, oder nutzen Sie eine andere Adresse.",
 };

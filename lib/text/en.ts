@@ -173,6 +173,13 @@ export const en = {
   provider_not_fresh_title: "A new login is needed",
   provider_not_fresh:
     "This page needs a login from just now, and the provider did not ask you to log in again. Use your email address.",
+  tryAgain: "Try again",
+  leavingTitle: "One moment",
+  cookies_needed_title: "Cookies are needed",
+  cookies_needed:
+    "Logging in needs cookies, and this browser did not keep ours. Allow cookies for this site and try again. Nothing has been used up.",
+  loginAgainNotice:
+    "You are logged in as {current}, but that page did not let you in. Log in again, or use another address.",
 };
 
 export type StringKey = keyof typeof en;

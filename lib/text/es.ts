@@ -177,4 +177,11 @@ export const es: Strings = {
   provider_not_fresh_title: "Hace falta iniciar sesión de nuevo",
   provider_not_fresh:
     "Esta página exige un inicio de sesión reciente y el proveedor no te lo ha vuelto a pedir. Usa tu correo.",
+  tryAgain: "Intentarlo de nuevo",
+  leavingTitle: "Un momento",
+  cookies_needed_title: "Hacen falta las cookies",
+  cookies_needed:
+    "Para iniciar sesión hacen falta cookies y este navegador no ha guardado la nuestra. Permite las cookies en este sitio e inténtalo de nuevo. No se ha gastado nada.",
+  loginAgainNotice:
+    "Has iniciado sesión como {current}, pero esa página no te ha dejado entrar. Vuelve a iniciar sesión o usa otra dirección.",
 };

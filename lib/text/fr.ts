@@ -186,4 +186,11 @@ export const fr: Strings = {
   provider_not_fresh_title: "Une nouvelle connexion est nécessaire",
   provider_not_fresh:
     "Cette page exige une connexion récente, et le fournisseur ne vous a pas demandé de vous reconnecter. Utilisez votre adresse e-mail.",
+  tryAgain: "Réessayer",
+  leavingTitle: "Un instant",
+  cookies_needed_title: "Les cookies sont nécessaires",
+  cookies_needed:
+    "La connexion nécessite des cookies, et ce navigateur n’a pas gardé le nôtre. Autorisez les cookies pour ce site et réessayez. Rien n’a été consommé.",
+  loginAgainNotice:
+    "Votre session est ouverte en tant que {current}, mais cette page vous a refusé l’accès. Reconnectez-vous, ou utilisez une autre adresse.",
 };

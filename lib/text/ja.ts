@@ -179,4 +179,11 @@ export const ja: Strings = {
   provider_not_fresh_title: "もう一度ログインが必要です",
   provider_not_fresh:
     "このページには直前のログインが必要ですが、プロバイダーは再ログインを求めませんでした。メールアドレスをご利用ください。",
+  tryAgain: "もう一度試す",
+  leavingTitle: "お待ちください",
+  cookies_needed_title: "Cookie が必要です",
+  cookies_needed:
+    "ログインには Cookie が必要ですが、このブラウザーには保存されませんでした。このサイトの Cookie を許可して、もう一度お試しください。リンクはまだ使えます。",
+  loginAgainNotice:
+    "{current} としてログインしていますが、そのページには入れませんでした。もう一度ログインするか、別のアドレスをお使いください。",
 };

@@ -21,8 +21,10 @@ function loggedOut({ config }: LoginContext, exchange: Exchange): Reply {
   if (exchange.credential.kind === "cookie") exchange.setCookie("session", "", 0);
   // It names the last request, whose address and destination the next visitor must not see.
   if (exchange.cookie("browser")) exchange.setCookie("browser", "", 0);
+  // Otherwise Back can bring a private page out of the back/forward cache, ours or the user's.
+  exchange.setHeader("clear-site-data", '"cache"');
   const next = config.afterLogout ?? exchange.site.paths.loggedOut;
-  return exchange.wantsJson ? exchange.json(200, { next }) : exchange.redirect(next);
+  return exchange.wantsJson ? exchange.json(200, { next }) : exchange.leaveFor(next);
 }
 
 function showSessions(context: LoginContext, exchange: Exchange, { user, sessionId }: CurrentSession): Reply {
@@ -75,7 +77,7 @@ export function accountRoutes(context: LoginContext, staffRules: readonly StaffR
     async "POST /me/sessions/end"(exchange) {
       const id = exchange.body().required("id");
       const login = await currentSession(context, exchange.credential);
-      if (!login) return exchange.refuse(401, "unauthorized");
+      if (!login) return exchange.loginFirst(exchange.site.paths.sessions);
       const ended = Object.hasOwn(login.user.sessions, id);
       if (ended) await endSession(context, login.user.id, id);
       if (id === login.sessionId) return loggedOut(context, exchange);
@@ -87,10 +89,13 @@ export function accountRoutes(context: LoginContext, staffRules: readonly StaffR
     async "POST /me/sessions/end-all"(exchange) {
       exchange.body();
       const login = await currentSession(context, exchange.credential);
-      if (!login) return exchange.refuse(401, "unauthorized");
+      if (!login) return exchange.loginFirst(exchange.site.paths.sessions);
       await changeUser(context, login.user.id, CHANGES.logOut);
       return loggedOut(context, exchange);
     },
+
+    "GET /me/sessions/end": (exchange) => exchange.redirect(exchange.site.paths.sessions),
+    "GET /me/sessions/end-all": (exchange) => exchange.redirect(exchange.site.paths.sessions),
 
     "GET /logout": (exchange) => exchange.page("logout", {}, {}),
 

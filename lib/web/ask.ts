@@ -1,6 +1,5 @@
 import type { AddressProblem } from "../auth/core/address";
 import type { LoginContext, MailingContext } from "../auth/core/ports";
-import type { Intent } from "../auth/core/requests";
 import { providerOf } from "../auth/core/requests";
 import { referenceOf } from "../auth/login/browser";
 import type { LinkRequestInput } from "../auth/login/mail/request-link";
@@ -11,6 +10,7 @@ import { describeDuration, describeTime } from "../text/render";
 import { browserOf, lastRequestOf, setBrowserCookie } from "./browser-cookie";
 import { clientIp } from "./client-ip";
 import type { Exchange, Failure, Reply } from "./exchange";
+import { nextQuery } from "./site";
 
 // What the forms that lead to a mail have in common.
 
@@ -20,7 +20,9 @@ export type FormValues = Partial<LinkRequestInput>;
 export function submitted(exchange: Exchange): Omit<LinkRequestInput, "intent"> {
   const body = exchange.body();
   const next = exchange.site.origins.destination(body.optional("next"));
-  return { email: body.optional("email") ?? "", next, fresh: body.optional("fresh") ? true : undefined };
+  const fresh = body.optional("fresh") ? true : undefined;
+  exchange.wayOn = { next, fresh };
+  return { email: body.optional("email") ?? "", next, fresh };
 }
 
 export function addressFailure(exchange: Exchange, problem: AddressProblem): Failure {
@@ -28,9 +30,9 @@ export function addressFailure(exchange: Exchange, problem: AddressProblem): Fai
 }
 
 /** The form from which a request came, filled in as it was. */
-export function editPathOf({ site: { paths } }: Exchange, intent: Intent | undefined): string {
+export function editPathOf({ site: { paths } }: Exchange, { intent, next }: FormValues): string {
   const provider = providerOf(intent);
-  if (provider) return `${paths.provider}/${provider}`;
+  if (provider) return `${paths.provider}/${provider}${nextQuery(next)}`;
   if (intent?.kind === "changeEmail") return `${paths.email}?again=1`;
   return `${intent?.kind === "signUp" ? paths.signUp : paths.login}?again=1`;
 }
@@ -54,7 +56,7 @@ export async function sentView(context: LoginContext, exchange: Exchange): Promi
     reference: request && referenceOf(request.id),
     expiresAt: request && describeTime(request.expiresAt, language),
     lifetime: describeDuration(context.config.linkMaxAge, Math.floor, language),
-    editPath: editPathOf(exchange, request),
+    editPath: editPathOf(exchange, request ? await inputOf(context, request) : {}),
   };
 }
 
@@ -89,7 +91,7 @@ export async function askForMail(
   if (outcome.ok) {
     await setBrowserCookie(context, exchange, outcome.browser);
     if (exchange.wantsJson) return exchange.json(202, { expiresIn: config.linkMaxAge });
-    return exchange.redirect(config.afterRequest ?? exchange.site.paths.sent);
+    return exchange.leaveFor(config.afterRequest ?? exchange.site.paths.sent);
   }
   if (outcome.reason === "ip_not_allowed") return exchange.refuse(403, outcome.reason);
 

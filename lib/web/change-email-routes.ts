@@ -42,7 +42,7 @@ export function changeEmailRoutes(
     async "POST /me/email"(exchange) {
       const typed = submitted(exchange);
       const login = await currentSession(context, exchange.credential);
-      if (!login) return exchange.refuse(401, "unauthorized");
+      if (!login) return exchange.loginFirst(exchange.site.paths.email);
       const refusal = emailChangeRefusal(staffRules, login);
       if (refusal) return exchange.refuse(403, refusal.reason);
       const { user, sessionId } = login;

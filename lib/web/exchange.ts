@@ -20,11 +20,23 @@ export interface Failure {
   readonly message: string;
 }
 
+/** By default it leads to the login page. */
+interface Button {
+  readonly action?: StringKey;
+  readonly actionPath?: string;
+}
+
+type MessageOptions = Button & { readonly reason?: string };
+
 /** One request, and the ways to answer it in the form that it asked for. */
 export class Exchange {
   readonly sendsJson: boolean;
   readonly wantsJson: boolean;
   readonly query: Fields;
+  /** Where the person was going. A page that refuses them offers a way on that keeps it. */
+  wayOn?: { readonly next?: string; readonly fresh?: boolean };
+  /** The page to which "try again" leads after an outage, if not the login page. */
+  retryPath?: string;
   private chosenWording?: Wording;
   private readonly setCookies: string[] = [];
   private readonly headers: Record<string, string> = {};
@@ -114,25 +126,51 @@ export class Exchange {
     return this.page(page, { ...view, reason: error, problem: message }, { error, message }, status);
   }
 
-  /** Shows a failure on a page of its own, with a button for what to do next. */
-  refuse(
+  /** A page with only a message and a button for what to do next. */
+  message(
+    title: string,
+    text: string,
+    json: object,
     status: number,
-    error: RefusalKey,
-    action: StringKey = "backToLogin",
-    actionPath = this.site.paths.login,
+    { reason, action = "backToLogin", actionPath = this.loginPath() }: MessageOptions = {},
   ): Reply {
-    const view = { title: this.text(`${error}_title`), action: this.text(action), actionPath };
-    return this.fail({ status, error, message: this.text(error) }, "problem", view);
+    return this.page(
+      "problem",
+      { title, problem: text, reason, action: this.text(action), actionPath },
+      json,
+      status,
+    );
+  }
+
+  /** Shows a failure on a page of its own. */
+  show({ status, error, message }: Failure, title: StringKey, button?: Button): Reply {
+    return this.message(this.text(title), message, { error, message }, status, { ...button, reason: error });
+  }
+
+  refuse(status: number, error: RefusalKey, action?: StringKey, actionPath?: string): Reply {
+    return this.show(this.failure(status, error), `${error}_title`, { action, actionPath });
+  }
+
+  unavailable(): Reply {
+    return this.retryPath
+      ? this.refuse(503, "unavailable", "tryAgain", this.retryPath)
+      : this.refuse(503, "unavailable");
+  }
+
+  /** The login page, with the destination if there is one. */
+  loginPath(): string {
+    return this.site.paths.login + nextQuery(this.wayOn?.next, this.wayOn?.fresh);
   }
 
   failure(status: number, error: StringKey, view?: View): Failure {
     return { status, error, message: this.text(error, view) };
   }
 
-  /** A browser that only wants to see a page is sent to the login, and comes back to `path`. */
+  /** Leads to the login page, from which the person comes back to `path`. After a form, a page first says why. */
   loginFirst(path: string): Reply {
+    this.wayOn = { next: path };
     if (this.wantsJson || this.method !== "GET") return this.refuse(401, "unauthorized");
-    return this.redirect(this.site.paths.login + nextQuery(path));
+    return this.redirect(this.loginPath());
   }
 
   unauthorized(): Reply {
@@ -145,6 +183,19 @@ export class Exchange {
 
   redirect(destination: string): Reply {
     return this.reply(303, "", { location: asLocation(destination) });
+  }
+
+  /**
+   * Leads from one of our forms to a page of the user's. A browser holds every redirect that follows a form to our
+   * `form-action`, and another origin may well redirect to a third. So there the form ends on a page that moves on.
+   */
+  leaveFor(destination: string): Reply {
+    const { own } = this.site.origins;
+    const followsForm = this.method === "POST" && this.header("sec-fetch-mode") === "navigate";
+    if (!followsForm || new URL(destination, own).origin === own) return this.redirect(destination);
+    this.setHeader("refresh", `0; url=${asLocation(destination)}`);
+    const button = { action: "confirmButton", actionPath: destination } as const;
+    return this.message(this.text("leavingTitle"), this.text("submitIntro"), {}, 200, button);
   }
 
   private reply(statusCode: number, body: string, headers: Record<string, string>): Reply {

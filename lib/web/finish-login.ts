@@ -66,7 +66,7 @@ function unconfirmed(
       token: error.credential,
     });
   if (error.credential) exchange.setCookie("session", error.credential, context.config.sessionMaxAge);
-  return exchange.refuse(503, "unavailable");
+  return exchange.unavailable();
 }
 
 async function loggedIn(
@@ -86,7 +86,7 @@ async function loggedIn(
     const known = withKnownAddress(await context.v3(), exchange.cookie("known"), user.email, context.now());
     exchange.setCookie("known", known, KNOWN_BROWSER_SECONDS);
   }
-  return exchange.wantsJson ? exchange.json(200, result) : exchange.redirect(result.next);
+  return exchange.wantsJson ? exchange.json(200, result) : exchange.leaveFor(result.next);
 }
 
 /** Makes an attempt to log in, and gives the answer and the cookies for its outcome. Every way in ends here. */

@@ -2,6 +2,7 @@ import { hash } from "node:crypto";
 import { type Branding, inlineBlocks } from "../contract/branding";
 import { paletteOf, type Scheme } from "../text/palette";
 import { Markup } from "../text/render";
+import { SCRIPT } from "./page-script";
 
 const STYLE = `
 :root{color-scheme:light dark;--card:#fff;--text:#16181d;--soft:#515866;--line:#dfe2e8;--edge:#7c8494;--bad:#b3261e}
@@ -37,18 +38,6 @@ ul{margin:0 0 1.25rem;padding:0;list-style:none;border-bottom:1px solid var(--li
 li{display:flex;gap:1rem;align-items:center;justify-content:space-between;padding:.75rem 0;border-top:1px solid var(--line)}
 li span{display:block;color:var(--soft);font-size:.875rem}
 li form{flex:none}
-`;
-
-/**
- * Sends each form once, since a second click would cancel the answer that carries the cookie. A page that is
- * only being prerendered has not been opened by anyone yet, and waits.
- */
-const SCRIPT = `
-let sent=0;
-addEventListener("submit",e=>{if(Date.now()-sent<5000)e.preventDefault();else sent=Date.now()});
-addEventListener("pageshow",e=>{if(e.persisted)sent=0});
-const go=()=>{const f=document.querySelector("form[data-submit]");if(f){sent=Date.now();f.submit()}};
-document.prerendering?document.addEventListener("prerenderingchange",go):go();
 `;
 
 export const LAYOUT = `<!doctype html>
@@ -93,6 +82,7 @@ export function contentSecurityPolicy(branding: Branding, redirectOrigins: reado
     ["default-src 'none'"],
     ["style-src", ...hashes("style"), ...own],
     ["script-src", ...hashes("script")],
+    ["connect-src 'self'"],
     ["img-src data:", ...own, ...(branding.logoUrl ? [new URL(branding.logoUrl).origin] : [])],
     ...own.map((source) => ["font-src", source]),
     // Browsers hold a form's redirect to this list too.

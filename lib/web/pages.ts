@@ -40,6 +40,7 @@ const CODE_FIELD = `${CODE_INPUT}
 // Links, since a browser holds a form's redirect to the content security policy.
 const PROVIDERS = `{{#providers.length}}<p class="divider">{{t.or}}</p>{{/providers.length}}
 {{#providers}}<a class="quiet button" href="{{href}}" rel="nofollow">{{label}}</a>{{/providers}}`;
+const NOTICE = `{{#notice}}<p class="notice" role="alert">{{notice}}</p>{{/notice}}`;
 const SWITCH = "{{#current}}<p>{{t.confirmSwitch}}</p>{{/current}}";
 const LOGOUT_FORM = `<form method="post" action="{{paths.logout}}"><button type="submit">{{t.logoutButton}}</button></form>`;
 
@@ -47,7 +48,8 @@ const LOGOUT_FORM = `<form method="post" action="{{paths.logout}}"><button type=
 const PAGES: Record<PageName, Page> = {
   login: {
     title: "loginTitle",
-    body: `<p>{{t.loginIntro}}</p>
+    body: `${NOTICE}
+<p>{{t.loginIntro}}</p>
 <form method="post" action="{{paths.login}}" novalidate>
 {{hiddenFields}}
 ${emailField("{{t.emailLabel}}")}
@@ -58,7 +60,8 @@ ${PROVIDERS}
   },
   signUp: {
     title: "signUpTitle",
-    body: `<p>{{t.signUpIntro}}</p>
+    body: `${NOTICE}
+<p>{{t.signUpIntro}}</p>
 <form method="post" action="{{paths.signUp}}" novalidate>
 {{hiddenFields}}
 ${emailField("{{t.emailLabel}}", "invalidEmail")}
@@ -71,7 +74,7 @@ ${PROVIDERS}
   },
   sent: {
     title: "sentTitle",
-    body: `{{#notice}}<p class="notice" role="alert">{{notice}}</p>{{/notice}}
+    body: `${NOTICE}
 <p>{{#email}}{{t.sentIntro}}{{/email}}{{^email}}{{t.sentIntroUnknown}}{{/email}}</p>
 <p>{{t.sentCodeIntro}}</p>
 <form method="post" action="{{paths.code}}">

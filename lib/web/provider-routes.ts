@@ -16,6 +16,7 @@ import {
   spendHandshake,
 } from "../auth/login/provider/handshake";
 import { type Assertion, proveByProvider } from "../auth/login/provider/provider-proof";
+import { currentSession } from "../auth/users/sessions";
 import type { ProviderFunctionConfig, ProviderRules } from "../contract/providers";
 import { PATHS } from "../contract/routes";
 import type { ProviderClient } from "../providers/client";
@@ -24,13 +25,13 @@ import type { View } from "../text/render";
 import { addressFailure, askForMail, rateLimitFailure } from "./ask";
 import { browserOf, setBrowserCookie } from "./browser-cookie";
 import { clientIp } from "./client-ip";
+import { keepsCookies } from "./cookie-probe";
 import type { Exchange, Failure, Reply } from "./exchange";
 import type { Attempt } from "./finish-login";
 import { finishLogin } from "./finish-login";
 import { BadInput } from "./input";
 import { hiddenFields } from "./pages";
 import type { Routes } from "./router";
-import { nextQuery } from "./site";
 
 type ProviderContext = MailingContext<ProviderFunctionConfig>;
 type ProviderRefusal =
@@ -62,11 +63,7 @@ const refuse = (exchange: Exchange, refusal: ProviderRefusal): Reply =>
   exchange.refuse(refusal === "provider_unavailable" ? 502 : 403, refusal);
 
 const showFailure = (exchange: Exchange, failure: Failure): Reply =>
-  exchange.fail(failure, "problem", {
-    title: exchange.text("login_refused_title"),
-    action: exchange.text("backToLogin"),
-    actionPath: exchange.site.paths.login,
-  });
+  exchange.show(failure, "login_refused_title");
 
 function proveView(
   exchange: Exchange,
@@ -85,12 +82,12 @@ function proveView(
 async function start(context: ProviderContext, exchange: Exchange, provider: Provider): Promise<Reply> {
   const next = exchange.site.origins.destination(exchange.query.optional("next"));
   const fresh = exchange.query.optional("fresh") ? true : undefined;
+  exchange.wayOn = { next, fresh };
   // Another site must not spend the visitor's allowance, or change their session, without a press of our button.
   const from = exchange.header("referer")?.match(/^https?:\/\/[^/]+/)?.[0];
   const isFromOurPage = exchange.site.origins.allowsChange(from, exchange.header("sec-fetch-site"));
   const canServe = !fresh || context.config.freshProviders?.includes(provider.id);
-  if (!isFromOurPage || !canServe)
-    return exchange.redirect(exchange.site.paths.login + nextQuery(next, fresh));
+  if (!isFromOurPage || !canServe) return exchange.redirect(exchange.loginPath());
   const begun = await beginHandshake(context, {
     provider: provider.id,
     next,
@@ -147,17 +144,32 @@ async function checkCallback(
   }
 }
 
+async function refuseCallback(
+  context: ProviderContext,
+  exchange: Exchange,
+  reason: ProviderRefusal,
+): Promise<Reply> {
+  if (reason !== "provider_state" || exchange.wantsJson) return refuse(exchange, reason);
+  if (!keepsCookies(exchange)) return exchange.refuse(403, "cookies_needed");
+  // Back or a reload reaches the callback a second time.
+  const isLoggedIn = (await currentSession(context, exchange.credential)) !== undefined;
+  return isLoggedIn
+    ? exchange.redirect(exchange.site.afterLogin(exchange.wayOn?.next))
+    : refuse(exchange, reason);
+}
+
 async function finish(context: ProviderContext, exchange: Exchange, provider: Provider): Promise<Reply> {
   const browser = await browserOf(context, exchange);
   const request = await findHandshake(context, provider.id, exchange.query.optional("state") ?? "", browser);
   const next = await destinationOf(context, request);
+  exchange.wayOn = { next, fresh: request?.fresh };
   const conclude = (run: Attempt<ProviderRefusal>["run"]): Promise<Reply> =>
     finishLogin<ProviderRefusal>(context, exchange, {
       method: "provider",
       provider: provider.id,
       next,
       run,
-      refuse: (reason) => refuse(exchange, reason),
+      refuse: (reason) => refuseCallback(context, exchange, reason),
     });
 
   const callback =
@@ -184,6 +196,7 @@ async function askToProve(context: ProviderContext, exchange: Exchange, provider
   const [sealed, typed] = [body.required("pending"), body.optional("email") ?? ""];
   const pending = await openPending(context, sealed, await browserOf(context, exchange));
   if (pending?.attach.provider !== provider.id) return refuse(exchange, "provider_state");
+  exchange.wayOn = { next: pending.next };
   const onFailure = (failure: Failure) =>
     exchange.fail(failure, "proveEmail", proveView(exchange, provider, sealed, typed));
   const parsed = parseAddress(typed);
@@ -204,6 +217,7 @@ export function providerRoutes(context: ProviderContext, providers: readonly Pro
   return {
     "GET /login/with/{provider}": (exchange) => start(context, exchange, named(exchange)),
     "GET /login/with/{provider}/callback": (exchange) => finish(context, exchange, named(exchange)),
+    "GET /login/with/{provider}/address": (exchange) => exchange.redirect(exchange.site.paths.login),
     "POST /login/with/{provider}/address": (exchange) => askToProve(context, exchange, named(exchange)),
   };
 }

@@ -3,7 +3,7 @@ import type { LoginContext, MailingContext } from "../auth/core/ports";
 import { inputOf } from "../auth/login/mail/request-link";
 import type { View } from "../text/render";
 import type { FormValues } from "./ask";
-import { addressFailure, askForMail, editPathOf, prefill, sentView, submitted } from "./ask";
+import { addressFailure, askForMail, sentView, submitted } from "./ask";
 import { lastRequestOf } from "./browser-cookie";
 import type { Exchange, Failure, Reply } from "./exchange";
 import { guardedFields, honeypotVerdict } from "./honeypot";
@@ -51,30 +51,22 @@ async function askToLogIn(context: MailingContext, exchange: Exchange): Promise<
 async function resend(context: MailingContext, exchange: Exchange): Promise<Reply> {
   exchange.body();
   const request = await lastRequestOf(context, exchange);
+  // That page sends on someone who has logged in meanwhile.
+  if (!request && !exchange.wantsJson && exchange.cookie("session"))
+    return exchange.redirect(exchange.site.paths.sent);
   if (!request) return exchange.refuse(403, "no_request", "newLink");
   if (request.kind === "staff" && context.now() >= request.staff.resendUntil)
     return exchange.refuse(403, "provider_state");
   return askForMail(context, exchange, {
     input: await inputOf(context, request),
     isBot: request.byBot,
-    onFailure: (failure) => exchange.fail(failure, "sent", {}),
+    onFailure: async (failure) => exchange.fail(failure, "sent", await sentView(context, exchange)),
   });
 }
 
 export function requestRoutes(context: MailingContext): Routes<"request-link"> {
   return {
-    async "GET /login"(exchange) {
-      const values = await prefill(context, exchange);
-      const { intent } = values;
-      if (intent?.kind === "signUp" || intent?.kind === "changeEmail")
-        return exchange.redirect(editPathOf(exchange, intent));
-      return exchange.page("login", await formView(context, exchange, values), { next: values.next });
-    },
     "POST /login": (exchange) => askToLogIn(context, exchange),
     "POST /login/resend": (exchange) => resend(context, exchange),
-    async "GET /login/sent"(exchange) {
-      const view = await sentView(context, exchange);
-      return exchange.page("sent", view, { email: view.email });
-    },
   };
 }

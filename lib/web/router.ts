@@ -9,15 +9,6 @@ import { Site } from "./site";
 export type Route = (exchange: Exchange) => Promise<Reply> | Reply;
 export type Routes<Name extends RouteSet> = Readonly<Record<RouteOf<Name>, Route>>;
 
-function badInput(exchange: Exchange, { status, code, message }: BadInput): Reply {
-  const view = {
-    title: exchange.text("badRequestTitle"),
-    action: exchange.text("backToLogin"),
-    actionPath: exchange.site.paths.login,
-  };
-  return exchange.fail({ status, error: code, message }, "problem", view);
-}
-
 /** Routes by the gateway's route key. The path would not do: it varies with the stage and the domain. */
 export function webHandler(
   context: LoginContext,
@@ -43,9 +34,13 @@ export function webHandler(
       }
       return await route(exchange);
     } catch (error) {
-      if (error instanceof BadInput) return badInput(exchange, error);
+      if (error instanceof BadInput)
+        return exchange.show(
+          { status: error.status, error: error.code, message: error.message },
+          "badRequestTitle",
+        );
       context.log.error("request failed", error, { route: event.routeKey });
-      return exchange.refuse(503, "unavailable");
+      return exchange.unavailable();
     }
   }
 

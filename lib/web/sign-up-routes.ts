@@ -6,7 +6,7 @@ import { checkFields } from "../auth/users/profile";
 import type { FieldMode } from "../contract/config";
 import type { View } from "../text/render";
 import type { FormValues } from "./ask";
-import { addressFailure, askForMail, prefill, submitted } from "./ask";
+import { addressFailure, askForMail, submitted } from "./ask";
 import type { Exchange, Failure, Reply } from "./exchange";
 import { honeypotVerdict } from "./honeypot";
 import { formView } from "./request-routes";
@@ -15,7 +15,11 @@ import type { Routes } from "./router";
 const FIELDS = ["name", "username"] as const;
 const fieldView = (mode: FieldMode): object | false => mode !== "off" && { required: mode === "required" };
 
-async function signUpView(context: LoginContext, exchange: Exchange, values: FormValues): Promise<View> {
+export async function signUpView(
+  context: LoginContext,
+  exchange: Exchange,
+  values: FormValues,
+): Promise<View> {
   const { name, username } = context.config.signUpFields;
   return {
     ...(await formView(context, exchange, values)),
@@ -70,13 +74,6 @@ async function askToSignUp(context: MailingContext, exchange: Exchange): Promise
 
 export function signUpRoutes(context: MailingContext): Routes<"sign-up"> {
   return {
-    async "GET /signup"(exchange) {
-      const values = await prefill(context, exchange);
-      return exchange.page("signUp", await signUpView(context, exchange, values), {
-        next: values.next,
-        fields: context.config.signUpFields,
-      });
-    },
     "POST /signup": (exchange) => askToSignUp(context, exchange),
   };
 }

@@ -12,15 +12,8 @@ function formView({ config }: LoginContext, token: string): View {
 }
 
 async function showUndo(context: LoginContext, exchange: Exchange): Promise<Reply> {
-  if (exchange.query.optional("done")) {
-    const view = {
-      title: exchange.text("undoneTitle"),
-      problem: exchange.text("undoneIntro"),
-      action: exchange.text("backToLogin"),
-      actionPath: exchange.site.paths.login,
-    };
-    return exchange.page("problem", view, {});
-  }
+  if (exchange.query.optional("done"))
+    return exchange.message(exchange.text("undoneTitle"), exchange.text("undoneIntro"), {}, 200);
   const token = tidyToken(exchange.query.optional(context.config.tokens.parameterName) ?? "");
   const link = await readUndoLink(context, token);
   return link.ok

@@ -1,109 +1,150 @@
 import type { LoginContext, MailingContext } from "../auth/core/ports";
 import { parseCode } from "../auth/login/mail/codes";
-import { openLink } from "../auth/login/mail/landing";
-import { denialOf, type RedeemRefusal, redeemCode, redeemLink } from "../auth/login/mail/redeem";
+import { destinationForUser, openLink } from "../auth/login/mail/landing";
+import type { Redeemed, RedeemRefusal } from "../auth/login/mail/redeem";
+import { denialOf, redeemCode, redeemLink } from "../auth/login/mail/redeem";
+import { currentSession } from "../auth/users/sessions";
 import { tidyToken } from "../gateway/link-token";
 import type { View } from "../text/render";
 import { sentView } from "./ask";
-import type { Exchange, Reply } from "./exchange";
+import { blocksCookies, probeCookies } from "./cookie-probe";
+import type { Exchange, Failure, Reply } from "./exchange";
 import { finishLogin, visitorOf } from "./finish-login";
-import { hiddenFields, type PageName } from "./pages";
+import type { Fields } from "./input";
+import type { CodeProblem, OpenedLink } from "./link-refusals";
+import { landingPath, newLinkPath, pastOldLink, refusalPage } from "./link-refusals";
+import { hiddenFields } from "./pages";
 import type { Routes } from "./router";
+import { destinationAfterWaiting } from "./send-on";
 
-type CodeProblem = "code_required" | "wrong_code" | "invalid_code";
+const isCodeProblem = (reason: RedeemRefusal | CodeProblem): reason is CodeProblem =>
+  reason === "code_required" || reason === "wrong_code" || reason === "invalid_code";
 
-/** The page with the code field, to show again when the code was not accepted. */
-interface CodeForm {
-  readonly page: PageName;
-  view(): Promise<View> | View;
+const codeFailure = (exchange: Exchange, problem: CodeProblem): Failure =>
+  exchange.failure(problem === "invalid_code" ? 400 : 403, problem);
+
+function openedLink({ site }: Exchange, fields: Fields): OpenedLink {
+  return {
+    token: tidyToken(fields.required(site.config.tokens.parameterName)),
+    next: site.origins.destination(fields.optional("next")),
+  };
 }
 
-function refusalPage(exchange: Exchange, refusal: Exclude<RedeemRefusal, CodeProblem>): Reply {
-  const { paths } = exchange.site;
-  if (refusal === "username_taken")
-    return exchange.refuse(403, refusal, "signUpTitle", `${paths.signUp}?again=1`);
-  if (refusal === "email_taken") return exchange.refuse(403, refusal, "changeEmailTitle", paths.email);
-  const newLinkIsNoUse = ["group_denied", "ip_not_allowed", "other_login", "login_refused"].includes(refusal);
-  return newLinkIsNoUse
-    ? exchange.refuse(403, refusal)
-    : exchange.refuse(403, refusal, "newLink", `${paths.login}?again=1`);
-}
-
-async function refuse(
-  exchange: Exchange,
-  refusal: RedeemRefusal | CodeProblem,
-  form: CodeForm,
-): Promise<Reply> {
-  if (refusal !== "code_required" && refusal !== "wrong_code" && refusal !== "invalid_code")
-    return refusalPage(exchange, refusal);
-  const failure = exchange.failure(refusal === "invalid_code" ? 400 : 403, refusal);
-  return exchange.fail(failure, form.page, exchange.wantsJson ? {} : await form.view());
-}
-
-function landingView({ config }: LoginContext, token: string, next: string | undefined): View {
-  return { token, next, hiddenFields: hiddenFields({ [config.tokens.parameterName]: token, next }) };
+function landingView(exchange: Exchange, { token, next }: OpenedLink): View {
+  const values = { [exchange.site.config.tokens.parameterName]: token, next, ...probeCookies(exchange) };
+  return { token, next, hiddenFields: hiddenFields(values) };
 }
 
 export async function showLanding(context: LoginContext, exchange: Exchange): Promise<Reply> {
-  const token = tidyToken(exchange.query.required(context.config.tokens.parameterName));
-  // Mailed links have no such parameter. It is how `authenticate({ permanent })` finds its way back.
-  const next = exchange.site.origins.destination(exchange.query.optional("next"));
-  const landing = await openLink(context, token, await visitorOf(context, exchange), {
-    comesFromPage: next !== undefined,
-    fresh: Boolean(exchange.query.optional("fresh")),
+  const { query, site } = exchange;
+  // A tab is left on this address, without the token, after a wrong code.
+  const isReopened = exchange.rawQuery === "" && exchange.header("accept")?.includes("text/html");
+  if (isReopened) return exchange.redirect(site.paths.sent);
+  const opened = openedLink(exchange, query);
+  exchange.retryPath = landingPath(exchange, opened);
+  const landing = await openLink(context, opened.token, await visitorOf(context, exchange), {
+    comesFromPage: opened.next !== undefined,
+    fresh: Boolean(query.optional("fresh")),
   });
-  const view = landingView(context, token, next);
-  if (!landing.ok) return refuse(exchange, landing.reason, { page: "code", view: () => view });
-  if (landing.step === "proceed") return exchange.redirect(exchange.site.afterLogin(landing.next ?? next));
+  if (!landing.ok) return refusalPage(context, exchange, landing.reason, opened);
+  if (landing.step === "proceed") return exchange.redirect(site.afterLogin(landing.next ?? opened.next));
 
   const { step, email, current, changesEmail } = landing;
   if (step === "deny") {
     // The link is sound, so this is no error.
     const reason = denialOf(changesEmail);
-    return exchange.page(
-      "problem",
-      { reason, title: exchange.text(`${reason}_title`), problem: exchange.text(reason) },
-      { step },
-    );
+    const button = changesEmail
+      ? {}
+      : ({ action: "newLink", actionPath: await newLinkPath(context, exchange, opened) } as const);
+    return exchange.message(exchange.text(`${reason}_title`), exchange.text(reason), { step }, 200, {
+      ...button,
+      reason,
+    });
   }
   const title = changesEmail ? exchange.text("changeEmailTitle") : undefined;
-  return exchange.page(
-    step,
-    { ...view, title, current, changesEmail, email: step === "code" ? undefined : email },
-    { step },
+  const view = {
+    ...landingView(exchange, opened),
+    title,
+    current,
+    changesEmail,
+    email: step === "code" ? undefined : email,
+  };
+  return exchange.page(step, view, { step });
+}
+
+async function refuseLink(
+  context: LoginContext,
+  exchange: Exchange,
+  opened: OpenedLink,
+  reason: RedeemRefusal | CodeProblem,
+): Promise<Reply> {
+  if (isCodeProblem(reason))
+    return exchange.fail(codeFailure(exchange, reason), "code", landingView(exchange, opened));
+  // The form may have been sent a second time, from another tab or after Back.
+  const mayBeRepeat = !exchange.wantsJson && ["link_used", "link_expired", "link_invalid"].includes(reason);
+  const user = mayBeRepeat ? (await currentSession(context, exchange.credential))?.user : undefined;
+  const found = user && (await destinationForUser(context, opened.token, user));
+  if (found?.isSatisfied) return exchange.leaveFor(exchange.site.afterLogin(found.next ?? opened.next));
+  return refusalPage(context, exchange, reason, opened);
+}
+
+async function refuseCode(
+  context: LoginContext,
+  exchange: Exchange,
+  reason: RedeemRefusal | CodeProblem,
+): Promise<Reply> {
+  const next = exchange.wantsJson ? undefined : await destinationAfterWaiting(context, exchange);
+  if (next) return exchange.leaveFor(next);
+  if (!isCodeProblem(reason)) return refusalPage(context, exchange, reason);
+  return exchange.fail(
+    codeFailure(exchange, reason),
+    "sent",
+    exchange.wantsJson ? {} : await sentView(context, exchange),
   );
+}
+
+async function withDestination(
+  context: LoginContext,
+  exchange: Exchange,
+  redeemed: Redeemed,
+): Promise<Redeemed> {
+  return redeemed.ok ? { ...(await pastOldLink(context, exchange, redeemed)), ok: true } : redeemed;
+}
+
+function submitLink(context: MailingContext, exchange: Exchange): Promise<Reply> | Reply {
+  const body = exchange.body();
+  const opened = openedLink(exchange, body);
+  exchange.retryPath = landingPath(exchange, opened);
+  if (blocksCookies(exchange))
+    return exchange.refuse(403, "cookies_needed", "tryAgain", landingPath(exchange, opened));
+  const typed = body.optional("code")?.trim();
+  const code = typed ? parseCode(typed) : undefined;
+  if (typed && !code) return refuseLink(context, exchange, opened, "invalid_code");
+  return finishLogin<RedeemRefusal>(context, exchange, {
+    method: "link",
+    next: opened.next,
+    run: async (visitor) =>
+      withDestination(context, exchange, await redeemLink(context, opened.token, code, visitor)),
+    refuse: (reason) => refuseLink(context, exchange, opened, reason),
+  });
+}
+
+function submitCode(context: MailingContext, exchange: Exchange): Promise<Reply> {
+  exchange.retryPath = exchange.site.paths.sent;
+  const code = parseCode(exchange.body().optional("code") ?? "");
+  if (!code) return refuseCode(context, exchange, "invalid_code");
+  return finishLogin<RedeemRefusal>(context, exchange, {
+    method: "code",
+    run: async (visitor) => withDestination(context, exchange, await redeemCode(context, code, visitor)),
+    refuse: (reason) => refuseCode(context, exchange, reason),
+  });
 }
 
 export function verifyRoutes(context: MailingContext): Routes<"verify-link"> {
   return {
     "GET /login/auth": (exchange) => showLanding(context, exchange),
     "HEAD /login/auth": (exchange) => showLanding(context, exchange),
-
-    "POST /login/auth"(exchange) {
-      const body = exchange.body();
-      const token = tidyToken(body.required(context.config.tokens.parameterName));
-      const typed = body.optional("code")?.trim();
-      const next = exchange.site.origins.destination(body.optional("next"));
-      const form: CodeForm = { page: "code", view: () => landingView(context, token, next) };
-      const code = typed ? parseCode(typed) : undefined;
-      if (typed && !code) return refuse(exchange, "invalid_code", form);
-      return finishLogin<RedeemRefusal>(context, exchange, {
-        method: "link",
-        next,
-        run: (visitor) => redeemLink(context, token, code, visitor),
-        refuse: (refusal) => refuse(exchange, refusal, form),
-      });
-    },
-
-    "POST /login/code"(exchange) {
-      const code = parseCode(exchange.body().optional("code") ?? "");
-      const form: CodeForm = { page: "sent", view: () => sentView(context, exchange) };
-      if (!code) return refuse(exchange, "invalid_code", form);
-      return finishLogin<RedeemRefusal>(context, exchange, {
-        method: "code",
-        run: (visitor) => redeemCode(context, code, visitor),
-        refuse: (refusal) => refuse(exchange, refusal, form),
-      });
-    },
+    "POST /login/auth": (exchange) => submitLink(context, exchange),
+    "POST /login/code": (exchange) => submitCode(context, exchange),
   };
 }

@@ -89,8 +89,9 @@ describe("a link works once", () => {
     const mail = await stack.ask(browser, (await stack.logIn()).email);
     const calls = await stack.callsDuring(async () => {
       for (const client of [browser, stack.client()]) {
-        expect(await client.send("HEAD", mail.link)).toMatchObject({ status: 200, text: "", setCookies: [] });
+        expect(await client.send("HEAD", mail.link)).toMatchObject({ status: 200, text: "" });
         expect(await client.get(mail.link)).toMatchObject({ status: 200, setCookies: [] });
+        expect(client.session).toBeUndefined();
       }
     });
     expect(tally(calls.map((call) => call.operation))).toEqual({ BatchGetItem: 4 });

@@ -1,4 +1,5 @@
 import type { LoginContext } from "../../core/ports";
+import type { User } from "../../core/records";
 import type { LinkRequest } from "../../core/requests";
 import { asMailedRequest, providerOf } from "../../core/requests";
 import type { Refusal } from "../../core/result";
@@ -102,4 +103,19 @@ export async function openLink(
     current: otherUser && (otherUser.email ?? otherUser.id),
     changesEmail,
   };
+}
+
+/** Whether being logged in as this user is all that the link was for, and if so where it leads. */
+export async function destinationForUser(
+  context: LoginContext,
+  token: string,
+  user: User,
+): Promise<{ readonly isSatisfied: boolean; readonly next?: string }> {
+  const link = await readLoginLink(context, token);
+  if (!link.ok) return { isSatisfied: link.unverifiedUserId === user.id };
+  const { proof, request } = link;
+  const isUnmadeChange = request?.kind === "changeEmail" && request.email !== user.email;
+  return proof.user?.id === user.id && !isUnmadeChange
+    ? { isSatisfied: true, next: proof.next }
+    : { isSatisfied: false };
 }
