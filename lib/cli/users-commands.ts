@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { iso } from "../auth/core/iso";
 import { limitsOn } from "../auth/core/limits";
 import { identitiesOf, identityField, type User } from "../auth/core/records";
 import type { RecoverOptions } from "../auth/support/recover";
@@ -6,6 +7,7 @@ import { recoverUser } from "../auth/support/recover";
 import { changeUser, createUser, deleteUser } from "../auth/users/accounts";
 import type { Change } from "../auth/users/changes";
 import { CHANGES } from "../auth/users/changes";
+import { liveFormerAddresses } from "../auth/users/former-addresses";
 import { canonicalAddress, profileOf, type UserFields } from "../auth/users/profile";
 import { action, type Invocation, type Result } from "./action";
 import { lookUp, nameOf, userNamed } from "./find-user";
@@ -40,9 +42,19 @@ const CHANGE_COMMANDS: Readonly<Record<string, ChangeCommand>> = {
   },
 };
 
+/** An operator who has just restored an account should know who can still take it away. */
+function undoWarnings(user: User): string[] {
+  return liveFormerAddresses(user, Date.now())
+    .filter(({ email }) => email !== user.email)
+    .map(
+      ({ email, expiresAt }) =>
+        `${email} can take the account back until ${iso(expiresAt)}. "sesame users recover" ends that.`,
+    );
+}
+
 const report = (done: string, user: User): Result => ({
   json: profileOf(user),
-  text: `${done} ${nameOf(user)}.`,
+  text: [`${done} ${nameOf(user)}.`, ...undoWarnings(user)].join("\n"),
 });
 const groupsArgument = (text: string, earlier: string[] = []): string[] => [
   ...earlier,

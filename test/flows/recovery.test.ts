@@ -1,4 +1,5 @@
 import { newAddress, otherCode, tally, times } from "../support/basics";
+import { FAULTS } from "../support/faults";
 import { useProviders } from "../support/oidc";
 
 const stack = useProviders({ any: {} });
@@ -148,6 +149,34 @@ describe('the "This was not me" link', () => {
     expect(await works(intrudersUndo)).toBe(true);
     await restore(owner);
     expect(await works(intrudersUndo)).toBe(false);
+  });
+
+  test("of an intruder does not become the first once the owner's has expired", async () => {
+    const { owner, intruder, email } = await takeOver();
+    stack.advance(WEEK - 60);
+    const intrudersUndo = await stack.changeAddress(intruder);
+    expect((await stack.cli("users", "enable", owner.user.id)).stdout).toContain(
+      `${email} can take the account back`,
+    );
+    stack.advance(120);
+    await stack.call("users.update", owner.user.id, { email: owner.email });
+    expect(await works(intrudersUndo)).toBe(false);
+    stack.advance(-WEEK - 60);
+  });
+
+  test("ends when the user is disabled", async () => {
+    const { owner, notice } = await takeOver();
+    for (const action of ["disable", "enable"]) await stack.call(`users.${action}`, owner.user.id);
+    expect(await works(notice)).toBe(false);
+  });
+
+  test("is sent even if every answer to the change's write is lost", async () => {
+    const owner = await stack.logIn();
+    stack.fault = (call, proceed) =>
+      call.operation === "UpdateItem" && call.input.Key.pk.S.startsWith("USER#")
+        ? FAULTS["committed, with every reply lost"](proceed)
+        : undefined;
+    expect(await works(await stack.changeAddress(owner))).toBe(true);
   });
 
   test("locks the account if the owner has made a second one meanwhile, and works once that is gone", async () => {

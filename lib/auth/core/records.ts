@@ -42,6 +42,8 @@ export interface FormerAddress {
   readonly requestId: string;
   readonly email: string;
   readonly expiresAt: number;
+  /** The change came while an earlier one could still be undone, so this address may be an intruder's. */
+  readonly followsAnother?: true;
 }
 
 export interface User extends Epochs {

@@ -34,7 +34,12 @@ const revokeLinks: Change = (user, now) => ({
   linkEpoch: user.linkEpoch + 1,
   ...onlyEarliestUndo(user, now),
 });
-const disable: Change = (user, now) => ({ active: false, sessions: {}, ...revokeLinks(user, now) });
+const disable: Change = (user, now) => ({
+  active: false,
+  sessions: {},
+  ...revokeLinks(user, now),
+  formerAddresses: null,
+});
 const enable: Change = () => ({ active: true });
 const logOut: Change = () => ({ sessions: {} });
 

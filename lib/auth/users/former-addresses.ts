@@ -22,7 +22,11 @@ export function afterOwnMove(user: User, email: string, requestId: string, now: 
   const returnedTo = entries.findIndex((entry) => entry.email === email);
   if (returnedTo >= 0) return keeping(entries.slice(0, returnedTo + 1));
   if (!user.email || entries.length >= MAX_FORMER_ADDRESSES) return keeping(entries);
-  return keeping([...entries, { requestId, email: user.email, expiresAt: now + UNDO_LIFETIME_MS }]);
+  const followsAnother = entries.length > 0 || undefined;
+  return keeping([
+    ...entries,
+    { requestId, email: user.email, expiresAt: now + UNDO_LIFETIME_MS, followsAnother },
+  ]);
 }
 
 /** For a link that has been used: it ends with all later ones. */
@@ -37,11 +41,13 @@ export function afterUndo(user: User, requestId: string, now: number): UserPatch
 }
 
 /**
- * For an operator's action against an intruder. The earliest link stays, because an app may let the intruder cause
- * the same action.
+ * For an action that is meant to shut an intruder out. The first address keeps its link, since the intruder may be the
+ * one who acts: an app's "change password" button can bump the stamp, for example.
  */
 export function onlyEarliestUndo(user: User, now: number): UserPatch {
-  return user.formerAddresses ? keeping(liveFormerAddresses(user, now).slice(0, 1)) : {};
+  return user.formerAddresses
+    ? keeping(liveFormerAddresses(user, now).filter((entry) => !entry.followsAnother))
+    : {};
 }
 
 export function withoutExpiredUndos(user: User, now: number): UserPatch {

@@ -18,8 +18,7 @@ const OPERATIONS = [
     user.active = !user.active;
     if (user.active) return;
     model.linksRevoked(user);
-    model.end(user, model.sessions);
-    model.keepEarliestUndo(user);
+    model.end(user, model.sessions, model.undos);
   },
   async function bumpStamp(model, user, change) {
     await change(CHANGES.bumpCredentialStamp);
@@ -107,7 +106,7 @@ export const ACCOUNT_STEPS = {
       return;
     }
     const notice = await model.stack.changeAddress(browser, email);
-    model.issue(model.undos, AGES.undo, { user, notice });
+    model.issue(model.undos, AGES.undo, { user, notice, followsAnother: model.liveUndos(user).length > 0 });
     model.moved(user, email);
   },
 

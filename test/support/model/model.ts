@@ -94,7 +94,10 @@ export class Model {
   }
 
   keepEarliestUndo(user) {
-    this.end(user, this.liveUndos(user).slice(1));
+    this.end(
+      user,
+      this.undos.filter(({ followsAnother }) => followsAnother),
+    );
   }
 
   moved(user, email) {

@@ -29,10 +29,17 @@ function moveUser(
     const ended = proof.endedFor(user);
     if (ended || !user) return ended ?? refused("link_invalid");
     if (!user.sessions[change.sessionId]) return refused("other_login");
-    const result = await users.update(user, {
-      ...movedTo(user, email),
-      ...afterOwnMove(user, email, id, context.now()),
-    });
+    const result = await users
+      .update(user, {
+        ...movedTo(user, email),
+        ...afterOwnMove(user, email, id, context.now()),
+      })
+      .catch(async (error: unknown) => {
+        // The write may have happened all the same, and then the old address has to be told.
+        const current = await users.findBy("id", user.id);
+        if (current?.email === email) return { ok: true, user: current } as const;
+        throw error;
+      });
     if (result.ok) return result;
     return result.reason === "stale" ? AGAIN : refused("email_taken");
   });
