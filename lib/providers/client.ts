@@ -68,8 +68,6 @@ export async function connectProvider(
 
   async function getJson(accessToken: string, url: string): Promise<unknown> {
     const response = await oauth.fetchProtectedResource(config, accessToken, new URL(url), "GET");
-    // Without the query, which may hold a proof made from the token.
-    if (!response.ok) throw new Error(`${url.split("?")[0]} answered ${response.status}.`);
     return response.json();
   }
 

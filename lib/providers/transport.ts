@@ -10,17 +10,20 @@ export function isOutage(error: unknown): boolean {
   return error instanceof ProviderDown || (error instanceof Error && isOutage(error.cause));
 }
 
-/**
- * How token endpoints say that the code in the callback is bad. The standard has `invalid_grant`; GitHub, X and
- * Facebook each have their own.
- */
-const BAD_CODE = new Set<unknown>(["invalid_grant", "bad_verification_code", "invalid_request", 100]);
+/** How a token endpoint says that the code in the callback is bad, where that is not the standard's `invalid_grant`. */
+const OWN_WORD_FOR_BAD_CODE: Readonly<Record<string, string | number>> = {
+  "github.com": "bad_verification_code",
+  "api.x.com": "invalid_request",
+  "graph.facebook.com": 100,
+};
 
 /** Throws for any answer but a token or a refusal of the code. GitHub sends its errors with the status 200. */
-function checkTokenAnswer(status: number, body: string): void {
+function checkTokenAnswer(host: string, status: number, body: string): void {
   const { error } = parseJson(body) as { error?: string | { code?: number } };
   const code = typeof error === "object" ? error?.code : error;
-  if (BAD_CODE.has(code) || (status === 200 && code === undefined)) return;
+  const isExpected =
+    code === undefined ? status === 200 : code === "invalid_grant" || code === OWN_WORD_FOR_BAD_CODE[host];
+  if (isExpected) return;
   throw new Error(
     `Its token endpoint answered ${status} ${String(code ?? "").slice(0, 60)}. Check the client id and secret.`,
   );
@@ -43,11 +46,10 @@ export function reportingOutages(send: typeof fetch): CustomFetch {
       // Read here, so that a body which stalls counts as an outage too.
       const body = await response.clone().text();
       const { status } = response;
-      const isAboutPerson = options.method === "GET" && "authorization" in options.headers;
-      if (status >= 500 || status === 429) throw new Error(`It answered ${status}.`);
-      if (options.method === "POST") checkTokenAnswer(status, body);
-      else if (!isAboutPerson && status !== 200) throw new Error(`It answered ${status}.`);
-      else if (!isAboutPerson) parseJson(body);
+      if (options.method === "POST" && status < 500) checkTokenAnswer(new URL(url).host, status, body);
+      else if (status !== 200) throw new Error(`It answered ${status}.`);
+      // A user's claims may come as a JWT. Every other answer is JSON.
+      else if (!response.headers.get("content-type")?.includes("jwt")) parseJson(body);
       return response;
     } catch (cause) {
       throw new ProviderDown(`${new URL(url).origin} is not working.`, { cause });

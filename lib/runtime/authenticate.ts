@@ -117,7 +117,7 @@ async function examine(
     next: here(),
     ...(!decision.ok && decision.reason === "login_too_old" && { fresh: "1" }),
   });
-  // The landing page can say why a token has ended, unless that is for this handler's `maxAge`.
+  // The landing page explains an ended token. It does not know `maxAge`, and would accept one that is only too old here.
   const landingCanHelp = tokenState === "usable" || (tokenState === "ended" && maxAge === undefined);
   if (token && landingCanHelp)
     return redirect(config.url + PATHS.auth, { [config.tokens.parameterName]: token, ...wayBack() });

@@ -18,7 +18,7 @@ const KINDS: Record<LoginRequest["kind"], true> = {
   handshake: true,
 };
 
-/** Release 0.1 stored no `kind`. The other attributes are the same, so either release reads what the other writes. */
+/** Release 0.1 stored no `kind`. Its other attributes are still written under the same names. */
 function kindOfUntagged(item: Item): LoginRequest["kind"] {
   if (item.handshake) return "handshake";
   if (item.change) return "changeEmail";
@@ -26,6 +26,9 @@ function kindOfUntagged(item: Item): LoginRequest["kind"] {
   if (item.signUp) return "signUp";
   return item.email ? "login" : "backend";
 }
+
+/** Release 0.1 would take a staff request for an ordinary login. With this, it sees a change that no session can confirm. */
+const REFUSED_BY_RELEASE_0_1 = { change: { userId: "-", sessionId: "-" } };
 
 export function requestOf(item: Item | undefined): LoginRequest | undefined {
   if (!item) return undefined;
@@ -42,6 +45,7 @@ export class DynamoRequests implements RequestStore {
     // The id is random, so only our own retry can fail this condition. A late one must not wipe the pin.
     const item = {
       ...request,
+      ...(request.kind === "staff" && REFUSED_BY_RELEASE_0_1),
       ttl: ttlAfter(request.expiresAt + (request.sealedNext ? DESTINATION_KEPT_MS : 0)),
     };
     await this.table.put(keyOf.request(request.id), item, { condition: "attribute_not_exists(#pk)" });

@@ -73,7 +73,7 @@ async function loggedIn(
   context: LoginContext,
   exchange: Exchange,
   visitor: Visitor,
-  { user, credential, next, isFirst }: Login,
+  { user, credential, next, isFirst, person }: Login,
 ): Promise<Reply> {
   const { sessionMaxAge } = context.config;
   const result = { user: profileOf(user), next: exchange.site.afterLogin(next, isFirst) };
@@ -82,8 +82,9 @@ async function loggedIn(
   if (visitor.kind === "bearer")
     return exchange.json(200, { ...result, token: credential, expiresIn: credential && sessionMaxAge });
   if (credential) exchange.setCookie("session", credential, sessionMaxAge);
-  if (user.email) {
-    const known = withKnownAddress(await context.v3(), exchange.cookie("known"), user.email, context.now());
+  const address = person ?? user.email;
+  if (address) {
+    const known = withKnownAddress(await context.v3(), exchange.cookie("known"), address, context.now());
     exchange.setCookie("known", known, KNOWN_BROWSER_SECONDS);
   }
   return exchange.wantsJson ? exchange.json(200, result) : exchange.leaveFor(result.next);

@@ -89,7 +89,7 @@ test("Facebook gets the proof of our secret, and its address never counts as ver
 
 test.each([
   [503, true],
-  [403, false],
+  [403, true],
 ])("an answer of %i counts as an outage: %s", async (status, outage) => {
   expect(await logIn({ type: "github" }, github(status)).then(() => "accepted", isOutage)).toBe(outage);
 });

@@ -6,7 +6,7 @@ import type { Refusal } from "../../core/result";
 import { refused } from "../../core/result";
 import type { NewAccount, Proof, ProofEnded } from "../proof";
 
-// Every rule on who may log in. No way in has one of its own.
+// Every rule on who may log in. A way in only finds the account that its evidence leads to.
 
 export type AdmissionRefusal = ProofEnded | "ip_not_allowed" | "group_denied";
 
@@ -41,9 +41,9 @@ export function groupRefusal(
 }
 
 /** Disabling a member of staff also keeps them out of the shared accounts. */
-async function personRefusal(
+export async function personRefusal(
   context: LoginContext,
-  { staff }: Proof,
+  { staff }: Pick<Proof, "staff">,
 ): Promise<Refusal<"login_refused"> | undefined> {
   const own = staff?.isShared ? await context.store.users.findBy("email", staff.person) : undefined;
   return own && !own.active ? refused("login_refused") : undefined;

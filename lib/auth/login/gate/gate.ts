@@ -31,6 +31,8 @@ export interface Login {
   readonly credential?: string;
   readonly next?: string;
   readonly isFirst?: boolean;
+  /** The address of the member of staff who has logged in, which may not be the account's. */
+  readonly person?: string;
 }
 
 /**
@@ -123,5 +125,12 @@ export async function logIn(
     afterLogin(context, { ...written, proof, replaced, ip: device.ip }),
     tellOfAttachment(context, proof, device),
   ]);
-  return { ok: true, user: written.user, isFirst: written.isFirst, credential, next: proof.next };
+  return {
+    ok: true,
+    user: written.user,
+    isFirst: written.isFirst,
+    credential,
+    next: proof.next,
+    person: proof.staff?.person,
+  };
 }

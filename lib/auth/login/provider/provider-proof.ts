@@ -7,6 +7,7 @@ import { type Attachment, identityField, type User } from "../../core/records";
 import type { StaffCheck } from "../../core/requests";
 import type { Refusal } from "../../core/result";
 import { refused } from "../../core/result";
+import { personRefusal } from "../gate/admission";
 import { proposeAccount } from "../new-account";
 import type { Proof } from "../proof";
 import { DEFAULT_STAFF_GROUP, matchesStaffRule } from "../staff-rules";
@@ -115,6 +116,9 @@ export async function proveByProvider(
   if (rules.staff) {
     const member = email ? await staffHolder(context, rules.staff, email) : undefined;
     if (!member?.staff || !rules.staffProofByMail) return outcomeFor(member);
+    // The gate would refuse this later, so spare the mail.
+    const refusal = await personRefusal(context, member);
+    if (refusal) return refusal;
     const { person, group, isShared } = member.staff;
     const sharedAccountId = isShared ? member.userId : undefined;
     const staff = { provider, group, sharedAccountId, resendUntil: context.now() + HANDSHAKE_LIFETIME_MS };
