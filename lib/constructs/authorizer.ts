@@ -4,10 +4,12 @@ import type { IHttpRouteAuthorizer, IWebSocketRouteAuthorizer } from "aws-cdk-li
 import { ServicePrincipal } from "aws-cdk-lib/aws-iam";
 import { Construct } from "constructs";
 import type { AuthorizerConfig } from "../contract/config";
+import type { RouteRules } from "../contract/route-rules";
 import { type RouteRule, RULES_FILE } from "../contract/route-rules";
 import { placeholdersOf, templatesCollide } from "../contract/scope-template";
 import { ACCESS } from "./access";
 import { bundledFunction } from "./bundled-function";
+import { addCorsToRefusals } from "./gateway-responses";
 import { type GuardedRoute, routesIn } from "./guarded-route";
 import { atSynth, scopeIn } from "./placement";
 import { answerPreflights } from "./preflights";
@@ -40,6 +42,23 @@ function checkPlaceholders({ key }: GuardedRoute, { scope = "" }: RouteRule): vo
   throw settingError(
     "scope",
     `"${scope}" uses {${missing}}, which the route "${key}" lacks. Name one of its path parameters.`,
+  );
+}
+
+function markedAsOnLoginApi(rules: RouteRules): RouteRules {
+  const marked = Object.entries(rules).map(([key, rule]) => [
+    key,
+    { ...rule, onLoginApi: rule.passRefusals },
+  ]);
+  return Object.fromEntries(marked);
+}
+
+/** Any other backend would serve a refused request as if the guard had let it in. */
+function checkRefusalsCanPass(route: GuardedRoute, { passRefusals }: RouteRule): void {
+  if (!passRefusals || route.isServedByLambda()) return;
+  throw settingError(
+    "passRefusals",
+    `is set on "${route.key}", which is not a Lambda proxy route of an HTTP or REST API. Remove it there.`,
   );
 }
 
@@ -108,6 +127,7 @@ export class SesameAuthorizer extends Construct {
         continue;
       }
       checkPlaceholders(route, rule);
+      checkRefusalsCanPass(route, rule);
       const place = `${Stack.of(resource).node.addr} ${route.api.node.addr}`;
       const api = apis.get(place);
       api?.routes.push(route);
@@ -127,10 +147,11 @@ export class SesameAuthorizer extends Construct {
   }
 
   /** The function goes in the routes' own stack, so that no stack has to refer back to another. */
-  private guard({ routes, rules }: ApiRoutes, existingKeys: Set<string>): void {
+  private guard({ routes, rules: givenRules }: ApiRoutes, existingKeys: Set<string>): void {
     const sesame = typeof this.props.sesame === "function" ? this.props.sesame() : this.props.sesame;
     const [first] = routes;
     const stack = Stack.of(first.resource);
+    const rules = first.api === sesame.loginApi ? markedAsOnLoginApi(givenRules) : givenRules;
     const scope = new Construct(scopeIn(stack, this), Names.uniqueId(first.api));
     const fn = bundledFunction(scope, "Handler", {
       bundle: "authorizer",
@@ -156,6 +177,7 @@ export class SesameAuthorizer extends Construct {
       }),
     });
     for (const { resource } of routes) resource.authorizerId = authorizerId;
+    addCorsToRefusals(first.api, sesame.config.corsOrigins);
     answerPreflights(scope, routes, existingKeys, fn);
   }
 }

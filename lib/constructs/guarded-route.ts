@@ -1,6 +1,13 @@
 import { Stack } from "aws-cdk-lib";
 import { CfnMethod, CfnAuthorizer as CfnRestAuthorizer, type Method } from "aws-cdk-lib/aws-apigateway";
-import { CfnAuthorizer, CfnRoute, type HttpRoute, type WebSocketRoute } from "aws-cdk-lib/aws-apigatewayv2";
+import {
+  CfnAuthorizer,
+  CfnIntegration,
+  CfnRoute,
+  type HttpIntegration,
+  type HttpRoute,
+  type WebSocketRoute,
+} from "aws-cdk-lib/aws-apigatewayv2";
 import type { Construct, IConstruct } from "constructs";
 
 export interface AuthorizerTarget {
@@ -16,6 +23,8 @@ export interface GuardedRoute {
   readonly apiId: string;
   /** `METHOD /path`, `$default` or `$connect`. */
   readonly key: string;
+  /** Whether a Lambda function gets the whole event, and with it the guard's verdict. */
+  isServedByLambda(): boolean;
   /**
    * Returns the authorizer's id. It has no cache, so that revocation is immediate and one route's answer never
    * serves another, and no identity source, since the gateway would demand every source at once.
@@ -30,6 +39,8 @@ function restRoute(resource: CfnMethod): GuardedRoute {
     api,
     apiId: api.restApiId,
     key: `${httpMethod} ${parent.path}`,
+    isServedByLambda: () =>
+      (resource.integration as CfnMethod.IntegrationProperty | undefined)?.type === "AWS_PROXY",
     createAuthorizer(scope, { name, uri, rules }) {
       // A REST API serves a snapshot, which CDK renews only when this hash changes.
       api.latestDeployment?.addToLogicalId({ sesame: Stack.of(scope).resolve({ name, rules }) });
@@ -42,6 +53,14 @@ function restRoute(resource: CfnMethod): GuardedRoute {
       }).ref;
     },
   };
+}
+
+function integrationTypeOf(route: CfnRoute): string | undefined {
+  const integrations = route.node.root.node.findAll().filter((node) => node instanceof CfnIntegration);
+  return integrations.find(
+    (integration) =>
+      route.target === `integrations/${(integration.node.scope as HttpIntegration).integrationId}`,
+  )?.integrationType;
 }
 
 function httpOrWebSocketRoute(resource: CfnRoute): GuardedRoute {
@@ -57,6 +76,7 @@ function httpOrWebSocketRoute(resource: CfnRoute): GuardedRoute {
     api,
     apiId: api.apiId,
     key: resource.routeKey,
+    isServedByLambda: () => !("webSocketApi" in route) && integrationTypeOf(resource) === "AWS_PROXY",
     createAuthorizer: (scope, { name, uri }) =>
       new CfnAuthorizer(scope, "Authorizer", {
         apiId: api.apiId,

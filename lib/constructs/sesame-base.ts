@@ -43,6 +43,8 @@ export interface ISesame extends IConstruct {
   /** @internal */
   readonly shared: SharedProps;
   /** @internal */
+  readonly loginApi?: IHttpApi;
+  /** @internal */
   grantAccess(grantee: IGrantable, access: TableAccess): void;
 }
 

@@ -1,5 +1,5 @@
 import { CfnOutput, Stack } from "aws-cdk-lib";
-import type { HttpApi, IHttpRouteAuthorizer } from "aws-cdk-lib/aws-apigatewayv2";
+import type { HttpApi, IHttpApi, IHttpRouteAuthorizer } from "aws-cdk-lib/aws-apigatewayv2";
 import { type Alarm, Metric, type MetricOptions } from "aws-cdk-lib/aws-cloudwatch";
 import type { ITable } from "aws-cdk-lib/aws-dynamodb";
 import type { ISecret } from "aws-cdk-lib/aws-secretsmanager";
@@ -21,7 +21,7 @@ import { MailPipeline } from "./mail-pipeline";
 import { Monitoring } from "./monitoring";
 import { type ISesame, SesameBase } from "./sesame-base";
 import { flag, settingError } from "./settings/checks";
-import { coreConfig, loginConfig, mailConfig, senderOf } from "./settings/config";
+import { coreConfig, loginConfig, mailConfig, productNameOf, senderOf } from "./settings/config";
 import type { SesameAttributes, SesameProps, SharedProps } from "./settings/props";
 import { byId, checkProviders, freshProvidersOf } from "./settings/providers";
 import { createCloudFrontSecret, createKeys, createTable } from "./storage";
@@ -57,7 +57,10 @@ export class Sesame extends SesameBase {
     this.table = createTable(this, props);
     this.keys = createKeys(this, props);
     this.hosting = new Hosting(this, props);
-    this.config = coreConfig(props, this.table, this.keys, this.hosting.publicUrl);
+    this.config = {
+      ...coreConfig(props, this.table, this.keys, this.hosting.publicUrl),
+      productName: productNameOf(props, sender),
+    };
     if (flag("behindCloudFront", props.behindCloudFront, false)) {
       if (!props.publicUrl)
         throw settingError("behindCloudFront", 'needs "publicUrl", the address of the distribution.');
@@ -100,6 +103,11 @@ export class Sesame extends SesameBase {
       [OPERATOR_OUTPUT]: Stack.of(this.hosting.scope).toJsonString(operatorConfig),
     };
     for (const [name, value] of Object.entries(outputs)) new CfnOutput(this.hosting.scope, name, { value });
+  }
+
+  /** @internal */
+  get loginApi(): IHttpApi {
+    return this.hosting.api;
   }
 
   /** The API that was made for the routes. Add your own to it, and they share the login's cookie. */

@@ -62,6 +62,8 @@ export interface CoreConfig {
   readonly shareLinkMaxAge: number;
   readonly deniedGroups: readonly string[];
   readonly eventBusArn: string;
+  /** A stack that is imported into another app does not know it. */
+  readonly productName?: string;
 }
 
 export interface AuthorizerConfig extends CoreConfig {

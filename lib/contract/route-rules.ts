@@ -1,6 +1,9 @@
 /** The file beside the authorizer's code that holds its rules. An environment would not fit many routes. */
 export const RULES_FILE = "rules.json";
 
+/** In the context of a REST authorizer's refusal: the request's origin, if it is one of `corsOrigins`. */
+export const ALLOWED_ORIGIN_KEY = "allowedOrigin";
+
 export const CREDENTIAL_SOURCES = ["link", "cookie", "bearer"] as const;
 export type CredentialSource = (typeof CREDENTIAL_SOURCES)[number];
 
@@ -14,6 +17,10 @@ export interface RouteRule {
   readonly credentials: readonly CredentialSource[];
   readonly required: boolean;
   readonly override: boolean;
+  /** A refused request reaches the handler too, marked as refused. */
+  readonly passRefusals?: true;
+  /** With `passRefusals`: the route is on the API that has the login pages, so its URLs start as theirs do. */
+  readonly onLoginApi?: true;
 }
 
 /** Rules by `METHOD /path`, `$default` or `$connect`. */

@@ -7,6 +7,7 @@ export const PATHS = {
   auth: "/login/auth",
   code: "/login/code",
   undo: "/login/undo",
+  refused: "/login/refused",
   provider: "/login/with",
   loggedIn: "/login/done",
   me: "/me",
@@ -32,6 +33,7 @@ export const ROUTES = {
   account: [
     `GET ${PATHS.me}`,
     `GET ${PATHS.loggedIn}`,
+    `GET ${PATHS.refused}`,
     `GET ${PATHS.sessions}`,
     `POST ${PATHS.endSession}`,
     `POST ${PATHS.endSessions}`,

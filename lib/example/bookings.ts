@@ -8,6 +8,7 @@ import { Architecture, Code, Function as LambdaFunction, Runtime } from "aws-cdk
 import { LogGroup, RetentionDays } from "aws-cdk-lib/aws-logs";
 import { type Sesame, SesameAuthorizer } from "cdk-sesame";
 import { Construct } from "constructs";
+import { HOME_PATHS } from "./home-paths";
 
 /** A small app behind the login: people make bookings, and share one by link. */
 export class Bookings extends Construct {
@@ -21,18 +22,17 @@ export class Bookings extends Construct {
     const route = (method: HttpMethod, path: string, authorizer?: IHttpRouteAuthorizer) =>
       auth.api.addRoutes({ path, methods: [method], integration, authorizer });
 
-    route(HttpMethod.POST, "/bookings", guard.http());
-    route(HttpMethod.POST, "/bookings/{id}/links", guard.http());
-    route(HttpMethod.DELETE, "/bookings/{id}/links/{linkId}", guard.http());
+    // With `passRefusals`, the handler's `guarded` wrapper gives a refused person a page in place of bare JSON.
+    const loggedIn = guard.http({ passRefusals: true });
+    route(HttpMethod.GET, "/bookings", loggedIn);
+    route(HttpMethod.POST, "/bookings", loggedIn);
+    route(HttpMethod.POST, "/bookings/{id}/links", loggedIn);
+    route(HttpMethod.DELETE, "/bookings/{id}/links/{linkId}", loggedIn);
     // A form cannot send DELETE.
-    route(HttpMethod.POST, "/bookings/{id}/links/{linkId}/revoke", guard.http());
+    route(HttpMethod.POST, "/bookings/{id}/links/{linkId}/revoke", loggedIn);
+    route(HttpMethod.GET, "/bookings/{id}/share", guard.http({ scope: "booking:{id}", passRefusals: true }));
 
-    // People open these two in a browser. An authorizer can only refuse with API Gateway's bare JSON, so it
-    // passes them on as anonymous, and the handler shows the way to the login or says that the link has ended.
-    route(HttpMethod.GET, "/bookings", guard.http({ required: false }));
-    route(HttpMethod.GET, "/bookings/{id}/share", guard.http({ scope: "booking:{id}", required: false }));
-
-    for (const home of route(HttpMethod.GET, "/")) {
+    for (const home of HOME_PATHS.flatMap((path) => route(HttpMethod.GET, path))) {
       Validations.of(home).acknowledge({
         id: "AwsSolutions-APIG4",
         reason: "It only redirects to /bookings.",

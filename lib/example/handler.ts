@@ -1,13 +1,13 @@
 import type { APIGatewayProxyEventV2 as Event, APIGatewayProxyStructuredResultV2 as Reply } from "aws-lambda";
-import { getIdentity, type LinkInfo, links, SesameError } from "cdk-sesame/runtime";
+import { guarded, type Identity, type LinkInfo, links } from "cdk-sesame/runtime";
 import { type Body, readBody, textField } from "./body";
+import { HOME_PATHS } from "./home-paths";
 import { html, json, noContent, Refusal, redirect, wantsJson } from "./http";
 import { listPage, messagePage, newLinkPage, sharedPage } from "./pages";
 import { addBooking, type Booking, findBooking, listBookings } from "./store";
 
-function loggedInUserId(event: Event): string {
-  const { userId } = getIdentity(event);
-  if (!userId) throw new Refusal(401, "unauthorized", "You are not logged in.");
+function userIdOf({ userId }: Identity): string {
+  if (!userId) throw new Refusal(403, "forbidden", "A share link does not allow this.");
   return userId;
 }
 
@@ -22,8 +22,8 @@ async function allLinks(ownerId: string, cursor?: string): Promise<LinkInfo[]> {
   return page.cursor ? [...page.links, ...(await allLinks(ownerId, page.cursor))] : page.links;
 }
 
-async function revoke(event: Event): Promise<void> {
-  const { ownerId, id } = await bookingOf(loggedInUserId(event), event);
+async function revoke(event: Event, identity: Identity): Promise<void> {
+  const { ownerId, id } = await bookingOf(userIdOf(identity), event);
   const revoked = await links.revoke({
     ownerId,
     id: event.pathParameters?.linkId ?? "",
@@ -32,34 +32,31 @@ async function revoke(event: Event): Promise<void> {
   if (!revoked) throw new Refusal(404, "not_found", "This booking has no such link.");
 }
 
-const ROUTES: Record<string, (event: Event, body: Body) => Promise<Reply>> = {
-  "GET /": async () => redirect("/bookings"),
-
-  async "GET /bookings"(event) {
-    const identity = getIdentity(event, { required: false });
-    if (!identity?.userId) {
-      if (event.headers["sec-fetch-dest"] === "document") return redirect("/login?next=/bookings");
-      throw new Refusal(401, "unauthorized", "You are not logged in.");
-    }
-    const bookings = await listBookings(identity.userId);
+const ROUTES: Record<string, (event: Event, identity: Identity, body: Body) => Promise<Reply>> = {
+  async "GET /bookings"(event, identity) {
+    const ownerId = userIdOf(identity);
+    const bookings = await listBookings(ownerId);
     if (wantsJson(event))
       return json(
         200,
         bookings.map(({ id, name }) => ({ id, name })),
       );
-    return html(200, listPage(identity.email, bookings, await allLinks(identity.userId)));
+    return html(
+      200,
+      listPage(identity.kind === "link" ? undefined : identity.email, bookings, await allLinks(ownerId)),
+    );
   },
 
-  async "POST /bookings"(event, body) {
-    const ownerId = loggedInUserId(event);
+  async "POST /bookings"(event, identity, body) {
+    const ownerId = userIdOf(identity);
     const name = textField(body, "name");
     if (!name) throw new Refusal(400, "invalid_request", '"name" is missing.');
     const { id } = await addBooking(ownerId, name);
     return wantsJson(event) ? json(201, { id }) : redirect("/bookings");
   },
 
-  async "POST /bookings/{id}/links"(event, body) {
-    const booking = await bookingOf(loggedInUserId(event), event);
+  async "POST /bookings/{id}/links"(event, identity, body) {
+    const booking = await bookingOf(userIdOf(identity), event);
     const link = await links.create({
       ownerId: booking.ownerId,
       scope: `booking:${booking.id}`,
@@ -71,19 +68,13 @@ const ROUTES: Record<string, (event: Event, body: Body) => Promise<Reply>> = {
       : html(201, newLinkPage(booking, link));
   },
 
-  "DELETE /bookings/{id}/links/{linkId}": (event) => revoke(event).then(noContent),
+  "DELETE /bookings/{id}/links/{linkId}": (event, identity) => revoke(event, identity).then(noContent),
 
-  "POST /bookings/{id}/links/{linkId}/revoke": (event) => revoke(event).then(() => redirect("/bookings")),
+  "POST /bookings/{id}/links/{linkId}/revoke": (event, identity) =>
+    revoke(event, identity).then(() => redirect("/bookings")),
 
-  async "GET /bookings/{id}/share"(event) {
-    const identity = getIdentity(event, { required: false });
-    if (identity?.kind !== "link") {
-      throw new Refusal(
-        403,
-        "link_invalid",
-        "This link is invalid, has expired or was revoked. Ask its sender for a new one.",
-      );
-    }
+  async "GET /bookings/{id}/share"(event, identity) {
+    if (identity.kind !== "link") throw new Refusal(403, "forbidden", "This page takes a share link.");
     const booking = await bookingOf(identity.ownerId, event);
     return wantsJson(event)
       ? json(200, { id: booking.id, name: booking.name })
@@ -93,19 +84,21 @@ const ROUTES: Record<string, (event: Event, body: Body) => Promise<Reply>> = {
 
 function refusalFor(error: unknown): Refusal {
   if (error instanceof Refusal) return error;
-  if (error instanceof SesameError && error.code === "no_identity")
-    return new Refusal(403, "forbidden", "Access denied.");
   console.error(String(error));
   return new Refusal(503, "unavailable", "The service is unavailable right now. Try again in a moment.");
 }
 
-export async function handler(event: Event): Promise<Reply> {
+const serve = guarded(async (event: Event, identity): Promise<Reply> => {
   try {
     const route = ROUTES[event.routeKey];
     if (!route) throw new Refusal(404, "not_found", "There is no such page.");
-    return await route(event, readBody(event));
+    return await route(event, identity, readBody(event));
   } catch (thrown) {
     const { status, error, message } = refusalFor(thrown);
     return wantsJson(event) ? json(status, { error, message }) : html(status, messagePage(message));
   }
+});
+
+export async function handler(event: Event): Promise<Reply> {
+  return HOME_PATHS.includes(event.routeKey.replace("GET ", "")) ? redirect("/bookings") : serve(event);
 }

@@ -102,7 +102,8 @@ Copy it now: it is shown only once.</p></section>
 export function sharedPage(booking: Booking): string {
   return page(
     "A booking shared with you",
-    markup`<section><h2>${booking.name}</h2><p>Booked on ${day(booking.createdAt)}.</p></section>`,
+    markup`<section><h2>${booking.name}</h2><p>Booked on ${day(booking.createdAt)}.</p></section>
+<p><a href="/bookings">Go to your own bookings</a></p>`,
   );
 }
 

@@ -1,10 +1,18 @@
 import type { Identity } from "../auth/guard/identity";
+import type { Interception, RefusalReason } from "../contract/refusals";
 import type { GatewayEvent } from "./gateway-request";
 
 /** REST and WebSocket APIs pass on strings only, so the whole identity travels as one. */
 export type AuthorizerContext = { readonly sesame: string };
 
-export type Verdict = Identity | { readonly kind: "anonymous" | "preflight" };
+/** On a route with `passRefusals`, the handler gets this in place of an identity, and should answer with `response`. */
+export interface PassedRefusal {
+  readonly kind: "refused";
+  readonly reason: RefusalReason;
+  readonly response: Interception;
+}
+
+export type Verdict = Identity | PassedRefusal | { readonly kind: "anonymous" | "preflight" };
 
 export function toAuthorizerContext(verdict: Verdict): AuthorizerContext {
   return { sesame: JSON.stringify(verdict) };

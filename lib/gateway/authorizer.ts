@@ -1,11 +1,14 @@
 import type { APIGatewayAuthorizerResult } from "aws-lambda";
 import type { Context } from "../auth/core/ports";
 import { decide, scopeFor } from "../auth/guard/decide";
+import { publicReason } from "../auth/guard/refusal-reason";
 import type { RouteRule, RouteRules } from "../contract/route-rules";
+import { ALLOWED_ORIGIN_KEY } from "../contract/route-rules";
 import { type AuthorizerContext, toAuthorizerContext, type Verdict } from "./authorizer-context";
 import { corsHeaders } from "./cors";
 import { type GatewayEvent, type GatewayRequest, gatewayRequest } from "./gateway-request";
 import { isPreflight, presentedBy } from "./presented";
+import { refusalResponse } from "./refusal-response";
 
 export type AuthorizerEvent = GatewayEvent & { readonly type?: string; readonly methodArn?: string };
 
@@ -38,21 +41,25 @@ async function verdictOn(
   const { route, rule } = ruleFor(rules, event, request);
   // Only where the route is there for OPTIONS. On an ANY route, the backend would serve it like any other request.
   if (rule && route.startsWith("OPTIONS ") && isPreflight(request)) return { kind: "preflight" };
-  const decision =
-    rule &&
-    (await decide(
-      context,
-      rule,
-      scopeFor(rule.scope, request.pathParameters),
-      presentedBy(request, context.config),
-    ));
-  if (decision?.ok) return decision.identity;
-  if (rule && !rule.required) return { kind: "anonymous" };
-  context.log.info("access denied", { route, reason: decision?.reason ?? "unknown_route" });
-  return undefined;
+  if (!rule) {
+    context.log.info("access denied", { route, reason: "unknown_route" });
+    return undefined;
+  }
+  const presented = presentedBy(request, context.config);
+  const decision = await decide(context, rule, scopeFor(rule.scope, request.pathParameters), presented);
+  if (decision.ok) return decision.identity;
+  if (!rule.required) return { kind: "anonymous" };
+  context.log.info("access denied", { route, reason: decision.reason });
+  if (!rule.passRefusals) return undefined;
+  const reason = publicReason(decision.reason, rule, rule.scope !== undefined, presented);
+  return { kind: "refused", reason, response: refusalResponse(context.config, rule, event, reason) };
 }
 
-function policy(methodArn: string, verdict: Verdict | undefined): APIGatewayAuthorizerResult {
+function policy(
+  methodArn: string,
+  verdict: Verdict | undefined,
+  allowedOrigin: string | undefined,
+): APIGatewayAuthorizerResult {
   // A policy's resource may have 512 characters and a method's ARN 1,600, so name the stage. Nothing is
   // cached, so the policy serves this one request.
   const Resource = `${methodArn.split("/").slice(0, 2).join("/")}/*`;
@@ -62,7 +69,8 @@ function policy(methodArn: string, verdict: Verdict | undefined): APIGatewayAuth
       Version: "2012-10-17",
       Statement: [{ Effect: verdict ? "Allow" : "Deny", Action: "execute-api:Invoke", Resource }],
     },
-    context: verdict && toAuthorizerContext(verdict),
+    // A REST API's own 403 takes its CORS header from here.
+    context: verdict ? toAuthorizerContext(verdict) : { [ALLOWED_ORIGIN_KEY]: allowedOrigin },
   };
 }
 
@@ -79,7 +87,14 @@ export function authorizerHandler(
         headers: corsHeaders(context.config, gatewayRequest(event).header("origin")),
       };
     const verdict = await verdictOn(context, rules, event);
-    if (event.methodArn) return policy(event.methodArn, verdict);
+    if (event.methodArn) {
+      const origin = gatewayRequest(event).header("origin");
+      return policy(
+        event.methodArn,
+        verdict,
+        context.config.corsOrigins.find((listed) => listed === origin),
+      );
+    }
     return verdict ? { isAuthorized: true, context: toAuthorizerContext(verdict) } : { isAuthorized: false };
   };
 }

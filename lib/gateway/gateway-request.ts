@@ -18,6 +18,9 @@ export interface GatewayEvent {
   readonly requestContext?: {
     readonly routeKey?: string;
     readonly stage?: string;
+    readonly domainName?: string;
+    /** In a REST event, the path with its stage or base path. */
+    readonly path?: string;
     readonly http?: { readonly method: string };
     readonly authorizer?: unknown;
   };

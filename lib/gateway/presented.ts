@@ -12,6 +12,12 @@ export function isPreflight(request: GatewayRequest): boolean {
   return request.method === "OPTIONS" && Boolean(asks) && !request.header("x-http-method-override");
 }
 
+/** Whether a person is looking at the answer, rather than a script. */
+export function wantsPage(request: GatewayRequest): boolean {
+  const sendsJson = request.header("content-type")?.includes("json") ?? false;
+  return !sendsJson && (request.header("accept")?.includes("text/html") ?? false);
+}
+
 /** Picks the credentials out of a request. */
 export function presentedBy(request: GatewayRequest, config: CoreConfig): Presented {
   // A REST API obeys this header, so a request that has it could be any method and gets no method's favours.
@@ -22,11 +28,13 @@ export function presentedBy(request: GatewayRequest, config: CoreConfig): Presen
     origins.allowsChange(request.header("origin"), request.header("sec-fetch-site"));
   // With two tokens, the backend might read the one that was not checked.
   const [link, second] = new URLSearchParams(request.query).getAll(config.tokens.parameterName);
+  const cookies = new Cookies(config).readAll("session", request.header("cookie"));
   return {
     method,
     isPreflight: isPreflight(request),
     link: link !== undefined && second === undefined ? tidyToken(link) : undefined,
-    cookies: cookieCounts ? new Cookies(config).readAll("session", request.header("cookie")) : undefined,
+    cookies: cookieCounts ? cookies : undefined,
+    isFromForeignPage: !cookieCounts && cookies.length > 0,
     bearer: bearerOf(request.header("authorization")),
   };
 }

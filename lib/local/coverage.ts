@@ -2,7 +2,7 @@ import type { Deployment } from "./deployment";
 
 /** Types that run here, or that a function can do without here. */
 const COVERED = [
-  /^AWS::ApiGateway(V2)?::(Api|RestApi|Route|Resource|Method|Integration|Authorizer|Stage|Deployment|Account)$/,
+  /^AWS::ApiGateway(V2)?::(Api|RestApi|Route|Resource|Method|Integration|Authorizer|Stage|Deployment|Account|GatewayResponse)$/,
   /^AWS::ApiGatewayV2::(DomainName|ApiMapping)$/,
   /^AWS::Lambda::(Function|Permission|EventSourceMapping)$/,
   /^AWS::DynamoDB::(Global)?Table$/,

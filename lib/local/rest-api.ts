@@ -1,4 +1,6 @@
 import type { Deployment, Resource } from "./deployment";
+import type { GatewayResponseProperties } from "./gateway-responses";
+import { gatewayResponse } from "./gateway-responses";
 import { arnMatches, executeApiArn, type GatewayInvoker } from "./invoker";
 import {
   answerOf,
@@ -83,17 +85,26 @@ export function restApi(
     path: pathOf(properties.ResourceId) || "/",
   }));
 
+  const responses = partsOf<GatewayResponseProperties>("GatewayResponse").map(({ properties }) => properties);
+
+  /** The authorizer's part of the request context, or the gateway's own answer. */
   async function authorize(
     method: MethodProperties,
+    request: Incoming,
     event: ProxyEvent,
     methodArn: string,
-  ): Promise<object | undefined> {
+  ): Promise<{ context?: object } | Answer> {
+    if ((method.AuthorizationType ?? "NONE") === "NONE") return {};
     const authorizer = authorizers.find(({ ref }) => ref === method.AuthorizerId)?.properties;
     if (authorizer?.Type !== "REQUEST")
       throw new Error(`The authorizer of ${event.resource} cannot run locally.`);
     const source = executeApiArn(apiId, `authorizers/${method.AuthorizerId}`);
-    const policy = await invoke(authorizer.AuthorizerUri, [source], authorizerEvent(event, { methodArn }));
-    return contextOf(policy as Policy, methodArn);
+    const invocation = invoke(authorizer.AuthorizerUri, [source], authorizerEvent(event, { methodArn }));
+    // The function's failure is in the log already.
+    const policy = (await invocation.catch(() => undefined)) as Policy | undefined;
+    if (!policy) return gatewayResponse(responses, "AUTHORIZER_FAILURE", request);
+    const context = contextOf(policy, methodArn);
+    return context ? { context } : gatewayResponse(responses, "ACCESS_DENIED", request, policy.context);
   }
 
   return async (incoming) => {
@@ -108,16 +119,14 @@ export function restApi(
     const { route, pathParameters } = match;
     const event = eventV1(request, route.path, { apiId, stage, pathParameters });
     const methodArn = executeApiArn(apiId, `${stage}/${request.method}${path}`);
-    const guarded = (route.AuthorizationType ?? "NONE") !== "NONE";
-    const context = guarded ? await authorize(route, event, methodArn) : undefined;
-    if (guarded && !context)
-      return jsonAnswer(403, { Message: "User is not authorized to access this resource" });
+    const access = await authorize(route, request, event, methodArn);
+    if ("status" in access) return access;
 
     if (route.Integration?.Type === "MOCK") return mockAnswer(route);
     if (route.Integration?.Type !== "AWS_PROXY")
       throw new Error(`${route.path} is not served by a Lambda proxy.`);
     return answerOf(
-      await invoke(route.Integration.Uri ?? "", [methodArn], withAuthorizer(event, context)),
+      await invoke(route.Integration.Uri ?? "", [methodArn], withAuthorizer(event, access.context)),
       "1.0",
     );
   };

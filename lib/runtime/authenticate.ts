@@ -3,16 +3,18 @@ import type { Context } from "../auth/core/ports";
 import { checkSeconds } from "../auth/core/validate";
 import { decide, scopeFor } from "../auth/guard/decide";
 import type { Identity } from "../auth/guard/identity";
+import { publicReason } from "../auth/guard/refusal-reason";
 import { loginTokenState } from "../auth/login/stateless-token";
+import type { Interception } from "../contract/refusals";
 import { PATHS } from "../contract/routes";
 import { templateProblem } from "../contract/scope-template";
-import { corsHeaders } from "../gateway/cors";
 import { type GatewayEvent, gatewayRequest } from "../gateway/gateway-request";
-import { presentedBy } from "../gateway/presented";
-import { privateHeaders, usesHttps } from "../gateway/private-headers";
+import { jsonRefusal, redirectTo, withOurHeaders } from "../gateway/interceptions";
+import { presentedBy, wantsPage } from "../gateway/presented";
+import { urlWithoutToken } from "../gateway/request-url";
+import { standaloneRefusal } from "../web/standalone-refusal";
 import { runtimeContext } from "./context";
 import { credentialsFor } from "./get-user";
-import { urlWithoutToken } from "./request-url";
 
 export interface AuthenticateOptions {
   /**
@@ -53,35 +55,9 @@ export interface AuthenticateOptions {
   readonly baseUrl?: string;
 }
 
-/** What the wrapper answers in the handler's place. */
-export interface Interception {
-  readonly statusCode: number;
-  readonly headers: Record<string, string>;
-  readonly body: string;
-}
-
 export type Wrapper<Who> = <Event extends GatewayEvent, Result, Context = unknown>(
   handler: (event: Event, identity: Who, context: Context) => Result | Promise<Result>,
 ) => (event: Event, context: Context) => Promise<Result | Interception>;
-
-function redirect(url: string, query: Record<string, string>): Interception {
-  return {
-    statusCode: 303,
-    headers: { location: `${url}?${new URLSearchParams(query)}` },
-    body: "",
-  };
-}
-
-function refusal(scoped: boolean): Interception {
-  const body = scoped
-    ? { error: "link_invalid", message: "The link is invalid, has expired or was revoked." }
-    : { error: "unauthorized", message: "You are not logged in." };
-  return {
-    statusCode: scoped ? 403 : 401,
-    headers: { "content-type": "application/json" },
-    body: JSON.stringify(body),
-  };
-}
 
 function checkOptions({ scope, maxAge, permanent, loginRedirect }: AuthenticateOptions): void {
   if (maxAge !== undefined) checkSeconds("maxAge", maxAge);
@@ -103,7 +79,6 @@ async function examine(
   const presented = presentedBy(request, config);
   if (presented.isPreflight) return { statusCode: 204, headers: {}, body: "" };
   const isVisit = presented.method === "GET" || presented.method === "HEAD";
-  const here = (): string => urlWithoutToken(event, config, options.baseUrl);
 
   const token = options.permanent && isVisit ? presented.link : undefined;
   const tokenState = token === undefined ? "foreign" : await loginTokenState(context, token, maxAge);
@@ -113,18 +88,23 @@ async function examine(
   const decision = await decide(context, rule, scopeFor(scope, request.pathParameters), credentials);
   if (decision.ok && !(tokenState === "usable" && override)) return decision.identity;
 
-  const wayBack = () => ({
-    next: here(),
-    ...(!decision.ok && decision.reason === "login_too_old" && { fresh: "1" }),
-  });
+  const isTooOld = !decision.ok && decision.reason === "login_too_old";
+  const wayBack = {
+    next: urlWithoutToken(event, config, options.baseUrl),
+    fresh: isTooOld ? "1" : undefined,
+  };
   // The landing page explains an ended token. It does not know `maxAge`, and would accept one that is only too old here.
   const landingCanHelp = tokenState === "usable" || (tokenState === "ended" && maxAge === undefined);
-  if (token && landingCanHelp)
-    return redirect(config.url + PATHS.auth, { [config.tokens.parameterName]: token, ...wayBack() });
+  if (landingCanHelp || decision.ok)
+    return redirectTo(config.url + PATHS.auth, { [config.tokens.parameterName]: token, ...wayBack });
   if (options.required === false) return undefined;
-  const isBrowser = isVisit && request.header("accept")?.includes("text/html");
-  if (options.loginRedirect && isBrowser) return redirect(config.url + PATHS.login, wayBack());
-  return refusal(scope !== undefined);
+
+  const forScripts = jsonRefusal(scope === undefined ? "unauthorized" : "link_invalid");
+  if (!wantsPage(request)) return forScripts;
+  if (options.loginRedirect && isVisit) return redirectTo(config.url + PATHS.login, wayBack);
+  const reason = publicReason(decision.reason, rule, scope !== undefined, presented);
+  const next = isVisit && scope === undefined ? wayBack.next : undefined;
+  return { ...standaloneRefusal(config, request, reason, next), statusCode: forScripts.statusCode };
 }
 
 /**
@@ -142,10 +122,6 @@ export function authenticate(options: AuthenticateOptions = {}): Wrapper<Identit
     const sesame = runtimeContext();
     const outcome = await examine(sesame, event, options);
     if (!outcome || !("statusCode" in outcome)) return handler(event, outcome, context);
-    const cors = corsHeaders(sesame.config, gatewayRequest(event).header("origin"));
-    return {
-      ...outcome,
-      headers: { ...privateHeaders(usesHttps(sesame.config)), ...cors, ...outcome.headers },
-    };
+    return withOurHeaders(sesame.config, gatewayRequest(event), outcome);
   };
 }

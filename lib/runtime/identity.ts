@@ -5,7 +5,7 @@ import type { GatewayEvent } from "../gateway/gateway-request";
 
 /**
  * Who the authorizer let in. It throws if the request did not come through the authorizer, so that a route
- * which lost its guard fails closed. With `required: false`, an anonymous request gives `undefined`.
+ * which lost its guard fails closed, and if the guard refused it. With `required: false`, an anonymous request gives `undefined`.
  *
  * @example
  * const identity = getIdentity(event);
@@ -21,6 +21,11 @@ export function getIdentity(
   const verdict = fromAuthorizerContext(event);
   if (!verdict) throw new SesameError("no_identity", "The request did not come through a SesameAuthorizer.");
   if ("groups" in verdict) return verdict;
+  if (verdict.kind === "refused")
+    throw new SesameError(
+      "no_identity",
+      `The guard refused the request (${verdict.reason}). Wrap the handler in guarded().`,
+    );
   if (options?.required === false) return undefined;
   const what = verdict.kind === "preflight" ? "a CORS preflight" : "anonymous";
   throw new SesameError("no_identity", `The request is ${what}. To serve it, pass { required: false }.`);

@@ -9,9 +9,11 @@ export type { Profile, UserFields } from "../auth/users/profile";
 export type { SessionFacts } from "../auth/users/sessions";
 export type { SesameEvent, SessionMethod } from "../contract/events";
 export type * from "../contract/hooks";
+export type { Interception, RefusalReason } from "../contract/refusals";
 export type { GatewayEvent } from "../gateway/gateway-request";
 export { type AuthenticateOptions, authenticate } from "./authenticate";
 export { type GetUserOptions, getUser } from "./get-user";
+export { guarded } from "./guarded";
 export { getIdentity } from "./identity";
 export { links } from "./links";
 export {

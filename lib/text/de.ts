@@ -194,4 +194,16 @@ export const de: Strings = {
     "Die Anmeldung braucht Cookies, und dieser Browser hat unseres nicht behalten. Erlauben Sie Cookies für diese Website, und versuchen Sie es erneut. Es wurde nichts verbraucht.",
   loginAgainNotice:
     "Sie sind als {current} angemeldet, doch die Seite hat Sie nicht eingelassen. Melden Sie sich erneut an, oder nutzen Sie eine andere Adresse.",
+  goToProduct: "Zu {product}",
+  shareEndedTitle: "Dieser Link gilt nicht mehr",
+  shareInvalid:
+    "Der Link wurde zurückgezogen oder beim Kopieren abgeschnitten. Bitten Sie die Person, die ihn geschickt hat, um einen neuen.",
+  shareExpired: "Der Link ist abgelaufen. Bitten Sie die Person, die ihn geschickt hat, um einen neuen.",
+  shareUsed:
+    "Der Link wurde so oft geöffnet, wie er es erlaubt. Bitten Sie die Person, die ihn geschickt hat, um einen neuen.",
+  noAccessTitle: "Sie haben keinen Zugriff",
+  noAccess:
+    "Ihr Konto darf diese Seite nicht öffnen. Bitten Sie {product} um Zugang, oder melden Sie sich mit einem anderen Konto an.",
+  useOtherAccount: "Anderes Konto verwenden",
+  loginTooOld: "Diese Seite verlangt eine neuere Anmeldung.",
 };

@@ -180,6 +180,16 @@ export const en = {
     "Logging in needs cookies, and this browser did not keep ours. Allow cookies for this site and try again. Nothing has been used up.",
   loginAgainNotice:
     "You are logged in as {current}, but that page did not let you in. Log in again, or use another address.",
+  goToProduct: "Go to {product}",
+  shareEndedTitle: "This link no longer works",
+  shareInvalid:
+    "The link was withdrawn, or was cut short when it was copied. Ask the person who sent it for a new one.",
+  shareExpired: "The link has expired. Ask the person who sent it for a new one.",
+  shareUsed: "The link has been opened as often as it allows. Ask the person who sent it for a new one.",
+  noAccessTitle: "You don’t have access",
+  noAccess: "Your account may not open that page. Ask {product} for access, or log in with another account.",
+  useOtherAccount: "Use another account",
+  loginTooOld: "That page needs a more recent login.",
 };
 
 export type StringKey = keyof typeof en;

@@ -184,4 +184,13 @@ export const es: Strings = {
     "Para iniciar sesión hacen falta cookies y este navegador no ha guardado la nuestra. Permite las cookies en este sitio e inténtalo de nuevo. No se ha gastado nada.",
   loginAgainNotice:
     "Has iniciado sesión como {current}, pero esa página no te ha dejado entrar. Vuelve a iniciar sesión o usa otra dirección.",
+  goToProduct: "Ir a {product}",
+  shareEndedTitle: "Este enlace ya no funciona",
+  shareInvalid: "El enlace se ha retirado o se cortó al copiarlo. Pide uno nuevo a quien te lo envió.",
+  shareExpired: "El enlace ha caducado. Pide uno nuevo a quien te lo envió.",
+  shareUsed: "El enlace ya se ha abierto todas las veces que permite. Pide uno nuevo a quien te lo envió.",
+  noAccessTitle: "No tienes acceso",
+  noAccess: "Tu cuenta no puede abrir esa página. Pide acceso a {product} o inicia sesión con otra cuenta.",
+  useOtherAccount: "Usar otra cuenta",
+  loginTooOld: "Esa página exige un inicio de sesión más reciente.",
 };

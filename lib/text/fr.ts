@@ -193,4 +193,16 @@ export const fr: Strings = {
     "La connexion nécessite des cookies, et ce navigateur n’a pas gardé le nôtre. Autorisez les cookies pour ce site et réessayez. Rien n’a été consommé.",
   loginAgainNotice:
     "Votre session est ouverte en tant que {current}, mais cette page vous a refusé l’accès. Reconnectez-vous, ou utilisez une autre adresse.",
+  goToProduct: "Aller à {product}",
+  shareEndedTitle: "Ce lien ne fonctionne plus",
+  shareInvalid:
+    "Le lien a été retiré, ou tronqué lors de la copie. Demandez-en un nouveau à la personne qui l’a envoyé.",
+  shareExpired: "Le lien a expiré. Demandez-en un nouveau à la personne qui l’a envoyé.",
+  shareUsed:
+    "Le lien a été ouvert autant de fois qu’il le permet. Demandez-en un nouveau à la personne qui l’a envoyé.",
+  noAccessTitle: "Vous n’avez pas accès",
+  noAccess:
+    "Votre compte ne peut pas ouvrir cette page. Demandez un accès à {product}, ou connectez-vous avec un autre compte.",
+  useOtherAccount: "Utiliser un autre compte",
+  loginTooOld: "Cette page exige une connexion plus récente.",
 };

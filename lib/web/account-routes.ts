@@ -15,6 +15,7 @@ import {
 import type { StaffRule } from "../contract/providers";
 import { describeTime } from "../text/render";
 import type { Exchange, Reply } from "./exchange";
+import { showRefused } from "./refused-page";
 import type { Routes } from "./router";
 
 function loggedOut({ config }: LoginContext, exchange: Exchange): Reply {
@@ -66,6 +67,8 @@ export function accountRoutes(context: LoginContext, staffRules: readonly StaffR
       };
       return exchange.page("loggedIn", view, view.user);
     },
+
+    "GET /login/refused": showRefused,
 
     async "GET /me/sessions"(exchange) {
       const login = await currentSession(context, exchange.credential);

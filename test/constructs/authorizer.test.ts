@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { Duration, Stack, Tags, Validations } from "aws-cdk-lib";
 import { Template } from "aws-cdk-lib/assertions";
-import { LambdaRestApi, MockIntegration, RestApi } from "aws-cdk-lib/aws-apigateway";
+import { LambdaRestApi, MockIntegration, ResponseType, RestApi } from "aws-cdk-lib/aws-apigateway";
 import { HttpApi, HttpRoute, HttpRouteKey, WebSocketApi } from "aws-cdk-lib/aws-apigatewayv2";
 import { HttpUrlIntegration, WebSocketMockIntegration } from "aws-cdk-lib/aws-apigatewayv2-integrations";
 import { Queue } from "aws-cdk-lib/aws-sqs";
@@ -228,3 +228,29 @@ test.each([
     methods.map(({ Properties }) => `${Properties.HttpMethod} ${Properties.AuthorizationType}`).sort(),
   ).toEqual(["ANY CUSTOM", "ANY CUSTOM", "OPTIONS NONE", "OPTIONS NONE"]);
 });
+
+test("passRefusals is refused where no Lambda function would see the refusal", () => {
+  expect(() => synth(({ route }) => route("/a", { passRefusals: true }))).toThrow(/not a Lambda proxy route/);
+  expect(() => synth(({ route }) => route("/a", { passRefusals: true, required: false }))).toThrow(
+    /refuses nobody/,
+  );
+});
+
+test.each([
+  [[], undefined, []],
+  [["https://app.example.com"], undefined, ["ACCESS_DENIED", "AUTHORIZER_FAILURE"]],
+  [["https://app.example.com"], ResponseType.DEFAULT_4XX, ["DEFAULT_4XX", "AUTHORIZER_FAILURE"]],
+])(
+  "with corsOrigins %j and a response of its own for %j, a REST API has %j",
+  (corsOrigins, own, expected) => {
+    const define = ({ stack, guard }) => {
+      const api = new RestApi(stack, "Rest");
+      api.root.addMethod("GET", new MockIntegration(), { authorizer: guard.rest() });
+      if (own) api.addGatewayResponse("Own", { type: own });
+    };
+    const responses = Object.values(
+      synth(define, { corsOrigins }).findResources("AWS::ApiGateway::GatewayResponse"),
+    );
+    expect(responses.map(({ Properties }) => Properties.ResponseType)).toEqual(expected);
+  },
+);

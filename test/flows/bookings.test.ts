@@ -46,7 +46,7 @@ test("a token opens nothing but its own booking", async () => {
       await guest.get("/bookings", { authorization: `Bearer ${token}` }),
       await guest.get(`${first.url}&sesame=${token}`),
     ];
-    expect(replies.map((reply) => reply.status)).toEqual([403, 401, 403, 403, 403, 401, 401, 401, 403]);
+    expect(replies.map((reply) => reply.status)).toEqual([403, 401, 401, 403, 403, 401, 401, 401, 403]);
   });
   expect(calls).toEqual([]);
 });

@@ -37,7 +37,7 @@ describe("in the browser that asked", () => {
     expect(await browser.submit("/logout")).toMatchObject({ status: 303, location: "/logout/done" });
     expect(browser.session).toBeUndefined();
     expect(await copy.get("/me")).toMatchObject({ status: 401, json: { error: "unauthorized" } });
-    expect((await copy.post("/bookings", { name: "x" })).status).toBe(403);
+    expect((await copy.post("/bookings", { name: "x" })).status).toBe(401);
   });
 
   test("JSON gives the user, and a second login finds the same one", async () => {

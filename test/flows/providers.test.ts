@@ -189,6 +189,18 @@ describe("the callback", () => {
     expect(tally(replies.map(({ json }) => json.error ?? "ok"))).toEqual({ ok: 1, provider_state: 9 });
   });
 
+  test("sends on a browser that reaches it a second time", async () => {
+    const browser = stack.client();
+    const url = await stack.visit(browser, "any", await verified(), "?next=/deep");
+    for (const _ of [1, 2]) expect((await browser.get(url)).location).toBe("/deep");
+  });
+
+  test("keeps the destination when the person cancels", async () => {
+    const browser = stack.client();
+    const { text } = await browser.get(await stack.visit(browser, "any", undefined, "?next=/deep&fresh=1"));
+    expect(text).toContain('href="/login?next=%2Fdeep&amp;fresh=1"');
+  });
+
   test("is refused with a code that was issued to another visit", async () => {
     const [victim, thief] = [stack.client(), stack.client()];
     const code = /code=[^&]+/.exec(await stack.visit(victim, "any", await verified()))[0];

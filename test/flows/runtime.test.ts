@@ -259,7 +259,15 @@ describe("authenticate", () => {
   test("takes a login, and refuses or goes on without one", async () => {
     const browser = await stack.logIn();
     expect((await browser.get("/plain")).json).toMatchObject({ kind: "cookie", userId: browser.user.id });
-    expect(await stack.client().get("/plain", BROWSER)).toMatchObject({
+    expect(await stack.client().get("/plain", { ...BROWSER, "accept-language": "de" })).toMatchObject({
+      status: 401,
+      text: expect.stringMatching(/<html lang="de">.*href="http[^"]*\/login\?next=[^"]*plain"/s),
+    });
+    expect(await stack.client().get("/report/1", BROWSER)).toMatchObject({
+      status: 403,
+      text: expect.stringContaining("no longer works"),
+    });
+    expect(await stack.client().get("/plain")).toMatchObject({
       status: 401,
       json: { error: "unauthorized" },
     });

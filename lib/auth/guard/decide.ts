@@ -1,7 +1,7 @@
 import type { RouteRule } from "../../contract/route-rules";
 import { fillTemplate } from "../../contract/scope-template";
 import type { Context, Found, Lookup } from "../core/ports";
-import type { Result } from "../core/result";
+import type { Refusal, Result } from "../core/result";
 import { refused } from "../core/result";
 import type { CredentialRefusal } from "./credentials";
 import {
@@ -20,6 +20,8 @@ export interface Presented {
   readonly link?: string;
   /** The session cookies. Left out when a foreign page made the browser send them. */
   readonly cookies?: readonly string[];
+  /** It had a session cookie, which was left out for that reason. */
+  readonly isFromForeignPage?: boolean;
   readonly bearer?: string;
 }
 
@@ -97,13 +99,15 @@ export async function decide(
     scope === undefined || presented.isPreflight
       ? []
       : await signedCredentials(context, rule, scope, presented);
-  let decision: Decision = refused("no_valid_credential");
+  let decision: Refusal<GuardRefusal> = refused("no_valid_credential");
   if (credentials.length === 0) return decision;
 
   const found = await context.store.lookup(merge(credentials));
   for (const credential of credentials) {
-    decision = await admit(credential, found, rule, presented.method);
-    if (decision.ok) break;
+    const outcome = await admit(credential, found, rule, presented.method);
+    if (outcome.ok) return outcome;
+    // A dead session says the least about what the person has to do.
+    if (outcome.reason !== "logged_out" || decision.reason === "no_valid_credential") decision = outcome;
   }
   return decision;
 }

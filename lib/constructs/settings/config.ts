@@ -78,20 +78,20 @@ function destination(setting: string, value: string | undefined, core: CoreConfi
   );
 }
 
+export function productNameOf({ branding }: SesameProps, sender: Sender): string {
+  const name = brandingProps(branding).productName ?? sender.name ?? sender.domain ?? "Sesame";
+  return line("branding.productName", name, 100);
+}
+
 export function loginConfig(
   props: SesameProps,
   core: CoreConfig,
   sender: Sender,
 ): Omit<LoginConfig, "queueUrl" | "providers"> {
-  const branding = brandingProps(props.branding);
   const signUp = oneOf("signUp", props.signUp ?? "closed", SIGN_UP_MODES);
   return {
     ...core,
-    productName: line(
-      "branding.productName",
-      branding.productName ?? sender.name ?? sender.domain ?? "Sesame",
-      100,
-    ),
+    productName: productNameOf(props, sender),
     signUp,
     ...policyConfig(props, signUp),
     hooks: hooksConfig(props.hooks),

@@ -12,12 +12,12 @@ import { flag, knownKeys, line, list, oneOf, seconds, settingError } from "./che
 export interface RouteOptions {
   /**
    * The scope that a link must have. `{name}` stands for the path parameter of that name.
-   * @default none: the route takes a login
+   * @default none: the route takes a session
    */
   readonly scope?: string;
 
   /**
-   * The greatest age of the link or the login.
+   * The greatest age of the link, or the longest time since the session's user proved themselves.
    * @default the credential's own lifetime
    */
   readonly maxAge?: Duration;
@@ -29,7 +29,8 @@ export interface RouteOptions {
   readonly groups?: readonly string[];
 
   /**
-   * Which credentials count. A login that opens a scoped route proves no right to the thing: check that yourself.
+   * Which credentials count. If a scoped route takes sessions, any logged-in user passes, so the handler must check
+   * that the thing is theirs.
    * @default ["link"] with a scope, and otherwise ["cookie", "bearer"]
    */
   readonly credentials?: readonly CredentialSource[];
@@ -41,7 +42,14 @@ export interface RouteOptions {
   readonly required?: boolean;
 
   /**
-   * Whether a link beats a login when a request has both.
+   * With `true`, a refused request reaches the handler too, so that a person gets a page and a script a reason. The
+   * handler must be a Lambda function that is wrapped in `guarded`, or it would serve everyone.
+   * @default false: API Gateway answers with its own 403
+   */
+  readonly passRefusals?: boolean;
+
+  /**
+   * Whether a link beats a session when a request has both.
    * @default true
    */
   readonly override?: boolean;
@@ -54,7 +62,16 @@ export interface RouteOptions {
 }
 
 export function ruleOf(options: RouteOptions): RouteRule {
-  const known = { scope: 0, maxAge: 0, groups: 0, credentials: 0, required: 0, override: 0, except: 0 };
+  const known = {
+    scope: 0,
+    maxAge: 0,
+    groups: 0,
+    credentials: 0,
+    required: 0,
+    passRefusals: 0,
+    override: 0,
+    except: 0,
+  };
   const { scope, maxAge } = knownKeys("route options", options, known);
   const groups = list("groups", options.groups).map((group) => line("groups", group, 150));
   if ([scope, ...groups].some(Token.isUnresolved))
@@ -73,7 +90,14 @@ export function ruleOf(options: RouteOptions): RouteRule {
       'can never be met by a share link. Remove it, or add "cookie" to credentials.',
     );
   }
+  const passRefusals = flag("passRefusals", options.passRefusals, false);
+  if (passRefusals && options.required === false)
+    throw settingError(
+      "passRefusals",
+      "has no effect with required: false, which refuses nobody. Remove one of them.",
+    );
   return {
+    passRefusals: passRefusals || undefined,
     scope,
     maxAge: maxAge === undefined ? undefined : seconds("maxAge", maxAge),
     groups,

@@ -69,7 +69,7 @@ export const ACCOUNT_STEPS = {
     const share = pick(model.shares, index);
     if (!share) return;
     const { status } = await share.session.browser.send("DELETE", share.path);
-    expect(status).toBe(!model.works(share.session) ? 403 : share.revoked ? 404 : 204);
+    expect(status).toBe(!model.works(share.session) ? 401 : share.revoked ? 404 : 204);
     if (status === 204) Object.assign(share, { ended: true, revoked: true });
   },
 

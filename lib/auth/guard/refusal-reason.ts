@@ -1,0 +1,18 @@
+import type { RefusalReason } from "../../contract/refusals";
+import type { GuardRefusal, Presented, Rule } from "./decide";
+
+/** What to tell the person. The guard's own reasons say more, such as that a link's owner is disabled. */
+export function publicReason(
+  reason: GuardRefusal,
+  rule: Pick<Rule, "credentials">,
+  isScoped: boolean,
+  presented: Presented,
+): RefusalReason {
+  if (reason === "missing_group" || reason === "login_too_old") return reason;
+  const takesSessions = rule.credentials.some((source) => source !== "link");
+  const isAboutLink =
+    !takesSessions || (isScoped && rule.credentials.includes("link") && presented.link !== undefined);
+  if (!isAboutLink) return presented.isFromForeignPage ? "origin_not_allowed" : "unauthorized";
+  if (reason === "expired") return "link_expired";
+  return reason === "used_up" ? "link_used" : "link_invalid";
+}

@@ -1,0 +1,19 @@
+/** Why a guard refuses a request, with the status and the message that a script gets. */
+export const REFUSALS = {
+  unauthorized: { status: 401, message: "You are not logged in." },
+  login_too_old: { status: 401, message: "This needs a more recent login." },
+  missing_group: { status: 403, message: "Your account has no access to this." },
+  origin_not_allowed: { status: 403, message: "The request came from another site." },
+  link_invalid: { status: 403, message: "The link is invalid or was revoked." },
+  link_expired: { status: 403, message: "The link has expired." },
+  link_used: { status: 403, message: "The link has been used as often as it allows." },
+} as const;
+
+export type RefusalReason = keyof typeof REFUSALS;
+
+/** What a wrapper answers in the handler's place. */
+export interface Interception {
+  readonly statusCode: number;
+  readonly headers: Record<string, string>;
+  readonly body: string;
+}

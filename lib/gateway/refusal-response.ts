@@ -1,0 +1,61 @@
+import { Origins } from "../auth/core/origins";
+import type { CoreConfig } from "../contract/config";
+import type { Interception, RefusalReason } from "../contract/refusals";
+import { REFUSALS } from "../contract/refusals";
+import type { RouteRule } from "../contract/route-rules";
+import { PATHS } from "../contract/routes";
+import type { GatewayEvent, GatewayRequest } from "./gateway-request";
+import { gatewayRequest } from "./gateway-request";
+import { jsonRefusal, redirectTo, withOurHeaders } from "./interceptions";
+import { wantsPage } from "./presented";
+import { urlOnListedOrigin, urlWithoutToken } from "./request-url";
+
+/** Where the person should come back to. After a form, that is the page that had it, if the browser names that. */
+function wayBack(
+  config: CoreConfig,
+  rule: RouteRule,
+  event: GatewayEvent,
+  request: GatewayRequest,
+): string | undefined {
+  const origins = new Origins(config);
+  if (request.method === "GET" || request.method === "HEAD")
+    return origins.destination(
+      rule.onLoginApi ? urlWithoutToken(event, config) : urlOnListedOrigin(event, config),
+    );
+  const page = origins.destination(request.header("referer"));
+  // A page with a strict referrer policy gives only its origin, where there may be no route.
+  return page && new URL(page, origins.own).pathname !== "/" ? page : undefined;
+}
+
+function forBrowser(
+  config: CoreConfig,
+  rule: RouteRule,
+  reason: RefusalReason,
+  next: string | undefined,
+): Interception {
+  const loginHelps = REFUSALS[reason].status === 401 && rule.credentials.includes("cookie");
+  if (loginHelps)
+    return redirectTo(config.url + PATHS.login, {
+      next,
+      fresh: reason === "login_too_old" ? "1" : undefined,
+    });
+  // The login's own function has the branding and the translations.
+  return redirectTo(config.url + PATHS.refused, {
+    reason,
+    next: reason === "missing_group" ? next : undefined,
+  });
+}
+
+/** The answer to a refused request. The guard works it out, so that `guarded` needs no configuration. */
+export function refusalResponse(
+  config: CoreConfig,
+  rule: RouteRule,
+  event: GatewayEvent,
+  reason: RefusalReason,
+): Interception {
+  const request = gatewayRequest(event);
+  const answer = wantsPage(request)
+    ? forBrowser(config, rule, reason, wayBack(config, rule, event, request))
+    : jsonRefusal(reason);
+  return withOurHeaders(config, request, answer);
+}
