@@ -15,18 +15,9 @@ import {
 import type { StaffRule } from "../contract/providers";
 import { describeTime } from "../text/render";
 import type { Exchange, Reply } from "./exchange";
+import { loggedOut, showLoggedOut } from "./logged-out";
 import { showRefused } from "./refused-page";
 import type { Routes } from "./router";
-
-function loggedOut({ config }: LoginContext, exchange: Exchange): Reply {
-  if (exchange.credential.kind === "cookie") exchange.setCookie("session", "", 0);
-  // It names the last request, whose address and destination the next visitor must not see.
-  if (exchange.cookie("browser")) exchange.setCookie("browser", "", 0);
-  // Otherwise Back can bring a private page out of the back/forward cache, ours or the user's.
-  exchange.setHeader("clear-site-data", '"cache"');
-  const next = config.afterLogout ?? exchange.site.paths.loggedOut;
-  return exchange.wantsJson ? exchange.json(200, { next }) : exchange.leaveFor(next);
-}
 
 function showSessions(context: LoginContext, exchange: Exchange, { user, sessionId }: CurrentSession): Reply {
   const live = liveSessions(user, context.now());
@@ -83,7 +74,7 @@ export function accountRoutes(context: LoginContext, staffRules: readonly StaffR
       if (!login) return exchange.loginFirst(exchange.site.paths.sessions);
       const ended = Object.hasOwn(login.user.sessions, id);
       if (ended) await endSession(context, login.user.id, id);
-      if (id === login.sessionId) return loggedOut(context, exchange);
+      if (id === login.sessionId) return loggedOut(exchange);
       return exchange.wantsJson
         ? exchange.json(200, { ended })
         : exchange.redirect(exchange.site.paths.sessions);
@@ -94,7 +85,7 @@ export function accountRoutes(context: LoginContext, staffRules: readonly StaffR
       const login = await currentSession(context, exchange.credential);
       if (!login) return exchange.loginFirst(exchange.site.paths.sessions);
       await changeUser(context, login.user.id, CHANGES.logOut);
-      return loggedOut(context, exchange);
+      return loggedOut(exchange);
     },
 
     "GET /me/sessions/end": (exchange) => exchange.redirect(exchange.site.paths.sessions),
@@ -106,9 +97,9 @@ export function accountRoutes(context: LoginContext, staffRules: readonly StaffR
       // No field is needed, but a body that cannot be read is refused here as on every other route.
       exchange.body();
       await logOut(context, exchange.credential);
-      return loggedOut(context, exchange);
+      return loggedOut(exchange);
     },
 
-    "GET /logout/done": (exchange) => exchange.page("loggedOut", {}, {}),
+    "GET /logout/done": showLoggedOut,
   };
 }

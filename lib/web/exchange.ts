@@ -61,6 +61,11 @@ export class Exchange {
     return this.event.requestContext.http.method;
   }
 
+  /** Whether a browser has sent a form, and is about to show the answer. */
+  get followsForm(): boolean {
+    return this.method === "POST" && this.header("sec-fetch-mode") === "navigate";
+  }
+
   get rawQuery(): string {
     return this.event.rawQueryString ?? "";
   }
@@ -191,8 +196,11 @@ export class Exchange {
    */
   leaveFor(destination: string): Reply {
     const { own } = this.site.origins;
-    const followsForm = this.method === "POST" && this.header("sec-fetch-mode") === "navigate";
-    if (!followsForm || new URL(destination, own).origin === own) return this.redirect(destination);
+    const staysHere = new URL(destination, own).origin === own;
+    return this.followsForm && !staysHere ? this.pageThatMovesOn(destination) : this.redirect(destination);
+  }
+
+  pageThatMovesOn(destination: string): Reply {
     this.setHeader("refresh", `0; url=${asLocation(destination)}`);
     const button = { action: "confirmButton", actionPath: destination } as const;
     return this.message(this.text("leavingTitle"), this.text("submitIntro"), {}, 200, button);

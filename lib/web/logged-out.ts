@@ -1,0 +1,35 @@
+import type { Exchange, Reply } from "./exchange";
+
+// After a logout, Back must not bring a private page out of the back/forward cache, whether it is ours or the user's.
+// `Clear-Site-Data` empties that cache. But the page with the logout button only enters it once the next page is
+// showing, so the header has to come again on a later request.
+
+const clearCache = (exchange: Exchange): void => exchange.setHeader("clear-site-data", '"cache"');
+const clearingPath = ({ site }: Exchange): string => `${site.paths.loggedOut}?clear=1`;
+
+/** The answer to a request that has ended its own session. */
+export function loggedOut(exchange: Exchange): Reply {
+  const { config, paths } = exchange.site;
+  if (exchange.credential.kind === "cookie") exchange.setCookie("session", "", 0);
+  // It names the last request, whose address and destination the next visitor must not see.
+  if (exchange.cookie("browser")) exchange.setCookie("browser", "", 0);
+  // Clearing can take a browser some seconds, so one that is about to get the header again is spared this time.
+  if (!exchange.followsForm) clearCache(exchange);
+  const next = config.afterLogout ?? paths.loggedOut;
+  if (exchange.wantsJson) return exchange.json(200, { next });
+  return config.afterLogout && exchange.followsForm
+    ? exchange.pageThatMovesOn(clearingPath(exchange))
+    : exchange.redirect(next);
+}
+
+export function showLoggedOut(exchange: Exchange): Reply {
+  const { afterLogout } = exchange.site.config;
+  if (exchange.query.optional("clear")) {
+    clearCache(exchange);
+    return afterLogout ? exchange.redirect(afterLogout) : exchange.noContent();
+  }
+  // A header makes the browser send that later request, whatever the page's template holds.
+  if (!afterLogout)
+    exchange.setHeader("link", `<${clearingPath(exchange)}>; rel=preload; as=fetch; crossorigin`);
+  return exchange.page("loggedOut", {}, {});
+}
