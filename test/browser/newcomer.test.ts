@@ -91,7 +91,7 @@ test("a scanner that runs scripts and presses every button gets no login, and sp
     await Promise.all([scanner.waitForEvent("load"), scanner.evaluate("document.forms[0].submit()")]);
   }
   expect(posts).toBe(7);
-  expect(await scanner.context().cookies()).toEqual([]);
+  expect((await scanner.context().cookies()).map(({ name }) => name)).toEqual(["__Host-sesame_probe"]);
   expect((await scanner.goto(`${stack.url}/me`)).status()).toBe(401);
 
   await person.goto(link, { waitUntil: "commit" });

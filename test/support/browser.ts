@@ -30,7 +30,11 @@ export function useBrowser() {
       "--disable-quic",
       "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1",
     ];
-    browser = await chromium.launch({ executablePath: chromiumPath(), args });
+    browser = await chromium.launch({
+      executablePath: chromiumPath(),
+      args,
+      ignoreDefaultArgs: ["--disable-back-forward-cache"],
+    });
     mkdirSync(SCREENSHOTS, { recursive: true });
   });
   afterEach(async () => {
@@ -39,18 +43,21 @@ export function useBrowser() {
   });
   afterAll(() => browser?.close());
 
-  return async (options = {}) => {
-    const page = await (await browser.newContext(options)).newPage();
+  function watch(page, expectsBlockedForm) {
+    const isProblem = (text) =>
+      /Content Security Policy/.test(text) && !(expectsBlockedForm && text.includes("form-action"));
     page.on("pageerror", (error) => problems.push(error.message));
-    page.on(
-      "console",
-      (message) => /Content Security Policy/.test(message.text()) && problems.push(message.text()),
-    );
+    page.on("console", (message) => isProblem(message.text()) && problems.push(message.text()));
     page.on(
       "request",
-      (request) => /^(http:\/\/localhost|data:)/.test(request.url()) || problems.push(request.url()),
+      (request) =>
+        /^(http:\/\/(localhost|127\.0\.0\.1)|data:)/.test(request.url()) || problems.push(request.url()),
     );
-    return page;
+  }
+  return async ({ expectsBlockedForm, ...options } = {}) => {
+    const profile = await browser.newContext(options);
+    profile.on("page", (page) => watch(page, expectsBlockedForm));
+    return profile.newPage();
   };
 }
 
