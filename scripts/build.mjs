@@ -46,6 +46,12 @@ async function buildLambdas(out) {
   return Promise.all(bundles);
 }
 
+/** Each part of the runtime library is a file of its own, so a bundler drops the AWS SDK along with the parts that use it. */
+async function runtimeEntryPoints() {
+  const parts = (await readdir("lib/runtime")).map((file) => path.parse(file).name);
+  return Object.fromEntries(parts.map((part) => [part === "index" ? "runtime" : `runtime/${part}`, `lib/runtime/${part}.ts`]));
+}
+
 async function buildPackage(out) {
   const options = { ...common, outdir: out, target: "node20", external };
   const libraries = Object.fromEntries(LIBRARIES.map((name) => [name, `lib/${name}/index.ts`]));
@@ -55,6 +61,8 @@ async function buildPackage(out) {
     sesame: "bin/sesame.ts",
     "function-worker": "lib/local/function-worker.ts",
   };
+  const esm = { ...options, format: "esm", outExtension: { ".js": ".mjs" } };
+  const { runtime: _, ...singleFiles } = libraries;
   const results = await Promise.all([
     build({ ...options, entryPoints: programs, format: "cjs", external: [...external, manifest.name] }),
     build({
@@ -65,7 +73,8 @@ async function buildPackage(out) {
       minifyWhitespace: true,
     }),
     build({ ...options, entryPoints: libraries, format: "cjs" }),
-    build({ ...options, entryPoints: libraries, format: "esm", outExtension: { ".js": ".mjs" } }),
+    build({ ...esm, entryPoints: singleFiles }),
+    build({ ...esm, entryPoints: await runtimeEntryPoints(), splitting: true, chunkNames: "runtime/[name]-[hash]" }),
   ]);
   await chmod(`${out}/sesame.js`, 0o755);
   return results;
