@@ -49,7 +49,9 @@ async function buildLambdas(out) {
 /** Each part of the runtime library is a file of its own, so a bundler drops the AWS SDK along with the parts that use it. */
 async function runtimeEntryPoints() {
   const parts = (await readdir("lib/runtime")).map((file) => path.parse(file).name);
-  return Object.fromEntries(parts.map((part) => [part === "index" ? "runtime" : `runtime/${part}`, `lib/runtime/${part}.ts`]));
+  return Object.fromEntries(
+    parts.map((part) => [part === "index" ? "runtime" : `runtime/${part}`, `lib/runtime/${part}.ts`]),
+  );
 }
 
 async function buildPackage(out) {
@@ -74,7 +76,12 @@ async function buildPackage(out) {
     }),
     build({ ...options, entryPoints: libraries, format: "cjs" }),
     build({ ...esm, entryPoints: singleFiles }),
-    build({ ...esm, entryPoints: await runtimeEntryPoints(), splitting: true, chunkNames: "runtime/[name]-[hash]" }),
+    build({
+      ...esm,
+      entryPoints: await runtimeEntryPoints(),
+      splitting: true,
+      chunkNames: "runtime/[name]-[hash]",
+    }),
   ]);
   await chmod(`${out}/sesame.js`, 0o755);
   return results;

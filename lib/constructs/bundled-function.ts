@@ -1,7 +1,7 @@
 import { cpSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
-import { Duration, RemovalPolicy, Stack, Validations } from "aws-cdk-lib";
+import { Duration, RemovalPolicy, Stack } from "aws-cdk-lib";
 import { PolicyStatement, Role, ServicePrincipal } from "aws-cdk-lib/aws-iam";
 import type { IKey } from "aws-cdk-lib/aws-kms";
 import { Architecture, Code, Function as LambdaFunction, Runtime, Tracing } from "aws-cdk-lib/aws-lambda";
@@ -9,6 +9,7 @@ import { LogGroup, RetentionDays } from "aws-cdk-lib/aws-logs";
 import { Construct } from "constructs";
 import { CONFIG_VARIABLE } from "../contract/config";
 import { distPath } from "../contract/dist";
+import { acknowledge } from "./acknowledge";
 import { flag, oneOf, settingError } from "./settings/checks";
 
 /** Lambda allows 4,096 bytes for the whole environment. */
@@ -84,7 +85,7 @@ export function bundledFunction(parent: Construct, id: string, props: BundledFun
   logs.grantWrite(role);
   const tracing = flag("tracing", props.operations.tracing, false);
   if (tracing)
-    Validations.of(role).acknowledge({
+    acknowledge(role, {
       id: "AwsSolutions-IAM5",
       reason: "The X-Ray actions take no resource.",
     });
@@ -104,7 +105,7 @@ export function bundledFunction(parent: Construct, id: string, props: BundledFun
     tracing: tracing ? Tracing.ACTIVE : undefined,
     environment: { [CONFIG_VARIABLE]: configVariable(scope, props.config) },
   });
-  Validations.of(fn).acknowledge({
+  acknowledge(fn, {
     id: "AwsSolutions-L1",
     reason: "Node 24 is what CDK names NODEJS_LATEST, and what this bundle is built for.",
   });

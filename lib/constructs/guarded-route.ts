@@ -1,4 +1,4 @@
-import { Stack } from "aws-cdk-lib";
+import { CfnResource, Stack } from "aws-cdk-lib";
 import { CfnMethod, CfnAuthorizer as CfnRestAuthorizer, type Method } from "aws-cdk-lib/aws-apigateway";
 import {
   CfnAuthorizer,
@@ -32,6 +32,14 @@ export interface GuardedRoute {
   createAuthorizer(scope: Construct, target: AuthorizerTarget): string;
 }
 
+/** Unlike `instanceof`, this holds across two copies of the CDK. */
+export function isOfType<Resource extends CfnResource>(node: IConstruct, type: string): node is Resource {
+  return CfnResource.isCfnResource(node) && node.cfnResourceType === type;
+}
+
+export const isRestMethod = (node: IConstruct): node is CfnMethod =>
+  isOfType(node, CfnMethod.CFN_RESOURCE_TYPE_NAME);
+
 function restRoute(resource: CfnMethod): GuardedRoute {
   const { api, httpMethod, resource: parent } = resource.node.scope as Method;
   return {
@@ -56,7 +64,9 @@ function restRoute(resource: CfnMethod): GuardedRoute {
 }
 
 function integrationTypeOf(route: CfnRoute): string | undefined {
-  const integrations = route.node.root.node.findAll().filter((node) => node instanceof CfnIntegration);
+  const integrations = route.node.root.node
+    .findAll()
+    .filter((node) => isOfType<CfnIntegration>(node, CfnIntegration.CFN_RESOURCE_TYPE_NAME));
   return integrations.find(
     (integration) =>
       route.target === `integrations/${(integration.node.scope as HttpIntegration).integrationId}`,
@@ -93,8 +103,9 @@ function httpOrWebSocketRoute(resource: CfnRoute): GuardedRoute {
 export function routesIn(root: IConstruct): GuardedRoute[] {
   return root.node.findAll().flatMap((node) => {
     const owner = node.node.scope ?? {};
-    if (CfnMethod.isCfnMethod(node) && "httpMethod" in owner) return [restRoute(node)];
-    if (CfnRoute.isCfnRoute(node) && "routeId" in owner) return [httpOrWebSocketRoute(node)];
+    if (isRestMethod(node) && "httpMethod" in owner) return [restRoute(node)];
+    if (isOfType<CfnRoute>(node, CfnRoute.CFN_RESOURCE_TYPE_NAME) && "routeId" in owner)
+      return [httpOrWebSocketRoute(node)];
     return [];
   });
 }

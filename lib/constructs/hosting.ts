@@ -1,4 +1,4 @@
-import { Stack, Validations } from "aws-cdk-lib";
+import { Stack } from "aws-cdk-lib";
 import {
   type CfnStage,
   CorsHttpMethod,
@@ -14,6 +14,7 @@ import { CfnPermission, type IFunction } from "aws-cdk-lib/aws-lambda";
 import type { Construct, IDependable } from "constructs";
 import { CORS_REQUEST_HEADERS } from "../contract/config";
 import { PATHS } from "../contract/routes";
+import { acknowledge } from "./acknowledge";
 import { logGroup } from "./bundled-function";
 import { createDomain } from "./custom-domain";
 import { scopeIn } from "./placement";
@@ -114,7 +115,7 @@ export class Hosting {
         authorizer: new HttpNoneAuthorizer(),
         authorizationScopes: [],
       });
-      Validations.of(route).acknowledge({
+      acknowledge(route, {
         id: "AwsSolutions-APIG4",
         reason:
           "A login route must answer people who are not logged in. Its handler checks any credential itself.",

@@ -1,10 +1,11 @@
-import { CustomResource, Duration, Names, RemovalPolicy, Stack, Validations } from "aws-cdk-lib";
+import { CustomResource, Duration, Names, RemovalPolicy, Stack } from "aws-cdk-lib";
 import { CfnAuthorizer, type IHttpRouteAuthorizer } from "aws-cdk-lib/aws-apigatewayv2";
 import { PolicyStatement } from "aws-cdk-lib/aws-iam";
 import { Key, KeySpec, KeyUsage } from "aws-cdk-lib/aws-kms";
 import type { IFunction } from "aws-cdk-lib/aws-lambda";
 import { Construct, type IDependable } from "constructs";
 import { JWT_KEY_TAG } from "../contract/config";
+import { acknowledge } from "./acknowledge";
 import { bundledFunction, type Operations } from "./bundled-function";
 import { scopeIn } from "./placement";
 import { knownKeys, line } from "./settings/checks";
@@ -42,7 +43,7 @@ export class JwtIssuer extends Construct {
     const resources = [Stack.of(this).formatArn({ service: "kms", resource: "key", resourceName: "*" })];
     const conditions = { StringEquals: { [`aws:ResourceTag/${JWT_KEY_TAG}`]: tableName } };
     tokenFunction.addToRolePolicy(new PolicyStatement({ actions, resources, conditions }));
-    Validations.of(tokenFunction.role ?? tokenFunction).acknowledge({
+    acknowledge(tokenFunction.role ?? tokenFunction, {
       id: "AwsSolutions-IAM5",
       reason: "A rotation makes keys after the deployment. Their tag limits the grant.",
     });

@@ -1,4 +1,4 @@
-import { CfnOutput, Duration, Stack, Validations } from "aws-cdk-lib";
+import { CfnOutput, Duration, Stack } from "aws-cdk-lib";
 import { EventBus, Rule } from "aws-cdk-lib/aws-events";
 import { LambdaFunction as FunctionTarget } from "aws-cdk-lib/aws-events-targets";
 import { PolicyStatement } from "aws-cdk-lib/aws-iam";
@@ -13,6 +13,7 @@ import {
 } from "aws-cdk-lib/aws-ses";
 import { Queue, QueueEncryption } from "aws-cdk-lib/aws-sqs";
 import { Construct } from "constructs";
+import { acknowledge } from "./acknowledge";
 import { oneOf, settingError } from "./settings/checks";
 import { defaultBusArn, type Sender } from "./settings/config";
 import type { SesameProps } from "./settings/props";
@@ -84,7 +85,7 @@ export class MailPipeline extends Construct {
     sendMail.addToRolePolicy(
       new PolicyStatement({ actions: ["ses:ApplyTrackingConfigurationOverrides"], resources: ["*"] }),
     );
-    Validations.of(sendMail.role ?? sendMail).acknowledge({
+    acknowledge(sendMail.role ?? sendMail, {
       id: "AwsSolutions-IAM5",
       reason:
         "SES checks the identity that verified the sender (the address or any parent domain) and, in the sandbox, " +

@@ -1,10 +1,11 @@
-import { Validations } from "aws-cdk-lib";
-import { AuthorizationType, CfnMethod, LambdaIntegration, Method } from "aws-cdk-lib/aws-apigateway";
+import { AuthorizationType, LambdaIntegration, Method } from "aws-cdk-lib/aws-apigateway";
 import { HttpMethod, HttpNoneAuthorizer, HttpRoute, HttpRouteKey } from "aws-cdk-lib/aws-apigatewayv2";
 import { HttpLambdaIntegration } from "aws-cdk-lib/aws-apigatewayv2-integrations";
 import type { IFunction } from "aws-cdk-lib/aws-lambda";
 import type { Construct } from "constructs";
+import { acknowledge } from "./acknowledge";
 import type { GuardedRoute } from "./guarded-route";
+import { isRestMethod } from "./guarded-route";
 
 const REASON = "A CORS preflight has no credentials. This route answers with headers only.";
 
@@ -31,7 +32,7 @@ export function answerPreflights(
       if (existingKeys.has(key)) continue;
       existingKeys.add(key);
       const owner = route.resource.node.scope;
-      const added = CfnMethod.isCfnMethod(route.resource)
+      const added = isRestMethod(route.resource)
         ? // Not addMethod, which a proxy resource repeats on the root and a LambdaRestApi forbids.
           new Method((owner as Method).resource, "OPTIONS", {
             resource: (owner as Method).resource,
@@ -46,7 +47,8 @@ export function answerPreflights(
             authorizer: new HttpNoneAuthorizer(),
             authorizationScopes: [],
           });
-      Validations.of(added).acknowledge(
+      acknowledge(
+        added,
         { id: "AwsSolutions-APIG4", reason: REASON },
         { id: "AwsSolutions-COG4", reason: REASON },
       );

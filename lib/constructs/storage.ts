@@ -1,8 +1,9 @@
-import { RemovalPolicy, Validations } from "aws-cdk-lib";
+import { RemovalPolicy } from "aws-cdk-lib";
 import { AttributeType, BillingMode, Table } from "aws-cdk-lib/aws-dynamodb";
 import { Secret } from "aws-cdk-lib/aws-secretsmanager";
 import type { Construct } from "constructs";
 import { PARTITION_KEY, SORT_KEY, TTL_ATTRIBUTE } from "../contract/table";
+import { acknowledge } from "./acknowledge";
 import { oneOf } from "./settings/checks";
 import type { SesameProps } from "./settings/props";
 
@@ -40,7 +41,7 @@ export function createKeys(scope: Construct, props: StorageProps): Secret {
     encryptionKey: props.encryptionKey,
     removalPolicy: removalPolicyOf(props),
   });
-  Validations.of(keys).acknowledge({
+  acknowledge(keys, {
     id: "AwsSolutions-SMG4",
     reason:
       "Share links stay valid for months, so replacing the key on a schedule would end links that are in use.",
@@ -53,7 +54,7 @@ export function createCloudFrontSecret(scope: Construct): Secret {
     description: "Proves to cdk-sesame that a request came through CloudFront",
     generateSecretString: { passwordLength: 48, excludePunctuation: true },
   });
-  Validations.of(secret).acknowledge({
+  acknowledge(secret, {
     id: "AwsSolutions-SMG4",
     reason: "CloudFront gets the value at deployment only, so it would not follow a rotation.",
   });

@@ -1,7 +1,8 @@
-import { Names, Stack, Stage, Validations } from "aws-cdk-lib";
+import { Names, Stack, Stage } from "aws-cdk-lib";
 import { HttpNoneAuthorizer, HttpRoute, HttpRouteKey, type IHttpApi } from "aws-cdk-lib/aws-apigatewayv2";
 import { HttpLambdaIntegration } from "aws-cdk-lib/aws-apigatewayv2-integrations";
 import { Construct } from "constructs";
+import { acknowledge } from "./acknowledge";
 import { bundledFunction, type Operations } from "./bundled-function";
 import { routesIn } from "./guarded-route";
 import { atSynth, scopeIn } from "./placement";
@@ -20,7 +21,7 @@ export function redirectTrailingSlashes(owner: Construct, api: IHttpApi, operati
       authorizer: new HttpNoneAuthorizer(),
       authorizationScopes: [],
     });
-    Validations.of(route).acknowledge({
+    acknowledge(route, {
       id: "AwsSolutions-APIG4",
       reason: "It only redirects to the path without its final slash, where that route's authorizer applies.",
     });

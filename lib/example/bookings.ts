@@ -10,6 +10,8 @@ import { type Sesame, SesameAuthorizer } from "cdk-sesame";
 import { Construct } from "constructs";
 import { HOME_PATHS } from "./home-paths";
 
+// An older CDK has no `Validations`, hence the "?." on it below.
+
 /** A small app behind the login: people make bookings, and share one by link. */
 export class Bookings extends Construct {
   constructor(scope: Construct, id: string, auth: Sesame) {
@@ -33,7 +35,7 @@ export class Bookings extends Construct {
     route(HttpMethod.GET, "/bookings/{id}/share", guard.http({ scope: "booking:{id}", passRefusals: true }));
 
     for (const home of HOME_PATHS.flatMap((path) => route(HttpMethod.GET, path))) {
-      Validations.of(home).acknowledge({
+      Validations?.of(home).acknowledge?.({
         id: "AwsSolutions-APIG4",
         reason: "It only redirects to /bookings.",
       });
@@ -65,7 +67,7 @@ export class Bookings extends Construct {
       logGroup,
       environment: { BOOKINGS_TABLE: table.tableName },
     });
-    Validations.of(handler).acknowledge({
+    Validations?.of(handler).acknowledge?.({
       id: "AwsSolutions-L1",
       reason: "Node 24 is what CDK names NODEJS_LATEST.",
     });
