@@ -100,6 +100,22 @@ export class SesameAuthorizer extends Construct {
     return { bind: () => ({ authorizationType: "CUSTOM", authorizerId }) };
   }
 
+  /**
+   * CDK calls this on what an HTTP or WebSocket route was given as its authorizer.
+   * @internal
+   */
+  bind(): never {
+    throw settingError("authorizer", "is the guard itself. Give guard.http(), or guard.webSocket().");
+  }
+
+  /**
+   * CDK reads this from what a REST method was given as its authorizer.
+   * @internal
+   */
+  get authorizerId(): never {
+    throw settingError("authorizer", "is the guard itself. Give guard.rest().");
+  }
+
   private register(options: RouteOptions): string {
     const rule = ruleOf(options);
     for (const { rule: other } of this.requests.values()) {

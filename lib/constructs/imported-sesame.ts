@@ -7,6 +7,7 @@ import { settingError } from "./settings/checks";
 import { coreConfig } from "./settings/config";
 import type { SesameAttributes, SharedProps } from "./settings/props";
 import { publicUrlOf } from "./settings/public-url";
+import { ATTRIBUTE_PROPS, warnOfUnknownProps } from "./settings/unknown-props";
 
 export class ImportedSesame extends SesameBase {
   readonly table: ITable;
@@ -21,6 +22,7 @@ export class ImportedSesame extends SesameBase {
     const missing = (["tableArn", "keysArn", "publicUrl"] as const).find((name) => !attributes?.[name]);
     if (missing)
       throw settingError(missing, "is required. Take it from the outputs of the stack that has the login.");
+    warnOfUnknownProps(this, attributes, ATTRIBUTE_PROPS);
     this.shared = attributes;
     const { tableArn, keysArn, encryptionKey } = attributes;
     this.table = Table.fromTableAttributes(this, "Table", { tableArn, encryptionKey });

@@ -103,6 +103,12 @@ export abstract class SesameBase extends Construct implements ISesame {
   }
 
   private configured(fn: ConfigurableFunction): IGrantable {
+    if (typeof fn?.addEnvironment !== "function" || !fn.grantPrincipal) {
+      throw new Error(
+        "cdk-sesame: a grant takes a Lambda function that this app defines, since it also sets an environment variable. " +
+          "Pass the function itself, not its role, an alias or an imported one. Outside Lambda, use cdk-sesame/server.",
+      );
+    }
     fn.addEnvironment(CONFIG_VARIABLE, configVariable(fn, this.config));
     return fn;
   }

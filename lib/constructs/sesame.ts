@@ -24,6 +24,7 @@ import { flag, settingError } from "./settings/checks";
 import { coreConfig, loginConfig, mailConfig, productNameOf, senderOf } from "./settings/config";
 import type { SesameAttributes, SesameProps, SharedProps } from "./settings/props";
 import { byId, checkProviders, freshProvidersOf } from "./settings/providers";
+import { SESAME_PROPS, warnOfUnknownProps } from "./settings/unknown-props";
 import { createCloudFrontSecret, createKeys, createTable } from "./storage";
 
 /**
@@ -53,6 +54,7 @@ export class Sesame extends SesameBase {
   constructor(scope: Construct, id: string, props: SesameProps) {
     super(scope, id);
     const sender = senderOf(props?.from);
+    warnOfUnknownProps(this, props, SESAME_PROPS);
     this.shared = props;
     this.table = createTable(this, props);
     this.keys = createKeys(this, props);

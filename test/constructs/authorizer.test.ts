@@ -254,3 +254,35 @@ test.each([
     expect(responses.map(({ Properties }) => Properties.ResponseType)).toEqual(expected);
   },
 );
+
+test.each([
+  [
+    ({ sesame, guard }) =>
+      sesame.api.addRoutes({ path: "/a", integration: integration(), authorizer: guard }),
+    /Give guard.http\(\)/,
+  ],
+  [
+    ({ stack, guard }) =>
+      new RestApi(stack, "Rest").root.addMethod("GET", new MockIntegration(), { authorizer: guard }),
+    /Give guard.rest\(\)/,
+  ],
+  [
+    ({ stack, sesame }) => sesame.grantShareLinks(backend(stack, "fn", "call").role),
+    /Pass the function itself/,
+  ],
+  [({ stack, sesame }) => sesame.grantManageUsers(new Queue(stack, "Queue")), /Pass the function itself/],
+])("a slip gets an error that states the fix (%#)", (define, message) => {
+  expect(() => synth(define)).toThrow(message);
+});
+
+test("an unknown prop gets a warning that names the nearest, and the app still synthesizes", () => {
+  const warningsFor = (props) => {
+    let sesame;
+    synth((parts) => ({ sesame } = parts), props);
+    return sesame.node.metadata.filter(({ type }) => type === "aws:cdk:warning").map(({ data }) => data);
+  };
+  expect(warningsFor({ allowedDomains: ["example.com"] })).toEqual([
+    expect.stringMatching(/"allowedDomains" is not a setting.*"emailDomains"/),
+  ]);
+  expect(warningsFor({})).toEqual([]);
+});
