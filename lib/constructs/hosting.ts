@@ -12,13 +12,13 @@ import {
 import { HttpLambdaIntegration } from "aws-cdk-lib/aws-apigatewayv2-integrations";
 import { CfnPermission, type IFunction } from "aws-cdk-lib/aws-lambda";
 import type { Construct, IDependable } from "constructs";
-import { CORS_REQUEST_HEADERS } from "../contract/config";
+import { corsRequestHeaders } from "../contract/config";
 import { PATHS } from "../contract/routes";
 import { acknowledge } from "./acknowledge";
 import { logGroup } from "./bundled-function";
 import { createDomain } from "./custom-domain";
 import { scopeIn } from "./placement";
-import { knownKeys, origins, settingError, wholeNumber } from "./settings/checks";
+import { headerNames, knownKeys, origins, settingError, wholeNumber } from "./settings/checks";
 import type { SesameProps, ThrottleProps } from "./settings/props";
 import { basePathOf, publicUrlOf } from "./settings/public-url";
 
@@ -136,7 +136,7 @@ export class Hosting {
       allowOrigins: this.corsOrigins,
       allowCredentials: true,
       allowMethods: [GET, HEAD, POST, PUT, PATCH, DELETE],
-      allowHeaders: CORS_REQUEST_HEADERS,
+      allowHeaders: corsRequestHeaders(headerNames("corsHeaders", props.corsHeaders)),
       exposeHeaders: ["retry-after"],
     };
     const api = new HttpApi(sesame, "Api", {

@@ -16,7 +16,9 @@ export type OtherBrowserMode = (typeof OTHER_BROWSER_MODES)[number];
 /** The header in which CloudFront proves that a request came through it. */
 export const CLOUDFRONT_SECRET_HEADER = "x-sesame-cloudfront";
 
-export const CORS_REQUEST_HEADERS = ["authorization", "content-type"];
+export function corsRequestHeaders(further: readonly string[] = []): string[] {
+  return [...new Set(["authorization", "content-type", ...further])];
+}
 
 export const TOKEN_FORMATS = ["v3", "v2", "v1"] as const;
 export type TokenFormatName = (typeof TOKEN_FORMATS)[number];
@@ -56,6 +58,7 @@ export interface CoreConfig {
   readonly cookieDomain?: string;
   readonly allowedRedirectOrigins: readonly string[];
   readonly corsOrigins: readonly string[];
+  readonly corsHeaders?: readonly string[];
   readonly tokens: TokensConfig;
   readonly django?: DjangoConfig;
   readonly linkMaxAge: number;

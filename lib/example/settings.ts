@@ -33,6 +33,7 @@ const PLAIN = [
   "afterLogout",
   "branding",
   "corsOrigins",
+  "corsHeaders",
   "cookieDomain",
   "basePath",
   "publicUrl",

@@ -1,7 +1,7 @@
 import type { AddressProblem } from "../auth/core/address";
 import type { LoginContext, MailingContext } from "../auth/core/ports";
 import { providerOf } from "../auth/core/requests";
-import { referenceOf } from "../auth/login/browser";
+import { referenceOf, signBrowser } from "../auth/login/browser";
 import type { LinkRequestInput } from "../auth/login/mail/request-link";
 import { inputOf, requestLink } from "../auth/login/mail/request-link";
 import type { RateLimited } from "../auth/login/start";
@@ -17,12 +17,24 @@ import { nextQuery } from "./site";
 /** The values of such a form. The address is as it was typed. */
 export type FormValues = Partial<LinkRequestInput>;
 
+/**
+ * The page that is to finish a bearer login by link: the one at `next`, or else the root of the origin that asks.
+ * Whoever opens the link gets to see it, so it has no query.
+ */
+function pageOf(exchange: Exchange, next: string | undefined): string | undefined {
+  if (exchange.wantedCredential() !== "bearer") return undefined;
+  const { origins } = exchange.site;
+  const origin = origins.destination(exchange.header("origin"));
+  const page = next && URL.canParse(next, origin) ? new URL(next, origin) : origin && new URL(origin);
+  return page ? page.origin + page.pathname : undefined;
+}
+
 export function submitted(exchange: Exchange): Omit<LinkRequestInput, "intent"> {
   const body = exchange.body();
   const next = exchange.site.origins.destination(body.optional("next"));
   const fresh = body.optional("fresh") ? true : undefined;
   exchange.wayOn = { next, fresh };
-  return { email: body.optional("email") ?? "", next, fresh };
+  return { email: body.optional("email") ?? "", next, fresh, page: pageOf(exchange, next) };
 }
 
 export function addressFailure(exchange: Exchange, problem: AddressProblem): Failure {
@@ -90,7 +102,9 @@ export async function askForMail(
   });
   if (outcome.ok) {
     await setBrowserCookie(context, exchange, outcome.browser);
-    if (exchange.wantsJson) return exchange.json(202, { expiresIn: config.linkMaxAge });
+    const request =
+      exchange.wantedCredential() === "bearer" ? await signBrowser(context, outcome.browser) : undefined;
+    if (exchange.wantsJson) return exchange.json(202, { expiresIn: config.linkMaxAge, request });
     return exchange.leaveFor(config.afterRequest ?? exchange.site.paths.sent);
   }
   if (outcome.reason === "ip_not_allowed") return exchange.refuse(403, outcome.reason);

@@ -7,8 +7,11 @@ import type { Exchange } from "./exchange";
 /** The cookie outlasts any link, so that a late code is told "expired" rather than "ask first". */
 const GRACE_SECONDS = 86_400;
 
+/** A page on another site, or a native app, keeps no cookie. It sends the same token as `request` in its JSON. */
 export function browserOf(context: LoginContext, exchange: Exchange): Promise<Browser | undefined> {
-  return readBrowser(context, exchange.cookie("browser"));
+  const handle =
+    exchange.method === "POST" && exchange.sendsJson ? exchange.body().optional("request") : undefined;
+  return readBrowser(context, handle ?? exchange.cookie("browser"));
 }
 
 export async function setBrowserCookie(

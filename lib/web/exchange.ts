@@ -1,6 +1,6 @@
 import type { APIGatewayProxyEventV2, APIGatewayProxyStructuredResultV2 } from "aws-lambda";
 import { asLocation } from "../auth/core/origins";
-import type { SessionCredential } from "../auth/users/sessions";
+import type { SessionCredential, SessionKind } from "../auth/users/sessions";
 import { bearerOf, type CookieName } from "../gateway/cookies";
 import { corsHeaders } from "../gateway/cors";
 import { privateHeaders, usesHttps } from "../gateway/private-headers";
@@ -8,7 +8,7 @@ import type { StringKey } from "../text/en";
 import type { Wording } from "../text/languages";
 import { fillString, type View } from "../text/render";
 import { unverifiedKind } from "../tokens/v3";
-import { bodyFields, type Fields, mediaType, urlEncodedFields } from "./input";
+import { BadInput, bodyFields, type Fields, mediaType, urlEncodedFields } from "./input";
 import { type PageName, renderPage } from "./pages";
 import { nextQuery, type Site } from "./site";
 
@@ -37,6 +37,7 @@ export class Exchange {
   wayOn?: { readonly next?: string; readonly fresh?: boolean };
   /** The page to which "try again" leads after an outage, if not the login page. */
   retryPath?: string;
+  private fields?: Fields;
   private chosenWording?: Wording;
   private readonly setCookies: string[] = [];
   private readonly headers: Record<string, string> = {};
@@ -98,8 +99,22 @@ export class Exchange {
   }
 
   body(): Fields {
-    const bytes = Buffer.from(this.event.body ?? "", this.event.isBase64Encoded ? "base64" : "utf8");
-    return bodyFields(bytes, this.header("content-type"));
+    const { body, isBase64Encoded } = this.event;
+    this.fields ??= bodyFields(
+      Buffer.from(body ?? "", isBase64Encoded ? "base64" : "utf8"),
+      this.header("content-type"),
+    );
+    return this.fields;
+  }
+
+  /** How the caller wants to hold the session that their login makes. */
+  wantedCredential(): SessionKind {
+    const kind = (this.method === "POST" && this.body().optional("credential")) || "cookie";
+    if (kind !== "cookie" && kind !== "bearer")
+      throw new BadInput('"credential" must be "cookie" or "bearer".');
+    if (kind === "bearer" && !this.wantsJson)
+      throw new BadInput("A bearer credential is given to JSON requests only.");
+    return kind;
   }
 
   setCookie(name: CookieName, value: string, maxAge: number): void {

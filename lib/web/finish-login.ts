@@ -10,7 +10,6 @@ import type { LoginMethod } from "../contract/events";
 import { browserOf, setBrowserCookie } from "./browser-cookie";
 import { clientIp } from "./client-ip";
 import type { Exchange, Reply } from "./exchange";
-import { BadInput } from "./input";
 
 /** Only names that the parser knows, so a header cannot put its own words on the list of devices. */
 function deviceOf(userAgent: string | undefined): Pick<Visitor, "browser" | "os"> {
@@ -24,13 +23,8 @@ function deviceOf(userAgent: string | undefined): Pick<Visitor, "browser" | "os"
 }
 
 export async function visitorOf(context: LoginContext, exchange: Exchange): Promise<Visitor> {
-  const kind = (exchange.method === "POST" && exchange.body().optional("credential")) || "cookie";
-  if (kind !== "cookie" && kind !== "bearer")
-    throw new BadInput('"credential" must be "cookie" or "bearer".');
-  if (kind === "bearer" && !exchange.wantsJson)
-    throw new BadInput("A bearer credential is given to JSON requests only.");
   return {
-    kind,
+    kind: exchange.wantedCredential(),
     ip: await clientIp(context, exchange),
     language: exchange.wording.language,
     ...deviceOf(exchange.header("user-agent")),

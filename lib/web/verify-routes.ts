@@ -48,6 +48,14 @@ export async function showLanding(context: LoginContext, exchange: Exchange): Pr
   });
   if (!landing.ok) return refusalPage(context, exchange, landing.reason, opened);
   if (landing.step === "proceed") return exchange.redirect(site.afterLogin(landing.next ?? opened.next));
+  if (landing.step === "page") {
+    // A fragment reaches neither that page's server nor a Referer.
+    const link = new URLSearchParams({
+      "sesame-link": opened.token,
+      parameter: site.config.tokens.parameterName,
+    });
+    return exchange.redirect(`${landing.page}#${link}`);
+  }
 
   const { step, email, current, changesEmail } = landing;
   if (step === "deny") {

@@ -69,6 +69,8 @@ interface MailFields extends BrowserRequest {
   readonly email: string;
   readonly ip: string;
   readonly language: string;
+  /** A page with a bearer credential asked. The link leads to this URL of that page's, which finishes the login. */
+  readonly page?: string;
   /** The request that the same browser made before this one. Its code is accepted too. */
   readonly previousId?: string;
   /** How many logins the link gives, if more than one. */

@@ -88,3 +88,14 @@ export function knownKeys<Props extends object>(
     `is not a setting. The settings are: ${Object.keys(known).join(", ")}.`,
   );
 }
+
+export function headerNames(setting: string, values: readonly string[] | undefined): string[] | undefined {
+  if (values === undefined) return undefined;
+  return list(setting, values).map((value) => {
+    if (typeof value === "string" && /^[\w-]+$/.test(value)) return value.toLowerCase();
+    throw settingError(
+      setting,
+      `has ${show(value)}. Give a header's name, such as "x-request-id", with no wildcard.`,
+    );
+  });
+}

@@ -12,7 +12,7 @@ import {
   SIGN_UP_MODES,
 } from "../../contract/config";
 import { brandingProps } from "./branding";
-import { line, oneOf, origins, seconds, settingError, wholeNumber } from "./checks";
+import { headerNames, line, oneOf, origins, seconds, settingError, wholeNumber } from "./checks";
 import { djangoConfig } from "./django";
 import { hooksConfig } from "./hooks";
 import { deniedGroupsOf, policyConfig } from "./policies";
@@ -58,6 +58,7 @@ export function coreConfig(props: SharedProps, table: ITable, keys: ISecret, pub
     basePath,
     cookieDomain: cookieDomainOf(props.cookieDomain, publicUrl),
     corsOrigins: origins("corsOrigins", props.corsOrigins),
+    corsHeaders: headerNames("corsHeaders", props.corsHeaders),
     tokens: tokensConfig(props.tokens, Boolean(props.django)),
     django: props.django && djangoConfig(props.django),
     allowedRedirectOrigins: origins("allowedRedirectOrigins", props.allowedRedirectOrigins),

@@ -23,10 +23,17 @@ export interface SharedProps {
   readonly allowedRedirectOrigins?: readonly string[];
 
   /**
-   * Origins whose scripts may call the routes with the user's cookie. A browser sends it from the same site only.
+   * Origins whose scripts may call the routes, and to which `next` may lead. A page on another site gets no cookie, and
+   * uses a bearer credential.
    * @default none
    */
   readonly corsOrigins?: readonly string[];
+
+  /**
+   * Request headers that scripts on `corsOrigins` may send, besides `authorization` and `content-type`.
+   * @default none
+   */
+  readonly corsHeaders?: readonly string[];
 
   /**
    * A path such as `/auth` to put before the routes.

@@ -6,6 +6,7 @@ import type { SesameAttributes, SesameProps, SharedProps } from "./props";
 const SHARED: Record<keyof SharedProps, true> = {
   allowedRedirectOrigins: true,
   corsOrigins: true,
+  corsHeaders: true,
   basePath: true,
   cookieDomain: true,
   tokens: true,

@@ -30,6 +30,8 @@ export type Landing =
     }
   /** The person is logged in already, and goes on to the destination. */
   | { readonly ok: true; readonly step: "proceed"; readonly next?: string }
+  /** The page that asked for the link takes it from here, and also explains a link that has ended. */
+  | { readonly ok: true; readonly step: "page"; readonly page: string }
   | Refusal<LinkUseRefusal>;
 
 export async function chooseLandingStep(
@@ -43,7 +45,10 @@ export async function chooseLandingStep(
     return current?.sessionId === request.change.sessionId ? "confirm" : "deny";
   }
   if (askedInThisBrowser(request, visitor.askingBrowser)) return "submit";
-  return providerOf(request) ? "deny" : context.config.otherBrowser;
+  if (providerOf(request)) return "deny";
+  const { otherBrowser } = context.config;
+  // A page's script sends the link back with no press of a button, in a scanner's browser too.
+  return request.page && otherBrowser === "confirm" ? "code" : otherBrowser;
 }
 
 /** Why the link is of no use to this visitor, as far as that can be told without spending it. */
@@ -87,6 +92,7 @@ export async function openLink(
 
   const { proof, request } = link;
   const mailed = asMailedRequest(request);
+  if (mailed?.page) return { ok: true, step: "page", page: mailed.page };
   const changesEmail = mailed?.kind === "changeEmail";
   const isSameUser = current !== undefined && current.id === proof.user?.id;
   const refusal = await linkUseRefusal(context, link, visitor);

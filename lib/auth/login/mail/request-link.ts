@@ -19,6 +19,7 @@ export interface LinkRequestInput {
   /** Already checked against the allowed origins. */
   readonly next?: string;
   readonly fresh?: true;
+  readonly page?: string;
 }
 
 export interface Requester {
@@ -32,7 +33,7 @@ export interface Requester {
 
 async function newRequest(
   context: LoginContext,
-  { intent, email, next, fresh }: LinkRequestInput,
+  { intent, email, next, fresh, page }: LinkRequestInput,
   from: Requester,
   browserId: string,
   isKnownBrowser: boolean,
@@ -44,6 +45,7 @@ async function newRequest(
     id: newRecordId(),
     email,
     fresh,
+    page,
     ip: from.ip,
     language: from.language,
     byBot: from.isBot || undefined,
@@ -98,6 +100,6 @@ export async function requestLink(
 }
 
 export async function inputOf(context: LoginContext, request: MailedRequest): Promise<LinkRequestInput> {
-  const { email, fresh } = request;
-  return { intent: intentOf(request), email, fresh, next: await destinationOf(context, request) };
+  const { email, fresh, page } = request;
+  return { intent: intentOf(request), email, fresh, page, next: await destinationOf(context, request) };
 }
