@@ -89,7 +89,12 @@ async function buildPackage(out) {
 
 async function buildTypes(out) {
   const tsc = path.join(createRequire(import.meta.url).resolve("typescript/package.json"), "../bin/tsc");
-  await promisify(execFile)(process.execPath, [tsc, "-p", "tsconfig.types.json", "--outDir", `${out}/types`]);
+  // The browser client has the DOM's types and not Node's.
+  await Promise.all(
+    ["tsconfig.types.json", "lib/client"].map((project) =>
+      promisify(execFile)(process.execPath, [tsc, "-p", project, "--outDir", `${out}/types`]),
+    ),
+  );
   for (const name of LIBRARIES) {
     await writeFile(`${out}/${name}.d.mts`, `export * from "./types/${name}/index.js";\n`);
   }

@@ -43,6 +43,9 @@ const ALLOWED = {
   "constructs/settings": FOR_SETTINGS,
   constructs: FOR_SETTINGS,
   example: [],
+  client: [],
+  server: ["contract/refusals", "contract/routes"],
+  testing: [...ADAPTERS, "cli"],
   local: ["contract", "text/render"],
   cli: [...ADAPTERS, "import", "local"],
 };

@@ -1,0 +1,176 @@
+import { Store, UNKNOWN } from "./store";
+import { type Client, type ClientOptions, SesameClientError, type User } from "./types";
+
+interface LoginAnswer {
+  readonly user: User;
+  readonly next: string;
+  readonly token?: string;
+}
+
+/** The link that the landing page has put in this page's fragment, as fields for `POST /login/auth`. */
+function takeLinkFromUrl(): Record<string, string> | undefined {
+  const fragment = new URLSearchParams(globalThis.location?.hash.slice(1));
+  const token = fragment.get("sesame-link");
+  if (!token) return undefined;
+  history.replaceState(history.state, "", location.pathname + location.search);
+  return { [fragment.get("parameter") ?? "sesame"]: token };
+}
+
+/** The link led to the page without its query and fragment. This puts them back. */
+function restoreUrl(next: string): void {
+  const target = new URL(next, location.href);
+  if (
+    target.origin !== location.origin ||
+    target.pathname !== location.pathname ||
+    target.href === location.href
+  )
+    return;
+  history.replaceState(history.state, "", target);
+  dispatchEvent(new PopStateEvent("popstate", { state: history.state }));
+}
+
+/**
+ * A client for the login, for a page in a browser.
+ *
+ * @example
+ * const auth = createClient({ url: "https://login.example.com", credential: "bearer" });
+ * const { user } = useSyncExternalStore(auth.subscribe, auth.getSnapshot, auth.getServerSnapshot);
+ */
+export function createClient(options: ClientOptions): Client {
+  const { credential = "cookie", apiOrigins = [] } = options;
+  const url = options.url.replace(/\/$/, "");
+  const isBearer = credential === "bearer";
+  const name = `sesame ${url}`;
+  const store = new Store(name, () => void getUser().catch(() => undefined));
+  const storage = () => options.storage ?? localStorage;
+  const saved = (key: "token" | "request"): string | undefined =>
+    (isBearer && storage().getItem(`${name} ${key}`)) || undefined;
+  /** A link that has opened this page and still needs its code. */
+  let waitingLink: Record<string, string> | undefined;
+  let started: Promise<User | undefined> | undefined;
+  /** Raised by each question and each change, so that a late answer cannot undo a newer one. */
+  let version = 0;
+
+  function save(key: "token" | "request", value: string | undefined): void {
+    if (!isBearer) return;
+    if (value) storage().setItem(`${name} ${key}`, value);
+    else storage().removeItem(`${name} ${key}`);
+  }
+
+  function send(input: string | URL | Request, init?: RequestInit): Promise<Response> {
+    const request = new Request(input instanceof Request ? input : new URL(input, url), init);
+    if (![new URL(url).origin, ...apiOrigins].includes(new URL(request.url).origin)) return fetch(request);
+    const token = saved("token");
+    if (token) request.headers.set("authorization", `Bearer ${token}`);
+    return fetch(request, { credentials: isBearer ? "omit" : "include" });
+  }
+
+  async function call<Answer>(path: string, fields?: object): Promise<Answer> {
+    const body = fields && JSON.stringify({ ...fields, credential, request: saved("request") });
+    const init = body ? { method: "POST", body, headers: { "content-type": "application/json" } } : {};
+    const response = await send(url + path, init).catch(() => {
+      throw new SesameClientError("network", "The login could not be reached.");
+    });
+    const answer = await response.json().catch(() => ({}));
+    // A 503 has a credential if the login may have happened all the same.
+    if (answer.token) save("token", answer.token);
+    if (response.ok) return answer;
+    throw new SesameClientError(
+      answer.error ?? "unavailable",
+      answer.message ?? "The login is unavailable.",
+      response.status,
+    );
+  }
+
+  function changeTo(user: User | undefined): void {
+    version++;
+    waitingLink = undefined;
+    save("request", undefined);
+    store.setUser(user);
+  }
+
+  async function getUser(): Promise<User | undefined> {
+    const asked = ++version;
+    let user: User | undefined;
+    try {
+      user = isBearer && !saved("token") ? undefined : await call<User>("/me");
+    } catch (thrown) {
+      const error = thrown as SesameClientError;
+      if (error.code !== "unauthorized") {
+        store.set({ ...store.snapshot, error });
+        throw error;
+      }
+    }
+    // The person may be fetching the code from their mail, and must still be asked for it when they come back.
+    if (asked === version) store.setUser(user, waitingLink && !user ? store.snapshot.error : undefined);
+    return user;
+  }
+
+  async function redeem(link: Record<string, string>, code?: string): Promise<User> {
+    const { user, next } = await call<LoginAnswer>("/login/auth", { ...link, code });
+    restoreUrl(next);
+    changeTo(user);
+    return user;
+  }
+
+  async function start(): Promise<User | undefined> {
+    const link = takeLinkFromUrl();
+    if (!link) return getUser();
+    try {
+      return await redeem(link);
+    } catch (thrown) {
+      const error = thrown as SesameClientError;
+      if (error.code === "code_required") waitingLink = link;
+      // A second click on the link is no error for someone who is logged in.
+      const user = await getUser();
+      if (user) return user;
+      store.setUser(undefined, error);
+      throw error;
+    }
+  }
+
+  function finishLink(): Promise<User | undefined> {
+    started ??= start();
+    return started;
+  }
+
+  return {
+    finishLink,
+    getUser,
+    async requestLink(email, { next = globalThis.location?.href, fresh } = {}) {
+      const destination = next && new URL(next, globalThis.location?.href).href;
+      const answer = await call<{ request?: string }>("/login", {
+        email,
+        next: destination,
+        fresh: fresh ? "1" : undefined,
+      });
+      waitingLink = undefined;
+      save("request", answer.request);
+    },
+    async enterCode(code) {
+      if (waitingLink) return redeem(waitingLink, code);
+      const { user } = await call<LoginAnswer>("/login/code", { code });
+      changeTo(user);
+      return user;
+    },
+    async logOut() {
+      await call("/logout", {});
+      save("token", undefined);
+      changeTo(undefined);
+    },
+    async fetch(input, init) {
+      const response = await send(input, init);
+      // A guard without `passRefusals` answers 403 for an ended session.
+      if (response.status === 401 || response.status === 403) void getUser().catch(() => undefined);
+      return response;
+    },
+    subscribe(listener) {
+      const unsubscribe = store.subscribe(listener);
+      // The snapshot has the error.
+      finishLink().catch(() => undefined);
+      return unsubscribe;
+    },
+    getSnapshot: () => store.snapshot,
+    getServerSnapshot: () => UNKNOWN,
+  };
+}

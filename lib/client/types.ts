@@ -1,0 +1,74 @@
+export interface User {
+  readonly id: string;
+  readonly email?: string;
+  readonly username?: string;
+  readonly name?: string;
+  readonly groups: readonly string[];
+  readonly attributes?: Readonly<Record<string, string>>;
+}
+
+/** A refusal or a failure. `code` is one of the login's stable error codes, or `network` if there was no answer. */
+export class SesameClientError extends Error {
+  override readonly name = "SesameClientError";
+
+  constructor(
+    readonly code: string,
+    message: string,
+    readonly status?: number,
+  ) {
+    super(message);
+  }
+}
+
+export interface Snapshot {
+  /** It stays `unknown` until the server has answered. An outage never makes it `loggedOut`. */
+  readonly status: "unknown" | "loggedIn" | "loggedOut";
+  readonly user?: User;
+  /** Why the link that opened this page did not log in, or why the user could not be read. */
+  readonly error?: SesameClientError;
+}
+
+export interface ClientOptions {
+  /** The `url` of the `Sesame` construct. */
+  readonly url: string;
+  /**
+   * Use `bearer` on a page that is on another site than `url`, where the browser would not send the cookie.
+   * @default "cookie"
+   */
+  readonly credential?: "cookie" | "bearer";
+  /**
+   * Further origins to which `fetch` may send the credential.
+   * @default none
+   */
+  readonly apiOrigins?: readonly string[];
+  /**
+   * Where the bearer credential is kept. The mailed link opens in a new tab, so tabs have to share it.
+   * @default localStorage
+   */
+  readonly storage?: Pick<Storage, "getItem" | "setItem" | "removeItem">;
+}
+
+/** Each function works on its own, as `useSyncExternalStore` needs. */
+export interface Client {
+  /** Has a link and a code mailed. `next` is where the link leads: by default, this page. */
+  readonly requestLink: (
+    email: string,
+    options?: { readonly next?: string; readonly fresh?: boolean },
+  ) => Promise<void>;
+  readonly enterCode: (code: string) => Promise<User>;
+  /**
+   * Finishes the login if a mailed link opened this page, and otherwise reads the user. The first `subscribe` calls it.
+   * It fails with `code_required` in a browser that did not ask for the link; `enterCode` then finishes.
+   */
+  readonly finishLink: () => Promise<User | undefined>;
+  /** Asks the server who is logged in. */
+  readonly getUser: () => Promise<User | undefined>;
+  readonly logOut: () => Promise<void>;
+  /** As the browser's `fetch`, with the credential for our origin and `apiOrigins`. A path is on our origin. */
+  readonly fetch: (input: string | URL | Request, init?: RequestInit) => Promise<Response>;
+  /** Calls `listener` at each change, in this tab or another, until the returned function is called. */
+  readonly subscribe: (listener: () => void) => () => void;
+  /** The same object for as long as nothing changes. */
+  readonly getSnapshot: () => Snapshot;
+  readonly getServerSnapshot: () => Snapshot;
+}
