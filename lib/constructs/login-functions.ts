@@ -54,6 +54,8 @@ export class LoginFunctions {
     const account = this.addWeb("Account", "account", {
       files: staffRules.length > 0 ? { [STAFF_RULES_FILE]: staffRules } : undefined,
     });
+    hosting.addRoutes(account, ROUTES.check);
+    sesame.grantAccess(account, ACCESS.authenticate);
     mail.grantEnqueue(requestLink);
     grantHook(verifyLink, props.hooks?.directory);
     hosting.addRoutes(verifyLink, ROUTES["login-pages"]);

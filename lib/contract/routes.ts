@@ -11,6 +11,7 @@ export const PATHS = {
   provider: "/login/with",
   loggedIn: "/login/done",
   me: "/me",
+  check: "/me/check",
   email: "/me/email",
   sessions: "/me/sessions",
   endSession: "/me/sessions/end",
@@ -43,6 +44,7 @@ export const ROUTES = {
     `POST ${PATHS.logout}`,
     `GET ${PATHS.loggedOut}`,
   ],
+  check: [`GET ${PATHS.check}`],
   "change-email": [`GET ${PATHS.email}`, `POST ${PATHS.email}`],
   undo: [`GET ${PATHS.undo}`, `HEAD ${PATHS.undo}`, `POST ${PATHS.undo}`],
   provider: [

@@ -7,12 +7,16 @@ import { privateHeaders, usesHttps } from "./private-headers";
 
 // Answers that stand in for a handler's. They are built here for `authenticate` and for the guard alike.
 
-export function redirectTo(url: string, query: Record<string, string | undefined>): Interception {
+export function withQuery(url: string, query: Record<string, string | undefined>): string {
   const given = Object.entries(query).flatMap(([name, value]) =>
     value === undefined ? [] : [[name, value] as [string, string]],
   );
   const search = new URLSearchParams(given).toString();
-  return { statusCode: 303, headers: { location: search ? `${url}?${search}` : url }, body: "" };
+  return search ? `${url}?${search}` : url;
+}
+
+export function redirectTo(location: string): Interception {
+  return { statusCode: 303, headers: { location }, body: "" };
 }
 
 export function jsonRefusal(error: RefusalReason): Interception {

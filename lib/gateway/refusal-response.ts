@@ -6,7 +6,7 @@ import type { RouteRule } from "../contract/route-rules";
 import { PATHS } from "../contract/routes";
 import type { GatewayEvent, GatewayRequest } from "./gateway-request";
 import { gatewayRequest } from "./gateway-request";
-import { jsonRefusal, redirectTo, withOurHeaders } from "./interceptions";
+import { jsonRefusal, redirectTo, withOurHeaders, withQuery } from "./interceptions";
 import { wantsPage } from "./presented";
 import { urlOnListedOrigin, urlWithoutToken } from "./request-url";
 
@@ -27,20 +27,18 @@ function wayBack(
   return page && new URL(page, origins.own).pathname !== "/" ? page : undefined;
 }
 
-function forBrowser(
+/** The page for a refused browser: the login if that can help, and otherwise one that explains. */
+export function pageForRefusal(
   config: CoreConfig,
-  rule: RouteRule,
+  rule: Pick<RouteRule, "credentials">,
   reason: RefusalReason,
   next: string | undefined,
-): Interception {
+): string {
   const loginHelps = REFUSALS[reason].status === 401 && rule.credentials.includes("cookie");
   if (loginHelps)
-    return redirectTo(config.url + PATHS.login, {
-      next,
-      fresh: reason === "login_too_old" ? "1" : undefined,
-    });
+    return withQuery(config.url + PATHS.login, { next, fresh: reason === "login_too_old" ? "1" : undefined });
   // The login's own function has the branding and the translations.
-  return redirectTo(config.url + PATHS.refused, {
+  return withQuery(config.url + PATHS.refused, {
     reason,
     next: reason === "missing_group" ? next : undefined,
   });
@@ -55,7 +53,7 @@ export function refusalResponse(
 ): Interception {
   const request = gatewayRequest(event);
   const answer = wantsPage(request)
-    ? forBrowser(config, rule, reason, wayBack(config, rule, event, request))
+    ? redirectTo(pageForRefusal(config, rule, reason, wayBack(config, rule, event, request)))
     : jsonRefusal(reason);
   return withOurHeaders(config, request, answer);
 }

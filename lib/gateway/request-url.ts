@@ -8,13 +8,17 @@ function pathOf({ rawPath, path, requestContext }: GatewayEvent): string {
   return `${rawPath}/`.startsWith(`${stage}/`) ? rawPath.slice(stage.length) || "/" : rawPath;
 }
 
-/** The URL that was asked for, less the token. Its origin comes from configuration, never from a header. */
-export function urlWithoutToken(event: GatewayEvent, config: CoreConfig, baseUrl = rootUrl(config)): string {
-  const isToken = (pair: string): boolean => new URLSearchParams(pair).has(config.tokens.parameterName);
-  const query = gatewayRequest(event)
-    .query.split("&")
+export function queryWithoutToken(query: string, { tokens }: CoreConfig): string {
+  const isToken = (pair: string): boolean => new URLSearchParams(pair).has(tokens.parameterName);
+  return query
+    .split("&")
     .filter((pair) => pair && !isToken(pair))
     .join("&");
+}
+
+/** The URL that was asked for, less the token. Its origin comes from configuration, never from a header. */
+export function urlWithoutToken(event: GatewayEvent, config: CoreConfig, baseUrl = rootUrl(config)): string {
+  const query = queryWithoutToken(gatewayRequest(event).query, config);
   return baseUrl.replace(/\/$/, "") + escapePath(pathOf(event)) + (query && `?${query}`);
 }
 

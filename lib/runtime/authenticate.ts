@@ -9,7 +9,7 @@ import type { Interception } from "../contract/refusals";
 import { PATHS } from "../contract/routes";
 import { templateProblem } from "../contract/scope-template";
 import { type GatewayEvent, gatewayRequest } from "../gateway/gateway-request";
-import { jsonRefusal, redirectTo, withOurHeaders } from "../gateway/interceptions";
+import { jsonRefusal, redirectTo, withOurHeaders, withQuery } from "../gateway/interceptions";
 import { presentedBy, wantsPage } from "../gateway/presented";
 import { urlWithoutToken } from "../gateway/request-url";
 import { standaloneRefusal } from "../web/standalone-refusal";
@@ -96,12 +96,14 @@ async function examine(
   // The landing page explains an ended token. It does not know `maxAge`, and would accept one that is only too old here.
   const landingCanHelp = tokenState === "usable" || (tokenState === "ended" && maxAge === undefined);
   if (landingCanHelp || decision.ok)
-    return redirectTo(config.url + PATHS.auth, { [config.tokens.parameterName]: token, ...wayBack });
+    return redirectTo(
+      withQuery(config.url + PATHS.auth, { [config.tokens.parameterName]: token, ...wayBack }),
+    );
   if (options.required === false) return undefined;
 
   const forScripts = jsonRefusal(scope === undefined ? "unauthorized" : "link_invalid");
   if (!wantsPage(request)) return forScripts;
-  if (options.loginRedirect && isVisit) return redirectTo(config.url + PATHS.login, wayBack);
+  if (options.loginRedirect && isVisit) return redirectTo(withQuery(config.url + PATHS.login, wayBack));
   const reason = publicReason(decision.reason, rule, scope !== undefined, presented);
   const next = isVisit && scope === undefined ? wayBack.next : undefined;
   return { ...standaloneRefusal(config, request, reason, next), statusCode: forScripts.statusCode };

@@ -83,7 +83,7 @@ export class Exchange {
   }
 
   header(name: string): string | undefined {
-    return this.event.headers?.[name];
+    return name === "cookie" ? this.event.cookies?.join("; ") : this.event.headers?.[name];
   }
 
   pathParameter(name: string): string | undefined {
@@ -95,7 +95,7 @@ export class Exchange {
   }
 
   cookies(name: CookieName): string[] {
-    return this.site.cookies.readAll(name, this.event.cookies?.join("; "));
+    return this.site.cookies.readAll(name, this.header("cookie"));
   }
 
   body(): Fields {
