@@ -80,6 +80,13 @@ describe('otherBrowser: "code"', () => {
     expect(requests.reduce((sum, { codeGuesses }) => sum + (codeGuesses?.size ?? 0), 0)).toBe(20);
   });
 
+  test("one's own right code is still a guess at another address's mail", async () => {
+    const browser = stack.client();
+    const [own, victims] = [await stack.ask(browser, newAddress()), await stack.ask(browser, newAddress())];
+    expect((await browser.post("/login/code", { code: own.code })).status).toBe(200);
+    expect((await stack.items()).find(({ email }) => email === victims.to).codeGuesses.size).toBe(1);
+  });
+
   test("the fifth try still counts", async () => {
     const { browser, guess, code } = await asked();
     await times(4, guess);

@@ -71,8 +71,8 @@ async function isCodeOf(context: LoginContext, request: MailedRequest, code: str
  * Finds the request whose code this is.
  *
  * Each comparison is counted first, against that mail and its address. So guesses made at once get no more tries than
- * guesses made in turn, and a code that is held against three mails costs three tries. A right code is taken off all
- * the counts again, since the login may still fail.
+ * guesses made in turn, and a code that is held against three mails costs three tries. A right code is taken off its
+ * address's counts again, since the login may still fail.
  */
 export async function matchCode(
   context: LoginContext,
@@ -80,13 +80,14 @@ export async function matchCode(
   code: string,
   counter: GuessCounter,
 ): Promise<Result<{ readonly request: MailedRequest }, CodeRefusal>> {
-  const guesses: CountedGuess[] = [];
+  const guesses: (CountedGuess & { readonly email: string })[] = [];
   for (const request of candidates) {
     const guess = await countGuess(context, request, counter);
     if (!guess) continue;
-    guesses.push(guess);
+    guesses.push({ ...guess, email: request.email });
     if (!(await isCodeOf(context, request, code))) continue;
-    for (const counted of guesses) await counted.takeBack();
+    // Against any other address it was a guess, or knowing one's own code would buy free tries at someone else's.
+    for (const counted of guesses.filter(({ email }) => email === request.email)) await counted.takeBack();
     return { ok: true, request };
   }
   return refused(guesses.length > 0 ? "wrong_code" : "too_many_guesses");
