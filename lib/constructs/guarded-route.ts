@@ -63,14 +63,16 @@ function restRoute(resource: CfnMethod): GuardedRoute {
   };
 }
 
-function integrationTypeOf(route: CfnRoute): string | undefined {
+/** An integration with SQS or Step Functions is `AWS_PROXY` too, but has a subtype. */
+function hasLambdaIntegration(route: CfnRoute): boolean {
   const integrations = route.node.root.node
     .findAll()
     .filter((node) => isOfType<CfnIntegration>(node, CfnIntegration.CFN_RESOURCE_TYPE_NAME));
-  return integrations.find(
+  const own = integrations.find(
     (integration) =>
       route.target === `integrations/${(integration.node.scope as HttpIntegration).integrationId}`,
-  )?.integrationType;
+  );
+  return own?.integrationType === "AWS_PROXY" && own.integrationSubtype === undefined;
 }
 
 function httpOrWebSocketRoute(resource: CfnRoute): GuardedRoute {
@@ -86,7 +88,7 @@ function httpOrWebSocketRoute(resource: CfnRoute): GuardedRoute {
     api,
     apiId: api.apiId,
     key: resource.routeKey,
-    isServedByLambda: () => !("webSocketApi" in route) && integrationTypeOf(resource) === "AWS_PROXY",
+    isServedByLambda: () => !("webSocketApi" in route) && hasLambdaIntegration(resource),
     createAuthorizer: (scope, { name, uri }) =>
       new CfnAuthorizer(scope, "Authorizer", {
         apiId: api.apiId,

@@ -93,8 +93,12 @@ export class Hosting {
     this.scope = scopeIn(Stack.of(this.api), sesame);
   }
 
-  addRoutes(fn: IFunction, routeKeys: readonly string[], basePath = this.basePath): HttpRoute[] {
-    const integration = new HttpLambdaIntegration("Integration", fn);
+  addRoutes(
+    fn: IFunction,
+    routeKeys: readonly string[],
+    { basePath = this.basePath, integrationId = "Integration" } = {},
+  ): HttpRoute[] {
+    const integration = new HttpLambdaIntegration(integrationId, fn);
     // The new API answers preflights itself. Someone else's may not, or may send them to its default authorizer.
     const preflights =
       this.ownApi || this.corsOrigins.length === 0

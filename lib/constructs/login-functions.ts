@@ -25,6 +25,12 @@ interface Parts {
   readonly cloudFrontSecret?: ISecret;
 }
 
+/**
+ * In release 0.1 these routes held request-link's integration. Under the same id, an update would point that one at
+ * verify-link while POST /login still used it.
+ */
+const PAGES = { integrationId: "Pages" };
+
 type FunctionProps = Partial<Omit<BundledFunctionProps, "bundle" | "operations">>;
 
 function warnIfNoticeLacksLink(sesame: ISesame, branding: Branding | undefined): void {
@@ -58,10 +64,10 @@ export class LoginFunctions {
     sesame.grantAccess(account, ACCESS.authenticate);
     mail.grantEnqueue(requestLink);
     grantHook(verifyLink, props.hooks?.directory);
-    hosting.addRoutes(verifyLink, ROUTES["login-pages"]);
+    hosting.addRoutes(verifyLink, ROUTES["login-pages"], PAGES);
     if (config.signUp === "form") {
       hosting.addRoutes(requestLink, ROUTES["sign-up"]);
-      hosting.addRoutes(verifyLink, ROUTES["sign-up-page"]);
+      hosting.addRoutes(verifyLink, ROUTES["sign-up-page"], PAGES);
     }
     if (config.emailChange) {
       hosting.addRoutes(account, ROUTES["change-email"]);
@@ -77,7 +83,7 @@ export class LoginFunctions {
       `GET ${path}`,
       `HEAD ${path}`,
     ]);
-    hosting.addRoutes(verifyLink, oldLogins, "");
+    hosting.addRoutes(verifyLink, oldLogins, { basePath: "" });
     if (props.django) sesame.redirectTrailingSlashes(hosting.api);
   }
 

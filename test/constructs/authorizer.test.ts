@@ -3,7 +3,11 @@ import { Duration, Stack, Tags, Validations } from "aws-cdk-lib";
 import { Template } from "aws-cdk-lib/assertions";
 import { LambdaRestApi, MockIntegration, ResponseType, RestApi } from "aws-cdk-lib/aws-apigateway";
 import { HttpApi, HttpRoute, HttpRouteKey, WebSocketApi } from "aws-cdk-lib/aws-apigatewayv2";
-import { HttpUrlIntegration, WebSocketMockIntegration } from "aws-cdk-lib/aws-apigatewayv2-integrations";
+import {
+  HttpSqsIntegration,
+  HttpUrlIntegration,
+  WebSocketMockIntegration,
+} from "aws-cdk-lib/aws-apigatewayv2-integrations";
 import { Queue } from "aws-cdk-lib/aws-sqs";
 import { AwsSolutionsChecks } from "cdk-nag";
 import { Sesame, SesameAuthorizer } from "cdk-sesame";
@@ -230,6 +234,13 @@ test.each([
 });
 
 test("passRefusals is refused where no Lambda function would see the refusal", () => {
+  const toQueue = ({ stack, sesame, guard }) =>
+    sesame.api.addRoutes({
+      path: "/a",
+      integration: new HttpSqsIntegration("Queue", { queue: new Queue(stack, "Queue") }),
+      authorizer: guard.http({ passRefusals: true }),
+    });
+  expect(() => synth(toQueue)).toThrow(/not a Lambda proxy route/);
   expect(() => synth(({ route }) => route("/a", { passRefusals: true }))).toThrow(/not a Lambda proxy route/);
   expect(() => synth(({ route }) => route("/a", { passRefusals: true, required: false }))).toThrow(
     /refuses nobody/,
