@@ -71,8 +71,10 @@ function sentenceValues(config: LoginConfig, letter: Letter, language: string): 
  * Gmail folds mails that have one subject, and would hide the new link under an old one. A time sets them apart, and
  * neither a person nor a phone's autofill takes it for the code.
  */
-function withTime(title: string, requestedAt: number): string {
-  return `${title}, ${iso(requestedAt).slice("2000-01-01T".length, -"0Z".length)} UTC`;
+function withTime({ resendInterval }: LoginConfig, title: string, requestedAt: number): string {
+  const time = iso(requestedAt).replace(/^.*T|Z$/g, "");
+  // With no wait between links, two can be asked for in one second.
+  return `${title}, ${resendInterval === 0 ? time : time.replace(/\..*/, "")} UTC`;
 }
 
 export function compose(config: LoginConfig, branding: Branding, letter: Letter): Content {
@@ -101,7 +103,7 @@ export function compose(config: LoginConfig, branding: Branding, letter: Letter)
   const { templates = {} } = branding;
   const subject = strings[kind.subject].includes("{reference}")
     ? view.title
-    : withTime(view.title, letter.requestedAt);
+    : withTime(config, view.title, letter.requestedAt);
   return {
     subject,
     text: renderText(templates[`${kind.templates}Text`] ?? MAIL_TEXT, view),

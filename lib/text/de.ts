@@ -206,4 +206,6 @@ export const de: Strings = {
     "Ihr Konto darf diese Seite nicht öffnen. Bitten Sie {product} um Zugang, oder melden Sie sich mit einem anderen Konto an.",
   useOtherAccount: "Anderes Konto verwenden",
   loginTooOld: "Diese Seite verlangt eine neuere Anmeldung.",
+  cookiesHint:
+    "Falls Sie ihn in diesem Browser angefordert haben, blockiert er Cookies. Erlauben Sie sie für diese Website.",
 };

@@ -190,6 +190,7 @@ export const en = {
   noAccess: "Your account may not open that page. Ask {product} for access, or log in with another account.",
   useOtherAccount: "Use another account",
   loginTooOld: "That page needs a more recent login.",
+  cookiesHint: "If you did ask in this browser, it is blocking cookies. Allow them for this site.",
 };
 
 export type StringKey = keyof typeof en;

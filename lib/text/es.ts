@@ -193,4 +193,5 @@ export const es: Strings = {
   noAccess: "Tu cuenta no puede abrir esa página. Pide acceso a {product} o inicia sesión con otra cuenta.",
   useOtherAccount: "Usar otra cuenta",
   loginTooOld: "Esa página exige un inicio de sesión más reciente.",
+  cookiesHint: "Si lo pediste en este navegador, está bloqueando las cookies. Permítelas en este sitio.",
 };

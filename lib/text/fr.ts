@@ -205,4 +205,6 @@ export const fr: Strings = {
     "Votre compte ne peut pas ouvrir cette page. Demandez un accès à {product}, ou connectez-vous avec un autre compte.",
   useOtherAccount: "Utiliser un autre compte",
   loginTooOld: "Cette page exige une connexion plus récente.",
+  cookiesHint:
+    "Si vous l’avez demandé dans ce navigateur, celui-ci bloque les cookies. Autorisez-les pour ce site.",
 };

@@ -197,4 +197,6 @@ export const ja: Strings = {
     "このアカウントではそのページを開けません。{product} にアクセスを依頼するか、別のアカウントでログインしてください。",
   useOtherAccount: "別のアカウントを使う",
   loginTooOld: "そのページには、より新しいログインが必要です。",
+  cookiesHint:
+    "このブラウザーで請求した場合は、Cookie がブロックされています。このサイトの Cookie を許可してください。",
 };

@@ -33,15 +33,17 @@ export async function newLinkPath(
   opened: OpenedLink | undefined,
 ): Promise<string> {
   const { paths } = exchange.site;
+  // The login page would send on whoever is logged in, back to this very link.
+  const fresh = exchange.cookie("session") !== undefined;
   const link = opened && (await readLoginLink(context, opened.token));
   const request = link?.ok ? link.request : undefined;
   const isLastRequestHere =
     request !== undefined && (await lastRequestOf(context, exchange))?.id === request.id;
   if (opened && request?.sealedNext && !isLastRequestHere) {
     const next = landingPath(exchange, { token: opened.token, next: exchange.site.afterLogin(undefined) });
-    return paths.login + nextQuery(next);
+    return paths.login + nextQuery(next, fresh);
   }
-  return opened?.next ? paths.login + nextQuery(opened.next) : `${paths.login}?again=1`;
+  return opened?.next ? paths.login + nextQuery(opened.next, fresh) : `${paths.login}?again=1`;
 }
 
 /** Saves the person the stop at the old link that `newLinkPath` has made their destination. */

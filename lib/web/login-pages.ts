@@ -15,7 +15,7 @@ async function showForm(context: LoginContext, exchange: Exchange, page: "login"
     page === "login" && (intent?.kind === "signUp" || intent?.kind === "changeEmail");
   if (belongsToOtherForm) return exchange.redirect(editPathOf(exchange, values));
 
-  const wantsForm = exchange.wantsJson || values.fresh || intent !== undefined;
+  const wantsForm = exchange.wantsJson || values.fresh || exchange.query.optional("again");
   const user = wantsForm ? undefined : (await currentSession(context, exchange.credential))?.user;
   let notice: string | undefined;
   if (user) {

@@ -42,8 +42,13 @@ export class Site {
   /** Checked again here, since an origin may have left the list since the link was requested. */
   afterLogin(next: string | undefined, isFirst = false): string {
     const { afterSignUp, afterLogin } = this.config;
+    const checked = this.origins.destination(next);
+    // These pages send a logged-in person on to the destination, which would be themselves.
+    const { sent, code, resend, auth } = this.paths;
+    const { pathname, search } = new URL(checked ?? "/", this.origins.own);
+    const leadsInCircle = [sent, code, resend].includes(pathname) || (pathname === auth && search === "");
     return (
-      this.origins.destination(next) ??
+      (leadsInCircle ? undefined : checked) ??
       (isFirst ? afterSignUp : undefined) ??
       afterLogin ??
       this.paths.loggedIn

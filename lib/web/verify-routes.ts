@@ -7,7 +7,7 @@ import { currentSession } from "../auth/users/sessions";
 import { tidyToken } from "../gateway/link-token";
 import type { View } from "../text/render";
 import { sentView } from "./ask";
-import { blocksCookies, probeCookies } from "./cookie-probe";
+import { blocksCookies, keepsCookies, probeCookies } from "./cookie-probe";
 import type { Exchange, Failure, Reply } from "./exchange";
 import { finishLogin, visitorOf } from "./finish-login";
 import type { Fields } from "./input";
@@ -61,10 +61,13 @@ export async function showLanding(context: LoginContext, exchange: Exchange): Pr
   if (step === "deny") {
     // The link is sound, so this is no error.
     const reason = denialOf(changesEmail);
+    // With cookies blocked, the browser that asked looks like any other.
+    const explanation =
+      exchange.text(reason) + (keepsCookies(exchange) ? "" : ` ${exchange.text("cookiesHint")}`);
     const button = changesEmail
       ? {}
       : ({ action: "newLink", actionPath: await newLinkPath(context, exchange, opened) } as const);
-    return exchange.message(exchange.text(`${reason}_title`), exchange.text(reason), { step }, 200, {
+    return exchange.message(exchange.text(`${reason}_title`), explanation, { step }, 200, {
       ...button,
       reason,
     });

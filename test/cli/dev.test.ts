@@ -53,7 +53,7 @@ test("it runs the main job, stops cleanly, and keeps users, logins and links for
   browser.base = second.url;
   expect(await browser.whoAmI()).toBe("ada@example.com");
   expect((await browser.getJson(share.pathname + share.search)).json.name).toBe("Room");
-  expect((await browser.get("/login")).text).toContain("Acme");
+  expect((await browser.get("/login/done")).text).toContain("Acme");
   expect(await second.stop()).toBe(0);
 });
 

@@ -63,7 +63,7 @@ test("the mail has the sender's name, the reply address, a template, and a subje
     new RegExp(`^Tom & <Jerry> ${user.id} ${email} 127.0.0.1\\n.+ UTC to .+ UTC\\nhttp`),
   );
   expect(mail.html).toMatch(/logo\.png.*Tom &amp; &lt;Jerry&gt;.*bgcolor="#ffdd00"/s);
-  expect(mail.subject).toMatch(/^Your Tom & <Jerry> link, \d\d:\d\d:\d\d\.\d\d UTC$/);
+  expect(mail.subject).toMatch(/^Your Tom & <Jerry> link, \d\d:\d\d:\d\d\.\d{3} UTC$/);
   expect(mail.subject).not.toBe(stack.mailsTo(email)[0].subject);
 
   const { input } = stack.calls.findLast((call) => call.service === "ses");

@@ -168,3 +168,19 @@ test("other cookies of the same name do not hide the session's, up to five in al
   expect(await statuses("junk", ended.session)).toEqual([200, 200]);
   expect(await statuses(...Array(5).fill("junk"))).toEqual([401, 401]);
 });
+
+test("someone else's ended link offers a logged-in person the form", async () => {
+  const { link } = await stack.ask(stack.client(), newAddress(), { next: "/theirs" });
+  stack.advance(600);
+  const browser = await stack.logIn();
+  expect((await browser.get(buttonOf(await browser.get(link)))).status).toBe(200);
+});
+
+test.each(["/login/sent", "/login/code", "/login/auth"])(
+  "%s, which would lead to itself, is no destination",
+  async (next) => {
+    const browser = stack.client();
+    const { token } = await stack.ask(browser, newAddress(), { next });
+    expect((await browser.submit("/login/auth", { sesame: token })).location).toBe("/bookings");
+  },
+);

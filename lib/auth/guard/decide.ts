@@ -106,7 +106,7 @@ export async function decide(
   for (const credential of credentials) {
     const outcome = await admit(credential, found, rule, presented.method);
     if (outcome.ok) return outcome;
-    // A dead session says the least about what the person has to do.
+    // Prefer any other reason, such as an expired link, over `logged_out`.
     if (outcome.reason !== "logged_out" || decision.reason === "no_valid_credential") decision = outcome;
   }
   return decision;
