@@ -20,6 +20,7 @@ export interface WorkerReply {
   readonly id: number;
   readonly result?: string;
   readonly error?: string;
+  readonly stack?: string;
 }
 
 type Handler = (event: unknown, context: object) => unknown;
@@ -47,7 +48,9 @@ parentPort?.on("message", async ({ id, event }: WorkerCall) => {
   try {
     reply = { id, result: JSON.stringify(await (await loaded)(JSON.parse(event), context)) };
   } catch (error) {
-    reply = { id, error: error instanceof Error ? error.message : String(error) };
+    // An error from another realm, or from a bundle, may be no `instanceof Error`.
+    const { message = String(error), stack } = Object(error) as Partial<Error>;
+    reply = { id, error: message, stack };
   }
   parentPort?.postMessage(reply);
 });

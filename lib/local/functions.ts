@@ -1,5 +1,6 @@
 import { devNull } from "node:os";
 import { createInterface } from "node:readline";
+import { setTimeout as sleep } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import { distPath } from "../contract/dist";
 import { type Deployment, REGION, type Resource } from "./deployment";
@@ -18,10 +19,13 @@ export interface FunctionProperties {
 export interface FunctionHost {
   readonly awsUrl: string;
   readonly clockOffset: Float64Array;
-  /** Turns deployed addresses in an environment variable into local ones. */
-  localize(value: string): string;
+  /** Gives an environment variable the value that it has here, with local addresses in place of deployed ones. */
+  localize(name: string, value: string): string;
   onLog(functionName: string, line: string): void;
 }
+
+/** A function has failed, and its log says why. */
+export class InvocationFailed extends Error {}
 
 interface Instance {
   readonly worker: Worker;
@@ -72,10 +76,19 @@ export class Functions {
       if (!definition) throw new Error("It is not a function of this app.");
       return await this.run(definition, event);
     } catch (error) {
+      const { message, cause } = error as Error;
       if (!this.stopped)
-        this.host.onLog(definition?.logicalId ?? target, `Invocation failed: ${(error as Error).message}`);
-      throw error;
+        this.host.onLog(definition?.logicalId ?? target, `Invocation failed: ${cause ?? message}`);
+      throw new InvocationFailed(message);
     }
+  }
+
+  /** Lets the invocations that are under way finish first. */
+  async retire(): Promise<void> {
+    const isBusy = (): boolean => [...this.instances.values()].some(({ waiting }) => waiting.size > 0);
+    do await sleep(100);
+    while (isBusy());
+    await this.stop();
   }
 
   async stop(): Promise<void> {
@@ -89,14 +102,14 @@ export class Functions {
     const call: WorkerCall = { id: ++this.lastId, event: JSON.stringify(event) };
     const seconds = definition.properties.Timeout ?? 3;
     let timer: NodeJS.Timeout | undefined;
-    const { result, error } = await new Promise<Omit<WorkerReply, "id">>((resolve) => {
+    const { result, error, stack } = await new Promise<Omit<WorkerReply, "id">>((resolve) => {
       waiting.set(call.id, resolve);
       timer = setTimeout(() => resolve({ error: `Timed out after ${seconds} s.` }), seconds * 1000);
       worker.postMessage(call);
     });
     clearTimeout(timer);
     waiting.delete(call.id);
-    if (error !== undefined) throw new Error(error);
+    if (error !== undefined) throw new Error(error, { cause: stack });
     return JSON.parse(result ?? "null");
   }
 
@@ -113,7 +126,7 @@ export class Functions {
     };
     const variables = Object.entries(properties.Environment?.Variables ?? {});
     const env = {
-      ...Object.fromEntries(variables.map(([key, value]) => [key, this.host.localize(String(value))])),
+      ...Object.fromEntries(variables.map(([key, value]) => [key, this.host.localize(key, String(value))])),
       ...lambdaEnvironment(name, this.host.awsUrl),
     };
     const worker = new Worker(distPath("function-worker.js"), {

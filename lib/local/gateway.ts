@@ -46,18 +46,31 @@ function refusal(request: Incoming): Answer | undefined {
   return undefined;
 }
 
+export interface Served {
+  readonly method: string;
+  /** Without the query, which may hold a token. */
+  readonly path: string;
+  readonly status: number;
+  readonly milliseconds: number;
+}
+
 /** What every kind of API does before it looks for a route. */
-export function gatewayServer(api: Api, onError: (message: string) => void): Server {
+export function gatewayServer(api: Api, onServed: (served: Served) => void): Server {
   return createServer(async (message, response) => {
+    const start = performance.now();
     try {
       const request = await read(message);
-      const answer = refusal(request) ?? (await withSafariCookies(api)(request));
-      response.writeHead(answer.status, answer.headers).end(answer.body);
-    } catch (error) {
-      if (message.readableAborted) return;
-      onError((error as Error).message);
-      const { status, headers, body } = jsonAnswer(500, { message: "Internal Server Error" });
+      const { status, headers, body } = refusal(request) ?? (await withSafariCookies(api)(request));
       response.writeHead(status, headers).end(body);
+      onServed({
+        method: request.method,
+        path: request.path,
+        status,
+        milliseconds: performance.now() - start,
+      });
+    } catch {
+      // The client has gone, or the function's answer has a header that HTTP cannot carry.
+      if (!message.readableAborted) response.writeHead(502).end();
     }
   });
 }

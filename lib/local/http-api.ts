@@ -1,5 +1,7 @@
 import { type CorsConfiguration, withCors } from "./cors";
 import type { Deployment, Resource } from "./deployment";
+import type { HttpProxyProperties } from "./http-proxy";
+import { proxyToLoopback } from "./http-proxy";
 import { executeApiArn, type GatewayInvoker } from "./invoker";
 import type { JwtConfiguration } from "./jwt-authorizer";
 import {
@@ -27,9 +29,8 @@ interface RouteProperties {
   readonly AuthorizerId?: string;
 }
 
-interface IntegrationProperties {
+interface IntegrationProperties extends HttpProxyProperties {
   readonly IntegrationType: string;
-  readonly IntegrationUri: string;
   readonly PayloadFormatVersion: "1.0" | "2.0";
 }
 
@@ -104,11 +105,8 @@ export function httpApi(
   async function serve(request: Incoming): Promise<Answer> {
     const named = stages.find((name) => `${request.path}/`.startsWith(`/${name}/`));
     const stage = named ?? stages.find((name) => name === "$default");
-    const match = matchRoute(
-      routes,
-      request.method,
-      named ? request.path.slice(named.length + 1) || "/" : request.path,
-    );
+    const path = named ? request.path.slice(named.length + 1) || "/" : request.path;
+    const match = matchRoute(routes, request.method, path);
     const route = match?.route ?? routes.find(({ RouteKey }) => RouteKey === "$default");
     if (!stage || !route) return jsonAnswer(404, { message: "Not Found" });
 
@@ -121,6 +119,16 @@ export function httpApi(
     if ("status" in access) return access;
 
     const integration = integrations.find(({ ref }) => route.Target === `integrations/${ref}`)?.properties;
+    if (integration?.IntegrationType === "HTTP_PROXY") {
+      const authorizerContext = (access.context as { lambda?: Record<string, unknown> } | undefined)?.lambda;
+      const restOfPath = match ? undefined : path;
+      return proxyToLoopback(integration, {
+        request,
+        pathParameters: match?.pathParameters,
+        restOfPath,
+        authorizerContext,
+      });
+    }
     if (integration?.IntegrationType !== "AWS_PROXY")
       throw new Error(`${route.RouteKey} is not served by a Lambda.`);
     const version = integration.PayloadFormatVersion;

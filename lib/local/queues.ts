@@ -43,7 +43,9 @@ export async function startSqs(aws: AwsEndpoint): Promise<() => Promise<void>> {
 }
 
 export async function createQueues(aws: AwsEndpoint, deployment: Deployment): Promise<void> {
+  const { QueueUrls = [] } = await aws.call<{ QueueUrls?: string[] }>("sqs", "ListQueues", {});
   for (const { name, properties } of deployment.all<QueueProperties>("AWS::SQS::Queue")) {
+    if (QueueUrls.some((url) => url.endsWith(`/${name}`))) continue;
     const Attributes = {
       VisibilityTimeout: String(properties.VisibilityTimeout ?? 30),
       RedrivePolicy: properties.RedrivePolicy && JSON.stringify(properties.RedrivePolicy),
@@ -54,7 +56,7 @@ export async function createQueues(aws: AwsEndpoint, deployment: Deployment): Pr
 
 async function pollOnce(
   aws: AwsEndpoint,
-  functions: Functions,
+  functions: Pick<Functions, "invoke">,
   queue: Resource,
   mapping: MappingProperties,
 ): Promise<void> {
@@ -95,7 +97,7 @@ async function pollOnce(
 export function pollQueues(
   aws: AwsEndpoint,
   deployment: Deployment,
-  functions: Functions,
+  functions: Pick<Functions, "invoke">,
   stop: AbortSignal,
 ): void {
   const queues = deployment.all("AWS::SQS::Queue");

@@ -1,24 +1,27 @@
+import { CONFIG_VARIABLE } from "../contract/config";
 import { Addresses, loginOf } from "./addresses";
+import type { ApiHost, RunnableApi } from "./apis";
+import { apisOf } from "./apis";
 import { loadAssembly } from "./assembly";
 import { AwsEndpoint, type Interceptor } from "./aws-endpoint";
 import { notRunnable } from "./coverage";
 import { Deployment } from "./deployment";
 import { EventBuses } from "./events";
 import { Functions } from "./functions";
+import type { Served } from "./gateway";
 import { gatewayServer } from "./gateway";
-import { type HttpApiProperties, type HttpHost, httpApi } from "./http-api";
 import { inboxAnswer } from "./inbox";
 import { gatewayInvoker } from "./invoker";
 import { jwtContext } from "./jwt-authorizer";
 import { kmsService } from "./kms";
 import { lambdaService } from "./lambda";
+import { withoutLimits } from "./limits";
 import { type SentMail, simulatedFeedback } from "./mail-simulator";
 import { type Mail, startSes } from "./mailbox";
 import type { Api } from "./proxy-events";
 import { createQueues, pollQueues, startSqs } from "./queues";
-import { restApi } from "./rest-api";
 import { secretsService } from "./secrets";
-import { close, listen } from "./servers";
+import { close, jsonAnswer, listen } from "./servers";
 import { createTables, startDynamo } from "./tables";
 
 export interface RuntimeOptions {
@@ -27,9 +30,12 @@ export interface RuntimeOptions {
   readonly dataDir: string;
   /** For the API with the login. Further APIs take the ports after it, or any free ones if this is 0. */
   readonly port: number;
+  /** Lifts the limits on asking for links, so that a test suite cannot trip them. */
+  readonly withoutLimits?: boolean;
   readonly intercept?: Interceptor;
   onLog(source: string, line: string): void;
   onMail?(mail: Mail): void;
+  onServed?(served: Served): void;
 }
 
 type Stop = () => Promise<void> | void;
@@ -39,13 +45,16 @@ export class LocalRuntime {
   readonly mails: Mail[] = [];
   readonly aws: AwsEndpoint;
   /** Each API's origin, by its logical id. The one with the login comes first. */
-  readonly apis: Record<string, string> = {};
+  apis: Record<string, string> = {};
   deployment!: Deployment;
   functions!: Functions;
   buses!: EventBuses;
   private addresses!: Addresses;
   private readonly clockOffset = new Float64Array(new SharedArrayBuffer(8));
   private readonly stops: Stop[] = [];
+  /** By API id. A port stays open when the app is loaded again, and only what it serves changes. */
+  private readonly ports = new Map<string, { readonly origin: string; serve?: Api }>();
+  private polling?: AbortController;
 
   constructor(private readonly options: RuntimeOptions) {
     this.aws = new AwsEndpoint(options.intercept);
@@ -82,30 +91,47 @@ export class LocalRuntime {
     this.stops.push(await startDynamo(aws, options.dataDir));
     this.stops.push(await startSqs(aws));
     this.stops.push(await startSes(aws, (mail, sent) => this.receive(mail, sent)));
+    this.stops.push(() => {
+      this.polling?.abort();
+      return this.functions?.stop();
+    });
+    await this.load(await options.assemblyDir);
+  }
 
-    const deployment = new Deployment(loadAssembly(await options.assemblyDir), aws.url);
-    this.deployment = deployment;
-    this.addresses = new Addresses(deployment);
-    aws.services.set("kms", kmsService(deployment, options.dataDir));
-    aws.services.set("secretsmanager", secretsService(deployment, options.dataDir));
+  /** Runs this version of the app from now on, with the same data and ports. If it throws, the earlier one goes on. */
+  async load(assemblyDir: string): Promise<void> {
+    const { aws, options } = this;
+    const deployment = new Deployment(loadAssembly(assemblyDir), aws.url);
+    const addresses = new Addresses(deployment);
     await createTables(aws, deployment);
     await createQueues(aws, deployment);
+    const kms = kmsService(deployment, options.dataDir);
+    const secrets = secretsService(deployment, options.dataDir);
+    const functions = this.functionsOf(deployment, addresses);
+    let apis: RunnableApi[];
+    try {
+      apis = apisOf(deployment, this.hostFor(deployment, functions, addresses));
+      for (const { ref } of apis) addresses.add(ref, await this.originOf(ref));
+    } catch (error) {
+      await functions.stop();
+      throw error;
+    }
 
-    this.functions = new Functions(deployment, {
-      awsUrl: aws.url,
-      clockOffset: this.clockOffset,
-      localize: (value) => this.addresses.localize(value),
-      onLog: options.onLog,
-    });
-    this.stops.push(() => this.functions.stop());
-    this.buses = new EventBuses(deployment, this.functions);
+    const earlier: Functions | undefined = this.functions;
+    Object.assign(this, { deployment, addresses, functions, buses: new EventBuses(deployment, functions) });
     this.buses.serve(aws);
-    aws.services.set("lambda", lambdaService(this.functions));
-    await this.serveApis();
-
-    const polling = new AbortController();
-    pollQueues(aws, deployment, this.functions, polling.signal);
-    this.stops.push(() => polling.abort());
+    aws.services.set("kms", kms).set("secretsmanager", secrets).set("lambda", lambdaService(functions));
+    this.serve(apis);
+    this.polling?.abort();
+    this.polling = new AbortController();
+    // A poll that is still waiting for a message hands it to the version that is running by then.
+    pollQueues(
+      aws,
+      deployment,
+      { invoke: (name, event) => this.functions.invoke(name, event) },
+      this.polling.signal,
+    );
+    void earlier?.retire();
   }
 
   /** Stops whatever has started, last first. */
@@ -120,37 +146,52 @@ export class LocalRuntime {
     if (feedback) this.buses.publish(feedback);
   }
 
-  private async serveApis(): Promise<void> {
-    const { deployment, options } = this;
-    const invoke = gatewayInvoker(deployment, this.functions);
-    const verifyJwt: HttpHost["verifyJwt"] = (configuration, credential) =>
-      jwtContext(
-        JSON.parse(this.addresses.localize(JSON.stringify(configuration))),
-        credential,
-        Date.now() + (this.clockOffset[0] ?? 0),
-      );
-    const http = deployment.all<HttpApiProperties>("AWS::ApiGatewayV2::Api");
-    const apis = [
-      ...http.flatMap((api) =>
-        api.properties.ProtocolType === "HTTP"
-          ? { ...api, serve: httpApi(deployment, api, { invoke, verifyJwt }) }
-          : [],
-      ),
-      ...deployment
-        .all("AWS::ApiGateway::RestApi")
-        .map((api) => ({ ...api, serve: restApi(deployment, api, invoke) })),
-    ];
-    if (apis.length === 0) throw new Error("The app has no HTTP API and no REST API to run.");
-    const loginApi = loginOf(deployment)?.apiId;
-    apis.sort((a, b) => Number(b.ref === loginApi) - Number(a.ref === loginApi));
+  private functionsOf(deployment: Deployment, addresses: Addresses): Functions {
+    const { options } = this;
+    return new Functions(deployment, {
+      awsUrl: this.aws.url,
+      clockOffset: this.clockOffset,
+      localize: (name, value) =>
+        addresses.localize(name === CONFIG_VARIABLE && options.withoutLimits ? withoutLimits(value) : value),
+      onLog: options.onLog,
+    });
+  }
 
-    for (const [index, { logicalId, ref, serve }] of apis.entries()) {
-      const api: Api = (request) => inboxAnswer(this.mails, request.path) ?? serve(request);
-      const server = gatewayServer(api, (message) => options.onLog("gateway", message));
-      const origin = `http://localhost:${await listen(server, options.port && options.port + index)}`;
-      this.stops.push(() => close(server));
-      this.apis[Object.hasOwn(this.apis, logicalId) ? `${logicalId}-${ref}` : logicalId] = origin;
-      this.addresses.add(ref, origin);
+  private hostFor(deployment: Deployment, functions: Functions, addresses: Addresses): ApiHost {
+    return {
+      invoke: gatewayInvoker(deployment, functions),
+      verifyJwt: (configuration, credential) =>
+        jwtContext(
+          JSON.parse(addresses.localize(JSON.stringify(configuration))),
+          credential,
+          Date.now() + (this.clockOffset[0] ?? 0),
+        ),
+      onError: (message) => this.options.onLog("gateway", message),
+    };
+  }
+
+  /** Opens a port for the API, unless it has one. */
+  private async originOf(apiId: string): Promise<string> {
+    const { options, ports } = this;
+    const known = ports.get(apiId);
+    if (known) return known.origin;
+    const api: Api = (request) =>
+      inboxAnswer(this.mails, request.path) ??
+      ports.get(apiId)?.serve?.(request) ??
+      jsonAnswer(404, { message: "Not Found" });
+    const server = gatewayServer(api, (served) => options.onServed?.(served));
+    const origin = `http://localhost:${await listen(server, options.port && options.port + ports.size)}`;
+    this.stops.push(() => close(server));
+    ports.set(apiId, { origin });
+    return origin;
+  }
+
+  private serve(apis: readonly RunnableApi[]): void {
+    for (const [apiId, port] of this.ports) port.serve = apis.find(({ ref }) => ref === apiId)?.serve;
+    this.apis = {};
+    for (const { logicalId, ref } of apis) {
+      const name = Object.hasOwn(this.apis, logicalId) ? `${logicalId}-${ref}` : logicalId;
+      this.apis[name] = this.ports.get(ref)?.origin ?? "";
     }
   }
 }

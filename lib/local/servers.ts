@@ -46,9 +46,13 @@ export interface Outgoing {
 
 const agent = new Agent({ keepAlive: true });
 
-export async function send(port: number, { method, path, headers, body }: Outgoing): Promise<Answer> {
+export async function send(
+  port: number,
+  { method, path, headers, body }: Outgoing,
+  host = LOOPBACK,
+): Promise<Answer> {
   const response = await new Promise<IncomingMessage>((resolve, reject) => {
-    request({ host: LOOPBACK, port, method, path, headers, agent }, resolve).on("error", reject).end(body);
+    request({ host, port, method, path, headers, agent }, resolve).on("error", reject).end(body);
   });
   return { status: response.statusCode ?? 502, headers: response.headers, body: await buffer(response) };
 }

@@ -1,6 +1,7 @@
 import path from "node:path";
 import dynalite from "dynalite";
 import type { AwsEndpoint } from "./aws-endpoint";
+import { notLocal } from "./aws-endpoint";
 import type { Deployment } from "./deployment";
 import { close, listen, send } from "./servers";
 
@@ -27,7 +28,13 @@ const shapeOf = ({ IndexName, KeySchema, Projection }: Index): Index => ({
 export async function startDynamo(aws: AwsEndpoint, dataDir: string): Promise<() => Promise<void>> {
   const server = dynalite({ path: path.join(dataDir, "dynamodb"), createTableMs: 0 });
   const port = await listen(server);
-  aws.services.set("dynamodb", (call) => send(port, call));
+  aws.services.set("dynamodb", async (call) => {
+    const answer = await send(port, call);
+    // dynalite does not say which operation it lacks, such as a transaction.
+    return answer.status === 400 && String(answer.body).includes("UnknownOperation")
+      ? notLocal(call)
+      : answer;
+  });
   return () => close(server);
 }
 
