@@ -26,7 +26,12 @@ export function createProgram(): Command {
   program
     .command("dev")
     .description("run the stack on this machine, with no AWS account")
-    .option("--port <number>", "the port to listen on; 0 picks a free one", portNumber, 3000)
+    .addOption(
+      new Option("--port <number>", "the port to listen on; 0 picks a free one")
+        .argParser(portNumber)
+        .default(3000)
+        .env("SESAME_PORT"),
+    )
     .option("--data-dir <folder>", "where users and keys are kept", ".sesame")
     .addOption(
       new Option("--config <file>", "JSON settings for the example, laid over those in cdk.json").conflicts(
@@ -34,6 +39,13 @@ export function createProgram(): Command {
       ),
     )
     .option("--app <folder>", "run your own synthesized app (its cdk.out) in place of the example")
+    .addOption(
+      new Option("--watch", "run the app of your cdk.json, and reload it when a file changes").conflicts([
+        "app",
+        "config",
+      ]),
+    )
+    .option("--no-limits", "lift the limits on asking for links, as a test suite needs")
     .action(dev);
   for (const add of [addUsersCommands, addLinksCommands, addBlocksCommands, addKeysCommands]) add(program);
   program

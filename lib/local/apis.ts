@@ -46,12 +46,10 @@ export function apisOf(deployment: Deployment, host: ApiHost): RunnableApi[] {
         host,
       ),
     }));
-  const rest = deployment
-    .all("AWS::ApiGateway::RestApi")
-    .map((api) => ({
-      ...api,
-      serve: answeringFailures(restApi(deployment, api, host.invoke), loginCors, host),
-    }));
+  const rest = deployment.all("AWS::ApiGateway::RestApi").map((api) => ({
+    ...api,
+    serve: answeringFailures(restApi(deployment, api, host.invoke), loginCors, host),
+  }));
   const apis = [...http, ...rest];
   if (apis.length === 0) throw new Error("The app has no HTTP API and no REST API to run.");
   return apis.sort((a, b) => Number(b.ref === login?.apiId) - Number(a.ref === login?.apiId));
