@@ -64,7 +64,7 @@ async function buildPackage(out) {
     "function-worker": "lib/local/function-worker.ts",
   };
   const esm = { ...options, format: "esm", outExtension: { ".js": ".mjs" } };
-  const { runtime: _, ...singleFiles } = libraries;
+  const { runtime: _runtime, testing: _testing, ...singleFiles } = libraries;
   const results = await Promise.all([
     build({ ...options, entryPoints: programs, format: "cjs", external: [...external, manifest.name] }),
     build({
@@ -74,7 +74,7 @@ async function buildPackage(out) {
       mainFields: ["main"],
       minifyWhitespace: true,
     }),
-    build({ ...options, entryPoints: libraries, format: "cjs" }),
+    build({ ...options, entryPoints: libraries, format: "cjs", external: [...external, manifest.name] }),
     build({ ...esm, entryPoints: singleFiles }),
     build({
       ...esm,
@@ -83,6 +83,8 @@ async function buildPackage(out) {
       chunkNames: "runtime/[name]-[hash]",
     }),
   ]);
+  // This one finds the command line with `require.resolve`, which an ES module lacks.
+  await writeFile(`${out}/testing.mjs`, 'export * from "./testing.js";\n');
   await chmod(`${out}/sesame.js`, 0o755);
   return results;
 }
