@@ -95,13 +95,13 @@ test("--watch runs the project's app, reloads it with its sessions, and survives
     const integration = new cdk.aws_apigatewayv2_integrations.HttpLambdaIntegration("Hello", fn);
     sesame.api.addRoutes({ path: "/hello", integration, authorizer: new SesameAuthorizer(stack, "Guard", { sesame }).http() });`;
   write("app.js", app);
-  write("handler.js", 'exports.handler = async () => "one";');
+  write("handler.js", 'exports.handler = async () => ({ statusCode: 200, body: "one" });');
   const dev = await startDev(scratchFolder(), ["--watch"], { cwd: project });
   const browser = await dev.logIn("ada@example.com");
   const shows = (text) => eventually(text, async () => (await browser.get("/hello")).text === text);
   await shows("one");
 
-  write("handler.js", 'exports.handler = async () => "two";');
+  write("handler.js", 'exports.handler = async () => ({ statusCode: 200, body: "two" });');
   await shows("two");
   write("app.js", 'throw new Error("A slip.")');
   await eventually("the failure", () => /A slip.*still running/s.test(dev.output));

@@ -59,12 +59,19 @@ export const ATTRIBUTE_PROPS: Record<keyof SesameAttributes, true> = {
   keysArn: true,
 };
 
+/** The last word says what a prop is about: `allowedDomains` is nearer to `emailDomains` than to `cookieDomain`. */
+function nearestTo(name: string, known: string[]): string {
+  const lastWord = /[A-Z][a-z]*$/.exec(name)?.[0];
+  const alike = known.filter((candidate) => lastWord && candidate.endsWith(lastWord));
+  return closest(name, alike.length > 0 ? alike : known);
+}
+
 /** A misspelt prop leaves its default in force. This only warns, since an app that has one must go on deploying. */
 export function warnOfUnknownProps(scope: IConstruct, props: object, known: object): void {
   for (const name of Object.keys(props).filter((given) => !Object.hasOwn(known, given))) {
     Annotations.of(scope).addWarningV2(
       `cdk-sesame:unknownProp:${name}`,
-      `"${name}" is not a setting, and has no effect. The nearest is "${closest(name, Object.keys(known))}".`,
+      `"${name}" is not a setting, and has no effect. The nearest is "${nearestTo(name, Object.keys(known))}".`,
     );
   }
 }
