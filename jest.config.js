@@ -7,7 +7,7 @@ const shared = {
     "/node_modules/(?!(jose|@noble|p-map|openid-client|oauth4webapi)/)",
     "<rootDir>/dist/",
   ],
-  modulePathIgnorePatterns: ["<rootDir>/(cdk\\.out|\\.sesame)/"],
+  modulePathIgnorePatterns: ["<rootDir>/(examples|cdk\\.out|\\.sesame)/"],
   setupFiles: ["<rootDir>/test/support/environment.ts"],
 };
 
@@ -23,9 +23,9 @@ module.exports = {
     {
       ...shared,
       displayName: "node",
-      testMatch: ["<rootDir>/test/**/*.test.ts", "!**/test/browser/**", "!**/package.test.ts"],
+      testMatch: ["<rootDir>/test/**/*.test.ts", "!**/test/browser/**", "!**/test/package/**"],
     },
-    { ...shared, displayName: "package", testMatch: ["<rootDir>/test/package.test.ts"] },
+    { ...shared, displayName: "package", testMatch: ["<rootDir>/test/package/*.test.ts"] },
     { ...shared, displayName: "browser", testMatch: ["<rootDir>/test/browser/**/*.test.ts"] },
   ],
 };

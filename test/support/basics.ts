@@ -1,4 +1,6 @@
+import { once } from "node:events";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -51,3 +53,12 @@ export function readMail(mail) {
 }
 
 export const otherCode = (code, step = 1) => String((Number(code) + step) % 1e8).padStart(8, "0");
+
+/** A port that was free a moment ago, for a program that cannot pick its own. */
+export async function freePort() {
+  const server = createServer().listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const { port } = server.address();
+  await once(server.close(), "close");
+  return port;
+}

@@ -28,6 +28,8 @@ export function backend(scope, id, exportName, environment = {}) {
       platform: "node",
       external: ["@aws-sdk/*"],
       tsconfigRaw: {},
+      // esbuild is silent about this in an installed package.
+      logOverride: { "ignored-bare-import": "silent" },
     });
   }
   const code = Code.fromAsset(bundle);

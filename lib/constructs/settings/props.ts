@@ -1,5 +1,5 @@
 import type { Duration, RemovalPolicy } from "aws-cdk-lib";
-import type { IHttpApi } from "aws-cdk-lib/aws-apigatewayv2";
+import type { HttpApi, IHttpApi } from "aws-cdk-lib/aws-apigatewayv2";
 import type { ICertificate } from "aws-cdk-lib/aws-certificatemanager";
 import type { IEventBus } from "aws-cdk-lib/aws-events";
 import type { IKey } from "aws-cdk-lib/aws-kms";
@@ -198,7 +198,8 @@ export interface SesameProps extends SharedProps, PolicyProps {
    * Your own API, to mount the routes on. Its throttling and access log stay yours.
    * @default a new HTTP API
    */
-  readonly api?: IHttpApi;
+  // The declarations of aws-cdk-lib 2.232.0 do not make its HttpApi an IHttpApi.
+  readonly api?: IHttpApi | HttpApi;
 
   /**
    * A domain of your own for the new API, which then answers nowhere else.
