@@ -1,0 +1,113 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { cpSync, readFileSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { eventually, freePort, newAddress, ROOT, readMail, scratchFolder } from "../support/basics";
+import { follow, heading, inspect, useBrowser } from "../support/browser";
+import { INSTALL_TIMEOUT, install, pack, run, userEnvironment } from "../support/package";
+
+const newProfile = useBrowser();
+
+/** Runs `npm start` in a copy of the example that depends on the packed package. */
+function useExample(name, portVariable, host) {
+  const example = {};
+  let child;
+  beforeAll(async () => {
+    const folder = scratchFolder();
+    const isSource = (file) => !/(node_modules|\.sesame|dist)$/.test(file);
+    cpSync(path.join(ROOT, "examples", name), folder, { recursive: true, filter: isSource });
+    const manifest = path.join(folder, "package.json");
+    writeFileSync(manifest, readFileSync(manifest, "utf8").replace("file:../..", `file:${await pack()}`));
+    await install(folder);
+    await run(folder, "npm", ["run", "typecheck"]);
+
+    const [sesamePort, port] = [await freePort(), await freePort()];
+    Object.assign(example, { sesame: `http://localhost:${sesamePort}`, url: `http://${host}:${port}` });
+    const env = { ...userEnvironment(), SESAME_PORT: sesamePort, [portVariable]: port };
+    child = spawn("npm", ["start"], { cwd: folder, env, detached: true });
+    let output = "";
+    for (const stream of [child.stdout, child.stderr])
+      stream.on("data", (chunk) => {
+        output += chunk;
+      });
+    await eventually("the example", () => {
+      if (child.exitCode !== null) throw new Error(output);
+      return output.includes("cdk-sesame is running") && fetch(example.url).catch(() => undefined);
+    });
+  }, INSTALL_TIMEOUT);
+  afterAll(async () => {
+    if (child?.exitCode !== null) return;
+    // To the whole group, as Ctrl-C does.
+    process.kill(-child.pid, "SIGINT");
+    await once(child, "close");
+  });
+
+  example.mailTo = (address) =>
+    eventually("the mail", async () => {
+      const mails = await (await fetch(`${example.sesame}/_dev/mail`)).json();
+      return mails.filter(({ to }) => to === address).map(readMail)[0];
+    });
+  return example;
+}
+
+describe("examples/spa", () => {
+  const example = useExample("spa", "PAGE_PORT", "127.0.0.1");
+
+  async function ask(page, email) {
+    await page.goto(`${example.url}/?tab=orders`);
+    await page.getByLabel("Email address").fill(email);
+    await page.getByRole("button", { name: "Continue" }).click();
+    await page.getByText("Check your email").waitFor();
+    return example.mailTo(email);
+  }
+
+  test("logs in by the link, calls the guarded route and logs out, in both tabs", async () => {
+    const email = newAddress();
+    const first = await newProfile();
+    const { link } = await ask(first, email);
+    await inspect(first, "example-spa");
+    const second = await first.context().newPage();
+    await second.goto(link, { waitUntil: "commit" });
+    for (const tab of [second, first]) await tab.getByText(`Orders of ${email}: Tea, Scones`).waitFor();
+    expect(second.url()).toBe(`${example.url}/?tab=orders`);
+
+    await second.getByRole("button", { name: "Log out" }).click();
+    for (const tab of [second, first]) await tab.getByRole("heading", { name: "Log in" }).waitFor();
+  });
+
+  test("logs in by the code, and stays logged in after a reload", async () => {
+    const email = newAddress();
+    const page = await newProfile();
+    const { code } = await ask(page, email);
+    await page.getByLabel("enter the code").fill(code);
+    await page.getByRole("button", { name: "Continue" }).click();
+    await page.getByText(`Orders of ${email}`).waitFor();
+    await page.reload();
+    expect(await heading(page)).toBe(`Hello, ${email}`);
+  });
+});
+
+describe("examples/server", () => {
+  const example = useExample("server", "SITE_PORT", "localhost");
+
+  test("leads to the login and back, refuses a missing group, and logs out", async () => {
+    const email = newAddress();
+    const page = await newProfile();
+    await page.goto(`${example.url}/orders`);
+    await page.getByLabel("Email address").fill(email);
+    await follow(page, "button", "Email me a link");
+    await page.goto((await example.mailTo(email)).link, { waitUntil: "commit" });
+    await page.waitForURL(`${example.url}/orders`);
+    expect(await heading(page)).toBe(`Orders of ${email}`);
+
+    await page.goto(`${example.url}/admin`);
+    expect(page.url()).toContain("/login/refused?reason=missing_group");
+
+    await page.goto(`${example.url}/orders`);
+    await page.getByRole("button", { name: "Log out" }).click();
+    await page.waitForURL(`${example.url}/`);
+    await page.goto(`${example.url}/orders`);
+    expect(page.url()).toContain(`${example.sesame}/login?next=`);
+    expect((await fetch(`${example.url}/orders`)).status).toBe(401);
+  });
+});
