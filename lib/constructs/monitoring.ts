@@ -53,6 +53,11 @@ export class Monitoring extends Construct {
         wholeNumber("monitoring.failedLogins", props.failedLogins ?? 100, 1),
         "Many logins are failing. The login.failed events have the reasons and IP addresses.",
       ],
+      MailsRejected: [
+        metric("MailsRejected"),
+        1,
+        'Login mail was rejected, probably for an unverified sender or the SES sandbox. Run "sesame doctor".',
+      ],
     };
     this.alarms = Object.entries(flag("monitoring.alarms", props.alarms, true) ? rules : {}).map(
       ([id, [source, threshold, alarmDescription]]) => {
@@ -84,7 +89,14 @@ export class Monitoring extends Construct {
         ...(this.alarms.length > 0 ? [[new AlarmStatusWidget({ alarms: [...this.alarms], width: 24 })]] : []),
         [
           graph("Logins", ["LinksRequested", "LoginsSucceeded", "LoginsFailed", "UsersCreated"]),
-          graph("Mail", ["MailsSent", "MailsFailed", "Bounces", "Complaints", "RequestsDropped"]),
+          graph("Mail", [
+            "MailsSent",
+            "MailsFailed",
+            "MailsRejected",
+            "Bounces",
+            "Complaints",
+            "RequestsDropped",
+          ]),
         ],
         [
           graph("Queue", [deadLetters], [queueAge]),

@@ -45,7 +45,7 @@ export class Sesame extends SesameBase {
   readonly config: CoreConfig;
   /** @internal */
   readonly shared: SharedProps;
-  /** For dead letters, queue age, 5xx, bounces and failed logins. Empty with `monitoring.alarms: false`. */
+  /** For dead letters, queue age, 5xx, bounces, failed logins and rejected mail. Empty with `monitoring.alarms: false`. */
   readonly alarms: readonly Alarm[];
   private readonly hosting: Hosting;
   private readonly cloudFrontSecret?: ISecret;

@@ -18,6 +18,7 @@ export const EVENT_METRICS = {
 
 export type MetricName =
   | (typeof EVENT_METRICS)[keyof typeof EVENT_METRICS]
+  | "MailsRejected"
   | "Bounces"
   | "Complaints"
   | "RequestsDropped"

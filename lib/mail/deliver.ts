@@ -4,6 +4,7 @@ import type { MailOutcome } from "../auth/core/records";
 import { jobIdOf } from "../auth/login/notices";
 import type { Branding } from "../contract/branding";
 import type { MailFailure, MailPurpose } from "../contract/events";
+import { isSelftestAddress } from "../contract/selftest";
 import { type Content, compose } from "./compose";
 import type { Envelope } from "./letter";
 import { envelopeOf } from "./letter";
@@ -89,6 +90,7 @@ export async function deliver(
   } catch (error) {
     if (mailer.isPermanent(error)) {
       context.log.error("mail refused", error, { requestId });
+      if (!isSelftestAddress(to)) context.log.count("MailsRejected", { requestId });
       return giveUp(context, envelope, "rejected", error);
     }
     await record(context, envelope, "retrying", error);

@@ -1,3 +1,4 @@
+import { isSelftestAddress } from "../../../contract/selftest";
 import type { Context } from "../../core/ports";
 import type { MailOutcome } from "../../core/records";
 
@@ -16,7 +17,7 @@ export async function recordFeedback(
   const outcome = { ...feedback, at: context.now() };
   if (feedback.outcome !== "soft_bounce") {
     await store.mail.suppress(email, outcome);
-    log.count(feedback.outcome === "bounce" ? "Bounces" : "Complaints");
+    if (!isSelftestAddress(email)) log.count(feedback.outcome === "bounce" ? "Bounces" : "Complaints");
   }
   await store.mail.record(email, outcome);
   await context.emit({ type: "mail.failed", requestId, email, reason: feedback.outcome });

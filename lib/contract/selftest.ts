@@ -1,0 +1,12 @@
+const SIMULATOR = "simulator.amazonses.com";
+const LABEL = "sesame-selftest";
+
+/** An address of SES's mailbox simulator, for a user that `sesame selftest` makes. */
+export function selftestAddress(scenario: "success" | "bounce", runId: string): string {
+  return `${scenario}+${LABEL}-${runId}@${SIMULATOR}`;
+}
+
+/** What happens to mail for these addresses counts towards no alarm. It reaches no person, and SES does not rate it. */
+export function isSelftestAddress(address: string): boolean {
+  return address.endsWith(`@${SIMULATOR}`) && address.includes(`+${LABEL}-`);
+}
