@@ -23,12 +23,15 @@ export interface Operator {
   /** For any further SDK client. */
   readonly clientSettings: ClientSettings;
   readonly isLocal: boolean;
+  /** `sesame dev` has one only with `--ses`. */
+  readonly hasSesAccount: boolean;
   readonly table: Table;
 }
 
 interface Connection {
   readonly outputs: Readonly<Record<string, string | undefined>>;
   readonly clientSettings: ClientSettings;
+  readonly hasSesAccount: boolean;
 }
 
 /** Standard output is for the result alone. */
@@ -64,7 +67,11 @@ function localConnection(dataDir: string): Connection {
     throw new Error(`Nothing is running on ${dataDir}. Start it with: sesame dev --data-dir ${dataDir}`);
   // All stated, so that the SDK never looks at the person's own profile.
   const credentials = { accessKeyId: "operator", secretAccessKey: "local" };
-  return { outputs: dev.outputs, clientSettings: { endpoint: dev.awsEndpoint, region: REGION, credentials } };
+  return {
+    outputs: dev.outputs,
+    clientSettings: { endpoint: dev.awsEndpoint, region: REGION, credentials },
+    hasSesAccount: dev.ses !== undefined,
+  };
 }
 
 async function stackConnection(StackName: string, { profile, region }: Target): Promise<Connection> {
@@ -77,6 +84,7 @@ async function stackConnection(StackName: string, { profile, region }: Target): 
   return {
     outputs: Object.fromEntries(outputs),
     clientSettings: { profile, region: await client.config.region() },
+    hasSesAccount: true,
   };
 }
 
@@ -100,10 +108,16 @@ export async function connect(target: Target): Promise<Operator> {
   if (!stack === !local)
     throw new Error("Give either --stack NAME for a deployed stack, or --local DIR for sesame dev.");
   const connection = local ? localConnection(local) : await stackConnection(stack ?? "", target);
-  const { clientSettings } = connection;
+  const { clientSettings, hasSesAccount } = connection;
   const services = sdkServices(clientSettings);
   const config = configIn(connection, target.construct);
   const dynamo = patient(services.dynamo);
   const context = createContext(config, { ...services, dynamo, log: TERMINAL_LOG });
-  return { context, table: new Table(config.tableName, dynamo), clientSettings, isLocal: Boolean(local) };
+  return {
+    context,
+    table: new Table(config.tableName, dynamo),
+    clientSettings,
+    hasSesAccount,
+    isLocal: Boolean(local),
+  };
 }

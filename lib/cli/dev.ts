@@ -6,6 +6,7 @@ import { loginOf } from "../local/addresses";
 import { INBOX_PATH } from "../local/inbox";
 import type { LocalRuntime } from "../local/runtime";
 import { LOOPBACK } from "../local/servers";
+import type { SesMode } from "../local/ses-account";
 import { keyOf } from "../store/keys";
 import { printLog, printMail, printServed } from "./dev-console";
 import type { DevFile } from "./dev-file";
@@ -20,6 +21,7 @@ export interface DevOptions {
   readonly app?: string;
   readonly watch?: boolean;
   readonly limits: boolean;
+  readonly ses?: SesMode;
 }
 
 const STOP_DEADLINE_MS = 1500;
@@ -38,7 +40,10 @@ function prepareDataDir(dataDir: string): void {
   writeFileSync(path.join(dataDir, ".gitignore"), "*\n");
 }
 
-function publishDevFile({ origin, loginBase, apis, aws, outputs }: LocalRuntime, dataDir: string): DevFile {
+function publishDevFile(
+  { origin, loginBase, apis, aws, outputs, ses }: LocalRuntime,
+  dataDir: string,
+): DevFile {
   const loginUrl = loginBase && loginBase + PATHS.login;
   const file = {
     url: origin,
@@ -47,6 +52,7 @@ function publishDevFile({ origin, loginBase, apis, aws, outputs }: LocalRuntime,
     apis,
     awsEndpoint: aws.url,
     outputs,
+    ses,
     pid: process.pid,
   };
   writeDevFile(dataDir, file);
@@ -118,6 +124,7 @@ export async function dev(options: DevOptions): Promise<void> {
       dataDir,
       port: options.port,
       withoutLimits: !options.limits,
+      ses: options.ses,
       ...printers,
     });
     runtime = running;

@@ -148,9 +148,9 @@ function stackChecks(operator: Operator): Record<string, () => Promise<Finding>>
 export async function doctor(operator: Operator): Promise<Result> {
   const skipped = async (): Promise<Finding> => ({
     status: "skipped",
-    detail: operator.isLocal
-      ? "There is no SES account on this machine."
-      : "Your own function sends the mail.",
+    detail: operator.hasSesAccount
+      ? "Your own function sends the mail."
+      : 'There is no SES account on this machine. "sesame dev --ses sandbox" imitates one.',
   });
   const checks = {
     ...(usesSes(operator) ? sesChecks(operator) : { SES: skipped }),

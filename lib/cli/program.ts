@@ -1,4 +1,5 @@
 import { Command, InvalidArgumentError, Option } from "commander";
+import { SES_MODES } from "../local/ses-account";
 import { action } from "./action";
 import { addBlocksCommands } from "./blocks-commands";
 import { dev } from "./dev";
@@ -46,6 +47,7 @@ export function createProgram(): Command {
       ]),
     )
     .option("--no-limits", "lift the limits on asking for links, as a test suite needs")
+    .addOption(new Option("--ses <account>", "imitate an SES account of this kind").choices(SES_MODES))
     .action(dev);
   for (const add of [addUsersCommands, addLinksCommands, addBlocksCommands, addKeysCommands]) add(program);
   program

@@ -6,8 +6,8 @@ import {
 import { errorName } from "../auth/core/errors";
 import type { Operator } from "./connect";
 
-export const usesSes = ({ isLocal, context }: Operator): boolean =>
-  !isLocal && !context.config.hooks?.senderArn;
+export const usesSes = ({ hasSesAccount, context }: Operator): boolean =>
+  hasSesAccount && !context.config.hooks?.senderArn;
 
 export function unlessNotFound(error: unknown): undefined {
   if (errorName(error) !== "NotFoundException") throw error;

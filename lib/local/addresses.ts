@@ -1,17 +1,20 @@
-import { CONFIG_VARIABLE, type CoreConfig, rootUrl } from "../contract/config";
+import type { SendMailConfig } from "../contract/config";
+import { CONFIG_VARIABLE, rootUrl } from "../contract/config";
 import { apiEndpoint, type Deployment } from "./deployment";
 import type { FunctionProperties } from "./functions";
 
-/** The configuration of the app's login, as its request-link function gets it. */
-export function loginOf(deployment: Deployment): { config: CoreConfig; apiId?: string } | undefined {
-  const fn = deployment
-    .all<FunctionProperties>("AWS::Lambda::Function")
-    .find(({ properties }) => properties.Description === "cdk-sesame request-link");
-  if (!fn) return undefined;
+/** The configuration of the app's login, as its send-mail function gets it. */
+export function loginOf(deployment: Deployment): { config: SendMailConfig; apiId?: string } | undefined {
+  const [fn, sendMail] = ["request-link", "send-mail"].map((bundle) =>
+    deployment
+      .all<FunctionProperties>("AWS::Lambda::Function")
+      .find(({ properties }) => properties.Description === `cdk-sesame ${bundle}`),
+  );
+  if (!fn || !sendMail) return undefined;
   const integration = deployment
     .all<{ ApiId: string; IntegrationUri?: string }>("AWS::ApiGatewayV2::Integration")
     .find(({ properties }) => properties.IntegrationUri === fn.arn);
-  const config = JSON.parse(fn.properties.Environment?.Variables?.[CONFIG_VARIABLE] ?? "{}");
+  const config = JSON.parse(sendMail.properties.Environment?.Variables?.[CONFIG_VARIABLE] ?? "{}");
   return { config, apiId: integration?.properties.ApiId };
 }
 

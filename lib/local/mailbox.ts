@@ -2,6 +2,7 @@ import { type AwsEndpoint, notLocal } from "./aws-endpoint";
 import { loadStandIns } from "./load-stand-ins";
 import type { SentMail } from "./mail-simulator";
 import { close, LOOPBACK, portOf, send } from "./servers";
+import type { SesAccount } from "./ses-account";
 
 export interface Mail {
   readonly to: string;
@@ -19,6 +20,7 @@ interface SendEmailInput extends SentMail {
 /** Starts the SES stand-in, and reports each mail that it accepts. */
 export async function startSes(
   aws: AwsEndpoint,
+  account: SesAccount | undefined,
   onMail: (mail: Mail, sent: SentMail) => void,
 ): Promise<() => Promise<void>> {
   // With this set, the stand-in would pass mail on to a real server.
@@ -29,7 +31,7 @@ export async function startSes(
 
   aws.services.set("ses", async (call) => {
     if (!call.path.startsWith("/v2/")) return notLocal(call);
-    const answer = await send(port, call);
+    const answer = account?.answer(call) ?? (await send(port, call));
     const { Destination, Content }: SendEmailInput = call.input;
     if (answer.status === 200 && Content?.Simple) {
       const { Subject, Body } = Content.Simple;

@@ -22,6 +22,8 @@ import type { Api } from "./proxy-events";
 import { createQueues, pollQueues, startSqs } from "./queues";
 import { secretsService } from "./secrets";
 import { close, jsonAnswer, listen } from "./servers";
+import type { SesMode } from "./ses-account";
+import { SesAccount } from "./ses-account";
 import { createTables, startDynamo } from "./tables";
 
 export interface RuntimeOptions {
@@ -32,6 +34,8 @@ export interface RuntimeOptions {
   readonly port: number;
   /** Lifts the limits on asking for links, so that a test suite cannot trip them. */
   readonly withoutLimits?: boolean;
+  /** The kind of SES account to imitate. With none, every mail is accepted. */
+  readonly ses?: SesMode;
   readonly intercept?: Interceptor;
   onLog(source: string, line: string): void;
   onMail?(mail: Mail): void;
@@ -75,6 +79,10 @@ export class LocalRuntime {
     return Object.fromEntries(outputs.map(([name, value]) => [name, this.addresses.localize(String(value))]));
   }
 
+  get ses(): SesMode | undefined {
+    return this.options.ses;
+  }
+
   get notRunnable(): string[] {
     return notRunnable(this.deployment);
   }
@@ -90,7 +98,9 @@ export class LocalRuntime {
     this.stops.push(() => aws.stop());
     this.stops.push(await startDynamo(aws, options.dataDir));
     this.stops.push(await startSqs(aws));
-    this.stops.push(await startSes(aws, (mail, sent) => this.receive(mail, sent)));
+    const account =
+      options.ses && new SesAccount(options.ses, () => loginOf(this.deployment)?.config.from ?? "");
+    this.stops.push(await startSes(aws, account, (mail, sent) => this.receive(mail, sent)));
     this.stops.push(() => {
       this.polling?.abort();
       return this.functions?.stop();

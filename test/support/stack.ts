@@ -32,11 +32,17 @@ export class TestStack {
   fault;
   clockOffset = 0;
 
+  /** `options` are for the local runtime. */
+  constructor(options = {}) {
+    this.options = options;
+  }
+
   async start(assemblyDir, dataDir = scratchFolder()) {
     this.runtime = new LocalRuntime({
       assemblyDir,
       dataDir,
       port: 0,
+      ...this.options,
       onLog: (source, line) => this.logs.push(`${source} ${line}`),
       intercept: (call, proceed) => {
         if (call.caller === "runtime" || call.caller === "test") return proceed();
@@ -55,6 +61,7 @@ export class TestStack {
     writeDevFile(dataDir, {
       awsEndpoint: this.runtime.aws.url,
       outputs: this.runtime.outputs,
+      ses: this.runtime.ses,
       pid: process.pid,
     });
     this.url = this.runtime.loginBase;
@@ -223,8 +230,8 @@ export async function synthesize(settings) {
 }
 
 /** Runs an app for the tests around it. `build` gives its synthesized folder. */
-export function useApp(build) {
-  const stack = new TestStack();
+export function useApp(build, options) {
+  const stack = new TestStack(options);
   beforeAll(() => stack.start(build()));
   afterEach(() => {
     stack.fault = undefined;
@@ -233,4 +240,5 @@ export function useApp(build) {
   return stack;
 }
 
-export const useExample = (settings = {}) => useApp(() => synthesize({ ...NO_LIMITS, ...settings }));
+export const useExample = (settings = {}, options) =>
+  useApp(() => synthesize({ ...NO_LIMITS, ...settings }), options);
