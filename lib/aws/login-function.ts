@@ -1,6 +1,8 @@
 import type { Context } from "../auth/core/ports";
 import { BRANDING_FILE, type Branding } from "../contract/branding";
 import type { LoginConfig } from "../contract/config";
+import type { Lists } from "../contract/long-lists";
+import { LISTS_FILE } from "../contract/long-lists";
 import { configFromEnvironment, createContext } from "./context";
 import { type SqsMailQueue, sqsMailQueue } from "./mail-queue";
 import { packagedJson } from "./packaged-file";
@@ -15,7 +17,8 @@ export interface LoginFunction<Config extends LoginConfig> {
 export function loginFunction<Config extends LoginConfig = LoginConfig>(
   entryPoint: string,
 ): LoginFunction<Config> {
-  const context = createContext(configFromEnvironment<Config>(), {
+  const config = { ...configFromEnvironment<Config>(), ...packagedJson<Lists>(LISTS_FILE, entryPoint) };
+  const context = createContext(config, {
     ...sdkServices(),
     invoke: async (...call) => (await import("./invoke")).invokeFunction(...call),
   });

@@ -34,6 +34,8 @@ export function addBlocksCommands(program: Command): void {
         const lines = entries.map(({ range, source }) =>
           source === "settings" ? `${range} (from abuse.blockedIps)` : range,
         );
+        if (config.hasLongerLists && config.blockedIps.length > 0)
+          lines.push("abuse.blockedIps may have more, which only your app's settings list.");
         return { json: entries, text: lines.join("\n") || "Nothing is blocked." };
       }),
     );

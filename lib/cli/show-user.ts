@@ -32,6 +32,8 @@ function accountProblem(
   if (!user) {
     if (config.hooks?.directoryArn)
       return "No account has this address yet. The directory is asked when it requests a link.";
+    if (config.signUp !== "closed" && config.hasLongerLists)
+      return "No account has this address. Signing up would make one, if emailDomains allows it.";
     const canSignUp = config.signUp !== "closed" && addressAllowed(config, email ?? "");
     return `No account has this address. ${canSignUp ? "Signing up would make one." : 'It cannot sign up: make one with "sesame users add".'}`;
   }

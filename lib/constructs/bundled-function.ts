@@ -10,12 +10,8 @@ import { Construct } from "constructs";
 import { CONFIG_VARIABLE } from "../contract/config";
 import { distPath } from "../contract/dist";
 import { acknowledge } from "./acknowledge";
-import { flag, oneOf, settingError } from "./settings/checks";
-
-/** Lambda allows 4,096 bytes for the whole environment. */
-const MAX_CONFIG_BYTES = 4000;
-/** About as long as an ARN that CloudFormation fills in. */
-const ROOM_FOR_TOKEN = "x".repeat(120);
+import { configVariable } from "./environment";
+import { flag, oneOf } from "./settings/checks";
 
 export interface Operations {
   readonly logRetention?: RetentionDays;
@@ -56,19 +52,6 @@ export function logGroup(
   return new LogGroup(scope, id, { retention, encryptionKey, removalPolicy: RemovalPolicy.DESTROY });
 }
 
-export function configVariable(scope: Construct, config: object): string {
-  const deployed = JSON.stringify(config).replace(/\$\{Token\[(AWS\.)?[^\]]*\]\}/g, (token, pseudo) =>
-    pseudo ? token : ROOM_FOR_TOKEN,
-  );
-  if (Buffer.byteLength(deployed) > MAX_CONFIG_BYTES) {
-    throw settingError(
-      "allowedRedirectOrigins",
-      "and the other lists (domains, IP ranges, providers) are too long for a Lambda environment. Shorten them.",
-    );
-  }
-  return Stack.of(scope).toJsonString(config);
-}
-
 function withFiles(bundle: string, files: Readonly<Record<string, unknown>>): string {
   const folder = mkdtempSync(path.join(tmpdir(), "sesame-asset-"));
   cpSync(bundle, folder, { recursive: true });
@@ -91,7 +74,8 @@ export function bundledFunction(parent: Construct, id: string, props: BundledFun
     });
 
   const bundle = distPath("lambdas", props.bundle);
-  const folder = props.files ? withFiles(bundle, props.files) : bundle;
+  const { files = {} } = props;
+  const folder = Object.keys(files).length > 0 ? withFiles(bundle, files) : bundle;
   const fn = new LambdaFunction(scope, "Function", {
     description: `cdk-sesame ${props.bundle}`,
     runtime: Runtime.NODEJS_24_X,

@@ -3,10 +3,12 @@ import type { Function as LambdaFunction } from "aws-cdk-lib/aws-lambda";
 import type { ISecret } from "aws-cdk-lib/aws-secretsmanager";
 import { BRANDING_FILE, type Branding } from "../contract/branding";
 import type { LoginConfig, SendMailConfig, TokenConfig } from "../contract/config";
+import { LISTS_FILE, listsOf } from "../contract/long-lists";
 import { PROVIDER_RULES_FILE, type ProviderFunctionConfig, STAFF_RULES_FILE } from "../contract/providers";
 import { ROUTES, type RouteSet } from "../contract/routes";
 import { ACCESS, grantEvents, grantHook, grantSecret, grantTable } from "./access";
 import { type BundledFunctionProps, bundledFunction } from "./bundled-function";
+import { shortenedToFit } from "./environment";
 import type { Hosting } from "./hosting";
 import { JwtIssuer } from "./jwt-issuer";
 import { type MailPipeline, SEND_TIMEOUT } from "./mail-pipeline";
@@ -31,7 +33,9 @@ interface Parts {
  */
 const PAGES = { integrationId: "Pages" };
 
-type FunctionProps = Partial<Omit<BundledFunctionProps, "bundle" | "operations">>;
+interface FunctionProps extends Pick<BundledFunctionProps, "timeout" | "memorySize" | "files"> {
+  readonly config?: LoginConfig;
+}
 
 function warnIfNoticeLacksLink(sesame: ISesame, branding: Branding | undefined): void {
   for (const name of ["noticeText", "noticeHtml"] as const) {
@@ -99,7 +103,7 @@ export class LoginFunctions {
     // It signs nothing, so it gets no key.
     const feedback = bundledFunction(hosting.scope, "MailFeedback", {
       bundle: "mail-feedback",
-      config,
+      config: shortenedToFit(config),
       operations: props,
     });
     grantTable(feedback, sesame.table, ACCESS["mail-feedback"]);
@@ -137,9 +141,15 @@ export class LoginFunctions {
   }
 
   private add(id: string, bundle: keyof typeof ACCESS, given: FunctionProps): LambdaFunction {
-    const { sesame, props, config, hosting } = this.parts;
-    const files = this.branding ? { [BRANDING_FILE]: this.branding, ...given.files } : given.files;
-    const fn = bundledFunction(hosting.scope, id, { config, ...given, bundle, files, operations: props });
+    const { sesame, props, hosting } = this.parts;
+    const whole = given.config ?? this.parts.config;
+    const config = shortenedToFit(whole);
+    const files = {
+      ...given.files,
+      ...(this.branding && { [BRANDING_FILE]: this.branding }),
+      ...(config.hasLongerLists && { [LISTS_FILE]: listsOf(whole) }),
+    };
+    const fn = bundledFunction(hosting.scope, id, { ...given, config, bundle, files, operations: props });
     sesame.grantAccess(fn, ACCESS[bundle]);
     return fn;
   }

@@ -6,7 +6,7 @@ import { Construct, type IConstruct } from "constructs";
 import { CONFIG_VARIABLE, type CoreConfig } from "../contract/config";
 import { PATHS } from "../contract/routes";
 import { ACCESS, grantEvents, grantSecret, grantTable, type TableAccess } from "./access";
-import { configVariable } from "./bundled-function";
+import { configVariable } from "./environment";
 import type { SharedProps } from "./settings/props";
 import { redirectTrailingSlashes } from "./trailing-slashes";
 

@@ -13,6 +13,7 @@ import {
   type SendMailConfig,
 } from "../contract/config";
 import { METRIC_DIMENSION, METRIC_NAMESPACE, type MetricName } from "../contract/events";
+import { shortenedToFit } from "./environment";
 import { Hosting } from "./hosting";
 import { ImportedSesame } from "./imported-sesame";
 import type { JwtIssuer } from "./jwt-issuer";
@@ -102,7 +103,7 @@ export class Sesame extends SesameBase {
       PublicUrl: this.hosting.publicUrl,
       TableArn: this.table.tableArn,
       KeysArn: this.keys.secretArn,
-      [OPERATOR_OUTPUT]: Stack.of(this.hosting.scope).toJsonString(operatorConfig),
+      [OPERATOR_OUTPUT]: Stack.of(this.hosting.scope).toJsonString(shortenedToFit(operatorConfig)),
     };
     for (const [name, value] of Object.entries(outputs)) new CfnOutput(this.hosting.scope, name, { value });
   }

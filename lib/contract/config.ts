@@ -87,6 +87,8 @@ export interface LoginConfig extends CoreConfig {
   readonly sameIp: boolean;
   readonly allowedIps?: readonly string[];
   readonly blockedIps: readonly string[];
+  /** Whether the four lists above are cut short. The functions that enforce them have them whole, in a file. */
+  readonly hasLongerLists?: true;
   /** Set when forms have a honeypot. */
   readonly minFillTime?: number;
   readonly requestsPerAddressPerDay: number;
