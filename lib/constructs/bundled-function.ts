@@ -33,6 +33,7 @@ export function logGroup(
   scope: Construct,
   id: string,
   { logRetention, encryptionKey }: Operations,
+  logGroupName?: string,
 ): LogGroup {
   const choices = Object.values(RetentionDays).filter((days) => typeof days === "number");
   const retention = oneOf("logRetention", logRetention ?? RetentionDays.ONE_MONTH, choices);
@@ -49,7 +50,12 @@ export function logGroup(
       }),
     );
   }
-  return new LogGroup(scope, id, { retention, encryptionKey, removalPolicy: RemovalPolicy.DESTROY });
+  return new LogGroup(scope, id, {
+    logGroupName,
+    retention,
+    encryptionKey,
+    removalPolicy: RemovalPolicy.DESTROY,
+  });
 }
 
 function withFiles(bundle: string, files: Readonly<Record<string, unknown>>): string {

@@ -11,6 +11,7 @@ import {
 } from "aws-cdk-lib/aws-apigatewayv2";
 import { HttpLambdaIntegration } from "aws-cdk-lib/aws-apigatewayv2-integrations";
 import { CfnPermission, type IFunction } from "aws-cdk-lib/aws-lambda";
+import type { LogGroup } from "aws-cdk-lib/aws-logs";
 import type { Construct, IDependable } from "constructs";
 import { corsRequestHeaders } from "../contract/config";
 import { PATHS } from "../contract/routes";
@@ -33,6 +34,16 @@ const ACCESS_LOG_FORMAT = JSON.stringify({
   integrationError: "$context.integrationErrorMessage",
   authorizerError: "$context.authorizer.error",
 });
+
+/**
+ * Each log group outside /aws/vendedlogs/ lengthens one policy that the whole account shares, until a stage can no
+ * longer turn its logging on.
+ */
+function createAccessLog(sesame: Construct, api: HttpApi, props: SesameProps): LogGroup {
+  // Release 0.1 logged to this group. Taking it out of the template would delete those logs.
+  logGroup(sesame, "AccessLog", props);
+  return logGroup(sesame, "VendedAccessLog", props, `/aws/vendedlogs/cdk-sesame/${api.apiId}`);
+}
 
 function throttleOf(props: SesameProps): ThrottleProps {
   const { rateLimit = 500, burstLimit = 1000 } = knownKeys("throttle", props.throttle, {
@@ -151,7 +162,7 @@ export class Hosting {
     });
     const stage = stageOf(api);
     stage.accessLogSettings = {
-      destinationArn: logGroup(sesame, "AccessLog", props).logGroupArn,
+      destinationArn: createAccessLog(sesame, api, props).logGroupArn,
       format: ACCESS_LOG_FORMAT,
     };
     stage.defaultRouteSettings = {
