@@ -97,8 +97,9 @@ export class LoginFunctions {
     mail.connect(sendMail);
     grantEvents(sendMail, config.eventBusArn);
     for (const hook of [props.hooks?.directory, props.hooks?.sender]) grantHook(sendMail, hook);
-    if (props.hooks?.sender) return;
-    mail.grantSes(sendMail);
+    const { configurationSet } = config;
+    if (!configurationSet) return;
+    mail.grantSes(sendMail, configurationSet);
 
     // It signs nothing, so it gets no key.
     const feedback = bundledFunction(hosting.scope, "MailFeedback", {
@@ -108,7 +109,7 @@ export class LoginFunctions {
     });
     grantTable(feedback, sesame.table, ACCESS["mail-feedback"]);
     grantEvents(feedback, config.eventBusArn);
-    mail.connectFeedback(feedback);
+    mail.connectFeedback(feedback, configurationSet);
   }
 
   addProviders(providers: readonly CheckedProvider[]): void {

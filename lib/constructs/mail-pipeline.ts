@@ -24,13 +24,14 @@ export const SEND_TIMEOUT = Duration.seconds(15);
 export class MailPipeline extends Construct {
   readonly queue: Queue;
   readonly deadLetters: Queue;
-  readonly configurationSet: ConfigurationSet;
+  /** There is none if a hook sends the mail, since some Regions have no SES. */
+  readonly configurationSet?: ConfigurationSet;
 
   constructor(
     scope: Construct,
     id: string,
     private readonly sender: Sender,
-    { createSenderIdentity: identity, encryptionKey }: SesameProps,
+    { createSenderIdentity: identity, encryptionKey, hooks }: SesameProps,
   ) {
     super(scope, id);
     const encryption = encryptionKey ? QueueEncryption.KMS : QueueEncryption.SQS_MANAGED;
@@ -42,17 +43,7 @@ export class MailPipeline extends Construct {
       visibilityTimeout: Duration.seconds(6 * SEND_TIMEOUT.toSeconds()),
       deadLetterQueue: { queue: this.deadLetters, maxReceiveCount: 10 },
     });
-    this.configurationSet = new ConfigurationSet(this, "ConfigurationSet", {
-      vdmOptions: { engagementMetrics: false },
-    });
-    this.configurationSet.addEventDestination("Feedback", {
-      // SES publishes to no other bus.
-      destination: EventDestination.eventBus(
-        EventBus.fromEventBusArn(this, "DefaultBus", defaultBusArn(this)),
-      ),
-      // Never clicks, whose events hold the link.
-      events: [EmailSendingEvent.BOUNCE, EmailSendingEvent.COMPLAINT],
-    });
+    this.configurationSet = hooks?.sender ? undefined : this.createConfigurationSet();
     if (identity !== undefined)
       this.createIdentity(oneOf("createSenderIdentity", identity, ["address", "domain"]));
   }
@@ -68,16 +59,13 @@ export class MailPipeline extends Construct {
     sendMail.addEventSource(new SqsEventSource(this.queue, source));
   }
 
-  grantSes(sendMail: LambdaFunction): void {
+  grantSes(sendMail: LambdaFunction, configurationSet: string): void {
     const arn = (resource: string, resourceName: string): string =>
       Stack.of(this).formatArn({ service: "ses", resource, resourceName });
     sendMail.addToRolePolicy(
       new PolicyStatement({
         actions: ["ses:SendEmail"],
-        resources: [
-          arn("identity", "*"),
-          arn("configuration-set", this.configurationSet.configurationSetName),
-        ],
+        resources: [arn("identity", "*"), arn("configuration-set", configurationSet)],
         conditions: { StringEquals: { "ses:FromAddress": this.sender.address } },
       }),
     );
@@ -93,15 +81,30 @@ export class MailPipeline extends Construct {
     });
   }
 
-  connectFeedback(feedback: LambdaFunction): void {
+  connectFeedback(feedback: LambdaFunction, configurationSet: string): void {
     new Rule(feedback.node.scope as Construct, "Rule", {
       eventPattern: {
         source: ["aws.ses"],
         detailType: ["Email Bounced", "Email Complaint Received"],
-        detail: { mail: { tags: { "ses:configuration-set": [this.configurationSet.configurationSetName] } } },
+        detail: { mail: { tags: { "ses:configuration-set": [configurationSet] } } },
       },
       targets: [new FunctionTarget(feedback)],
     });
+  }
+
+  private createConfigurationSet(): ConfigurationSet {
+    const set = new ConfigurationSet(this, "ConfigurationSet", {
+      vdmOptions: { engagementMetrics: false },
+    });
+    set.addEventDestination("Feedback", {
+      // SES publishes to no other bus.
+      destination: EventDestination.eventBus(
+        EventBus.fromEventBusArn(this, "DefaultBus", defaultBusArn(this)),
+      ),
+      // Never clicks, whose events hold the link.
+      events: [EmailSendingEvent.BOUNCE, EmailSendingEvent.COMPLAINT],
+    });
+    return set;
   }
 
   private createIdentity(kind: "address" | "domain"): void {

@@ -81,7 +81,7 @@ export class Sesame extends SesameBase {
     const sendConfig: SendMailConfig = {
       ...config,
       ...mailConfig(props, sender),
-      configurationSet: mail.configurationSet.configurationSetName,
+      configurationSet: mail.configurationSet?.configurationSetName,
     };
     const { hosting, cloudFrontSecret } = this;
     const functions = new LoginFunctions({ sesame: this, props, config, hosting, mail, cloudFrontSecret });

@@ -114,7 +114,8 @@ export interface SendMailConfig extends LoginConfig {
   readonly from: string;
   readonly senderName?: string;
   readonly replyTo?: string;
-  readonly configurationSet: string;
+  /** Absent if a hook sends the mail. */
+  readonly configurationSet?: string;
 }
 
 export interface TokenConfig extends LoginConfig {
