@@ -106,7 +106,7 @@ export function httpApi(
     const named = stages.find((name) => `${request.path}/`.startsWith(`/${name}/`));
     const stage = named ?? stages.find((name) => name === "$default");
     const path = named ? request.path.slice(named.length + 1) || "/" : request.path;
-    const match = matchRoute(routes, request.method, path);
+    const match = matchRoute(routes, request.method, path, { emptyGreedy: true });
     const route = match?.route ?? routes.find(({ RouteKey }) => RouteKey === "$default");
     if (!stage || !route) return jsonAnswer(404, { message: "Not Found" });
 

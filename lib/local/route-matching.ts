@@ -4,13 +4,15 @@ export interface Match<Route> {
   readonly pathParameters?: Record<string, string>;
 }
 
-function bind(pattern: string, path: string): Record<string, string> | undefined {
+function bind(pattern: string, path: string, emptyGreedy: boolean): Record<string, string> | undefined {
   const [wanted, given] = [pattern.split("/"), path.split("/")];
   const values: Record<string, string> = {};
   for (const [index, part] of wanted.entries()) {
     const [, name, greedy] = /^\{([^+}]+)(\+)?\}$/.exec(part) ?? [];
     const segment = greedy ? given.slice(index).join("/") : given[index];
-    if (name === undefined ? segment !== part : !segment) return undefined;
+    // "/x/{proxy+}" matches "/x/" with nothing, but not "/x".
+    const matchesNothing = greedy !== undefined && emptyGreedy && index < given.length;
+    if (name === undefined ? segment !== part : !segment && !matchesNothing) return undefined;
     if (name !== undefined) values[name] = segment ?? "";
     if (greedy) return values;
   }
@@ -28,10 +30,11 @@ export function matchRoute<Route extends { method: string; path: string }>(
   routes: readonly Route[],
   method: string,
   path: string,
+  { emptyGreedy = false } = {},
 ): Match<Route> | undefined {
   const candidates = routes.filter((route) => route.method === method || route.method === "ANY");
   for (const route of candidates.sort((a, b) => (rank(a) < rank(b) ? -1 : 1))) {
-    const values = bind(route.path, path);
+    const values = bind(route.path, path, emptyGreedy);
     if (values) return { route, pathParameters: Object.keys(values).length > 0 ? values : undefined };
   }
   return undefined;
