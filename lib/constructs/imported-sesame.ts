@@ -5,6 +5,7 @@ import type { CoreConfig } from "../contract/config";
 import { SesameBase } from "./sesame-base";
 import { settingError } from "./settings/checks";
 import { coreConfig } from "./settings/config";
+import { checkEncryptionKey } from "./settings/encryption-key";
 import type { SesameAttributes, SharedProps } from "./settings/props";
 import { publicUrlOf } from "./settings/public-url";
 import { ATTRIBUTE_PROPS, warnOfUnknownProps } from "./settings/unknown-props";
@@ -25,6 +26,7 @@ export class ImportedSesame extends SesameBase {
     warnOfUnknownProps(this, attributes, ATTRIBUTE_PROPS);
     this.shared = attributes;
     const { tableArn, keysArn, encryptionKey } = attributes;
+    checkEncryptionKey(encryptionKey);
     this.table = Table.fromTableAttributes(this, "Table", { tableArn, encryptionKey });
     this.keys = Secret.fromSecretAttributes(this, "Keys", { secretCompleteArn: keysArn, encryptionKey });
     this.config = coreConfig(

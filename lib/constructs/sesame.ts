@@ -23,6 +23,7 @@ import { Monitoring } from "./monitoring";
 import { type ISesame, SesameBase } from "./sesame-base";
 import { flag, settingError } from "./settings/checks";
 import { coreConfig, loginConfig, mailConfig, productNameOf, senderOf } from "./settings/config";
+import { checkEncryptionKey } from "./settings/encryption-key";
 import type { SesameAttributes, SesameProps, SharedProps } from "./settings/props";
 import { byId, checkProviders, freshProvidersOf } from "./settings/providers";
 import { SESAME_PROPS, warnOfUnknownProps } from "./settings/unknown-props";
@@ -56,6 +57,7 @@ export class Sesame extends SesameBase {
     super(scope, id);
     const sender = senderOf(props?.from);
     warnOfUnknownProps(this, props, SESAME_PROPS);
+    checkEncryptionKey(props.encryptionKey);
     this.shared = props;
     this.table = createTable(this, props);
     this.keys = createKeys(this, props);
