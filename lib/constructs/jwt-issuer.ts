@@ -7,9 +7,10 @@ import { Construct, type IDependable } from "constructs";
 import { JWT_KEY_TAG } from "../contract/config";
 import { acknowledge } from "./acknowledge";
 import { bundledFunction, type Operations } from "./bundled-function";
-import { scopeIn } from "./placement";
+import { waitForDistributions } from "./distributions";
+import { atSynth, scopeIn } from "./placement";
 import { knownKeys, line } from "./settings/checks";
-import type { JwtProps } from "./settings/props";
+import type { JwtProps, SesameProps } from "./settings/props";
 
 /** The RSA key behind `POST /token`, and API Gateway's own authorizer for what they sign. */
 export class JwtIssuer extends Construct {
@@ -22,7 +23,7 @@ export class JwtIssuer extends Construct {
     scope: Construct,
     props: JwtProps,
     private readonly url: string,
-    private readonly operations: Operations,
+    private readonly settings: Operations & Pick<SesameProps, "publicUrl" | "behindCloudFront">,
   ) {
     super(scope, "Jwt");
     this.audience = line("jwt.audience", knownKeys("jwt", props, { audience: 0 }).audience ?? url, 300);
@@ -80,7 +81,7 @@ export class JwtIssuer extends Construct {
     const props = {
       bundle: "issuer-check",
       config: {},
-      operations: this.operations,
+      operations: this.settings,
       timeout: Duration.minutes(10),
     };
     const ready = new CustomResource(this, "IssuerReady", {
@@ -90,6 +91,8 @@ export class JwtIssuer extends Construct {
       properties: { Issuer: this.url },
     });
     ready.node.addDependency(...this.prerequisites);
+    const { publicUrl, behindCloudFront = false } = this.settings;
+    if (publicUrl) atSynth(ready, () => waitForDistributions(ready, behindCloudFront));
     return ready;
   }
 }
