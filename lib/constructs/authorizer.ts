@@ -14,7 +14,7 @@ import { type GuardedRoute, routesIn } from "./guarded-route";
 import { atSynth, scopeIn } from "./placement";
 import { answerPreflights } from "./preflights";
 import type { ISesame } from "./sesame-base";
-import { list, settingError } from "./settings/checks";
+import { flag, list, settingError } from "./settings/checks";
 import { type RouteOptions, ruleOf } from "./settings/route-options";
 
 export interface SesameAuthorizerProps {
@@ -23,6 +23,12 @@ export interface SesameAuthorizerProps {
    * on an API that has this as its default authorizer.
    */
   readonly sesame: ISesame | (() => ISesame);
+  /**
+   * Whether the guard adds `OPTIONS` routes, and gateway responses with CORS headers, where the API has none of its own.
+   * Turn it off in a deployment of its own before you add or remove one of yours.
+   * @default true
+   */
+  readonly answerCors?: boolean;
 }
 
 interface Request {
@@ -193,6 +199,7 @@ export class SesameAuthorizer extends Construct {
       }),
     });
     for (const { resource } of routes) resource.authorizerId = authorizerId;
+    if (!flag("answerCors", this.props.answerCors, true)) return;
     addCorsToRefusals(first.api, sesame.config.corsOrigins);
     answerPreflights(scope, routes, existingKeys, fn);
   }

@@ -19,7 +19,7 @@ import { acknowledge } from "./acknowledge";
 import { logGroup } from "./bundled-function";
 import { createDomain } from "./custom-domain";
 import { scopeIn } from "./placement";
-import { headerNames, knownKeys, origins, settingError, wholeNumber } from "./settings/checks";
+import { flag, headerNames, knownKeys, origins, settingError, wholeNumber } from "./settings/checks";
 import type { SesameProps, ThrottleProps } from "./settings/props";
 import { basePathOf, publicUrlOf } from "./settings/public-url";
 
@@ -46,13 +46,19 @@ function createAccessLog(sesame: Construct, api: HttpApi, props: SesameProps): L
 }
 
 function throttleOf(props: SesameProps): ThrottleProps {
-  const { rateLimit = 500, burstLimit = 1000 } = knownKeys("throttle", props.throttle, {
+  const {
+    rateLimit = 500,
+    burstLimit = 1000,
+    slowLogin,
+  } = knownKeys("throttle", props.throttle, {
     rateLimit: 0,
     burstLimit: 0,
+    slowLogin: 0,
   });
   return {
     rateLimit: wholeNumber("throttle.rateLimit", rateLimit, 1),
     burstLimit: wholeNumber("throttle.burstLimit", burstLimit, 1),
+    slowLogin: flag("throttle.slowLogin", slowLogin, true),
   };
 }
 
@@ -173,7 +179,7 @@ export class Hosting {
   }
 
   private slowDown(routeKey: string, route: HttpRoute): void {
-    if (!this.ownApi) return;
+    if (!this.ownApi || !this.throttle.slowLogin) return;
     const stage = stageOf(this.ownApi);
     stage.routeSettings = {
       [routeKey]: {

@@ -14,6 +14,7 @@ import { JwtIssuer } from "./jwt-issuer";
 import { type MailPipeline, SEND_TIMEOUT } from "./mail-pipeline";
 import type { ISesame } from "./sesame-base";
 import { brandingOf } from "./settings/branding";
+import { flag } from "./settings/checks";
 import { djangoLoginPaths } from "./settings/django";
 import type { JwtProps, SesameProps } from "./settings/props";
 import { byId, type CheckedProvider } from "./settings/providers";
@@ -88,7 +89,8 @@ export class LoginFunctions {
       `HEAD ${path}`,
     ]);
     hosting.addRoutes(verifyLink, oldLogins, { basePath: "" });
-    if (props.django) sesame.redirectTrailingSlashes(hosting.api);
+    if (props.django && flag("django.redirectTrailingSlashes", props.django.redirectTrailingSlashes, true))
+      sesame.redirectTrailingSlashes(hosting.api);
   }
 
   addMail(config: SendMailConfig): void {

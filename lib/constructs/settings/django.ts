@@ -47,6 +47,12 @@ export interface DjangoProps extends Omit<DjangoTokenSettings, "maxAge" | "packe
   readonly useTz?: boolean;
   /** @default a token with no scope logs in at `/login/auth` */
   readonly login?: DjangoLoginProps;
+  /**
+   * Whether the API gets a `$default` route that redirects a path with a trailing slash. Turn it off in a deployment of its
+   * own before you add or remove a `$default` route of yours.
+   * @default true
+   */
+  readonly redirectTrailingSlashes?: boolean;
 }
 
 const KNOWN = {
@@ -63,6 +69,7 @@ const KNOWN = {
   salt: 0,
   useTz: 0,
   login: 0,
+  redirectTrailingSlashes: 0,
 };
 const PACKERS = Object.keys(packers).filter((name) => name !== "auto") as Exclude<PackerName, "auto">[];
 

@@ -95,6 +95,12 @@ export interface ThrottleProps {
   /** Requests a second. */
   readonly rateLimit: number;
   readonly burstLimit: number;
+  /**
+   * Whether `POST /login` gets a tenth of these limits. API Gateway keeps that setting under the route's path, so turn it
+   * off in a deployment of its own before you change `basePath`.
+   * @default true
+   */
+  readonly slowLogin?: boolean;
 }
 
 export interface DomainProps {
