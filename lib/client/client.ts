@@ -16,15 +16,14 @@ function takeLinkFromUrl(): Record<string, string> | undefined {
   return { [fragment.get("parameter") ?? "sesame"]: token };
 }
 
-/** The link led to the page without its query and fragment. This puts them back. */
+/** The link led to a page without the destination's query and fragment, or to another of the `bearerPages`. */
 function restoreUrl(next: string): void {
   const target = new URL(next, location.href);
-  if (
-    target.origin !== location.origin ||
-    target.pathname !== location.pathname ||
-    target.href === location.href
-  )
+  if (target.origin !== location.origin || target.href === location.href) return;
+  if (target.pathname !== location.pathname) {
+    location.replace(target);
     return;
+  }
   history.replaceState(history.state, "", target);
   dispatchEvent(new PopStateEvent("popstate", { state: history.state }));
 }
@@ -41,12 +40,14 @@ export function createClient(options: ClientOptions): Client {
   const url = options.url.replace(/\/$/, "");
   const isBearer = credential === "bearer";
   const name = `sesame ${url}`;
-  const store = new Store(name, () => void getUser().catch(() => undefined));
+  const store = new Store(name, reread);
   const storage = () => options.storage ?? localStorage;
   const saved = (key: "token" | "request"): string | undefined =>
     (isBearer && storage().getItem(`${name} ${key}`)) || undefined;
   /** A link that has opened this page and still needs its code. */
   let waitingLink: Record<string, string> | undefined;
+  /** Why that link did not log in. It stays on show while the person fetches the code from their mail. */
+  let linkError: SesameClientError | undefined;
   let started: Promise<User | undefined> | undefined;
   /** Raised by each question and each change, so that a late answer cannot undo a newer one. */
   let version = 0;
@@ -85,6 +86,7 @@ export function createClient(options: ClientOptions): Client {
   function changeTo(user: User | undefined): void {
     version++;
     waitingLink = undefined;
+    linkError = undefined;
     save("request", undefined);
     store.setUser(user);
   }
@@ -101,13 +103,12 @@ export function createClient(options: ClientOptions): Client {
         throw error;
       }
     }
-    // The person may be fetching the code from their mail, and must still be asked for it when they come back.
-    if (asked === version) store.setUser(user, waitingLink && !user ? store.snapshot.error : undefined);
+    if (asked === version) store.setUser(user, user ? undefined : linkError);
     return user;
   }
 
   async function redeem(link: Record<string, string>, code?: string): Promise<User> {
-    const { user, next } = await call<LoginAnswer>("/login/auth", { ...link, code });
+    const { user, next } = await call<LoginAnswer>("/login/auth", { ...link, code, automatic: "1" });
     restoreUrl(next);
     changeTo(user);
     return user;
@@ -120,18 +121,26 @@ export function createClient(options: ClientOptions): Client {
       return await redeem(link);
     } catch (thrown) {
       const error = thrown as SesameClientError;
+      linkError = error;
       if (error.code === "code_required") waitingLink = link;
       // A second click on the link is no error for someone who is logged in.
       const user = await getUser();
-      if (user) return user;
-      store.setUser(undefined, error);
-      throw error;
+      if (!user) throw error;
+      linkError = undefined;
+      return user;
     }
   }
 
   function finishLink(): Promise<User | undefined> {
     started ??= start();
     return started;
+  }
+
+  /** It waits for a link that is being redeemed. The snapshot has any error. */
+  function reread(): void {
+    Promise.allSettled([started])
+      .then(getUser)
+      .catch(() => undefined);
   }
 
   return {
@@ -145,6 +154,7 @@ export function createClient(options: ClientOptions): Client {
         fresh: fresh ? "1" : undefined,
       });
       waitingLink = undefined;
+      linkError = undefined;
       save("request", answer.request);
     },
     async enterCode(code) {
@@ -161,7 +171,7 @@ export function createClient(options: ClientOptions): Client {
     async fetch(input, init) {
       const response = await send(input, init);
       // A guard without `passRefusals` answers 403 for an ended session.
-      if (response.status === 401 || response.status === 403) void getUser().catch(() => undefined);
+      if (response.status === 401 || response.status === 403) reread();
       return response;
     },
     subscribe(listener) {

@@ -97,6 +97,7 @@ export interface LoginConfig extends CoreConfig {
   readonly sessionMaxAge: number;
   readonly resendInterval: number;
   readonly requestsPerIpPerHour: number;
+  readonly bearerPages?: readonly string[];
   readonly afterLogin?: string;
   readonly afterSignUp?: string;
   readonly afterRequest?: string;

@@ -7,6 +7,7 @@ import { inputOf, requestLink } from "../auth/login/mail/request-link";
 import type { RateLimited } from "../auth/login/start";
 import type { View } from "../text/render";
 import { describeDuration, describeTime } from "../text/render";
+import { bearerPageOf } from "./bearer-page";
 import { browserOf, lastRequestOf, setBrowserCookie } from "./browser-cookie";
 import { clientIp } from "./client-ip";
 import type { Exchange, Failure, Reply } from "./exchange";
@@ -17,24 +18,12 @@ import { nextQuery } from "./site";
 /** The values of such a form. The address is as it was typed. */
 export type FormValues = Partial<LinkRequestInput>;
 
-/**
- * The page that is to finish a bearer login by link: the one at `next`, or else the root of the origin that asks.
- * Whoever opens the link gets to see it, so it has no query.
- */
-function pageOf(exchange: Exchange, next: string | undefined): string | undefined {
-  if (exchange.wantedCredential() !== "bearer") return undefined;
-  const { origins } = exchange.site;
-  const origin = origins.destination(exchange.header("origin"));
-  const page = next && URL.canParse(next, origin) ? new URL(next, origin) : origin && new URL(origin);
-  return page ? page.origin + page.pathname : undefined;
-}
-
 export function submitted(exchange: Exchange): Omit<LinkRequestInput, "intent"> {
   const body = exchange.body();
   const next = exchange.site.origins.destination(body.optional("next"));
   const fresh = body.optional("fresh") ? true : undefined;
   exchange.wayOn = { next, fresh };
-  return { email: body.optional("email") ?? "", next, fresh, page: pageOf(exchange, next) };
+  return { email: body.optional("email") ?? "", next, fresh, page: bearerPageOf(exchange, next) };
 }
 
 export function addressFailure(exchange: Exchange, problem: AddressProblem): Failure {

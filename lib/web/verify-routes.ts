@@ -131,11 +131,11 @@ function submitLink(context: MailingContext, exchange: Exchange): Promise<Reply>
   const typed = body.optional("code")?.trim();
   const code = typed ? parseCode(typed) : undefined;
   if (typed && !code) return refuseLink(context, exchange, opened, "invalid_code");
+  const link = { token: opened.token, code, isAutomatic: Boolean(body.optional("automatic")) };
   return finishLogin<RedeemRefusal>(context, exchange, {
     method: "link",
     next: opened.next,
-    run: async (visitor) =>
-      withDestination(context, exchange, await redeemLink(context, opened.token, code, visitor)),
+    run: async (visitor) => withDestination(context, exchange, await redeemLink(context, link, visitor)),
     refuse: (reason) => refuseLink(context, exchange, opened, reason),
   });
 }

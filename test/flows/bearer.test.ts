@@ -2,7 +2,13 @@ import { newAddress } from "../support/basics";
 import { useExample } from "../support/stack";
 
 const APP = "https://app.example.org";
-const stack = useExample({ corsOrigins: [APP], corsHeaders: ["X-Request-Id"], otherBrowser: "confirm" });
+const OTHER = "https://other.example.org";
+const stack = useExample({
+  corsOrigins: [APP],
+  allowedRedirectOrigins: [OTHER],
+  corsHeaders: ["X-Request-Id"],
+  otherBrowser: "confirm",
+});
 
 /** Each call has an empty cookie jar, as a page on another site has. */
 const post = (path, json, origin = APP) =>
@@ -58,4 +64,34 @@ test("a preflight allows the listed headers", async () => {
   expect(
     (await stack.client().send("OPTIONS", "/login", { headers })).headers["access-control-allow-headers"],
   ).toBe("authorization,content-type,x-request-id");
+});
+
+test("a script cannot send on a link that a person would have to confirm", async () => {
+  const { email } = await stack.logIn();
+  const { url } = await stack.cliJson("links", "login", email);
+  const mailed = await stack.ask(stack.client(), newAddress());
+  for (const sesame of [new URL(url).searchParams.get("sesame"), mailed.token]) {
+    expect((await post("/login/auth", { sesame, automatic: "1" })).json.error).toBe("other_browser");
+    expect((await post("/login/auth", { sesame })).status).toBe(200);
+  }
+});
+
+test("only a page on corsOrigins is handed the token, and its path is not stored as text", async () => {
+  for (const next of [`${stack.url}/redirector`, `${OTHER}/redirector`])
+    expect((await stack.client().get((await ask({ next })).link)).status).toBe(200);
+  await ask({ next: `${APP}/invitations/secret-path` });
+  expect(JSON.stringify(await stack.items())).not.toContain("secret-path");
+});
+
+describe("with bearerPages", () => {
+  const strict = useExample({ corsOrigins: [APP, OTHER], bearerPages: [APP, `${APP}/shop`] });
+
+  test.each([
+    [`${APP}/shop?item=1`, `${APP}/shop`],
+    [`${APP}/redirector`, `${APP}/`],
+    [`${OTHER}/shop`, undefined],
+  ])("a link for %s hands its token to %s", async (next, page) => {
+    const { link } = await strict.ask(strict.client(), newAddress(), { credential: "bearer", next });
+    expect((await strict.client().get(link)).location?.split("#")[0]).toBe(page);
+  });
 });

@@ -75,6 +75,16 @@ describe("examples/spa", () => {
     for (const tab of [second, first]) await tab.getByRole("heading", { name: "Log in" }).waitFor();
   });
 
+  test("asks for the code when the link is opened in another browser", async () => {
+    const email = newAddress();
+    const { link, code } = await ask(await newProfile(), email);
+    const phone = await newProfile();
+    await phone.goto(link, { waitUntil: "commit" });
+    await phone.getByLabel("enter the code").fill(code);
+    await phone.getByRole("button", { name: "Continue" }).click();
+    await phone.getByText(`Orders of ${email}`).waitFor();
+  });
+
   test("logs in by the code, and stays logged in after a reload", async () => {
     const email = newAddress();
     const page = await newProfile();

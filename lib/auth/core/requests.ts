@@ -70,7 +70,7 @@ interface MailFields extends BrowserRequest {
   readonly ip: string;
   readonly language: string;
   /** A page with a bearer credential asked. The link leads to this URL of that page's, which finishes the login. */
-  readonly page?: string;
+  readonly sealedPage?: string;
   /** The request that the same browser made before this one. Its code is accepted too. */
   readonly previousId?: string;
   /** How many logins the link gives, if more than one. */

@@ -8,11 +8,17 @@ export async function sealDestination(
   return next ? (await context.v3()).ring.current.seal(next) : undefined;
 }
 
+export async function unsealDestination(
+  context: Context,
+  sealed: string | undefined,
+): Promise<string | undefined> {
+  return sealed ? (await context.v3(sealed)).ring.unseal(sealed) : undefined;
+}
+
 /** Where the request's login leads, if it was given a destination. */
-export async function destinationOf(
+export function destinationOf(
   context: Context,
   request: LoginRequest | undefined,
 ): Promise<string | undefined> {
-  const sealed = request?.sealedNext;
-  return sealed ? (await context.v3(sealed)).ring.unseal(sealed) : undefined;
+  return unsealDestination(context, request?.sealedNext);
 }

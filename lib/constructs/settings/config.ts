@@ -12,7 +12,17 @@ import {
   SIGN_UP_MODES,
 } from "../../contract/config";
 import { brandingProps } from "./branding";
-import { headerNames, line, oneOf, origins, seconds, settingError, wholeNumber } from "./checks";
+import {
+  headerNames,
+  line,
+  list,
+  oneOf,
+  origins,
+  seconds,
+  settingError,
+  webUrl,
+  wholeNumber,
+} from "./checks";
 import { djangoConfig } from "./django";
 import { hooksConfig } from "./hooks";
 import { deniedGroupsOf, policyConfig } from "./policies";
@@ -79,6 +89,16 @@ function destination(setting: string, value: string | undefined, core: CoreConfi
   );
 }
 
+function bearerPagesOf({ bearerPages }: SesameProps, core: CoreConfig): string[] | undefined {
+  if (!bearerPages) return undefined;
+  return list("bearerPages", bearerPages).map((page) => {
+    if (Token.isUnresolved(page)) return page;
+    const url = webUrl("bearerPages", page);
+    destination("bearerPages", page, core);
+    return url.origin + url.pathname;
+  });
+}
+
 export function productNameOf({ branding }: SesameProps, sender: Sender): string {
   const name = brandingProps(branding).productName ?? sender.name ?? sender.domain ?? "Sesame";
   return line("branding.productName", name, 100);
@@ -106,6 +126,7 @@ export function loginConfig(
       Duration.days(1),
     ),
     requestsPerIpPerHour: wholeNumber("requestsPerIpPerHour", props.requestsPerIpPerHour ?? 100, 1),
+    bearerPages: bearerPagesOf(props, core),
     afterLogin: destination("afterLogin", props.afterLogin, core),
     afterSignUp: destination("afterSignUp", props.afterSignUp, core),
     afterRequest: destination("afterRequest", props.afterRequest, core),

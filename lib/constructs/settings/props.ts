@@ -197,6 +197,13 @@ export interface SesameProps extends SharedProps, PolicyProps {
    */
   readonly afterLogout?: string;
 
+  /**
+   * The only pages to which a mailed link may hand its token, for a login with a bearer credential. Give whole URLs on
+   * listed origins. Set this if any path on `corsOrigins` redirects elsewhere or serves users' content.
+   * @default any page on `corsOrigins`
+   */
+  readonly bearerPages?: readonly string[];
+
   /** @default the sender's domain as the name */
   readonly branding?: BrandingProps;
 

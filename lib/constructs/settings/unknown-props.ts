@@ -35,6 +35,7 @@ export const SESAME_PROPS: Record<keyof SesameProps, true> = {
   sessionMaxAge: true,
   resendInterval: true,
   requestsPerIpPerHour: true,
+  bearerPages: true,
   afterLogin: true,
   afterSignUp: true,
   afterRequest: true,

@@ -6,6 +6,7 @@ import type { Refusal } from "../../core/result";
 import { refused } from "../../core/result";
 import { currentSession } from "../../users/sessions";
 import { askedInThisBrowser } from "../browser";
+import { unsealDestination } from "../destination";
 import type { AdmissionRefusal } from "../gate/admission";
 import { admissionRefusal, networkRefusal } from "../gate/admission";
 import type { Visitor } from "../visitor";
@@ -48,7 +49,7 @@ export async function chooseLandingStep(
   if (providerOf(request)) return "deny";
   const { otherBrowser } = context.config;
   // A page's script sends the link back with no press of a button, in a scanner's browser too.
-  return request.page && otherBrowser === "confirm" ? "code" : otherBrowser;
+  return request.sealedPage && otherBrowser === "confirm" ? "code" : otherBrowser;
 }
 
 /** Why the link is of no use to this visitor, as far as that can be told without spending it. */
@@ -92,7 +93,8 @@ export async function openLink(
 
   const { proof, request } = link;
   const mailed = asMailedRequest(request);
-  if (mailed?.page) return { ok: true, step: "page", page: mailed.page };
+  const page = await unsealDestination(context, mailed?.sealedPage);
+  if (page) return { ok: true, step: "page", page };
   const changesEmail = mailed?.kind === "changeEmail";
   const isSameUser = current !== undefined && current.id === proof.user?.id;
   const refusal = await linkUseRefusal(context, link, visitor);

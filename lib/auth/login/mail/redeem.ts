@@ -43,10 +43,16 @@ function complete(
     : logIn(context, proof, visitor);
 }
 
+export interface SubmittedLink {
+  readonly token: string;
+  readonly code?: string;
+  /** A page's script has sent it, because it was in the page's URL. Anyone could have put it there. */
+  readonly isAutomatic: boolean;
+}
+
 export async function redeemLink(
   context: MailingContext,
-  token: string,
-  code: string | undefined,
+  { token, code, isAutomatic }: SubmittedLink,
   visitor: Visitor,
 ): Promise<Redeemed> {
   const link = await readLoginLink(context, token);
@@ -54,7 +60,8 @@ export async function redeemLink(
   const refusal = await linkUseRefusal(context, link, visitor);
   if (refusal) return refusal;
   const step = await chooseLandingStep(context, link.request, visitor);
-  if (step === "deny") return refused(denialOf(link.request?.kind === "changeEmail"));
+  if (step === "deny" || (step === "confirm" && isAutomatic))
+    return refused(denialOf(link.request?.kind === "changeEmail"));
   if (step === "code") {
     const mailed = asMailedRequest(link.request);
     if (!code || !mailed) return refused("code_required");

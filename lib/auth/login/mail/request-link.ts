@@ -6,7 +6,7 @@ import { intentOf } from "../../core/requests";
 import { refused } from "../../core/result";
 import type { Browser } from "../browser";
 import { browserHash, newBrowserId } from "../browser";
-import { destinationOf, sealDestination } from "../destination";
+import { destinationOf, sealDestination, unsealDestination } from "../destination";
 import { knownBrowserId } from "../known-browser";
 import type { StartRefusal } from "../start";
 import { mayStartLogin, rateLimited } from "../start";
@@ -45,7 +45,7 @@ async function newRequest(
     id: newRecordId(),
     email,
     fresh,
-    page,
+    sealedPage: await sealDestination(context, page),
     ip: from.ip,
     language: from.language,
     byBot: from.isBot || undefined,
@@ -100,6 +100,7 @@ export async function requestLink(
 }
 
 export async function inputOf(context: LoginContext, request: MailedRequest): Promise<LinkRequestInput> {
-  const { email, fresh, page } = request;
+  const { email, fresh } = request;
+  const page = await unsealDestination(context, request.sealedPage);
   return { intent: intentOf(request), email, fresh, page, next: await destinationOf(context, request) };
 }
