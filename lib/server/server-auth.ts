@@ -88,9 +88,13 @@ function headersFor({ method, url, header }: Incoming): Record<string, string> {
   const cookies = (header("cookie") ?? "")
     .split(/;\s*/)
     .filter((pair) => /^[\w-]*-sesame_session=/.test(pair));
-  const passedOn = ["authorization", "origin", "sec-fetch-site", "access-control-request-method"].map(
-    (name) => [name, header(name)],
-  );
+  const passedOn = [
+    "authorization",
+    "origin",
+    "sec-fetch-site",
+    "sec-websocket-key",
+    "access-control-request-method",
+  ].map((name) => [name, header(name)]);
   const all = [
     ...passedOn,
     ["cookie", cookies.join("; ")],

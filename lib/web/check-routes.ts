@@ -63,7 +63,10 @@ async function check(context: LoginContext, exchange: Exchange): Promise<Reply> 
   const { rule, scope } = demandOf(exchange);
   const [address = "", ...rest] = (exchange.header("x-original-url") ?? "").split("?");
   const original: GatewayRequest = {
-    method: exchange.header("x-original-method")?.toUpperCase() ?? "GET",
+    // A WebSocket handshake is a GET, but a page on any origin can make one and read what follows.
+    method: exchange.header("sec-websocket-key")
+      ? "CONNECT"
+      : (exchange.header("x-original-method")?.toUpperCase() ?? "GET"),
     query: rest.join("?"),
     pathParameters: {},
     header: (name) => exchange.header(name),

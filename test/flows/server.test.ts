@@ -34,11 +34,15 @@ describe.each([
       await auth().check(request, { groups: ["a"] }),
       await auth().check(request, { maxAge: 60 }),
       await auth().check(requestFor("/page", { cookie, origin: "https://evil.example" }, "POST")),
+      await auth().check(
+        requestFor("/socket", { cookie, origin: "https://evil.example", "sec-websocket-key": "x" }),
+      ),
       await auth().check(request, { scope: "doc" }),
     ];
     expect(refusals.map(({ status, reason }) => `${status} ${reason}`)).toEqual([
       "403 missing_group",
       "401 login_too_old",
+      "403 origin_not_allowed",
       "403 origin_not_allowed",
       "403 link_invalid",
     ]);
