@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { existsSync } from "node:fs";
 import path from "node:path";
 import { text } from "node:stream/consumers";
+import { annotationsIn } from "../local/assembly";
 import { ACCOUNT, REGION } from "../local/deployment";
 import { lambdaEnvironment } from "../local/functions";
 import { readJsonObject } from "./json-file";
@@ -10,7 +11,7 @@ import { readJsonObject } from "./json-file";
 /** The CDK app of the project in a folder. */
 export interface ProjectApp {
   readonly folder: string;
-  /** The `app` of its cdk.json. */
+  /** The `build` and the `app` of its cdk.json. */
   readonly command: string;
   readonly context: object;
 }
@@ -24,7 +25,7 @@ export function projectAppIn(folder: string): ProjectApp {
     throw new Error(`${folder} has no cdk.json with an "app". Add one, such as {"app": "npx tsx app.ts"}.`);
   return {
     folder,
-    command: settings.app,
+    command: settings.build ? `${settings.build} && ${settings.app}` : settings.app,
     context: { ...cached, ...(settings.context as object | undefined) },
   };
 }
@@ -64,5 +65,7 @@ export async function synthesizeProject(
     once(child, "close"),
   ]);
   if (code !== 0) throw new Error(`"${app.command}" failed:\n${(stdout + stderr).trim()}`);
+  const errors = annotationsIn(outdir, "error");
+  if (errors.length > 0) throw new Error(`The app has errors:\n${errors.join("\n")}`);
   return outdir;
 }

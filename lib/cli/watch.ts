@@ -3,6 +3,7 @@ import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
 const POLL_MS = 300;
+const LONGEST_STREAK_OF_SAVES = 20;
 const IGNORED_FOLDER = /^(\..*|node_modules|cdk\.out|coverage|test-results|playwright-report)$/;
 
 /** Each file's size and time of change, by its path. */
@@ -32,28 +33,54 @@ function differences(before: Files, after: Files): string[] {
   );
 }
 
-/**
- * Calls `rebuild` after each change, until the signal says stop. A build may write into the folder itself, as a bundler
- * does. So a file that changes during a build causes another only if it did not change during the last one too.
- */
+/** Tells the files that a build writes into the folder, as a bundler does, from those that a person saves during it. */
+class BuildOutputs {
+  private builds = 0;
+  /** For each file that changed during the last build, in how many builds in a row it did. */
+  private streaks = new Map<string, number>();
+  private readonly edited = new Set<string>();
+
+  sawEdits(files: readonly string[]): void {
+    for (const file of files) this.edited.add(file);
+  }
+
+  sawBuild(changed: readonly string[]): void {
+    this.builds++;
+    this.streaks = new Map(changed.map((file) => [file, (this.streaks.get(file) ?? 0) + 1]));
+  }
+
+  includes(file: string): boolean {
+    const streak = this.streaks.get(file) ?? 0;
+    if (streak < 2) return false;
+    // Even a file that has changed between builds must not keep them going for ever.
+    return !this.edited.has(file) || streak === this.builds || streak >= LONGEST_STREAK_OF_SAVES;
+  }
+}
+
+/** Calls `rebuild` after each change, until the signal says stop. `start` is the folder as it was before the first build. */
 export async function watch(
   look: () => Files,
   start: Files,
   rebuild: () => Promise<void>,
   stop: AbortSignal,
 ): Promise<void> {
-  let known = start;
-  let writtenByLastBuild: string[] = [];
+  const outputs = new BuildOutputs();
+  let beforeBuild = start;
   while (!stop.aborted) {
-    const current = look();
-    if (differences(known, current).length === 0) {
+    let current = look();
+    const changed = differences(beforeBuild, current);
+    outputs.sawBuild(changed);
+    let isStale = !changed.every((file) => outputs.includes(file));
+    while (!isStale) {
       await sleep(POLL_MS);
-      continue;
+      if (stop.aborted) return;
+      const next = look();
+      const edits = differences(current, next);
+      outputs.sawEdits(edits);
+      isStale = edits.length > 0;
+      current = next;
     }
+    beforeBuild = current;
     await rebuild();
-    const after = look();
-    const written = differences(current, after);
-    known = written.every((file) => writtenByLastBuild.includes(file)) ? after : current;
-    writtenByLastBuild = written;
   }
 }

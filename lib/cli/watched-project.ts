@@ -1,5 +1,6 @@
 import { rmSync } from "node:fs";
 import path from "node:path";
+import { annotationsIn } from "../local/assembly";
 import { projectAppIn, synthesizeProject } from "./project-app";
 import { scan, watch } from "./watch";
 
@@ -10,6 +11,7 @@ export class WatchedProject {
   /** Each synth has a folder of its own, since the running version goes on reading the one that it came from. */
   private readonly synths: string;
   private count = 0;
+  private warnings: string[] = [];
 
   constructor(
     private readonly dataDir: string,
@@ -22,7 +24,12 @@ export class WatchedProject {
 
   async synthesize(): Promise<string> {
     this.count++;
-    return synthesizeProject(projectAppIn(this.folder), this.outdir(), this.stop);
+    const outdir = await synthesizeProject(projectAppIn(this.folder), this.outdir(), this.stop);
+    const warnings = annotationsIn(outdir, "warning");
+    for (const warning of warnings.filter((text) => !this.warnings.includes(text)))
+      console.warn(`Warning: ${warning}`);
+    this.warnings = warnings;
+    return outdir;
   }
 
   reloadOnChange(load: (assemblyDir: string) => Promise<void>): Promise<void> {

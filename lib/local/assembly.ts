@@ -24,7 +24,11 @@ export interface Assembly {
   readonly assets: ReadonlyMap<string, string>;
 }
 
+type Metadata = Record<string, { readonly type: string; readonly data: unknown }[]>;
+
 interface Artifact {
+  readonly metadata?: Metadata;
+  readonly additionalMetadataFile?: string;
   readonly type: string;
   readonly properties?: Record<string, string | undefined>;
 }
@@ -39,16 +43,19 @@ interface AssetManifest {
 const readJson = <Shape>(...segments: string[]): Shape =>
   JSON.parse(readFileSync(path.join(...segments), "utf8"));
 
-/** Reads what `cdk synth` wrote. */
-export function loadAssembly(folder: string): Assembly {
+function artifactsIn(folder: string): Record<string, Artifact> {
   if (!existsSync(path.join(folder, "manifest.json"))) {
     throw new Error(`${folder} has no manifest.json. Run "cdk synth", and give the folder that it writes.`);
   }
+  return readJson<{ artifacts?: Record<string, Artifact> }>(folder, "manifest.json").artifacts ?? {};
+}
+
+/** Reads what `cdk synth` wrote. */
+export function loadAssembly(folder: string): Assembly {
   const stacks: SynthesizedStack[] = [];
   const assets = new Map<string, string>();
-  const { artifacts = {} } = readJson<{ artifacts?: Record<string, Artifact> }>(folder, "manifest.json");
 
-  for (const [id, { type, properties = {} }] of Object.entries(artifacts)) {
+  for (const [id, { type, properties = {} }] of Object.entries(artifactsIn(folder))) {
     if (type === "aws:cloudformation:stack") {
       stacks.push({
         name: properties.stackName ?? id,
@@ -67,4 +74,23 @@ export function loadAssembly(folder: string): Assembly {
     }
   }
   return { stacks, assets };
+}
+
+/** What the app's constructs have reported, which the CDK's own command line would print. */
+export function annotationsIn(folder: string, level: "warning" | "error"): string[] {
+  return Object.values(artifactsIn(folder)).flatMap(
+    ({ type, properties, metadata, additionalMetadataFile }) => {
+      if (type === "cdk:cloud-assembly")
+        return annotationsIn(path.join(folder, properties?.directoryName ?? ""), level);
+      const all = {
+        ...metadata,
+        ...(additionalMetadataFile && readJson<Metadata>(folder, additionalMetadataFile)),
+      };
+      return Object.entries(all).flatMap(([construct, entries]) =>
+        entries
+          .filter((entry) => entry.type === `aws:cdk:${level}`)
+          .map(({ data }) => `${construct}: ${data}`),
+      );
+    },
+  );
 }

@@ -83,13 +83,11 @@ test("--watch runs the project's app, reloads it with its sessions, and survives
   mkdirSync(path.join(project, "node_modules"));
   symlinkSync(ROOT, path.join(project, "node_modules/cdk-sesame"));
   symlinkSync(path.join(ROOT, "node_modules/aws-cdk-lib"), path.join(project, "node_modules/aws-cdk-lib"));
-  write("cdk.json", '{"app":"node app.js"}');
-  // Like a bundler, the app writes into the folder that is watched.
-  const app = `const fs = require("fs"), cdk = require("aws-cdk-lib"), { Sesame, SesameAuthorizer } = require("cdk-sesame");
-    fs.mkdirSync("built", { recursive: true });
-    fs.copyFileSync("handler.js", "built/index.js");
+  write("cdk.json", '{"build":"mkdir -p built && cp handler.js built/index.js","app":"node app.js"}');
+  // Like a bundler, the build writes into the folder that is watched.
+  const app = `const cdk = require("aws-cdk-lib"), { Sesame, SesameAuthorizer } = require("cdk-sesame");
     const stack = new cdk.Stack(new cdk.App(), "Mine");
-    const sesame = new Sesame(stack, "Auth", { from: "a@example.com", signUp: "open", corsOrigins: ["https://app.example.com"] });
+    const sesame = new Sesame(stack, "Auth", { from: "a@example.com", signUp: "open", allowedDomains: [], corsOrigins: ["https://app.example.com"] });
     const { Code, Function, Runtime } = cdk.aws_lambda;
     const fn = new Function(stack, "Hello", { runtime: Runtime.NODEJS_24_X, handler: "index.handler", code: Code.fromAsset("built") });
     const integration = new cdk.aws_apigatewayv2_integrations.HttpLambdaIntegration("Hello", fn);
@@ -105,7 +103,10 @@ test("--watch runs the project's app, reloads it with its sessions, and survives
   await shows("two");
   write("app.js", 'throw new Error("A slip.")');
   await eventually("the failure", () => /A slip.*still running/s.test(dev.output));
+  write("app.js", `${app} cdk.Annotations.of(stack).addError("A fault.");`);
+  await eventually("the error", () => /A fault.*still running/s.test(dev.output));
   await shows("two");
+  expect(dev.output.match(/Warning: .*"allowedDomains" is not a setting/g)).toHaveLength(1);
 
   write("handler.js", 'exports.handler = async function greet() { throw new Error("Thrown."); };');
   write("app.js", app);
