@@ -34,6 +34,7 @@ const PLAIN = [
   "branding",
   "corsOrigins",
   "corsHeaders",
+  "bearerPages",
   "cookieDomain",
   "basePath",
   "publicUrl",

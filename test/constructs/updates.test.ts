@@ -1,0 +1,141 @@
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { Template } from "aws-cdk-lib/assertions";
+import { HttpMethod, HttpRoute, HttpRouteKey } from "aws-cdk-lib/aws-apigatewayv2";
+import { HttpUrlIntegration } from "aws-cdk-lib/aws-apigatewayv2-integrations";
+import { SesameAuthorizer } from "cdk-sesame";
+import { ROOT } from "../support/basics";
+import { exampleStack } from "../support/cdk";
+import { outlineOf, updateHazards } from "../support/update-hazards";
+import { newApp } from "../support/user-app";
+
+// Each file has the outlines of what a release synthesized. To add this release's: SAVE_RELEASE=0.2.0 npm test -- updates
+const RELEASES = path.join(ROOT, "test/fixtures/release-templates");
+const DJANGO = { secretName: "django", login: { paths: ["/sesame/login/"] } };
+const NO_SLOW_LOGIN = { throttle: { rateLimit: 500, burstLimit: 1000, slowLogin: false } };
+
+function outline(settings, define) {
+  const stack = exampleStack(newApp(), { from: "login@example.com", ...settings });
+  define?.(stack, stack.node.findChild("Auth"));
+  return outlineOf(Template.fromStack(stack).toJSON());
+}
+
+const hazardsAlong = (...outlines) =>
+  outlines.slice(1).flatMap((after, index) => updateHazards(outlines[index], after));
+
+describe.each(readdirSync(RELEASES))("a stack of release %s", (file) => {
+  const stacks = JSON.parse(readFileSync(path.join(RELEASES, file), "utf8"));
+
+  test.each(stacks)("updates under the same settings: $settings", ({ settings, resources }) => {
+    const today = outline(settings);
+    expect(updateHazards(resources, today)).toEqual([]);
+    expect(Object.keys(today)).toEqual(expect.arrayContaining(Object.keys(resources)));
+  });
+
+  if (process.env.SAVE_RELEASE) {
+    const saved = stacks.map(({ settings }) => ({ settings, resources: outline(settings) }));
+    writeFileSync(path.join(RELEASES, `${process.env.SAVE_RELEASE}.json`), JSON.stringify(saved));
+  }
+});
+
+describe("a change of settings", () => {
+  let plain;
+  beforeAll(() => {
+    plain = outline({});
+  });
+
+  test.each([
+    { from: "Other <other@example.org>", createSenderIdentity: "domain" },
+    { signUp: "form", signUpForm: { username: "required" }, emailDomains: { block: ["example.net"] } },
+    { signUp: "closed", emailChange: false, otherBrowser: "deny" },
+    {
+      linkPolicy: { maxUses: 2, newestOnly: true },
+      abuse: { honeypot: true },
+      maxSessions: 1,
+      linkMaxAge: 60,
+    },
+    {
+      publicUrl: "https://login.example.com",
+      cookieDomain: "example.com",
+      corsOrigins: ["https://app.example.com"],
+    },
+    { branding: { productName: "Shop", languages: ["de"] }, tokens: { parameterName: "key" } },
+    { jwt: {} },
+    { django: DJANGO },
+    { providers: [{ type: "google", clientId: "id", secretName: "google" }] },
+    {
+      monitoring: { alarms: false, dashboard: false },
+      logRetention: 7,
+      tracing: true,
+      removalPolicy: "destroy",
+    },
+    NO_SLOW_LOGIN,
+  ])("to %j is safe, and going back removes only what it added", (settings) => {
+    const changed = outline(settings);
+    expect(updateHazards(plain, changed)).toEqual([]);
+    const added = Object.keys(changed).filter((id) => !plain[id]);
+    expect(
+      updateHazards(changed, plain).filter((hazard) => !added.some((id) => hazard === `removed ${id}`)),
+    ).toEqual([]);
+  });
+
+  test("is caught if it replaces the table or gives the keys a new value", () => {
+    const broken = outline({}, (_, { table, keys }) => {
+      table.node.defaultChild.overrideLogicalId("Renamed");
+      keys.node.defaultChild.addPropertyOverride("GenerateSecretString.PasswordLength", 65);
+    });
+    expect(updateHazards(plain, broken)).toEqual([
+      expect.stringMatching(/^removed AuthTable/),
+      expect.stringMatching(/^replaced AuthKeys/),
+    ]);
+  });
+});
+
+describe("the changes that take two deployments", () => {
+  const integration = () => new HttpUrlIntegration("Backend", "https://backend.example.com");
+  /** Less the log of a function that the first deployment takes away. */
+  const blocking = (...outlines) =>
+    hazardsAlong(...outlines).filter((hazard) => !/^removed .*Handler.*Logs/.test(hazard));
+
+  test("basePath, with Django's login paths", () => {
+    const [start, end] = [{}, { basePath: "/auth" }].map((path) =>
+      outline({ example: false, django: DJANGO, ...path }),
+    );
+    expect(blocking(start, end)).toEqual([
+      "moved route GET /sesame/login",
+      "moved route HEAD /sesame/login",
+      "stale route setting POST /login",
+    ]);
+    expect(
+      blocking(start, outline({ ...NO_SLOW_LOGIN, example: false, django: { secretName: "django" } }), end),
+    ).toEqual([]);
+  });
+
+  test("a $default route of the app's own", () => {
+    const start = outline({ django: DJANGO });
+    const end = outline({ django: DJANGO }, (stack, { api }) => {
+      new HttpRoute(stack, "Mine", {
+        httpApi: api,
+        routeKey: HttpRouteKey.DEFAULT,
+        integration: integration(),
+      });
+    });
+    expect(blocking(start, end)).toEqual(["moved route $default"]);
+    expect(blocking(start, outline({ django: { ...DJANGO, redirectTrailingSlashes: false } }), end)).toEqual(
+      [],
+    );
+  });
+
+  test("an OPTIONS route of the app's own", () => {
+    const withRoutes = ({ answerCors, ownOptions }) =>
+      outline({}, (stack, sesame) => {
+        const guard = new SesameAuthorizer(stack, "Mine", { sesame, answerCors });
+        sesame.api.addRoutes({ path: "/any", integration: integration(), authorizer: guard.http() });
+        if (ownOptions)
+          sesame.api.addRoutes({ path: "/any", methods: [HttpMethod.OPTIONS], integration: integration() });
+      });
+    const [start, end] = [withRoutes({}), withRoutes({ ownOptions: true })];
+    expect(hazardsAlong(start, end)).toEqual(["moved route OPTIONS /any"]);
+    expect(hazardsAlong(start, withRoutes({ answerCors: false }), end)).toEqual([]);
+  });
+});
