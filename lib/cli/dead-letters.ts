@@ -8,12 +8,12 @@ import {
 import type { Result } from "./action";
 import type { Operator } from "./connect";
 
-const clientOf = ({ clientSettings }: Operator): SQSClient =>
+export const sqsClientOf = ({ clientSettings }: Operator): SQSClient =>
   new SQSClient({ ...clientSettings, useQueueUrlAsEndpoint: false });
 
 export async function countDeadLetters(operator: Operator): Promise<number> {
   const QueueUrl = operator.context.config.deadLettersUrl;
-  const { Attributes } = await clientOf(operator).send(
+  const { Attributes } = await sqsClientOf(operator).send(
     new GetQueueAttributesCommand({ QueueUrl, AttributeNames: ["ApproximateNumberOfMessages"] }),
   );
   return Number(Attributes?.ApproximateNumberOfMessages ?? 0);
@@ -21,7 +21,7 @@ export async function countDeadLetters(operator: Operator): Promise<number> {
 
 /** Each is sent before it is deleted. An interruption can repeat a mail, which has the same link, but loses none. */
 export async function redrive(operator: Operator): Promise<Result> {
-  const sqs = clientOf(operator);
+  const sqs = sqsClientOf(operator);
   const { queueUrl, deadLettersUrl: QueueUrl } = operator.context.config;
   // A message that fails again takes minutes to come back, so stopping before then moves each once.
   const deadline = Date.now() + 240_000;

@@ -2,7 +2,7 @@ import { PATHS } from "../contract/routes";
 import type { Result } from "./action";
 import type { Operator } from "./connect";
 import { countDeadLetters } from "./dead-letters";
-import { type Finding, failed, findingLine, ok } from "./findings";
+import { type Finding, failed, findingLine, ok, skipped } from "./findings";
 import { usesSes } from "./ses-account";
 import { sesChecks } from "./ses-checks";
 
@@ -44,14 +44,14 @@ function stackChecks(operator: Operator): Record<string, () => Promise<Finding>>
 }
 
 export async function doctor(operator: Operator): Promise<Result> {
-  const skipped = async (): Promise<Finding> => ({
-    status: "skipped",
-    detail: operator.hasSesAccount
-      ? "Your own function sends the mail."
-      : 'There is no SES account on this machine. "sesame dev --ses sandbox" imitates one.',
-  });
+  const withoutSes = async (): Promise<Finding> =>
+    skipped(
+      operator.hasSesAccount
+        ? "Your own function sends the mail."
+        : 'There is no SES account on this machine. "sesame dev --ses sandbox" imitates one.',
+    );
   const checks = {
-    ...(usesSes(operator) ? sesChecks(operator) : { SES: skipped }),
+    ...(usesSes(operator) ? sesChecks(operator) : { SES: withoutSes }),
     ...stackChecks(operator),
   };
   const findings: (Finding & { check: string })[] = [];

@@ -5,6 +5,7 @@ export interface Finding {
 }
 
 export const ok = (detail: string): Finding => ({ status: "ok", detail });
+export const skipped = (detail: string): Finding => ({ status: "skipped", detail });
 export const failed = (detail: string, fix: string): Finding => ({ status: "failed", detail, fix });
 export const warning = (detail: string, fix: string): Finding => ({ status: "warning", detail, fix });
 

@@ -3,8 +3,10 @@ import { SES_MODES } from "../local/ses-account";
 import { action } from "./action";
 import { addBlocksCommands } from "./blocks-commands";
 import { dev } from "./dev";
+import { secondsArgument } from "./format";
 import { addKeysCommands } from "./keys-commands";
 import { addLinksCommands } from "./links-commands";
+import type { SelftestOptions } from "./selftest/step";
 import { addUsersCommands } from "./users-commands";
 
 function portNumber(text: string): number {
@@ -54,6 +56,17 @@ export function createProgram(): Command {
     .command("doctor")
     .description("check what breaks first deployments, and say how to fix it")
     .action(action(async (operator) => (await import("./doctor")).doctor(operator)));
+  program
+    .command("selftest")
+    .description("log a throwaway user in and out through the real URL, and say what fails")
+    .option("--to <address>", "also send one real mail")
+    .option("--route <path>", "also call this route of yours, which needs a session")
+    .option("--timeout <time>", "how long to wait for the queue, SES and the bounce", secondsArgument, 30)
+    .action(
+      action<SelftestOptions>(async (invocation) =>
+        (await import("./selftest/selftest")).selftest(invocation),
+      ),
+    );
   program
     .command("redrive")
     .description("put the mails that could not be sent back on the queue")

@@ -14,6 +14,7 @@ interface QueueProperties {
 interface MappingProperties {
   readonly EventSourceArn: string;
   readonly FunctionName: string;
+  readonly Enabled?: boolean;
   readonly BatchSize?: number;
   readonly FunctionResponseTypes?: string[];
 }
@@ -102,6 +103,7 @@ export function pollQueues(
 ): void {
   const queues = deployment.all("AWS::SQS::Queue");
   for (const { properties } of deployment.all<MappingProperties>("AWS::Lambda::EventSourceMapping")) {
+    if (properties.Enabled === false) continue;
     const queue = queues.find(({ arn }) => arn === properties.EventSourceArn);
     void (async () => {
       // A failed batch comes back when its visibility timeout ends. The function has logged why it failed.

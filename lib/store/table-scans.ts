@@ -1,6 +1,9 @@
 import type { User } from "../auth/core/records";
+import type { MailedRequest } from "../auth/core/requests";
+import { asMailedRequest } from "../auth/core/requests";
 import { PREFIX } from "../contract/table";
 import type { Key } from "./keys";
+import { requestOf } from "./request-store";
 import type { Expressions, Item, Table } from "./table";
 import { userOf } from "./user-store";
 
@@ -31,4 +34,12 @@ export async function removeTracesOf(table: Table, { id, email = "-" }: User): P
     "begins_with(#pk, :request) AND (#email = :email OR #pin.#userId = :id OR #change.#userId = :id) OR #importedAs = :id";
   for await (const { pk, sk } of scan(table, { filter, values: { request: PREFIX.request, email, id } }))
     await table.delete({ pk: String(pk), sk: String(sk) });
+}
+
+export async function* requestsFor(table: Table, email: string): AsyncGenerator<MailedRequest> {
+  const filter = "begins_with(#pk, :request) AND #email = :email";
+  for await (const item of scan(table, { filter, values: { request: PREFIX.request, email } })) {
+    const request = asMailedRequest(requestOf(item));
+    if (request) yield request;
+  }
 }

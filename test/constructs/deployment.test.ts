@@ -29,10 +29,8 @@ test("the environment is measured as JSON, in which each quote counts twice", ()
   const scope = new Stack(newApp(), "App");
   const configOf = (length) => ({ list: Array(length).fill("") });
   // An entry is 3 bytes as text, and 5 in the environment's JSON.
-  expect(JSON.stringify({ SESAME_CONFIG: configVariable(scope, configOf(812)) }).length).toBeGreaterThan(
-    4090,
-  );
-  expect(() => configVariable(scope, configOf(814))).toThrow(/too long for a Lambda environment/);
+  expect(JSON.stringify({ SESAME_CONFIG: scope.resolve(configVariable(scope, configOf(812))) }).length).toBe(4092);
+  expect(() => configVariable(scope, configOf(813))).toThrow(/too long for a Lambda environment/);
 });
 
 test("a sender hook leaves SES out of the template", () => {

@@ -38,6 +38,7 @@ test("there is a dashboard, and alarms that tell a topic", () => {
     ["5xx", 5],
     ["Bounces", 10],
     ["LoginsFailed", 7],
+    ["MailsRejected", 1],
   ]);
 });
 
