@@ -4,23 +4,31 @@ export interface Job {
   /** A file URL. With no event it is only loaded. */
   readonly bundle: string;
   readonly event?: object;
+  /** Text that the answer's JSON must have, since a refusal would be quicker than the work that is to be timed. */
+  readonly expected?: string;
 }
 
-type Handler = (event: object) => Promise<{ context?: { sesame?: string }; Item?: object }>;
+export interface Results {
+  /** For each job, its time in each round. */
+  readonly times: number[][];
+  /** Of the last round. */
+  readonly answers: unknown[];
+}
 
 const { jobs, rounds }: { jobs: Job[]; rounds: number } = JSON.parse(process.argv[2] ?? "");
-const handlers: Handler[] = [];
+const handlers: ((event: object) => Promise<unknown>)[] = [];
 for (const { bundle } of jobs) handlers.push((await import(bundle)).handler);
 
-const times: number[][] = jobs.map(() => []);
+const results: Results = { times: jobs.map(() => []), answers: [] };
 for (let round = 0; round < rounds; round++) {
-  for (const [index, { event }] of jobs.entries()) {
+  for (const [index, { event, expected }] of jobs.entries()) {
     const start = performance.now();
     const answer = event && (await handlers[index]?.(event));
-    times[index]?.push(performance.now() - start);
-    // The route lets a refused link through as anonymous, which would time no read at all.
-    if (event && !answer?.Item && !answer?.context?.sesame?.includes('"kind":"link"'))
-      throw new Error("The call found nothing.");
+    results.times[index]?.push(performance.now() - start);
+    results.answers[index] = answer;
+    if (expected && !JSON.stringify(answer).includes(expected))
+      throw new Error(`The answer lacks ${expected}.`);
   }
 }
-process.stdout.write(JSON.stringify(times), () => process.exit());
+// On the last line, after the functions' logs.
+process.stdout.write(JSON.stringify(results), () => process.exit());

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { AwsCall } from "../lib/local/aws-endpoint";
 import { fromAttributes } from "../lib/store/attributes";
 import { keyOf } from "../lib/store/keys";
-import { authorizerOf, shareEvent } from "./functions";
+import { functionOf, shareEvent } from "./functions";
 import { interleaved, median, timed } from "./statistics";
 import { addressOf, idOf, type Jar, type System } from "./system";
 
@@ -31,7 +31,7 @@ async function decide(system: System, authorizer: string, event: object, allowed
 /** Counted where the calls reach the stand-ins. */
 export async function countCalls(system: System) {
   const url = await system.share(await system.logIn());
-  const { name } = authorizerOf(system);
+  const { name } = functionOf(system, "authorizer");
   const roundTrips = (calls: AwsCall[]): number =>
     calls.filter(({ service }) => service === "dynamodb").length;
   const decision = await callsOf(system, () => decide(system, name, shareEvent(url)));
@@ -77,7 +77,7 @@ export async function countCalls(system: System) {
 
 export async function measureScale(small: System, large: System) {
   async function decisions(system: System): Promise<() => Promise<number>> {
-    const { name } = authorizerOf(system);
+    const { name } = functionOf(system, "authorizer");
     const events: object[] = [];
     while (events.length < 50) events.push(shareEvent(await system.share(await system.logIn())));
     let turn = 0;

@@ -5,7 +5,7 @@ import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { type FunctionProperties, lambdaEnvironment } from "../lib/local/functions";
 import { keyOf } from "../lib/store/keys";
-import type { Job } from "./child";
+import type { Job, Results } from "./child";
 import { interleaved, median, timed } from "./statistics";
 import { idOf, type System } from "./system";
 
@@ -23,9 +23,9 @@ function deployed({ runtime: { deployment, aws } }: System) {
   });
 }
 
-export function authorizerOf(system: System): ReturnType<typeof deployed>[number] {
-  const found = deployed(system).find(({ kind }) => kind === "authorizer");
-  if (!found) throw new Error("The example has no authorizer.");
+export function functionOf(system: System, bundle: string): ReturnType<typeof deployed>[number] {
+  const found = deployed(system).find(({ kind }) => kind === bundle);
+  if (!found) throw new Error(`The example has no ${bundle}.`);
   return found;
 }
 
@@ -41,22 +41,30 @@ export function shareEvent(url: string): object {
   };
 }
 
-async function inFreshProcess(env: Record<string, string>, jobs: Job[], rounds = 1): Promise<number[][]> {
+export async function inFreshProcess(env: Record<string, string>, jobs: Job[], rounds = 1): Promise<Results> {
   const args = [path.join(__dirname, "child.mjs"), JSON.stringify({ jobs, rounds })];
-  return JSON.parse((await promisify(execFile)(process.execPath, args, { env })).stdout);
+  const { stdout } = await promisify(execFile)(process.execPath, args, { env });
+  return JSON.parse(stdout.slice(stdout.lastIndexOf("\n") + 1));
+}
+
+/** One GetItem through the SDK, and nothing else. */
+export function sdkBaseline(system: System, file = "sdk-baseline.mjs"): Job {
+  return {
+    bundle: pathToFileURL(path.join(__dirname, file)).href,
+    event: { TableName: system.tableName, Key: keyOf.user(idOf(0)), ConsistentRead: true },
+    expected: '"Item":',
+  };
 }
 
 /** The decision is the dearer kind, for a share link, which reads three items. */
 export async function measureAuthorizer(system: System) {
-  const user = system.nextUser();
-  const { bundle, env } = authorizerOf(system);
-  const authorizer = { bundle, event: shareEvent(await system.share(await system.logIn(user))) };
-  const getItem = { TableName: system.tableName, Key: keyOf.user(idOf(user)), ConsistentRead: true };
-  const baseline = (file: string): Job => ({
-    bundle: pathToFileURL(path.join(__dirname, file)).href,
-    event: getItem,
-  });
-  const sdk = baseline("sdk-baseline.mjs");
+  const { bundle, env } = functionOf(system, "authorizer");
+  const authorizer = {
+    bundle,
+    event: shareEvent(await system.share(await system.logIn())),
+    expected: "linkId",
+  };
+  const sdk = sdkBaseline(system);
 
   const fresh =
     (...jobs: Job[]) =>
@@ -66,12 +74,12 @@ export async function measureAuthorizer(system: System) {
     empty: fresh(),
     authorizer: fresh(authorizer),
     sdk: fresh(sdk),
-    split: fresh(baseline("sdk-split.mjs")),
+    split: fresh(sdkBaseline(system, "sdk-split.mjs")),
   });
   const [authorizerColdMs, sdkColdMs] = [cold.authorizer - cold.empty, cold.sdk - cold.empty];
-  const [authorizerWarmMs = 0, sdkWarmMs = 0] = (await inFreshProcess(env, [authorizer, sdk], 3000)).map(
-    (times) => median(times.slice(1000)),
-  );
+  const [authorizerWarmMs = 0, sdkWarmMs = 0] = (
+    await inFreshProcess(env, [authorizer, sdk], 3000)
+  ).times.map((times) => median(times.slice(1000)));
   return {
     authorizerColdVsSdk: authorizerColdMs / sdkColdMs,
     authorizerColdVsSplitSdk: authorizerColdMs / (cold.split - cold.empty),

@@ -2,6 +2,7 @@ import { cpus } from "node:os";
 import { columns } from "../lib/cli/format";
 import { countCalls, measureEnumeration, measureScale, runLoad } from "./flows";
 import { measureAuthorizer, measureBundles } from "./functions";
+import { measureCallsInARow, measureColdLogin } from "./login";
 import { System } from "./system";
 import { measureVerify } from "./verify";
 
@@ -9,6 +10,8 @@ const TARGETS: Readonly<Record<string, number | undefined>> = {
   verifyVsFastJwt: 1,
   authorizerColdVsSdk: 0.5,
   authorizerWarmVsSdk: 1.15,
+  coldLoginVsSdk: 4.5,
+  loginCallsInARow: 10,
   authorizerCalls: 1,
   forgedCalls: 0,
   redeemCalls: 3,
@@ -25,11 +28,13 @@ async function main(): Promise<void> {
   try {
     await small.start();
     const authorizer = await measureAuthorizer(small);
+    const login = { ...(await measureColdLogin(small)), ...(await measureCallsInARow(small)) };
     const bundles = await measureBundles(small);
     await large.start();
     const figures = {
       ...verify,
       ...authorizer,
+      ...login,
       ...(await countCalls(small)),
       ...(await measureScale(small, large)),
       ...(await measureEnumeration(small)),

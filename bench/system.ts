@@ -6,7 +6,7 @@ import { newUser } from "../lib/auth/users/new-user";
 import { synthesizeExample } from "../lib/cli/example-app";
 import { STORAGE_FORMAT } from "../lib/contract/table";
 import { loginOf } from "../lib/local/addresses";
-import type { AwsCall } from "../lib/local/aws-endpoint";
+import type { AwsCall, Interceptor } from "../lib/local/aws-endpoint";
 import type { Mail } from "../lib/local/mailbox";
 import { LocalRuntime } from "../lib/local/runtime";
 import { type Answer, send } from "../lib/local/servers";
@@ -31,6 +31,8 @@ export class System {
   readonly runtime: LocalRuntime;
   /** While this is set, it gets every AWS call that a function makes. */
   calls?: AwsCall[];
+  /** While this is set, those calls go through it. */
+  proxy?: Interceptor;
   private readonly folder = mkdtempSync(path.join(tmpdir(), "sesame-bench-"));
   private readonly awaitedMail = new Map<string, (mail: Mail) => void>();
   private lastUser = 0;
@@ -45,8 +47,9 @@ export class System {
       onLog: () => undefined,
       onMail: (mail) => this.awaitedMail.get(mail.to)?.(mail),
       intercept: (call, proceed) => {
-        if (call.caller !== "runtime") this.calls?.push(call);
-        return proceed();
+        if (call.caller === "runtime") return proceed();
+        this.calls?.push(call);
+        return this.proxy?.(call, proceed) ?? proceed();
       },
     });
   }

@@ -29,7 +29,9 @@ test("the environment is measured as JSON, in which each quote counts twice", ()
   const scope = new Stack(newApp(), "App");
   const configOf = (length) => ({ list: Array(length).fill("") });
   // An entry is 3 bytes as text, and 5 in the environment's JSON.
-  expect(JSON.stringify({ SESAME_CONFIG: scope.resolve(configVariable(scope, configOf(812))) }).length).toBe(4092);
+  expect(JSON.stringify({ SESAME_CONFIG: scope.resolve(configVariable(scope, configOf(812))) }).length).toBe(
+    4092,
+  );
   expect(() => configVariable(scope, configOf(813))).toThrow(/too long for a Lambda environment/);
 });
 
