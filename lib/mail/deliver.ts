@@ -1,6 +1,6 @@
 import { errorName } from "../auth/core/errors";
 import type { LoginContext, MailJob } from "../auth/core/ports";
-import type { MailOutcome } from "../auth/core/records";
+import type { MailOutcome, User } from "../auth/core/records";
 import { jobIdOf } from "../auth/login/notices";
 import type { Branding } from "../contract/branding";
 import type { MailFailure, MailPurpose } from "../contract/events";
@@ -27,6 +27,21 @@ function jobOf(body: string): MailJob {
   if (typeof (job?.wayIn?.id ?? job?.requestId) !== "string")
     throw new Error("The message names no request.");
   return job as MailJob;
+}
+
+interface Recipient {
+  readonly address: string;
+  readonly isSuppressed: boolean;
+  /** The user who has the address. */
+  readonly holder?: User;
+}
+
+async function readRecipient({ store }: LoginContext, address: string): Promise<Recipient> {
+  const [status, holder] = await Promise.all([
+    store.mail.status(address),
+    store.users.findBy("email", address),
+  ]);
+  return { address, isSuppressed: status.suppression !== undefined, holder };
 }
 
 /** A failure to keep the record is only logged, since throwing would send the mail a second time. */
@@ -71,11 +86,16 @@ export async function deliver(
   body: string,
 ): Promise<void> {
   const job = jobOf(body);
-  const envelope = await envelopeOf(context, job);
+  const named = "email" in job ? job.email : undefined;
+  const [envelope, readAhead] = await Promise.all([
+    envelopeOf(context, job),
+    named ? readRecipient(context, named) : undefined,
+  ]);
   if (!envelope) return reportFailure(context, jobIdOf(job), "too_old");
   const { id: requestId, to, requestedAt } = envelope;
-  if ((await context.store.mail.status(to)).suppression) return giveUp(context, envelope, "suppressed");
-  const written = await envelope.write();
+  const recipient = readAhead?.address === to ? readAhead : await readRecipient(context, to);
+  if (recipient.isSuppressed) return giveUp(context, envelope, "suppressed");
+  const written = await envelope.write(recipient.holder);
   if (!written.ok) return giveUp(context, envelope, written.reason);
 
   const { purpose } = written.letter;

@@ -28,7 +28,8 @@ export interface Letter {
 
 /** A job whose recipient is known. Writing its letter may pin the request, so that waits until the mail can be sent. */
 export interface Envelope extends Pick<Letter, "id" | "to" | "requestedAt"> {
-  write(): Promise<Result<{ readonly letter: Letter }, MailFailure>>;
+  /** `holder` is the user who has the recipient's address. */
+  write(holder: User | undefined): Promise<Result<{ readonly letter: Letter }, MailFailure>>;
 }
 
 function wayInEnvelope({ email: to, createdAt: requestedAt, ...notice }: WayInNotice): Envelope {
@@ -44,8 +45,8 @@ function linkEnvelope(context: LoginContext, request: MailedRequest): Envelope {
   const head = headOf(request, request.email);
   return {
     ...head,
-    async write() {
-      const mail = await prepareMail(context, request);
+    async write(holder) {
+      const mail = await prepareMail(context, request, holder);
       if (!mail.ok) return mail;
       const provider = providerOf(request);
       return { ok: true, letter: { ...head, ...mail, provider, expiresAt: request.expiresAt } };

@@ -1,8 +1,13 @@
 import type { Counter, Limit, LimitStore } from "../auth/core/ports";
 import { newRecordId } from "../auth/core/record-tokens";
 import { AGAIN, untilSettled } from "../auth/core/retry";
+import { STORAGE_FORMAT } from "../contract/table";
 import { keyOf, ttlAfter } from "./keys";
 import type { Item, Table } from "./table";
+
+const IF_NEW = ["resetAt", "ttl", "v"]
+  .map((name) => `#${name} = if_not_exists(#${name}, :${name})`)
+  .join(", ");
 
 function waitOf(item: Item | undefined, { max }: Limit, now: number): number {
   const full = Number(item?.count) >= max ? Number(item?.resetAt) : 0;
@@ -19,17 +24,18 @@ export class DynamoLimits implements LimitStore {
     const attempt = newRecordId();
     const resetAt = now + windowSeconds * 1000;
     const nextAt = intervalSeconds ? now + intervalSeconds * 1000 : 0;
-    const values = { now, max, attempt, nextAt, one: 1 };
+    const values = { now, max, attempt, nextAt, resetAt, ttl: ttlAfter(resetAt), v: STORAGE_FORMAT, one: 1 };
     const count = () =>
       this.table.update(key, {
-        update: "SET #attempt = :attempt, #nextAt = :nextAt ADD #count :one",
-        condition: "#resetAt > :now AND #nextAt <= :now AND #count < :max AND #attempt <> :attempt",
+        update: `SET #attempt = :attempt, #nextAt = :nextAt, ${IF_NEW} ADD #count :one`,
+        condition:
+          "attribute_not_exists(#pk) OR (#resetAt > :now AND #nextAt <= :now AND #count < :max AND #attempt <> :attempt)",
         values,
       });
     const openWindow = () =>
       this.table.put(
         key,
-        { count: 1, resetAt, nextAt, attempt, ttl: ttlAfter(resetAt) },
+        { count: 1, resetAt, nextAt, attempt, ttl: values.ttl },
         { condition: "attribute_not_exists(#pk) OR (#resetAt <= :now AND #nextAt <= :now)", values },
       );
     return untilSettled("counting a request", async () => {

@@ -208,8 +208,9 @@ export interface WayInNotice {
 
 /** A message on the queue. None holds a link or a code: send-mail makes those. */
 export type MailJob =
-  /** The request's link, or with `notice` word to the old address that the request has changed it. */
-  | { readonly requestId: string; readonly notice?: true }
+  /** The request's link, or with `notice` word to the old address that the request has changed it. `email` repeats the
+   * request's, so that send-mail can read everything at once. */
+  | { readonly requestId: string; readonly notice?: true; readonly email?: string }
   /** Release 0.1 cannot read this one, and leaves it on the queue until its send-mail has been replaced. */
   | { readonly wayIn: WayInNotice };
 

@@ -27,13 +27,13 @@ function purposeOf({ kind }: MailedRequest, pin: Pin): MailPurpose {
 async function userFor(
   { store }: LoginContext,
   request: MailedRequest,
+  holder: User | undefined,
 ): Promise<Result<{ readonly user?: User }, MailFailure>> {
   if (request.kind === "staff" && request.staff.sharedAccountId) {
     const user = await store.users.findBy("id", request.staff.sharedAccountId);
     return user ? { ok: true, user } : refused("unknown_address");
   }
-  if (request.kind !== "changeEmail")
-    return { ok: true, user: await store.users.findBy("email", request.email) };
+  if (request.kind !== "changeEmail") return { ok: true, user: holder };
   const { userId, oldEmail, sessionId } = request.change;
   const user = await store.users.findBy("id", userId);
   if (!user) return refused("unknown_address");
@@ -47,13 +47,14 @@ function recoveredSince({ recoveredAt }: User, request: MailedRequest, now: numb
   return recoveredAt !== undefined && request.createdAt < recoveredAt && recoveredAt <= now;
 }
 
-/** Finds the user and makes the link and code. Every delivery of one request gives the same two. */
+/** Makes the link and code. `holder` is the user who has the request's address. Every delivery of one request gives the same two. */
 export async function prepareMail(
   context: LoginContext,
   request: MailedRequest,
+  holder: User | undefined,
 ): Promise<Result<LoginMail, MailFailure>> {
   if (context.now() + leastUsefulLife(request) >= request.expiresAt) return refused("too_old");
-  const [v3, found] = await Promise.all([context.v3(), userFor(context, request)]);
+  const [v3, found] = await Promise.all([context.v3(), userFor(context, request, holder)]);
   if (!found.ok) return found;
   const { user } = found;
   if (user && !user.active) return refused("inactive");

@@ -1,4 +1,5 @@
 import { addressLimit, ipLimit } from "../../core/limits";
+import { networkAllowed } from "../../core/policy";
 import type { Limit, LoginContext, MailingContext } from "../../core/ports";
 import { newRecordId } from "../../core/record-tokens";
 import type { Intent, MailedRequest } from "../../core/requests";
@@ -59,13 +60,27 @@ async function newRequest(
   };
 }
 
-async function storeAndQueue(context: MailingContext, request: MailedRequest): Promise<void> {
+/** Waits for both, so that nothing is still under way when a failure is cleared up. */
+async function together<First, Second>(
+  first: Promise<First>,
+  second: Promise<Second>,
+): Promise<[First, Second]> {
+  await Promise.allSettled([first, second]);
+  return Promise.all([first, second]);
+}
+
+async function queue(context: MailingContext, request: MailedRequest): Promise<void> {
   const { id: requestId, email, ip } = request;
-  await context.store.requests.put(request);
-  if (request.byBot) return;
   if (context.config.newestLinkOnly) await context.store.requests.markNewest(email, request);
-  await context.queue.send({ requestId });
-  await context.emit({ type: "link.requested", requestId, email, ip });
+  try {
+    await together(
+      context.queue.send({ requestId, email }),
+      context.emit({ type: "link.requested", requestId, email, ip }),
+    );
+  } catch (error) {
+    await context.emit({ type: "mail.failed", requestId, email, reason: "not_queued" });
+    throw error;
+  }
 }
 
 /** Records and queues a request. It never reads a user, so it cannot give away who has an account. */
@@ -75,25 +90,36 @@ export async function requestLink(
   from: Requester,
 ): Promise<{ readonly ok: true; readonly browser: Browser } | StartRefusal> {
   const { config, store } = context;
-  const [v3, allowed] = await Promise.all([context.v3(from.knownToken), mayStartLogin(context, from.ip)]);
-  if (!allowed) return refused("ip_not_allowed");
+  if (!networkAllowed(config, from.ip)) return refused("ip_not_allowed");
+  const v3 = await context.v3(from.knownToken);
   const browserId = from.browser?.id ?? newBrowserId();
   const knownId = knownBrowserId(v3, from.knownToken, input.email, context.now());
   const request = await newRequest(context, input, from, browserId, knownId !== undefined);
 
-  const limits = [ipLimit(config, from.ip)];
-  if (!from.isBot) limits.push(addressLimit(config, input.email, knownId));
   const taken: Limit[] = [];
+  async function take(limit: Limit): Promise<number> {
+    const wait = await store.limits.take(limit, request.createdAt);
+    if (wait === 0) taken.push(limit);
+    return wait;
+  }
+  const giveBack = () => Promise.allSettled(taken.map((limit) => store.limits.giveBack(limit)));
+
   try {
-    for (const limit of limits) {
-      const wait = await store.limits.take(limit, request.createdAt);
-      if (wait > 0) return rateLimited(wait);
-      taken.push(limit);
+    // The address is counted only after these, or a blocked stranger could use up its allowance.
+    const [allowed, ipWait] = await together(mayStartLogin(context, from.ip), take(ipLimit(config, from.ip)));
+    if (!allowed) {
+      await giveBack();
+      return refused("ip_not_allowed");
     }
-    await storeAndQueue(context, request);
+    if (ipWait > 0) return rateLimited(ipWait);
+    // A request that is stored and then refused is never mailed, and nobody learns its id.
+    const addressTurn = from.isBot ? Promise.resolve(0) : take(addressLimit(config, input.email, knownId));
+    const [addressWait] = await together(addressTurn, store.requests.put(request));
+    if (addressWait > 0) return rateLimited(addressWait);
+    if (!from.isBot) await queue(context, request);
   } catch (error) {
     // The person is told to try again, and must not then be told to wait for a mail that never left.
-    await Promise.allSettled(taken.map((limit) => store.limits.giveBack(limit)));
+    await giveBack();
     throw error;
   }
   return { ok: true, browser: { id: browserId, requestId: request.id } };
