@@ -32,11 +32,23 @@ async function isStale() {
   return !built || sources.some(({ mtimeMs }) => mtimeMs > built.mtimeMs);
 }
 
+/**
+ * The SDK imports these only if the environment has no credentials, and on Lambda it has. In the bundle, they would cut
+ * the code that they share with the rest into a dozen files, each of which a cold start has to load.
+ */
+const OTHER_CREDENTIAL_SOURCES = [
+  "@smithy/credential-provider-imds",
+  ...["http", "sso", "ini", "process", "web-identity"].map(
+    (source) => `@aws-sdk/credential-provider-${source}`,
+  ),
+];
+
 async function buildLambdas(out) {
   const bundles = (await readdir("lambdas")).map((file) =>
     build({
       ...common,
       ...functionOptions,
+      external: OTHER_CREDENTIAL_SOURCES,
       entryPoints: { index: `lambdas/${file}` },
       outdir: `${out}/lambdas/${path.parse(file).name}`,
       // What is imported on demand stays in its own file, and is not parsed at a cold start.

@@ -18,7 +18,7 @@ export interface Services {
   readSecret(arn: string): Promise<string>;
   /** Returns the events that the bus did not take. */
   publish(bus: string, events: SesameEvent[]): Promise<SesameEvent[]>;
-  /** Only the functions that call a hook have this, so that no other bundles the Lambda client. */
+  /** Only the functions that may call a hook have this. */
   readonly invoke?: Context["invoke"];
   readonly log?: Log;
 }

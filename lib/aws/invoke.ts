@@ -1,18 +1,21 @@
-import { InvokeCommand, LambdaClient } from "@aws-sdk/client-lambda";
+import type { Context } from "../auth/core/ports";
+import { leanPoster, parseAnswer, type Service } from "./lean-client";
 
-const client = new LambdaClient({ maxAttempts: 2 });
+const LAMBDA: Service = { name: "lambda", endpointVariable: "AWS_ENDPOINT_URL_LAMBDA", maxAttempts: 2 };
 
-export async function invokeFunction(
-  FunctionName: string,
-  request: object,
-  seconds: number,
-): Promise<unknown> {
-  const command = new InvokeCommand({ FunctionName, Payload: JSON.stringify(request) });
-  const { FunctionError, Payload } = await client.send(command, {
-    abortSignal: AbortSignal.timeout(seconds * 1000),
-  });
-  // Its own error is in its own log. Here it might quote the request, which can hold a link.
-  if (FunctionError)
-    throw Object.assign(new Error(`The function ${FunctionName} failed.`), { name: "HookFailed" });
-  return JSON.parse(Payload?.transformToString() || "null");
+export function functionInvoker(urlSuffix: string): Context["invoke"] {
+  const post = leanPoster(LAMBDA, urlSuffix);
+  return async (arn, request, seconds) => {
+    const deadline = performance.now() + seconds * 1000;
+    const { headers, text } = await post({
+      path: `/2015-03-31/functions/${encodeURIComponent(arn)}/invocations`,
+      headers: { "Content-Type": "application/octet-stream" },
+      body: JSON.stringify(request),
+      timeLeft: () => Math.floor(deadline - performance.now()),
+    });
+    // Its own error is in its own log. Here it might quote the request, which can hold a link.
+    if (headers["x-amz-function-error"])
+      throw Object.assign(new Error(`The function ${arn} failed.`), { name: "HookFailed" });
+    return parseAnswer(arn, text || "null");
+  };
 }

@@ -4,6 +4,7 @@ import type { SendMailConfig } from "../contract/config";
 import type { Mailer } from "../mail/deliver";
 import { formatMailbox } from "../mail/mailbox";
 import { CLIENT_OPTIONS } from "./client-options";
+import { lambdaSettings } from "./lambda-settings";
 
 /** Sending the same message again cannot help. Everything else may pass, or be put right by an operator. */
 const PERMANENT = new Set(["MessageRejected", "BadRequestException"]);
@@ -11,7 +12,7 @@ const PERMANENT = new Set(["MessageRejected", "BadRequestException"]);
 const utf8 = (Data: string) => ({ Data, Charset: "UTF-8" });
 
 export function sesMailer(config: SendMailConfig): Mailer {
-  const client = new SESv2Client(CLIENT_OPTIONS);
+  const client = new SESv2Client({ ...CLIENT_OPTIONS, ...lambdaSettings() });
   return {
     async send({ to, subject, text, html, requestId, requestedAt }) {
       const command = new SendEmailCommand({

@@ -76,6 +76,7 @@ export class Sesame extends SesameBase {
     const config: LoginConfig = {
       ...loginConfig(props, this.config, sender),
       cloudFrontSecretArn: this.cloudFrontSecret?.secretArn,
+      urlSuffix: Stack.of(this.hosting.scope).urlSuffix,
       queueUrl: mail.queue.queueUrl,
       providers: byId(providers, ({ label }) => label),
       freshProviders: freshProvidersOf(providers),

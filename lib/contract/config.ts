@@ -74,7 +74,7 @@ export interface AuthorizerConfig extends CoreConfig {
   readonly urlSuffix: string;
 }
 
-export interface LoginConfig extends CoreConfig {
+export interface LoginConfig extends CoreConfig, Partial<Pick<AuthorizerConfig, "urlSuffix">> {
   readonly productName: string;
   readonly signUp: SignUpMode;
   readonly otherBrowser: OtherBrowserMode;

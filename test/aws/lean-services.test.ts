@@ -1,14 +1,22 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { buffer } from "node:stream/consumers";
-import { DynamoDBClient } from "@aws-sdk/client-dynamodb";
+import { DynamoDBClient, GetItemCommand } from "@aws-sdk/client-dynamodb";
+import { EventBridgeClient, PutEventsCommand } from "@aws-sdk/client-eventbridge";
+import { InvokeCommand, LambdaClient } from "@aws-sdk/client-lambda";
+import { GetSecretValueCommand, SecretsManagerClient } from "@aws-sdk/client-secrets-manager";
+import { SendMessageCommand, SQSClient } from "@aws-sdk/client-sqs";
+import { EVENT_BRIDGE } from "../../lib/aws/event-publisher";
+import { functionInvoker } from "../../lib/aws/invoke";
+import { leanClient } from "../../lib/aws/lean-client";
 import { leanServices } from "../../lib/aws/lean-services";
+import { sqsMailQueue } from "../../lib/aws/mail-queue";
 import { sdkServices } from "../../lib/aws/sdk-services";
 
 let answers;
 let requests;
 const server = createServer(async (request, response) => {
-  requests.push({ headers: request.headers, body: String(await buffer(request)) });
+  requests.push({ path: request.url, headers: request.headers, body: String(await buffer(request)) });
   answers.shift()(response);
 });
 const answer = (status, body) => (response) =>
@@ -21,7 +29,12 @@ const getItem = (services) => services.dynamo("GetItem", { TableName: "Users", K
 beforeAll(async () => {
   await once(server.listen(0, "127.0.0.1"), "listening");
   Object.assign(process.env, {
-    AWS_ENDPOINT_URL_DYNAMODB: `http://127.0.0.1:${server.address().port}`,
+    ...Object.fromEntries(
+      ["DYNAMODB", "SECRETS_MANAGER", "SQS", "EVENTBRIDGE", "LAMBDA"].map((name) => [
+        `AWS_ENDPOINT_URL_${name}`,
+        `http://127.0.0.1:${server.address().port}`,
+      ]),
+    ),
     AWS_SESSION_TOKEN: "session",
   });
 });
@@ -62,20 +75,70 @@ describe.each([
   });
 });
 
-test("the lean client's signature is the one that the SDK's signer gives", async () => {
-  answers = [found];
-  await getItem(leanServices("invalid"));
-  const [
-    {
-      headers: { authorization, connection: _, ...headers },
-      body,
-    },
-  ] = requests;
-  const signer = await new DynamoDBClient({}).config.signer();
-  const signingDate = new Date(headers["x-amz-date"].replace(/(....)(..)(..)T(..)(..)/, "$1-$2-$3T$4:$5:"));
-  const options = { signingDate, unsignableHeaders: new Set(["x-amz-content-sha256"]) };
-  expect(headers["x-amz-security-token"]).toBe("session");
-  expect(authorization).toBe(
-    (await signer.sign({ method: "POST", path: "/", headers, body }, options)).headers.authorization,
-  );
+const HOOK = "arn:aws:lambda:us-east-1:111122223333:function:hook";
+const QueueUrl = "https://sqs.us-east-1.amazonaws.com/111122223333/queue";
+const Entries = [{ Source: "cdk-sesame" }];
+
+test.each([
+  [
+    "DynamoDB",
+    () => getItem(leanServices("invalid")),
+    new DynamoDBClient({}),
+    new GetItemCommand({ TableName: "Users", Key: { pk: { S: "ü" } } }),
+  ],
+  [
+    "Secrets Manager",
+    () => leanServices("invalid").readSecret("keys"),
+    new SecretsManagerClient({}),
+    new GetSecretValueCommand({ SecretId: "keys" }),
+  ],
+  [
+    "SQS",
+    () => sqsMailQueue(QueueUrl, "invalid").send({ requestId: "1" }),
+    new SQSClient({ useQueueUrlAsEndpoint: false, md5: false }),
+    new SendMessageCommand({ QueueUrl, MessageBody: '{"v":1,"requestId":"1"}' }),
+  ],
+  [
+    "EventBridge",
+    () => leanClient(EVENT_BRIDGE, "invalid")("PutEvents", { Entries }),
+    new EventBridgeClient({}),
+    new PutEventsCommand({ Entries }),
+  ],
+  [
+    "Lambda",
+    () => functionInvoker("invalid")(HOOK, { a: 1 }, 5),
+    new LambdaClient({}),
+    new InvokeCommand({ FunctionName: HOOK, Payload: '{"a":1}' }),
+  ],
+])(
+  "the lean client asks %s what the SDK asks, and signs it as the SDK would",
+  async (_, callLean, client, command) => {
+    answers = Array(2).fill(answer(200, { SecretString: "text" }));
+    await callLean();
+    await client.send(command);
+    const [lean, sdk] = requests.map(({ path, headers, body }) => ({
+      path,
+      type: headers["content-type"],
+      target: headers["x-amz-target"],
+      scope: /Credential=(.*?),/.exec(headers.authorization)[1],
+      session: headers["x-amz-security-token"],
+      input: JSON.parse(body),
+    }));
+    expect(lean).toEqual({ ...sdk, session: "session" });
+
+    const { authorization, connection: _connection, ...headers } = requests[0].headers;
+    const signingDate = new Date(headers["x-amz-date"].replace(/(....)(..)(..)T(..)(..)/, "$1-$2-$3T$4:$5:"));
+    const options = { signingDate, unsignableHeaders: new Set(["x-amz-content-sha256"]) };
+    const signed = await (await client.config.signer()).sign(
+      { ...requests[0], method: "POST", headers },
+      options,
+    );
+    expect(authorization).toBe(signed.headers.authorization);
+  },
+);
+
+test("a hook that runs out of time is not called again", async () => {
+  answers = [() => {}, found];
+  await expect(functionInvoker("invalid")(HOOK, {}, 0.2)).rejects.toThrow(/did not answer in time/);
+  expect(requests).toHaveLength(1);
 });

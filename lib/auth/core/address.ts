@@ -31,7 +31,12 @@ const refuse = (problem: AddressProblem): ParsedAddress => ({ ok: false, problem
 /** The one place where what a person typed or pasted becomes the address that an account holds. */
 export function parseAddress(input: string): ParsedAddress {
   if (input.length > MAX_INPUT) return refuse("tooLong");
-  const tidied = trimmed(input.normalize("NFKC").replace(INVISIBLE, "").replace(/[‘’]/g, "'"));
+  const tidied = trimmed(
+    input
+      .normalize("NFKC")
+      .replace(INVISIBLE, "")
+      .replace(/[\u2018\u2019]/g, "'"),
+  );
   const mailbox = trimmed(withoutMailto(withoutDisplayName(tidied)));
   if (/\p{Cc}/u.test(tidied + mailbox)) return refuse("controlCharacter");
   if (mailbox === "") return refuse("empty");

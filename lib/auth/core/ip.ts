@@ -9,7 +9,8 @@ export function plainIp(source: string): string {
 
 /** What one customer controls: an IPv4 address, or the /64 around an IPv6 address. */
 export function networkOf(ip: string): string {
-  if (!isIPv6(ip) || ip.includes("%")) return ip;
+  // The first isIPv6 takes ten milliseconds to compile its pattern, which an IPv4 address need not wait for.
+  if (!ip.includes(":") || !isIPv6(ip) || ip.includes("%")) return ip;
   const [head = [], tail = []] = new URL(`http://[${ip}]`).hostname
     .slice(1, -1)
     .split("::")
@@ -30,6 +31,7 @@ export function parseRange(text: string): string | undefined {
 }
 
 export function inRanges(ip: string, ranges: readonly string[]): boolean {
+  if (ranges.length === 0) return false;
   const list = new BlockList();
   for (const [address = "", bits] of ranges.map((range) => range.split("/"))) {
     if (bits === undefined) list.addAddress(address, familyOf(address));
