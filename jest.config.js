@@ -17,6 +17,8 @@ module.exports = {
   maxWorkers: 3,
   globalSetup: "<rootDir>/test/support/run-setup.js",
   globalTeardown: "<rootDir>/test/support/run-teardown.js",
+  // A worker with CDK loaded takes longer than the default half second to end.
+  workerGracefulExitTimeout: 10_000,
   maxConcurrency: 12,
   workerIdleMemoryLimit: "1500MB",
   projects: [

@@ -106,7 +106,7 @@ test("an accepted next stays on our origins, before and after it is made fit for
 test("a cookie is read only under its own name", () => {
   const name = "__Host-sesame_session";
   fuzz([textOf(name, `${name}=`, `; ${name}=`, "=", ";", " ", '"', "%", "x", ",")], (header) => {
-    const value = new Cookies({}).read("session", header);
+    const [value] = new Cookies({}).readAll("session", header);
     if (value === undefined) return false;
     expect(header).toMatch(/(^|;)[ \t]*__Host-sesame_session[ \t]*=/);
     expect(value).not.toContain(";");

@@ -30,9 +30,10 @@ async function transcript(email) {
       .replaceAll(email, "ADDRESS")
       .replace(/3[\w-]{69}R/g, "COOKIE")
       .replace(/(after":"|again in )\d+/g, "$1"),
-    calls: calls.map(
-      ({ operation, input }) => `${operation} ${(input.Key ?? input.Item)?.pk.S.split("#")[0]}`,
-    ),
+    // Sorted, since calls that overlap arrive in either order.
+    calls: calls
+      .map(({ operation, input }) => `${operation} ${(input.Key ?? input.Item)?.pk.S.split("#")[0]}`)
+      .sort(),
   };
 }
 
@@ -41,9 +42,12 @@ test("known, unknown and disabled addresses get the same answers from the same c
   const disabled = (await addUser({ active: false })).email;
   const unknown = newAddress();
   const transcripts = [];
+  // Each then finds the IP address's counter there, and ended.
+  await stack.client().post("/login", { email: newAddress() });
+  await stack.drain();
   for (const email of [known, disabled, unknown]) {
-    transcripts.push(await transcript(email));
     stack.advance(3600);
+    transcripts.push(await transcript(email));
   }
   expect(transcripts[0].seen).toMatch(/not right.*Too many wrong codes/s);
   expect(transcripts.slice(1)).toEqual([transcripts[0], transcripts[0]]);

@@ -14,7 +14,10 @@ test.each([
 });
 
 test("a method override does not borrow the rule of the method that the event names", async () => {
-  const context = { config: { url: "https://example.com", tokens: {} }, log: { info() {} } };
+  const context = {
+    config: { url: "https://example.com", tokens: {}, allowedRedirectOrigins: [], corsOrigins: [] },
+    log: { info() {} },
+  };
   const handler = authorizerHandler(context, { "GET /a": { credentials: [], required: false } });
   const effect = async (headers) => {
     const event = {
