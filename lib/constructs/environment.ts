@@ -9,6 +9,7 @@ import { settingError } from "./settings/checks";
 const MAX_ENVIRONMENT_BYTES = 4096;
 /** About as long as an ARN that CloudFormation fills in. */
 const ROOM_FOR_TOKEN = "x".repeat(120);
+const MOST_ENTRIES_THAT_FIT = 400;
 
 function fitsEnvironment(config: object): boolean {
   const deployed = JSON.stringify(config).replace(/\$\{Token\[(AWS\.)?[^\]]*\]\}/g, (token, pseudo) =>
@@ -28,5 +29,8 @@ export function configVariable(scope: Construct, config: object): string {
 }
 
 export function shortenedToFit<Config extends LoginConfig>(config: Config): Config {
-  return fitsEnvironment(config) ? config : withShortLists(config);
+  if (fitsEnvironment(config)) return config;
+  let entries = MOST_ENTRIES_THAT_FIT;
+  while (entries > 0 && !fitsEnvironment(withShortLists(config, entries))) entries--;
+  return withShortLists(config, entries);
 }
