@@ -28,7 +28,7 @@ function describeValue(value: unknown): string {
 }
 
 /** One of our JSON log lines as words. Any other line stays as it is. */
-export function readableLine(line: string): string {
+function readableLine(line: string): string {
   if (!line.startsWith('{"level":')) return line;
   let entry: Record<string, unknown>;
   try {

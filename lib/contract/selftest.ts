@@ -10,3 +10,6 @@ export function selftestAddress(scenario: "success" | "bounce", runId: string): 
 export function isSelftestAddress(address: string): boolean {
   return address.endsWith(`@${SIMULATOR}`) && address.includes(`+${LABEL}-`);
 }
+
+/** The SES sandbox takes one mail a second. The self-test waits for the next try only after such an error. */
+export const asksForPause = (errorName = ""): boolean => /Throttl|TooMany/.test(errorName);

@@ -4,7 +4,7 @@ import type { MailOutcome, User } from "../auth/core/records";
 import { jobIdOf } from "../auth/login/notices";
 import type { Branding } from "../contract/branding";
 import type { MailFailure, MailPurpose } from "../contract/events";
-import { isSelftestAddress } from "../contract/selftest";
+import { asksForPause, isSelftestAddress } from "../contract/selftest";
 import { type Content, compose } from "./compose";
 import type { Envelope } from "./letter";
 import { envelopeOf } from "./letter";
@@ -28,6 +28,8 @@ function jobOf(body: string): MailJob {
     throw new Error("The message names no request.");
   return job as MailJob;
 }
+
+const addressIn = (job: MailJob): string | undefined => ("email" in job ? job.email : undefined);
 
 interface Recipient {
   readonly address: string;
@@ -78,15 +80,13 @@ async function giveUp(
   ]);
 }
 
-/** Sends the mail for one message of the queue. It throws only when another try may help. */
-export async function deliver(
+async function sendFor(
   context: LoginContext,
   mailer: Mailer,
   branding: Branding,
-  body: string,
+  job: MailJob,
 ): Promise<void> {
-  const job = jobOf(body);
-  const named = "email" in job ? job.email : undefined;
+  const named = addressIn(job);
   const [envelope, readAhead] = await Promise.all([
     envelopeOf(context, job),
     named ? readRecipient(context, named) : undefined,
@@ -120,4 +120,21 @@ export async function deliver(
     record(context, envelope, "sent"),
     context.emit({ type: "mail.sent", requestId, email: to, purpose }),
   ]);
+}
+
+/** Sends the mail for one message of the queue. It throws only when another try may help. */
+export async function deliver(
+  context: LoginContext,
+  mailer: Mailer,
+  branding: Branding,
+  body: string,
+): Promise<void> {
+  const job = jobOf(body);
+  try {
+    await sendFor(context, mailer, branding, job);
+  } catch (error) {
+    // The self-test reports the failure itself. Further tries would end in a dead letter, and an alarm.
+    if (!isSelftestAddress(addressIn(job) ?? "") || asksForPause(errorName(error))) throw error;
+    context.log.error("the self-test's mail failed", error);
+  }
 }

@@ -1,5 +1,6 @@
 import type { MailStore } from "../auth/core/ports";
 import type { MailOutcome, MailStatus } from "../auth/core/records";
+import { isSelftestAddress } from "../contract/selftest";
 import { keyOf, ttlAfter } from "./keys";
 import type { Item, Table } from "./table";
 
@@ -19,6 +20,11 @@ const UNLESS_OVERTAKEN = "attribute_not_exists(#pk) OR #order <= :order";
 const outcomeIn = (item: Item | undefined): MailOutcome | undefined =>
   item?.outcome as MailOutcome | undefined;
 
+/** A bounce can arrive after the self-test has cleared up. */
+function selftestTtl(address: string, { at }: MailOutcome): number | undefined {
+  return isSelftestAddress(address) ? ttlAfter(at) : undefined;
+}
+
 export class DynamoMail implements MailStore {
   constructor(private readonly table: Table) {}
 
@@ -29,12 +35,16 @@ export class DynamoMail implements MailStore {
   }
 
   async record(address: string, outcome: MailOutcome): Promise<void> {
-    const item = { outcome, order: orderOf(outcome), ttl: ttlAfter(outcome.at + KEPT_MS) };
+    const item = {
+      outcome,
+      order: orderOf(outcome),
+      ttl: selftestTtl(address, outcome) ?? ttlAfter(outcome.at + KEPT_MS),
+    };
     await this.table.put(keyOf.mail(address, "last"), item, { condition: UNLESS_OVERTAKEN, values: item });
   }
 
   async suppress(address: string, outcome: MailOutcome): Promise<void> {
-    const item = { outcome, order: orderOf(outcome) };
+    const item = { outcome, order: orderOf(outcome), ttl: selftestTtl(address, outcome) };
     await this.table.put(keyOf.mail(address, "suppression"), item, {
       condition: UNLESS_OVERTAKEN,
       values: item,

@@ -1,6 +1,10 @@
+import { spawn } from "node:child_process";
+import path from "node:path";
+import { createInterface } from "node:readline";
 import { Code, Function as Lambda, Runtime } from "aws-cdk-lib/aws-lambda";
 import { writeDevFile } from "../../lib/cli/dev-file";
 import { awsError } from "../../lib/local/aws-endpoint";
+import { ROOT } from "../support/basics";
 import { useExample } from "../support/stack";
 import { useSesame } from "../support/user-app";
 
@@ -32,7 +36,13 @@ function deny(stack, bundle, operations) {
 
 describe("a sound stack in the sandbox", () => {
   const stack = useExample(
-    { from: "Café <login@example.com>", signUp: "closed", jwt: {}, resendInterval: 30 },
+    {
+      from: "Café <login@example.com>",
+      signUp: "closed",
+      jwt: {},
+      resendInterval: 30,
+      linkPolicy: { newestOnly: true },
+    },
     { ses: "sandbox" },
   );
 
@@ -47,11 +57,14 @@ describe("a sound stack in the sandbox", () => {
 
   test("prints a line with a time for each step, and leaves the account of --to alone", async () => {
     await stack.cliJson("users", "add", "grace@example.com");
-    const browser = await stack.logIn("grace@example.com");
-    const { stdout } = await stack.cli("selftest", "--to", browser.email);
+    const browser = stack.client();
+    const pending = await stack.ask(browser, "grace@example.com");
+    await stack.context.store.limits.endInterval({ name: "address", subject: pending.to });
+    await selftest(stack, "--to", pending.to);
+    const { stdout } = await stack.cli("selftest", "--to", pending.to);
     expect(stdout).toMatch(/^ok +mail +\d+ ms {2}SES took a mail from Café <login@example.com>\.$/m);
     expect(stdout).toMatch(/^skipped +guard .*The test passed/ms);
-    expect(await browser.whoAmI()).toBe(browser.email);
+    expect((await browser.post("/login/auth", { sesame: pending.token })).status).toBe(200);
   });
 
   test.each([
@@ -63,7 +76,7 @@ describe("a sound stack in the sandbox", () => {
 
   test.each([
     ["request-link", /SendMessage/, /^request: POST \/login answered 503.*"cdk-sesame request-link"/],
-    ["send-mail", /UpdateItem/, /^queue: send-mail did not finish.*"cdk-sesame send-mail"/],
+    ["send-mail", /GetItem/, /^queue: send-mail did not finish.*"cdk-sesame send-mail"/],
     ["send-mail", /outbound-emails/, /^mail: .*AccessDeniedException.*SES refused the role/],
     ["mail-feedback", /PutItem/, /^bounce: .*"cdk-sesame mail-feedback"/],
     ["verify-link", /UpdateItem/, /^login: POST \/login\/auth answered 503.*"cdk-sesame verify-link"/],
@@ -95,6 +108,20 @@ describe("a stack with a disabled event source", () => {
     expect((await selftest(stack, "--timeout", "1")).failure).toMatch(
       /^queue: Nothing took the request.*SQS trigger/,
     );
+  });
+
+  test("clears up after Ctrl-C, even if that comes twice", async () => {
+    const child = spawn(process.execPath, [
+      path.join(ROOT, "dist/sesame.js"),
+      "selftest",
+      "--local",
+      stack.dataDir,
+    ]);
+    for await (const line of createInterface({ input: child.stdout })) {
+      if (/^ok +request|^failed +queue.*Interrupted/.test(line)) child.kill("SIGINT");
+    }
+    await stack.drain();
+    expect(await stack.items()).toEqual([]);
   });
 });
 

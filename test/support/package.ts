@@ -14,15 +14,13 @@ export const userEnvironment = () =>
     Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local)/.test(name)),
   );
 
-export async function runWithErrors(cwd, command, args, env = {}) {
+export async function run(cwd, command, args, env = {}) {
   try {
-    return await promisify(execFile)(command, args, { cwd, env: { ...userEnvironment(), ...env } });
+    return (await promisify(execFile)(command, args, { cwd, env: { ...userEnvironment(), ...env } })).stdout;
   } catch (error) {
     throw new Error(`${error.message}\n${error.stdout}`);
   }
 }
-
-export const run = async (...args) => (await runWithErrors(...args)).stdout;
 
 /** Packs a copy with no scripts, since packing here would rebuild dist under the other tests. */
 export async function pack() {

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { ipLimit, limitsOn } from "../../auth/core/limits";
+import { addressLimit, ipLimit, limitsOn } from "../../auth/core/limits";
 import type { User } from "../../auth/core/records";
 import type { MailedRequest } from "../../auth/core/requests";
 import { newUser } from "../../auth/users/new-user";
@@ -39,6 +39,19 @@ export class Leftovers {
     return user;
   }
 
+  /** With `linkPolicy.newestOnly`, a request ends the owner's earlier link. This brings that link back afterwards. */
+  async keepNewestLinkOf(email: string): Promise<(ours: MailedRequest) => void> {
+    const { table } = this.operator;
+    const key = keyOf.newestRequest(email);
+    const earlier = await table.get(key);
+    return ({ id }) => {
+      const isStillOurs = { condition: "#requestId = :id", values: { id } };
+      this.removals.push(() =>
+        earlier ? table.put(key, earlier, isStillOurs) : table.delete(key, isStillOurs),
+      );
+    };
+  }
+
   /** A real address may have requests of its own, which must stay. */
   expectRequest(email: string): void {
     if (isSelftestAddress(email)) this.unanswered.add(email);
@@ -48,7 +61,8 @@ export class Leftovers {
     const { config, store } = this.operator.context;
     this.unanswered.delete(request.email);
     this.addRequestItems(request);
-    this.removals.push(() => store.limits.giveBack(ipLimit(config, request.ip)));
+    for (const limit of [ipLimit(config, request.ip), addressLimit(config, request.email)])
+      this.removals.push(() => store.limits.giveBack(limit));
   }
 
   /** Last first. It tries everything, and then throws the first failure. */

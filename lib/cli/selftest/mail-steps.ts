@@ -78,7 +78,10 @@ export async function sendRealMail(run: Run, address: string): Promise<Finding> 
   const user = (await store.users.findBy("email", address)) ?? (await run.leftovers.createUser(address));
   if (!user.active)
     throw new StepFailed(`${address} is disabled, and gets no mail.`, "Give another address.");
-  await waitUntilSent(run, await askForLink(run, new Visitor(config), address));
+  const restoreAfter = await run.leftovers.keepNewestLinkOf(address);
+  const request = await askForLink(run, new Visitor(config), address);
+  restoreAfter(request);
+  await waitUntilSent(run, request);
   return ok(
     `A mail is on its way to ${address}. Its link will not work, since the test removes its requests.`,
   );

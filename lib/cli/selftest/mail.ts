@@ -1,9 +1,11 @@
 import { SESv2Client } from "@aws-sdk/client-sesv2";
+import { addressLimit } from "../../auth/core/limits";
 import type { MailOutcome } from "../../auth/core/records";
 import { asMailedRequest, type MailedRequest } from "../../auth/core/requests";
 import { newestMailedRequest, readBrowser } from "../../auth/login/browser";
 import { loginUrl } from "../../auth/login/mail/pins";
 import { PATHS } from "../../contract/routes";
+import { asksForPause } from "../../contract/selftest";
 import { sesSuppression, usesSes } from "../ses-account";
 import { identitiesFor, sesChecks } from "../ses-checks";
 import { type Run, readLogOf, StepFailed, waitFor } from "./step";
@@ -42,17 +44,21 @@ async function reread({ context }: Run, { id }: MailedRequest): Promise<MailedRe
 }
 
 export async function waitForPickUp(run: Run, request: MailedRequest): Promise<void> {
-  const sign = await waitFor(run, async () => (await reread(run, request))?.pin ?? lastOutcome(run, request));
+  const look = async () => (await reread(run, request))?.pin ?? lastOutcome(run, request);
+  const sign = await waitFor(run, look).catch(async (error: unknown) => {
+    await withdraw(run, request.id);
+    throw error;
+  });
   if (sign) return;
   const deliveries = await withdraw(run, request.id);
   if (deliveries !== 0)
     throw new StepFailed(
       `send-mail did not finish with the request in ${run.options.timeout} s.`,
-      readLogOf("send-mail"),
+      `${readLogOf("send-mail")} If the log is empty, check that the function's concurrency is not 0 or used up.`,
     );
   throw new StepFailed(
     `Nothing took the request from the queue in ${run.options.timeout} s.`,
-    'Enable the SQS trigger of the function "cdk-sesame send-mail", and check that its role may receive from the queue and that its concurrency is not 0.',
+    'Enable the SQS trigger of the function "cdk-sesame send-mail", and check that its role may receive from the queue.',
   );
 }
 
@@ -74,9 +80,7 @@ async function failureOf(run: Run, { outcome, detail }: MailOutcome): Promise<St
 export async function waitUntilSent(run: Run, request: MailedRequest): Promise<void> {
   const outcome = await waitFor(run, async () => {
     const last = await lastOutcome(run, request);
-    // The sandbox takes one mail a second, and send-mail tries again.
-    const isThrottled = last?.outcome === "retrying" && /Throttl|TooMany/.test(last.detail ?? "");
-    return isThrottled ? undefined : last;
+    return last?.outcome === "retrying" && asksForPause(last.detail) ? undefined : last;
   });
   if (!outcome)
     throw new StepFailed(
@@ -110,6 +114,13 @@ export async function checkDeliverable(run: Run, address: string): Promise<void>
     (await run.context.store.mail.status(address)).suppression ?? (await sesSuppression(run, address));
   if (isSuppressed)
     throw new StepFailed(`Mail to ${address} is suppressed.`, `sesame users unsuppress ${address}`);
+  const { config, store, now } = run.context;
+  const wait = await store.limits.peek(addressLimit(config, address), now());
+  if (wait > 0)
+    throw new StepFailed(
+      `${address} may not ask for a link now.`,
+      `Wait ${Math.ceil(wait / 1000)} s, or give another address.`,
+    );
   if (!usesSes(run) || (await sesChecks(run).sandbox()).status === "ok") return;
   const identities = await identitiesFor(new SESv2Client(run.clientSettings), address);
   if (identities.some((identity) => identity.VerifiedForSendingStatus)) return;

@@ -22,7 +22,8 @@ export async function selftest(invocation: Invocation<SelftestOptions>): Promise
   if (options.route !== undefined && !/^(\/|https?:\/\/)/.test(options.route))
     throw new Error("--route takes a path such as /orders, or a whole URL.");
   const interruption = new AbortController();
-  for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => interruption.abort());
+  // Not `once`: npx passes Ctrl-C on a second time, which would end the clean-up.
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => interruption.abort());
   const run: Run = { ...invocation, leftovers: new Leftovers(invocation), interrupted: interruption.signal };
   const reports: Report[] = [];
 
@@ -45,7 +46,8 @@ export async function selftest(invocation: Invocation<SelftestOptions>): Promise
   };
   const step: Step = (name, action) =>
     timed(name, () => {
-      run.interrupted.throwIfAborted();
+      // That step takes the request off the queue again if it is interrupted.
+      if (name !== "queue") run.interrupted.throwIfAborted();
       return action();
     });
 
