@@ -7,6 +7,10 @@ export const REFUSALS = {
   link_invalid: { status: 403, message: "The link is invalid or was revoked." },
   link_expired: { status: 403, message: "The link has expired." },
   link_used: { status: 403, message: "The link has been used as often as it allows." },
+  link_preview: {
+    status: 403,
+    message: "The link opens only a limited number of times, and so has no preview.",
+  },
 } as const;
 
 export type RefusalReason = keyof typeof REFUSALS;

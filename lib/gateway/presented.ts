@@ -4,6 +4,7 @@ import type { CoreConfig } from "../contract/config";
 import { bearerOf, Cookies } from "./cookies";
 import type { GatewayRequest } from "./gateway-request";
 import { tidyToken } from "./link-token";
+import { isPreview } from "./previews";
 
 const SAFE_METHODS = new Set(["GET", "HEAD", "OPTIONS"]);
 
@@ -32,6 +33,7 @@ export function presentedBy(request: GatewayRequest, config: CoreConfig): Presen
   return {
     method,
     isPreflight: isPreflight(request),
+    isPreview: isPreview(request),
     link: link !== undefined && second === undefined ? tidyToken(link) : undefined,
     cookies: cookieCounts ? cookies : undefined,
     isFromForeignPage: !cookieCounts && cookies.length > 0,

@@ -93,6 +93,9 @@ function headersFor({ method, url, header }: Incoming): Record<string, string> {
     "origin",
     "sec-fetch-site",
     "sec-websocket-key",
+    "sec-purpose",
+    "purpose",
+    "user-agent",
     "access-control-request-method",
   ].map((name) => [name, header(name)]);
   const all = [

@@ -208,4 +208,7 @@ export const de: Strings = {
   loginTooOld: "Diese Seite verlangt eine neuere Anmeldung.",
   cookiesHint:
     "Falls Sie ihn in diesem Browser angefordert haben, blockiert er Cookies. Erlauben Sie sie für diese Website.",
+  sharePreviewTitle: "Ein privater Link",
+  sharePreview:
+    "Für diesen Link gibt es keine Vorschau. Öffnen Sie ihn aus der Nachricht, in der Sie ihn erhalten haben.",
 };

@@ -191,6 +191,8 @@ export const en = {
   useOtherAccount: "Use another account",
   loginTooOld: "That page needs a more recent login.",
   cookiesHint: "If you did ask in this browser, it is blocking cookies. Allow them for this site.",
+  sharePreviewTitle: "A private link",
+  sharePreview: "This link has no preview. Open it from the message in which you got it.",
 };
 
 export type StringKey = keyof typeof en;

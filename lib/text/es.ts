@@ -194,4 +194,6 @@ export const es: Strings = {
   useOtherAccount: "Usar otra cuenta",
   loginTooOld: "Esa página exige un inicio de sesión más reciente.",
   cookiesHint: "Si lo pediste en este navegador, está bloqueando las cookies. Permítelas en este sitio.",
+  sharePreviewTitle: "Un enlace privado",
+  sharePreview: "Este enlace no tiene vista previa. Ábrelo desde el mensaje en el que lo recibiste.",
 };

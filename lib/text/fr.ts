@@ -207,4 +207,6 @@ export const fr: Strings = {
   loginTooOld: "Cette page exige une connexion plus récente.",
   cookiesHint:
     "Si vous l’avez demandé dans ce navigateur, celui-ci bloque les cookies. Autorisez-les pour ce site.",
+  sharePreviewTitle: "Un lien privé",
+  sharePreview: "Ce lien n’a pas d’aperçu. Ouvrez-le depuis le message dans lequel vous l’avez reçu.",
 };

@@ -199,4 +199,6 @@ export const ja: Strings = {
   loginTooOld: "そのページには、より新しいログインが必要です。",
   cookiesHint:
     "このブラウザーで請求した場合は、Cookie がブロックされています。このサイトの Cookie を許可してください。",
+  sharePreviewTitle: "非公開のリンク",
+  sharePreview: "このリンクにはプレビューがありません。受け取ったメッセージから開いてください。",
 };

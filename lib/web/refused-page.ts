@@ -31,6 +31,7 @@ export const REFUSAL_WORDING: Readonly<Record<RefusalReason, RefusalWording>> = 
   link_invalid: { ...ENDED_LINK, text: "shareInvalid" },
   link_expired: { ...ENDED_LINK, text: "shareExpired" },
   link_used: { ...ENDED_LINK, text: "shareUsed" },
+  link_preview: { title: "sharePreviewTitle", text: "sharePreview", action: "goToProduct" },
 };
 
 /** The page to which a guard sends a browser that a login would not help. */

@@ -1,6 +1,7 @@
 import { Duration } from "aws-cdk-lib";
 import { LambdaIntegration, RestApi } from "aws-cdk-lib/aws-apigateway";
 import { SesameAuthorizer } from "cdk-sesame";
+import { createServerAuth } from "cdk-sesame/server";
 import { awsError } from "../../lib/local/aws-endpoint";
 import { backend, integrationOf, useSesame } from "../support/user-app";
 
@@ -138,3 +139,38 @@ test.each(["mine", "as-before"])(
     }
   },
 );
+
+describe("a link with one use", () => {
+  const open = async (headers) => {
+    const { url } = await stack.share(await stack.logIn(), "doc", "/doc", { maxUses: 1 });
+    const [first, second] = [await stack.client().get(url, headers), await stack.client().get(url)];
+    return [first, second].map(({ json }) => json.error ?? "content");
+  };
+
+  test.each([
+    { "user-agent": "Slackbot-LinkExpanding 1.0 (+https://api.slack.com/robots)" },
+    { "user-agent": "WhatsApp/2.23.20.0 A" },
+    { "user-agent": "Mozilla/5.0 (Windows NT 6.1; WOW64) SkypeUriPreview Preview/0.5" },
+    { "sec-purpose": "prefetch;prerender" },
+  ])("is neither shown to nor spent by %j", async (headers) => {
+    expect(await open(headers)).toEqual(["link_preview", "content"]);
+  });
+
+  test.each([
+    "curl/8.4.0",
+    "Mozilla/5.0 (iPhone) Mobile/15E148 [LinkedInApp]",
+    "Mozilla/5.0 (Linux; Android 14) WhatsApp/2",
+  ])("is spent by %s", async (agent) => {
+    expect(await open({ "user-agent": agent })).toEqual(["content", "link_used"]);
+  });
+
+  test("is spared on a server too, while a link with no limit keeps its preview", async () => {
+    const owner = await stack.logIn();
+    const headers = { "user-agent": "Twitterbot/1.0" };
+    const check = async (options) => {
+      const { url } = await stack.share(owner, "doc", "/doc", options);
+      return createServerAuth({ url: stack.url }).check(new Request(url, { headers }), { scope: "doc" });
+    };
+    expect([(await check({ maxUses: 1 })).reason, (await check()).ok]).toEqual(["link_preview", true]);
+  });
+});

@@ -17,6 +17,8 @@ export interface Presented {
   readonly method: string;
   /** A browser is asking whether it may make the real request, with the same URL and so the same token. */
   readonly isPreflight?: boolean;
+  /** A chat program or a browser is fetching the link before anyone has opened it. */
+  readonly isPreview?: boolean;
   readonly link?: string;
   /** The session cookies. Left out when a foreign page made the browser send them. */
   readonly cookies?: readonly string[];
@@ -27,7 +29,7 @@ export interface Presented {
 
 export type Rule = Omit<RouteRule, "scope" | "required"> & Pick<Demand, "recordLogin">;
 
-export type GuardRefusal = CredentialRefusal | "no_valid_credential" | "missing_group";
+export type GuardRefusal = CredentialRefusal | "no_valid_credential" | "missing_group" | "link_preview";
 export type Decision = Result<Admission, GuardRefusal>;
 
 /** The scope that a request must have: empty on a route with none, and undefined if the path's values cannot fill it. */
@@ -74,11 +76,18 @@ function merge(credentials: readonly Credential[]): Lookup {
   return Object.assign({}, ...needs, { userIds: needs.flatMap((need) => need.userIds ?? []) });
 }
 
-async function admit(credential: Credential, found: Found, rule: Rule, method: string): Promise<Decision> {
+async function admit(
+  credential: Credential,
+  found: Found,
+  rule: Rule,
+  { method, isPreview }: Presented,
+): Promise<Decision> {
   const admission = credential.judge(found);
   if (!admission.ok) return admission;
   if (rule.groups?.some((group) => !admission.identity.groups.includes(group)))
     return refused("missing_group");
+  // Anyone can claim to be a preview, so one that spends nothing must also see nothing.
+  if (admission.spend && isPreview) return refused("link_preview");
   const mustSpend = admission.spend !== undefined && method !== "HEAD";
   if (mustSpend && !(await admission.spend?.())) return refused("used_up");
   await admission.keepAlive?.();
@@ -104,7 +113,7 @@ export async function decide(
 
   const found = await context.store.lookup(merge(credentials));
   for (const credential of credentials) {
-    const outcome = await admit(credential, found, rule, presented.method);
+    const outcome = await admit(credential, found, rule, presented);
     if (outcome.ok) return outcome;
     // Prefer any other reason, such as an expired link, over `logged_out`.
     if (outcome.reason !== "logged_out" || decision.reason === "no_valid_credential") decision = outcome;

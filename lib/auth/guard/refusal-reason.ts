@@ -8,7 +8,7 @@ export function publicReason(
   isScoped: boolean,
   presented: Presented,
 ): RefusalReason {
-  if (reason === "missing_group" || reason === "login_too_old") return reason;
+  if (reason === "missing_group" || reason === "login_too_old" || reason === "link_preview") return reason;
   const takesSessions = rule.credentials.some((source) => source !== "link");
   const isAboutLink =
     !takesSessions || (isScoped && rule.credentials.includes("link") && presented.link !== undefined);
