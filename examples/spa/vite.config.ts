@@ -1,5 +1,5 @@
 import { defineConfig } from "vite";
-import { PAGE_PORT, SESAME_URL } from "./addresses";
+import { PAGE_PORT, SESAME_URL } from "./addresses.ts";
 
 export default defineConfig({
   server: { host: "127.0.0.1", port: PAGE_PORT, strictPort: true, watch: { ignored: ["**/.sesame/**"] } },
