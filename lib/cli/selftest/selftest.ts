@@ -46,7 +46,7 @@ export async function selftest(invocation: Invocation<SelftestOptions>): Promise
   };
   const step: Step = (name, action) =>
     timed(name, () => {
-      // That step takes the request off the queue again if it is interrupted.
+      // The queue step runs even after Ctrl-C, because it is what takes the request off the queue again.
       if (name !== "queue") run.interrupted.throwIfAborted();
       return action();
     });
