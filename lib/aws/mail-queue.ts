@@ -1,6 +1,6 @@
 import type { SQSRecord } from "aws-lambda";
+import { messageBodyOf } from "../auth/core/mail-jobs";
 import type { MailQueue } from "../auth/core/ports";
-import { STORAGE_FORMAT } from "../contract/table";
 import { type JsonService, leanClient } from "./lean-client";
 
 const SQS: JsonService = {
@@ -19,7 +19,7 @@ export function sqsMailQueue(QueueUrl: string, urlSuffix: string): SqsMailQueue 
   const sqs = leanClient(SQS, urlSuffix);
   return {
     async send(job) {
-      await sqs("SendMessage", { QueueUrl, MessageBody: JSON.stringify({ v: STORAGE_FORMAT, ...job }) });
+      await sqs("SendMessage", { QueueUrl, MessageBody: messageBodyOf(job) });
     },
     async retrySoon({ receiptHandle, attributes }) {
       // 2, 4, 8, 16 and 32 seconds, then every minute: ten deliveries span five minutes.

@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { errorName } from "../auth/core/errors";
-import type { Context, Log } from "../auth/core/ports";
+import type { Log, MailingContext } from "../auth/core/ports";
 import { type ClientSettings, THROTTLED } from "../aws/client-options";
 import { createContext } from "../aws/context";
+import { sdkMailQueue } from "../aws/sdk-queue";
 import { sdkServices } from "../aws/sdk-services";
 import { OPERATOR_OUTPUT, type OperatorConfig } from "../contract/config";
 import { REGION } from "../local/deployment";
@@ -19,7 +20,7 @@ export interface Target {
 
 /** A running login system, as a command reaches it. */
 export interface Operator {
-  readonly context: Context<OperatorConfig>;
+  readonly context: MailingContext<OperatorConfig>;
   /** For any further SDK client. */
   readonly clientSettings: ClientSettings;
   readonly isLocal: boolean;
@@ -114,7 +115,7 @@ export async function connect(target: Target): Promise<Operator> {
   const dynamo = patient(services.dynamo);
   const context = createContext(config, { ...services, dynamo, log: TERMINAL_LOG });
   return {
-    context,
+    context: { ...context, queue: sdkMailQueue(config.queueUrl, clientSettings) },
     table: new Table(config.tableName, dynamo),
     clientSettings,
     hasSesAccount,

@@ -2,6 +2,7 @@ import type { ITable } from "aws-cdk-lib/aws-dynamodb";
 import { Grant, type IGrantable } from "aws-cdk-lib/aws-iam";
 import type { IFunction } from "aws-cdk-lib/aws-lambda";
 import type { ISecret } from "aws-cdk-lib/aws-secretsmanager";
+import type { IQueue } from "aws-cdk-lib/aws-sqs";
 import { EVENT_SOURCE } from "../contract/events";
 import { type ItemFamily, PREFIX } from "../contract/table";
 
@@ -23,6 +24,8 @@ export const ACCESS = {
     PutItem: ["mail"],
     UpdateItem: ["request"],
   },
+  // On top of "send-mail": it checks that a share link still works before it mails it.
+  mailShareLinks: { GetItem: ["links"], BatchGetItem: ["user", "scope"] },
   "mail-feedback": { PutItem: ["mail"] },
   "verify-link": {
     GetItem: ["request", "claim", "user", "limit"],
@@ -36,20 +39,27 @@ export const ACCESS = {
     UpdateItem: ["request", "user", "limit"],
   },
   account: { GetItem: ["user"], UpdateItem: ["user"] },
+  // For the mails that the account function has sent: a recipient's code, and the link for a change of address.
+  accountMail: {
+    GetItem: ["request", "limit", "block"],
+    PutItem: ["request", "limit"],
+    UpdateItem: ["request", "limit"],
+  },
   token: { GetItem: ["user"], UpdateItem: ["user"] },
   authenticate: {
     GetItem: ["user", "claim", "links"],
-    BatchGetItem: ["user", "links", "scope"],
+    BatchGetItem: ["user", "links", "scope", "pass"],
+    PutItem: ["pass"],
     UpdateItem: ["user", "links"],
   },
   loginLinks: { GetItem: ["user", "claim", "scope"], PutItem: ["request"] },
   createUsers: { PutItem: ["user", "claim"], UpdateItem: ["user"] },
   shareLinks: {
-    GetItem: ["user", "claim", "links", "scope"],
+    GetItem: ["user", "claim", "links", "scope", "limit"],
     BatchGetItem: ["user", "scope"],
     Query: ["links"],
-    PutItem: ["links"],
-    UpdateItem: ["scope", "links"],
+    PutItem: ["links", "limit"],
+    UpdateItem: ["scope", "links", "limit"],
   },
   manageUsers: {
     GetItem: ["user", "claim"],
@@ -93,4 +103,9 @@ export function grantEvents(grantee: IGrantable, busArn: string): void {
 export function grantHook(grantee: IGrantable, hook: IFunction | undefined): void {
   if (hook)
     Grant.addToPrincipal({ grantee, actions: ["lambda:InvokeFunction"], resourceArns: [hook.functionArn] });
+}
+
+export function grantEnqueue(grantee: IGrantable, queue: IQueue): void {
+  queue.grant(grantee, "sqs:SendMessage");
+  queue.encryptionMasterKey?.grant(grantee, "kms:GenerateDataKey", "kms:Decrypt");
 }

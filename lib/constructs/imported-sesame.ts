@@ -1,5 +1,6 @@
 import { type ITable, Table } from "aws-cdk-lib/aws-dynamodb";
 import { type ISecret, Secret } from "aws-cdk-lib/aws-secretsmanager";
+import { type IQueue, Queue } from "aws-cdk-lib/aws-sqs";
 import type { Construct } from "constructs";
 import type { CoreConfig } from "../contract/config";
 import { SesameBase } from "./sesame-base";
@@ -17,6 +18,8 @@ export class ImportedSesame extends SesameBase {
   readonly config: CoreConfig;
   /** @internal */
   readonly shared: SharedProps;
+  /** @internal */
+  protected readonly mailQueue?: IQueue;
 
   constructor(scope: Construct, id: string, attributes: SesameAttributes) {
     super(scope, id);
@@ -25,10 +28,12 @@ export class ImportedSesame extends SesameBase {
       throw settingError(missing, "is required. Take it from the outputs of the stack that has the login.");
     warnOfUnknownProps(this, attributes, ATTRIBUTE_PROPS);
     this.shared = attributes;
-    const { tableArn, keysArn, encryptionKey } = attributes;
+    const { tableArn, keysArn, queueArn, encryptionKey } = attributes;
     checkEncryptionKey(encryptionKey);
     this.table = Table.fromTableAttributes(this, "Table", { tableArn, encryptionKey });
     this.keys = Secret.fromSecretAttributes(this, "Keys", { secretCompleteArn: keysArn, encryptionKey });
+    if (queueArn)
+      this.mailQueue = Queue.fromQueueAttributes(this, "Queue", { queueArn, keyArn: encryptionKey?.keyArn });
     this.config = coreConfig(
       attributes,
       this.table,

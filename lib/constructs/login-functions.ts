@@ -6,7 +6,7 @@ import type { LoginConfig, SendMailConfig, TokenConfig } from "../contract/confi
 import { LISTS_FILE, listsOf } from "../contract/long-lists";
 import { PROVIDER_RULES_FILE, type ProviderFunctionConfig, STAFF_RULES_FILE } from "../contract/providers";
 import { ROUTES, type RouteSet } from "../contract/routes";
-import { ACCESS, grantEvents, grantHook, grantSecret, grantTable } from "./access";
+import { ACCESS, grantEnqueue, grantEvents, grantHook, grantSecret, grantTable } from "./access";
 import { type BundledFunctionProps, bundledFunction } from "./bundled-function";
 import { shortenedToFit } from "./environment";
 import type { Hosting } from "./hosting";
@@ -67,7 +67,10 @@ export class LoginFunctions {
     });
     hosting.addRoutes(account, ROUTES.check);
     sesame.grantAccess(account, ACCESS.authenticate);
-    mail.grantEnqueue(requestLink);
+    hosting.addRoutes(account, ROUTES.open);
+    grantTable(account, sesame.table, ACCESS.accountMail);
+    grantEnqueue(account, mail.queue);
+    grantEnqueue(requestLink, mail.queue);
     grantHook(verifyLink, props.hooks?.directory);
     hosting.addRoutes(verifyLink, ROUTES["login-pages"], PAGES);
     if (config.signUp === "form") {
@@ -78,11 +81,9 @@ export class LoginFunctions {
       hosting.addRoutes(account, ROUTES["change-email"]);
       hosting.addRoutes(verifyLink, ROUTES.undo);
       warnIfNoticeLacksLink(sesame, this.branding);
-      grantTable(account, sesame.table, ACCESS["request-link"]);
-      mail.grantEnqueue(account);
     }
     // It tells the owner of a new address or a new identity.
-    if (config.emailChange || providers.length > 0) mail.grantEnqueue(verifyLink);
+    if (config.emailChange || providers.length > 0) grantEnqueue(verifyLink, mail.queue);
 
     const oldLogins = djangoLoginPaths(props.django, config.basePath).flatMap((path) => [
       `GET ${path}`,
@@ -97,6 +98,7 @@ export class LoginFunctions {
     const { sesame, props, hosting, mail } = this.parts;
     const sendMail = this.add("SendMail", "send-mail", { config, timeout: SEND_TIMEOUT });
     mail.connect(sendMail);
+    grantTable(sendMail, sesame.table, ACCESS.mailShareLinks);
     grantEvents(sendMail, config.eventBusArn);
     for (const hook of [props.hooks?.directory, props.hooks?.sender]) grantHook(sendMail, hook);
     const { configurationSet } = config;
@@ -125,7 +127,7 @@ export class LoginFunctions {
       files: { [PROVIDER_RULES_FILE]: byId(providers, ({ rules }) => rules) },
     });
     for (const { secret } of providers) grantSecret(fn, secret);
-    mail.grantEnqueue(fn);
+    grantEnqueue(fn, mail.queue);
     grantHook(fn, props.hooks?.directory);
   }
 

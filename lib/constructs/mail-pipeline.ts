@@ -48,11 +48,6 @@ export class MailPipeline extends Construct {
       this.createIdentity(oneOf("createSenderIdentity", identity, ["address", "domain"]));
   }
 
-  grantEnqueue(fn: LambdaFunction): void {
-    this.queue.grant(fn, "sqs:SendMessage");
-    this.queue.encryptionMasterKey?.grant(fn, "kms:GenerateDataKey", "kms:Decrypt");
-  }
-
   connect(sendMail: LambdaFunction): void {
     // A cap on the poller, unlike reserved concurrency, also deploys in a new account.
     const source = { batchSize: 5, maxConcurrency: 2, reportBatchItemFailures: true };

@@ -2,10 +2,11 @@ import type { IHttpApi } from "aws-cdk-lib/aws-apigatewayv2";
 import type { ITable } from "aws-cdk-lib/aws-dynamodb";
 import type { IGrantable } from "aws-cdk-lib/aws-iam";
 import type { ISecret } from "aws-cdk-lib/aws-secretsmanager";
+import type { IQueue } from "aws-cdk-lib/aws-sqs";
 import { Construct, type IConstruct } from "constructs";
 import { CONFIG_VARIABLE, type CoreConfig } from "../contract/config";
 import { PATHS } from "../contract/routes";
-import { ACCESS, grantEvents, grantSecret, grantTable, type TableAccess } from "./access";
+import { ACCESS, grantEnqueue, grantEvents, grantSecret, grantTable, type TableAccess } from "./access";
 import { configVariable } from "./environment";
 import type { SharedProps } from "./settings/props";
 import { redirectTrailingSlashes } from "./trailing-slashes";
@@ -23,7 +24,7 @@ export interface ISesame extends IConstruct {
   readonly table: ITable;
   readonly keys: ISecret;
 
-  /** Lets the function make, list and revoke share links, and make tokens. */
+  /** Lets the function make, mail, list and revoke share links, and make tokens. */
   grantShareLinks(fn: ConfigurableFunction): void;
   /** Lets the function make login links and tokens. With `createUsers`, it may create the user too. */
   grantLoginLinks(fn: ConfigurableFunction, options?: { readonly createUsers?: boolean }): void;
@@ -55,6 +56,8 @@ export abstract class SesameBase extends Construct implements ISesame {
   abstract readonly config: CoreConfig;
   /** @internal */
   abstract readonly shared: SharedProps;
+  /** @internal */
+  protected abstract readonly mailQueue?: IQueue;
 
   get url(): string {
     return this.config.url;
@@ -66,6 +69,7 @@ export abstract class SesameBase extends Construct implements ISesame {
 
   grantShareLinks(fn: ConfigurableFunction): void {
     this.grantAccess(this.configured(fn), ACCESS.shareLinks);
+    if (this.mailQueue) grantEnqueue(fn, this.mailQueue);
     grantEvents(fn, this.config.eventBusArn);
   }
 
@@ -109,7 +113,10 @@ export abstract class SesameBase extends Construct implements ISesame {
           "Pass the function itself, not its role, an alias or an imported one. Outside Lambda, use cdk-sesame/server.",
       );
     }
-    fn.addEnvironment(CONFIG_VARIABLE, configVariable(fn, this.config));
+    fn.addEnvironment(
+      CONFIG_VARIABLE,
+      configVariable(fn, { ...this.config, queueUrl: this.mailQueue?.queueUrl }),
+    );
     return fn;
   }
 }

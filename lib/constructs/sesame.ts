@@ -3,6 +3,7 @@ import type { HttpApi, IHttpApi, IHttpRouteAuthorizer } from "aws-cdk-lib/aws-ap
 import { type Alarm, Metric, type MetricOptions } from "aws-cdk-lib/aws-cloudwatch";
 import type { ITable } from "aws-cdk-lib/aws-dynamodb";
 import type { ISecret } from "aws-cdk-lib/aws-secretsmanager";
+import type { IQueue } from "aws-cdk-lib/aws-sqs";
 import type { Construct } from "constructs";
 import {
   CLOUDFRONT_SECRET_HEADER,
@@ -49,6 +50,8 @@ export class Sesame extends SesameBase {
   readonly shared: SharedProps;
   /** For dead letters, queue age, 5xx, bounces, failed logins and rejected mail. Empty with `monitoring.alarms: false`. */
   readonly alarms: readonly Alarm[];
+  /** @internal */
+  protected readonly mailQueue: IQueue;
   private readonly hosting: Hosting;
   private readonly cloudFrontSecret?: ISecret;
   private readonly issuer?: JwtIssuer;
@@ -72,6 +75,7 @@ export class Sesame extends SesameBase {
       this.cloudFrontSecret = createCloudFrontSecret(this);
     }
     const mail = new MailPipeline(this, "Mail", sender, props);
+    this.mailQueue = mail.queue;
     const providers = checkProviders(props.providers);
     const config: LoginConfig = {
       ...loginConfig(props, this.config, sender),
@@ -106,6 +110,7 @@ export class Sesame extends SesameBase {
       PublicUrl: this.hosting.publicUrl,
       TableArn: this.table.tableArn,
       KeysArn: this.keys.secretArn,
+      QueueArn: mail.queue.queueArn,
       [OPERATOR_OUTPUT]: Stack.of(this.hosting.scope).toJsonString(shortenedToFit(operatorConfig)),
     };
     for (const [name, value] of Object.entries(outputs)) new CfnOutput(this.hosting.scope, name, { value });

@@ -5,6 +5,7 @@ export const LANGUAGES = ["en", "de", "fr", "es", "ja"] as const;
 
 const FORM = ["problem", "reason", "notice", "email", "next", "nextQuery", "hiddenFields"];
 const LANDING = ["problem", "reason", "email", "current", "token", "next", "hiddenFields"];
+const RECIPIENT = ["recipient", "notice", "action", "hiddenFields"];
 const MAIL = [
   "title",
   "intro",
@@ -19,6 +20,18 @@ const MAIL = [
   "onAccent",
 ];
 const LINK_MAIL = [...MAIL, "link", "code", "provider", "button", "lifetime", "expiresAt"];
+const CODE_MAIL = [...MAIL, "code", "lifetime", "expiresAt"];
+const FROM_PERSON = [
+  ...MAIL,
+  "link",
+  "button",
+  "lifetime",
+  "expiresAt",
+  "sender",
+  "label",
+  "message",
+  "messageLines",
+];
 const NOTICE = [...MAIL, "newEmail", "link", "code", "linkIntro", "button", "lifetime", "expiresAt"];
 
 /** What every template gets. */
@@ -63,12 +76,19 @@ export const TEMPLATES = {
   changeEmail: { values: [...FORM, "current", "user"], needs: [] },
   undo: { values: ["problem", "reason", "hiddenFields"], needs: ["hiddenFields"] },
   proveEmail: { values: [...FORM, "provider", "action"], needs: ["hiddenFields"] },
+  openLink: { values: ["label", "action", "hiddenFields"], needs: ["hiddenFields"] },
+  recipient: { values: RECIPIENT, needs: ["hiddenFields"] },
+  recipientCode: { values: [...RECIPIENT, "problem", "reason"], needs: ["hiddenFields"] },
   logout: { values: [], needs: [] },
   loggedOut: { values: [], needs: [] },
   mailText: { values: LINK_MAIL, needs: ["link", "code"] },
   mailHtml: { values: LINK_MAIL, needs: ["link", "code"] },
   noticeText: { values: NOTICE, needs: [] },
   noticeHtml: { values: NOTICE, needs: [] },
+  codeText: { values: CODE_MAIL, needs: ["code"] },
+  codeHtml: { values: CODE_MAIL, needs: ["code"] },
+  shareText: { values: FROM_PERSON, needs: ["link"] },
+  shareHtml: { values: FROM_PERSON, needs: ["link"] },
   wayInText: { values: [...MAIL, "provider"], needs: [] },
   wayInHtml: { values: [...MAIL, "provider"], needs: [] },
 } satisfies Record<string, { values: string[]; needs: string[] }>;

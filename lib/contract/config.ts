@@ -67,6 +67,9 @@ export interface CoreConfig {
   readonly eventBusArn: string;
   /** A stack that is imported into another app does not know it. */
   readonly productName?: string;
+  /** A stack that is imported into another app knows it only if it is given `queueArn`. */
+  readonly queueUrl?: string;
+  readonly shareMailsPerOwnerPerDay?: number;
 }
 
 export interface AuthorizerConfig extends CoreConfig {

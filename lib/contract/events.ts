@@ -7,6 +7,7 @@ export const METRIC_DIMENSION = "Login";
 export const EVENT_METRICS = {
   "link.requested": "LinksRequested",
   "link.revoked": "LinksRevoked",
+  "link.opened": "LinksOpened",
   "mail.sent": "MailsSent",
   "mail.failed": "MailsFailed",
   "user.created": "UsersCreated",
@@ -26,7 +27,15 @@ export type MetricName =
   | "ServerErrors";
 
 export type MailPurpose =
-  "login" | "sign_up" | "attach" | "change_email" | "email_changed" | "identity_added" | "identity_replaced";
+  | "login"
+  | "sign_up"
+  | "attach"
+  | "change_email"
+  | "email_changed"
+  | "identity_added"
+  | "identity_replaced"
+  | "recipient_code"
+  | "share";
 /** How events and the directory name a way in. A stateless token counts as a `link` there. */
 export type LoginMethod = "link" | "code" | "provider";
 /** The way in that made a session. `token` is a stateless token. */
@@ -57,6 +66,14 @@ export type Happening =
       readonly ownerId?: string;
       readonly linkId?: string;
       readonly scope?: string;
+    }
+  /** A browser has been given a link's pass. */
+  | {
+      readonly type: "link.opened";
+      readonly ownerId: string;
+      readonly linkId: string;
+      readonly scope: string;
+      readonly recipient?: string;
     }
   | {
       readonly type: "mail.sent";

@@ -7,6 +7,7 @@ export const REFUSALS = {
   link_invalid: { status: 403, message: "The link is invalid or was revoked." },
   link_expired: { status: 403, message: "The link has expired." },
   link_used: { status: 403, message: "The link has been used as often as it allows." },
+  pass_ended: { status: 403, message: "This page has to be opened from its link again." },
   link_preview: {
     status: 403,
     message: "The link opens only a limited number of times, and so has no preview.",

@@ -6,6 +6,7 @@ export const PREFIX = {
   limit: "LIMIT#",
   links: "LINKS#",
   scope: "SCOPE#",
+  pass: "PASS#",
   mail: "MAIL#",
   block: "BLOCK#",
 } as const;

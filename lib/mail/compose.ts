@@ -23,7 +23,7 @@ interface MailKind extends Record<"subject" | "intro" | "footer", StringKey> {
   /** For a mail whose `intro` has to make sense without the link. */
   readonly linkIntro?: StringKey;
   /** The start of the names of the two templates that replace this mail. */
-  readonly templates: "mail" | "notice" | "wayIn";
+  readonly templates: "mail" | "notice" | "wayIn" | "code" | "share";
 }
 
 const WITH_LINK = { button: "confirmButton", footer: "mailIgnore", templates: "mail" } as const;
@@ -47,6 +47,19 @@ const KINDS: Record<MailPurpose, MailKind> = {
     footer: "mailChangedWarning",
     templates: "notice",
   },
+  recipient_code: {
+    subject: "mailRecipientSubject",
+    intro: "mailRecipientIntro",
+    footer: "mailRecipientIgnore",
+    templates: "code",
+  },
+  share: {
+    subject: "mailShareSubject",
+    intro: "mailShareIntro",
+    button: "openButton",
+    footer: "mailShareFooter",
+    templates: "share",
+  },
   identity_added: { ...WAY_IN, intro: "mailIdentityAdded" },
   identity_replaced: { ...WAY_IN, intro: "mailIdentityReplaced" },
 };
@@ -58,6 +71,7 @@ function sentenceValues(config: LoginConfig, letter: Letter, language: string): 
     product: config.productName,
     email: to,
     newEmail,
+    sender: letter.sender ?? config.productName,
     ip,
     provider: provider && (config.providers[provider] ?? provider),
     reference: referenceOf(letter.id),
@@ -78,7 +92,7 @@ function withTime({ resendInterval }: LoginConfig, title: string, requestedAt: n
 }
 
 export function compose(config: LoginConfig, branding: Branding, letter: Letter): Content {
-  const { purpose, user, link, code } = letter;
+  const { purpose, user, link, code, label, message } = letter;
   const { language, strings } = new Languages(branding).choose(letter.language);
   const { accent, onAccent } = paletteOf(branding.colors).light;
   const values = withStrings(strings, sentenceValues(config, letter, language));
@@ -99,6 +113,9 @@ export function compose(config: LoginConfig, branding: Branding, letter: Letter)
     user: user && profileOf(user),
     link,
     code,
+    label,
+    message,
+    messageLines: message?.split("\n"),
   };
   const { templates = {} } = branding;
   const subject = strings[kind.subject].includes("{reference}")

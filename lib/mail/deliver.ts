@@ -1,7 +1,8 @@
 import { errorName } from "../auth/core/errors";
-import type { LoginContext, MailJob } from "../auth/core/ports";
+import type { MailJob } from "../auth/core/mail-jobs";
+import { jobIdOf } from "../auth/core/mail-jobs";
+import type { LoginContext } from "../auth/core/ports";
 import type { MailOutcome, User } from "../auth/core/records";
-import { jobIdOf } from "../auth/login/notices";
 import type { Branding } from "../contract/branding";
 import type { MailFailure, MailPurpose } from "../contract/events";
 import { asksForPause, isSelftestAddress } from "../contract/selftest";
@@ -23,10 +24,9 @@ export interface Mailer {
 }
 
 function jobOf(body: string): MailJob {
-  const job = JSON.parse(body) as { requestId?: unknown; wayIn?: { id?: unknown } } | null;
-  if (typeof (job?.wayIn?.id ?? job?.requestId) !== "string")
-    throw new Error("The message names no request.");
-  return job as MailJob;
+  const job = JSON.parse(body) ?? {};
+  if (typeof jobIdOf(job) !== "string") throw new Error("The message names no request.");
+  return job;
 }
 
 const addressIn = (job: MailJob): string | undefined => ("email" in job ? job.email : undefined);

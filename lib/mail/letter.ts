@@ -1,9 +1,14 @@
-import type { LoginContext, MailJob, WayInNotice } from "../auth/core/ports";
+import type { MailJob, ShareMail, WayInNotice } from "../auth/core/mail-jobs";
+import type { LoginContext } from "../auth/core/ports";
 import type { User } from "../auth/core/records";
-import type { MailedRequest } from "../auth/core/requests";
+import type { MailedRequest, RecipientRequest } from "../auth/core/requests";
 import { asMailedRequest, providerOf } from "../auth/core/requests";
 import type { Result } from "../auth/core/result";
+import { refused } from "../auth/core/result";
+import { askingPageUrl, withToken } from "../auth/links/link-urls";
+import { readLiveLink, tokenOf } from "../auth/links/share-links";
 import { prepareMail } from "../auth/login/mail/prepare-mail";
+import { recipientCodeOf } from "../auth/sharing/recipient-codes";
 import { createUndoLink } from "../auth/support/undo-link";
 import type { MailFailure, MailPurpose } from "../contract/events";
 
@@ -13,10 +18,10 @@ export interface Letter {
   readonly id: string;
   readonly purpose: MailPurpose;
   readonly to: string;
-  readonly language: string;
+  readonly language?: string;
   /** When and from where the person did what caused the mail. */
   readonly requestedAt: number;
-  readonly ip: string;
+  readonly ip?: string;
   readonly user?: User;
   readonly link?: string;
   readonly code?: string;
@@ -24,6 +29,10 @@ export interface Letter {
   readonly expiresAt?: number;
   readonly provider?: string;
   readonly newEmail?: string;
+  /** The address of the person who has had the mail sent, and their own words. */
+  readonly sender?: string;
+  readonly label?: string;
+  readonly message?: string;
 }
 
 /** A job whose recipient is known. Writing its letter may pin the request, so that waits until the mail can be sent. */
@@ -37,7 +46,10 @@ function wayInEnvelope({ email: to, createdAt: requestedAt, ...notice }: WayInNo
   return { ...letter, write: async () => ({ ok: true, letter }) };
 }
 
-function headOf({ id, language, ip, createdAt }: MailedRequest, to: string): Omit<Letter, "purpose"> {
+function headOf(
+  { id, language, ip, createdAt }: MailedRequest | RecipientRequest,
+  to: string,
+): Omit<Letter, "purpose"> {
   return { id, to, language, ip, requestedAt: createdAt };
 }
 
@@ -66,9 +78,52 @@ function oldAddressEnvelope(context: LoginContext, request: MailedRequest): Enve
   };
 }
 
+async function recipientCodeEnvelope(
+  context: LoginContext,
+  requestId: string,
+): Promise<Envelope | undefined> {
+  const { request } = await context.store.lookup({ requestId });
+  if (request?.kind !== "recipient") return undefined;
+  const head = headOf(request, request.email);
+  return {
+    ...head,
+    async write() {
+      const made = await recipientCodeOf(context, request);
+      if (!made.ok) return made;
+      return {
+        ok: true,
+        letter: { ...head, purpose: "recipient_code", code: made.code, expiresAt: request.expiresAt },
+      };
+    },
+  };
+}
+
+async function shareEnvelope(context: LoginContext, share: ShareMail): Promise<Envelope | undefined> {
+  const { config } = context;
+  const { ownerId, linkId: id, message, language } = share;
+  const { link } = await context.store.lookup({ link: { ownerId, id } });
+  if (!link?.recipient) return undefined;
+  const head = { id, to: link.recipient, requestedAt: link.createdAt };
+  return {
+    ...head,
+    async write() {
+      const live = await readLiveLink(context, ownerId, id);
+      if (!live.ok) return refused(live.reason === "expired" ? "too_old" : "superseded");
+      const url = withToken(config, askingPageUrl(config), tokenOf(await context.v3(), link));
+      const words = { sender: live.owner.email, label: link.label, message, language };
+      return {
+        ok: true,
+        letter: { ...head, ...words, purpose: "share", link: url, expiresAt: link.expiresAt },
+      };
+    },
+  };
+}
+
 /** There is none once the table has dropped the job's request. */
 export async function envelopeOf(context: LoginContext, job: MailJob): Promise<Envelope | undefined> {
   if ("wayIn" in job) return wayInEnvelope(job.wayIn);
+  if ("share" in job) return shareEnvelope(context, job.share);
+  if ("recipientCode" in job) return recipientCodeEnvelope(context, job.recipientCode.id);
   const request = asMailedRequest((await context.store.lookup({ requestId: job.requestId })).request);
   if (!request) return undefined;
   return job.notice ? oldAddressEnvelope(context, request) : linkEnvelope(context, request);

@@ -1,7 +1,18 @@
+/** What a user has written is quoted, so that it cannot pass for our own words. */
 export const MAIL_TEXT = `{{title}}
 
 {{intro}}
 
+{{#label}}
+> {{label}}
+
+{{/label}}
+{{#message}}
+{{#messageLines}}
+> {{.}}
+{{/messageLines}}
+
+{{/message}}
 {{#link}}
 {{#linkIntro}}
 {{linkIntro}}
@@ -9,9 +20,11 @@ export const MAIL_TEXT = `{{title}}
 {{/linkIntro}}
 {{link}}
 
-{{t.mailCodeIntro}} {{code}}
-
 {{/link}}
+{{#code}}
+{{#link}}{{t.mailCodeIntro}} {{/link}}{{code}}
+
+{{/code}}
 {{footer}}
 `;
 
@@ -44,14 +57,18 @@ export const MAIL_HTML = `<!doctype html>
 <tr><td class="card" align="left" style="padding:32px;background:#ffffff;border:1px solid #dfe2e8;border-radius:14px;${FONT};font-size:16px;line-height:24px">
 <h1 class="text" style="margin:0 0 8px;font-size:24px;line-height:30px;color:#16181d">{{title}}</h1>
 <p class="soft" style="margin:0 0 24px;color:#515866">{{intro}}</p>
+{{#label}}<p class="text" style="margin:0 0 24px;font-weight:bold;color:#16181d;overflow-wrap:anywhere">{{label}}</p>{{/label}}
+{{#message}}<p class="text" style="margin:0 0 24px;padding-left:16px;border-left:3px solid #7c8494;color:#16181d;overflow-wrap:anywhere">{{#messageLines}}{{.}}<br>{{/messageLines}}</p>{{/message}}
 {{#link}}
 {{#linkIntro}}<p class="soft" style="margin:0 0 24px;color:#515866">{{linkIntro}}</p>{{/linkIntro}}
 <table role="presentation" width="100%" cellpadding="0" cellspacing="0"><tr><td align="center" bgcolor="{{accent}}" style="padding:2px 16px;border-radius:8px">
 <a href="{{link}}" ses:no-track style="display:block;line-height:44px;color:{{onAccent}};font-weight:bold;text-decoration:none">{{button}}</a>
 </td></tr></table>
-<p class="soft" style="margin:24px 0 4px;color:#515866">{{t.mailCodeIntro}}</p>
-<p class="text" style="margin:0 0 24px;font-family:ui-monospace,Menlo,Consolas,monospace;font-size:28px;line-height:36px;letter-spacing:4px;color:#16181d">{{code}}</p>
-<p class="soft" style="margin:0;font-size:13px;line-height:20px;color:#515866">{{t.mailCopyLink}}<br><span style="word-break:break-all">{{link}}</span></p>
+{{#code}}<p class="soft" style="margin:24px 0 4px;color:#515866">{{t.mailCodeIntro}}</p>{{/code}}
+{{/link}}
+{{#code}}<p class="text" style="margin:0;font-family:ui-monospace,Menlo,Consolas,monospace;font-size:28px;line-height:36px;letter-spacing:4px;color:#16181d">{{code}}</p>{{/code}}
+{{#link}}
+<p class="soft" style="margin:24px 0 0;font-size:13px;line-height:20px;color:#515866">{{t.mailCopyLink}}<br><span style="word-break:break-all">{{link}}</span></p>
 {{/link}}
 </td></tr>
 <tr><td class="soft" align="center" style="padding:20px 16px 0;${FONT};font-size:13px;line-height:20px;color:#515866">{{footer}}</td></tr>

@@ -1,6 +1,8 @@
-import type { Context } from "../auth/core/ports";
+import type { Context, MailingContext, MailQueue } from "../auth/core/ports";
 import { configFromEnvironment, createContext } from "../aws/context";
+import { sdkMailQueue } from "../aws/sdk-queue";
 import { sdkServices } from "../aws/sdk-services";
+import type { CoreConfig } from "../contract/config";
 
 let context: Context | undefined;
 
@@ -8,4 +10,11 @@ let context: Context | undefined;
 export function runtimeContext(): Context {
   context ??= createContext(configFromEnvironment(), sdkServices());
   return context;
+}
+
+let queue: MailQueue | undefined;
+
+export function mailingContext(): MailingContext<CoreConfig> {
+  queue ??= sdkMailQueue(runtimeContext().config.queueUrl);
+  return { ...runtimeContext(), queue };
 }

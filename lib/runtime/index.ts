@@ -1,6 +1,7 @@
 export { SesameError, type SesameErrorCode } from "../auth/core/errors";
 export type { Identity, LinkIdentity, UserIdentity } from "../auth/guard/identity";
 export type { CreatedLink, CreateLinkOptions, LinkInfo } from "../auth/links/link-urls";
+export type { SendOptions } from "../auth/links/send-link";
 export type { ShareLinkQuery } from "../auth/links/share-links";
 export type { LoginLinkOptions } from "../auth/login/mail/backend-login";
 export type { RecoverOptions } from "../auth/support/recover";

@@ -6,7 +6,7 @@ import {
   linkInfo,
 } from "../auth/links/link-urls";
 import { listShareLinks, revokeScope, revokeShareLink, type ShareLinkQuery } from "../auth/links/share-links";
-import { runtimeContext } from "./context";
+import { mailingContext, runtimeContext } from "./context";
 
 /** Share links. The function needs `grantShareLinks`. */
 export const links = {
@@ -16,7 +16,7 @@ export const links = {
    * @example
    * const { url } = await links.create({ ownerId, scope: `booking:${id}`, url: `/bookings/${id}/share` });
    */
-  create: async (options: CreateLinkOptions): Promise<CreatedLink> => createLinkTo(runtimeContext(), options),
+  create: async (options: CreateLinkOptions): Promise<CreatedLink> => createLinkTo(mailingContext(), options),
 
   /** One page of an owner's links that still work. There may be more for as long as a `cursor` comes back, even after an empty page. */
   async list(query: ShareLinkQuery): Promise<{ readonly links: LinkInfo[]; readonly cursor?: string }> {

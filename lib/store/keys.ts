@@ -11,11 +11,12 @@ export const keyOf = {
   user: (id: string): Key => only(PREFIX.user + id),
   claim: (field: string, value: string): Key => only(`${PREFIX.claim}${field}#${digest(value)}`),
   request: (id: string): Key => only(PREFIX.request + id),
-  newestRequest: (address: string): Key => only(`${PREFIX.request}newest#${digest(address)}`),
+  newestRequest: (series: string): Key => only(`${PREFIX.request}newest#${digest(series)}`),
   mail: (address: string, sk: "last" | "suppression"): Key => ({ pk: PREFIX.mail + digest(address), sk }),
   blockList: (): Key => only(`${PREFIX.block}ips`),
   limit: (name: string, subject: string): Key => only(`${PREFIX.limit}${name}#${digest(subject)}`),
   link: (ownerId: string, id: string): Key => ({ pk: PREFIX.links + ownerId, sk: id }),
+  pass: (holderId: string, scope: string): Key => ({ pk: PREFIX.pass + holderId, sk: digest(scope) }),
   scope: (scope: string): Key => only(PREFIX.scope + digest(scope)),
 };
 

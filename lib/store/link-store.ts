@@ -1,5 +1,5 @@
 import type { LinkStore } from "../auth/core/ports";
-import type { ShareLink } from "../auth/core/records";
+import type { Pass, ShareLink } from "../auth/core/records";
 import { STORAGE_FORMAT } from "../contract/table";
 import { keyOf, ttlAfter } from "./keys";
 import { addMark } from "./marks";
@@ -15,8 +15,20 @@ export class DynamoLinks implements LinkStore {
     await this.table.put(keyOf.link(link.ownerId, link.id), item, { condition: "attribute_not_exists(#pk)" });
   }
 
-  spend(link: ShareLink): Promise<boolean> {
-    return addMark(this.table, keyOf.link(link.ownerId, link.id), "uses", link.maxUses ?? 0);
+  spend(link: ShareLink, mark?: string): Promise<boolean> {
+    return addMark(this.table, keyOf.link(link.ownerId, link.id), "uses", link.maxUses ?? 0, mark);
+  }
+
+  async noteOpening({ ownerId, id }: ShareLink, now: number): Promise<void> {
+    await this.table.update(keyOf.link(ownerId, id), {
+      update: "SET #firstOpenedAt = if_not_exists(#firstOpenedAt, :now), #lastOpenedAt = :now",
+      condition: "attribute_exists(#pk) AND (attribute_not_exists(#lastOpenedAt) OR #lastOpenedAt < :now)",
+      values: { now },
+    });
+  }
+
+  async putPass(pass: Pass): Promise<void> {
+    await this.table.put(keyOf.pass(pass.holderId, pass.scope), { ...pass, ttl: ttlAfter(pass.expiresAt) });
   }
 
   async revoke({ ownerId, id, expiresAt }: ShareLink, now: number): Promise<void> {

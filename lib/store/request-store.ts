@@ -16,6 +16,7 @@ const KINDS: Record<LoginRequest["kind"], true> = {
   changeEmail: true,
   backend: true,
   handshake: true,
+  recipient: true,
 };
 
 /** Release 0.1 stored no `kind`. Its other attributes are still written under the same names. */
@@ -60,12 +61,12 @@ export class DynamoRequests implements RequestStore {
     return item?.pin as Pin | undefined;
   }
 
-  async markNewest(address: string, { id, expiresAt }: LoginRequest): Promise<void> {
-    await this.table.put(keyOf.newestRequest(address), { requestId: id, ttl: ttlAfter(expiresAt) });
+  async markNewest(series: string, { id, expiresAt }: LoginRequest): Promise<void> {
+    await this.table.put(keyOf.newestRequest(series), { requestId: id, ttl: ttlAfter(expiresAt) });
   }
 
-  async newestId(address: string): Promise<string | undefined> {
-    return (await this.table.get(keyOf.newestRequest(address)))?.requestId as string | undefined;
+  async newestId(series: string): Promise<string | undefined> {
+    return (await this.table.get(keyOf.newestRequest(series)))?.requestId as string | undefined;
   }
 
   spendHandshake(id: string): Promise<boolean> {

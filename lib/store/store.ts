@@ -1,5 +1,5 @@
 import type { Found, Lookup, Store } from "../auth/core/ports";
-import type { ShareLink, User } from "../auth/core/records";
+import type { Pass, ShareLink, User } from "../auth/core/records";
 import { DynamoBlocks } from "./block-store";
 import { type Key, keyOf } from "./keys";
 import { DynamoLimits } from "./limit-store";
@@ -9,11 +9,13 @@ import { DynamoRequests, requestOf } from "./request-store";
 import { recordOf, type Table } from "./table";
 import { DynamoUsers, userOf } from "./user-store";
 
-async function lookup(table: Table, { userIds = [], requestId, link, scope }: Lookup): Promise<Found> {
+async function lookup(table: Table, query: Lookup): Promise<Found> {
+  const { userIds = [], requestId, link, scope, passHolderIds = [] } = query;
   const requestKey = requestId === undefined ? undefined : keyOf.request(requestId);
   const linkKey = link && keyOf.link(link.ownerId, link.id);
   const scopeKey = scope ? keyOf.scope(scope) : undefined;
-  const keys = [...userIds.map(keyOf.user), requestKey, linkKey, scopeKey];
+  const passKeys = passHolderIds.map((holderId) => keyOf.pass(holderId, scope ?? ""));
+  const keys = [...userIds.map(keyOf.user), ...passKeys, requestKey, linkKey, scopeKey];
   const itemAt = await table.getMany(keys.filter((key) => key !== undefined));
   const recordAt = <Shape>(key: Key | undefined): Shape | undefined => {
     const item = key && itemAt(key);
@@ -25,8 +27,10 @@ async function lookup(table: Table, { userIds = [], requestId, link, scope }: Lo
     const user = userOf(itemAt(keyOf.user(id)));
     if (user) users.set(id, user);
   }
+  const passes = passKeys.flatMap((key) => recordAt<Pass>(key) ?? []);
   return {
     users,
+    passes: new Map(passes.map((pass) => [pass.holderId, pass])),
     request: requestOf(requestKey && itemAt(requestKey)),
     link: recordAt<ShareLink>(linkKey),
     scopeEpoch: recordAt<{ epoch: number }>(scopeKey)?.epoch ?? 0,

@@ -211,4 +211,29 @@ export const de: Strings = {
   sharePreviewTitle: "Ein privater Link",
   sharePreview:
     "Für diesen Link gibt es keine Vorschau. Öffnen Sie ihn aus der Nachricht, in der Sie ihn erhalten haben.",
+  passEndedTitle: "Öffnen Sie den Link erneut",
+  passEnded:
+    "Diese Adresse funktioniert nur eine Zeit lang. Öffnen Sie den Link aus der erhaltenen Nachricht im selben Browser wie zuvor.",
+  openTitle: "Mit Ihnen geteilt",
+  openIntro:
+    "Drücken Sie die Schaltfläche, um es zu öffnen. Danach können Sie es in diesem Browser wieder aufrufen.",
+  openButton: "Öffnen",
+  recipientIntro:
+    "Dieser Link ist nur für {recipient}. Geben Sie zur Bestätigung einen Code ein, den wir dorthin senden. Sie brauchen kein Konto.",
+  recipientButton: "Code per E-Mail senden",
+  recipientCodeIntro: "Ein Code ist unterwegs an {recipient}. Geben Sie ihn hier ein.",
+  recipientTooManyGuesses:
+    "Es wurden zu viele falsche Codes eingegeben. Fordern Sie einen neuen Code an oder versuchen Sie es morgen wieder.",
+  code_expired: "Der Code ist abgelaufen. Fordern Sie einen neuen an.",
+  pageNeedsCookies:
+    "Diese Seite braucht Cookies, und dieser Browser hat unsere nicht gespeichert. Erlauben Sie Cookies für diese Website und versuchen Sie es erneut. Es wurde nichts verbraucht.",
+  mailRecipientSubject: "Ihr Code für einen Link bei {product}",
+  mailRecipientIntro:
+    "Geben Sie diesen Code ein, um den mit Ihnen geteilten Link zu öffnen. Gültigkeit: {lifetime}.",
+  mailRecipientIgnore:
+    "Wenn Sie diesen Code nicht angefordert haben, hat vielleicht jemand anderes Ihren Link. Ohne den Code öffnet er sich nicht. Geben Sie den Code also niemandem.",
+  mailShareSubject: "{sender} hat bei {product} etwas mit Ihnen geteilt",
+  mailShareIntro: "Der Link ist nur für {email} und gilt bis {expiresAt}.",
+  mailShareFooter:
+    "Wenn Sie den Absender nicht kennen, ignorieren Sie diese E-Mail. Zitierter Text stammt von ihm, nicht von {product}.",
 };

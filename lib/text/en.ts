@@ -193,6 +193,28 @@ export const en = {
   cookiesHint: "If you did ask in this browser, it is blocking cookies. Allow them for this site.",
   sharePreviewTitle: "A private link",
   sharePreview: "This link has no preview. Open it from the message in which you got it.",
+  passEndedTitle: "Open the link again",
+  passEnded:
+    "This address works only for a while. Open the link in the message that you got, in the same browser as before.",
+  openTitle: "Shared with you",
+  openIntro: "Press the button to open it. You can then come back to it in this browser.",
+  openButton: "Open",
+  recipientIntro:
+    "This link is only for {recipient}. To show that it is you, enter a code that we send there. You need no account.",
+  recipientButton: "Email me a code",
+  recipientCodeIntro: "A code is on its way to {recipient}. Enter it here.",
+  recipientTooManyGuesses: "Too many wrong codes were entered. Ask for a new code, or try again tomorrow.",
+  code_expired: "The code has expired. Ask for a new one.",
+  pageNeedsCookies:
+    "This page needs cookies, and this browser did not keep ours. Allow cookies for this site and try again. Nothing has been used up.",
+  mailRecipientSubject: "Your code for a link on {product}",
+  mailRecipientIntro: "Enter this code to open the link that was shared with you. It works for {lifetime}.",
+  mailRecipientIgnore:
+    "If you did not ask for this code, someone else may have your link. It does not open without the code, so give that to nobody.",
+  mailShareSubject: "{sender} shared something with you on {product}",
+  mailShareIntro: "The link is only for {email}, and works until {expiresAt}.",
+  mailShareFooter:
+    "If you do not know the sender, ignore this email. Any quoted words are theirs, and do not come from {product}.",
 };
 
 export type StringKey = keyof typeof en;

@@ -196,4 +196,28 @@ export const es: Strings = {
   cookiesHint: "Si lo pediste en este navegador, está bloqueando las cookies. Permítelas en este sitio.",
   sharePreviewTitle: "Un enlace privado",
   sharePreview: "Este enlace no tiene vista previa. Ábrelo desde el mensaje en el que lo recibiste.",
+  passEndedTitle: "Abre el enlace de nuevo",
+  passEnded:
+    "Esta dirección solo funciona durante un tiempo. Abre el enlace del mensaje que recibiste, en el mismo navegador que antes.",
+  openTitle: "Compartido contigo",
+  openIntro: "Pulsa el botón para abrirlo. Después podrás volver a verlo en este navegador.",
+  openButton: "Abrir",
+  recipientIntro:
+    "Este enlace es solo para {recipient}. Para demostrar que eres tú, introduce el código que enviaremos allí. No necesitas una cuenta.",
+  recipientButton: "Enviarme un código",
+  recipientCodeIntro: "Hay un código en camino a {recipient}. Introdúcelo aquí.",
+  recipientTooManyGuesses:
+    "Se han introducido demasiados códigos incorrectos. Pide un código nuevo o inténtalo mañana.",
+  code_expired: "El código ha caducado. Pide uno nuevo.",
+  pageNeedsCookies:
+    "Esta página necesita cookies y este navegador no ha guardado las nuestras. Permite las cookies de este sitio e inténtalo de nuevo. No se ha gastado nada.",
+  mailRecipientSubject: "Tu código para un enlace de {product}",
+  mailRecipientIntro:
+    "Introduce este código para abrir el enlace que se ha compartido contigo. Es válido durante {lifetime}.",
+  mailRecipientIgnore:
+    "Si no has pedido este código, puede que otra persona tenga tu enlace. No se abre sin el código, así que no se lo des a nadie.",
+  mailShareSubject: "{sender} ha compartido algo contigo en {product}",
+  mailShareIntro: "El enlace es solo para {email} y es válido hasta el {expiresAt}.",
+  mailShareFooter:
+    "Si no conoces al remitente, ignora este correo. El texto citado es suyo y no procede de {product}.",
 };

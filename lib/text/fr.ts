@@ -209,4 +209,27 @@ export const fr: Strings = {
     "Si vous l’avez demandé dans ce navigateur, celui-ci bloque les cookies. Autorisez-les pour ce site.",
   sharePreviewTitle: "Un lien privé",
   sharePreview: "Ce lien n’a pas d’aperçu. Ouvrez-le depuis le message dans lequel vous l’avez reçu.",
+  passEndedTitle: "Rouvrez le lien",
+  passEnded:
+    "Cette adresse ne fonctionne qu’un certain temps. Ouvrez le lien du message que vous avez reçu, dans le même navigateur qu’auparavant.",
+  openTitle: "Partagé avec vous",
+  openIntro: "Appuyez sur le bouton pour l’ouvrir. Vous pourrez ensuite y revenir dans ce navigateur.",
+  openButton: "Ouvrir",
+  recipientIntro:
+    "Ce lien est réservé à {recipient}. Pour prouver que c’est bien vous, saisissez le code que nous y enverrons. Aucun compte n’est nécessaire.",
+  recipientButton: "Recevoir un code par e-mail",
+  recipientCodeIntro: "Un code est en route vers {recipient}. Saisissez-le ici.",
+  recipientTooManyGuesses:
+    "Trop de codes erronés ont été saisis. Demandez un nouveau code ou réessayez demain.",
+  code_expired: "Le code a expiré. Demandez-en un nouveau.",
+  pageNeedsCookies:
+    "Cette page a besoin de cookies, et ce navigateur n’a pas conservé les nôtres. Autorisez les cookies pour ce site et réessayez. Rien n’a été consommé.",
+  mailRecipientSubject: "Votre code pour un lien sur {product}",
+  mailRecipientIntro: "Saisissez ce code pour ouvrir le lien partagé avec vous. Il est valable {lifetime}.",
+  mailRecipientIgnore:
+    "Si vous n’avez pas demandé ce code, quelqu’un d’autre a peut-être votre lien. Il ne s’ouvre pas sans le code : ne le donnez à personne.",
+  mailShareSubject: "{sender} a partagé quelque chose avec vous sur {product}",
+  mailShareIntro: "Le lien est réservé à {email} et reste valable jusqu’au {expiresAt}.",
+  mailShareFooter:
+    "Si vous ne connaissez pas l’expéditeur, ignorez cet e-mail. Le texte cité est le sien et ne provient pas de {product}.",
 };

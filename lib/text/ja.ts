@@ -201,4 +201,27 @@ export const ja: Strings = {
     "このブラウザーで請求した場合は、Cookie がブロックされています。このサイトの Cookie を許可してください。",
   sharePreviewTitle: "非公開のリンク",
   sharePreview: "このリンクにはプレビューがありません。受け取ったメッセージから開いてください。",
+  passEndedTitle: "リンクをもう一度開いてください",
+  passEnded:
+    "このアドレスは一定時間だけ有効です。受け取ったメッセージのリンクを、前と同じブラウザーで開いてください。",
+  openTitle: "共有されたリンク",
+  openIntro: "ボタンを押すと開きます。その後は、このブラウザーで再び表示できます。",
+  openButton: "開く",
+  recipientIntro:
+    "このリンクは {recipient} 専用です。ご本人の確認のため、そのアドレスに送るコードを入力してください。アカウントは不要です。",
+  recipientButton: "コードをメールで受け取る",
+  recipientCodeIntro: "{recipient} にコードを送りました。ここに入力してください。",
+  recipientTooManyGuesses:
+    "誤ったコードの入力が多すぎます。新しいコードを受け取るか、明日もう一度お試しください。",
+  code_expired: "コードの有効期限が切れました。新しいコードを受け取ってください。",
+  pageNeedsCookies:
+    "このページには Cookie が必要ですが、このブラウザーは Cookie を保存しませんでした。このサイトの Cookie を許可して、もう一度お試しください。リンクは消費されていません。",
+  mailRecipientSubject: "{product} のリンクを開くためのコード",
+  mailRecipientIntro: "共有されたリンクを開くには、このコードを入力してください。有効期間は{lifetime}です。",
+  mailRecipientIgnore:
+    "このコードに心当たりがない場合、ほかの人がリンクを持っている可能性があります。コードがなければ開けないので、誰にも教えないでください。",
+  mailShareSubject: "{sender} さんが {product} であなたと共有しました",
+  mailShareIntro: "このリンクは {email} 専用で、{expiresAt} まで有効です。",
+  mailShareFooter:
+    "送信者に心当たりがない場合は、このメールを無視してください。引用文は送信者が書いたもので、{product} からのものではありません。",
 };

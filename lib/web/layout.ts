@@ -28,6 +28,7 @@ button:hover,.button:hover{filter:brightness(1.08)}
 .code{font-size:1.25rem;letter-spacing:.2em;font-variant-numeric:tabular-nums}
 .error{margin:-.5rem 0 1rem;color:var(--bad);font-weight:500}
 .aside{margin:1.25rem 0 0;text-align:center}
+.label{color:var(--text);font-weight:600}
 .divider{display:flex;gap:.75rem;align-items:center;margin:1rem 0}
 .divider::before,.divider::after{content:"";flex:1;border-top:1px solid var(--line)}
 .notice{color:var(--bad);font-weight:500}

@@ -147,6 +147,35 @@ ${CODE_INPUT}
 <button type="submit">{{t.undoButton}}</button>
 </form>`,
   },
+  openLink: {
+    title: "openTitle",
+    body: `{{#label}}<p class="label">{{label}}</p>{{/label}}
+<p>{{t.openIntro}}</p>
+<form method="post" action="{{action}}">
+{{hiddenFields}}
+<button type="submit">{{t.openButton}}</button>
+</form>`,
+  },
+  recipient: {
+    title: "openTitle",
+    body: `${NOTICE}
+<p>{{t.recipientIntro}}</p>
+<form method="post" action="{{action}}">
+{{hiddenFields}}
+<button type="submit">{{t.recipientButton}}</button>
+</form>`,
+  },
+  recipientCode: {
+    title: "sentTitle",
+    body: `${NOTICE}
+<p>{{t.recipientCodeIntro}}</p>
+<form method="post" action="{{action}}">
+{{hiddenFields}}
+${CODE_INPUT}
+<button type="submit">{{t.openButton}}</button>
+</form>
+<form method="post" action="{{action}}">{{hiddenFields}}<button class="quiet" type="submit">{{t.resendButton}}</button></form>`,
+  },
   proveEmail: {
     title: "proveTitle",
     body: `<p>{{t.proveIntro}}</p>

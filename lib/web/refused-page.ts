@@ -31,18 +31,21 @@ export const REFUSAL_WORDING: Readonly<Record<RefusalReason, RefusalWording>> = 
   link_invalid: { ...ENDED_LINK, text: "shareInvalid" },
   link_expired: { ...ENDED_LINK, text: "shareExpired" },
   link_used: { ...ENDED_LINK, text: "shareUsed" },
+  pass_ended: { title: "passEndedTitle", text: "passEnded", action: "goToProduct" },
   link_preview: { title: "sharePreviewTitle", text: "sharePreview", action: "goToProduct" },
 };
+
+export function showRefusal(exchange: Exchange, reason: RefusalReason): Reply {
+  const { title, text, action } = REFUSAL_WORDING[reason];
+  const failure = { status: REFUSALS[reason].status, error: reason, message: exchange.text(text) };
+  return exchange.show(failure, title, { action });
+}
 
 /** The page to which a guard sends a browser that a login would not help. */
 export function showRefused(exchange: Exchange): Reply {
   const given = exchange.query.optional("reason") ?? "";
   const reason = Object.hasOwn(REFUSALS, given) ? (given as RefusalReason) : "unauthorized";
-  const { title, text, action, fresh } = REFUSAL_WORDING[reason];
-  exchange.wayOn = { next: exchange.site.origins.destination(exchange.query.optional("next")), fresh };
-  return exchange.show(
-    { status: REFUSALS[reason].status, error: reason, message: exchange.text(text) },
-    title,
-    { action },
-  );
+  const next = exchange.site.origins.destination(exchange.query.optional("next"));
+  exchange.wayOn = { next, fresh: REFUSAL_WORDING[reason].fresh };
+  return showRefusal(exchange, reason);
 }

@@ -1,5 +1,11 @@
 export type SesameErrorCode =
-  "invalid_argument" | "unknown_user" | "inactive_user" | "conflict" | "not_configured" | "no_identity";
+  | "invalid_argument"
+  | "unknown_user"
+  | "inactive_user"
+  | "conflict"
+  | "not_configured"
+  | "no_identity"
+  | "rate_limited";
 
 /** A call that cannot succeed as it was made. Errors from AWS pass through as the SDK threw them. */
 export class SesameError extends Error {

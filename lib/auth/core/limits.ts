@@ -1,4 +1,4 @@
-import type { LoginConfig } from "../../contract/config";
+import type { CoreConfig, LoginConfig } from "../../contract/config";
 import { networkOf } from "./ip";
 import type { Counter, Limit } from "./ports";
 
@@ -39,5 +39,14 @@ export const undoCodeLimit = (requestId: string): Limit => ({
   name: "undo",
   subject: requestId,
   max: 20,
+  windowSeconds: DAY,
+});
+
+const SHARE_MAILS_PER_OWNER_PER_DAY = 50;
+
+export const shareMailLimit = (config: CoreConfig, ownerId: string): Limit => ({
+  name: "shares",
+  subject: ownerId,
+  max: config.shareMailsPerOwnerPerDay ?? SHARE_MAILS_PER_OWNER_PER_DAY,
   windowSeconds: DAY,
 });

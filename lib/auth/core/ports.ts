@@ -2,7 +2,8 @@ import type { CoreConfig, LoginConfig } from "../../contract/config";
 import type { Happening, MetricName } from "../../contract/events";
 import type { MaxAge, TokenFormat } from "../../tokens/format";
 import type { V3 } from "../../tokens/v3";
-import type { MailOutcome, MailStatus, Session, ShareLink, UniqueField, User } from "./records";
+import type { MailJob } from "./mail-jobs";
+import type { MailOutcome, MailStatus, Pass, Session, ShareLink, UniqueField, User } from "./records";
 import type { LoginRequest, Pin } from "./requests";
 import type { Refusal } from "./result";
 
@@ -11,6 +12,8 @@ export interface Lookup {
   readonly requestId?: string;
   readonly link?: { readonly ownerId: string; readonly id: string };
   readonly scope?: string;
+  /** The browsers whose passes for `scope` are wanted. */
+  readonly passHolderIds?: readonly string[];
 }
 
 export interface Found {
@@ -18,6 +21,8 @@ export interface Found {
   readonly request?: LoginRequest;
   readonly link?: ShareLink;
   readonly scopeEpoch: number;
+  /** By holder. */
+  readonly passes: ReadonlyMap<string, Pass>;
 }
 
 export interface LoginWrite {
@@ -81,14 +86,18 @@ export interface RequestStore {
   uncountGuess(id: string, counter: GuessCounter, guessId: string): Promise<void>;
   /** Says whether this call was the first to use the state of a visit to a provider. */
   spendHandshake(id: string): Promise<boolean>;
-  markNewest(address: string, request: LoginRequest): Promise<void>;
-  newestId(address: string): Promise<string | undefined>;
+  /** `series` names the requests that follow one another, such as those for one address. */
+  markNewest(series: string, request: LoginRequest): Promise<void>;
+  newestId(series: string): Promise<string | undefined>;
 }
 
 export interface LinkStore {
   put(link: ShareLink): Promise<void>;
-  /** Counts a use, unless the link is used up or gone. */
-  spend(link: ShareLink): Promise<boolean>;
+  /** Counts a use, unless the link is used up or gone. A `mark` that the link has already is not counted again. */
+  spend(link: ShareLink, mark?: string): Promise<boolean>;
+  noteOpening(link: ShareLink, now: number): Promise<void>;
+  /** Replaces any pass that the holder has for the scope. */
+  putPass(pass: Pass): Promise<void>;
   /** Leaves the record for a while, so that an operator can be told why the link ended. */
   revoke(link: ShareLink, now: number): Promise<void>;
   remove(ownerId: string, id: string): Promise<void>;
@@ -195,30 +204,11 @@ export interface Context<Config extends CoreConfig = CoreConfig> {
 
 export type LoginContext = Context<LoginConfig>;
 
-/** Tells an account's owner that it has a new way in. */
-export interface WayInNotice {
-  readonly id: string;
-  readonly purpose: "identity_added" | "identity_replaced";
-  readonly email: string;
-  readonly provider: string;
-  readonly language: string;
-  readonly ip: string;
-  readonly createdAt: number;
-}
-
-/** A message on the queue. None holds a link or a code: send-mail makes those. */
-export type MailJob =
-  /** The request's link, or with `notice` word to the old address that the request has changed it. `email` repeats the
-   * request's, so that send-mail can read everything at once. */
-  | { readonly requestId: string; readonly notice?: true; readonly email?: string }
-  /** Release 0.1 cannot read this one, and leaves it on the queue until its send-mail has been replaced. */
-  | { readonly wayIn: WayInNotice };
-
 export interface MailQueue {
   send(job: MailJob): Promise<void>;
 }
 
 /** For the functions that can have a mail sent. */
-export type MailingContext<Config extends LoginConfig = LoginConfig> = Context<Config> & {
+export type MailingContext<Config extends CoreConfig = LoginConfig> = Context<Config> & {
   readonly queue: MailQueue;
 };

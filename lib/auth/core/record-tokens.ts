@@ -11,6 +11,9 @@ import { RECORD_ID_BYTES, unverifiedKind, type V3 } from "../../tokens/v3";
 const KINDS = {
   loginLink: { signedAs: "loginLink", scopePrefix: "" },
   shareLink: { signedAs: "shareLink", scopePrefix: "" },
+  askingLink: { signedAs: "askingLink", scopePrefix: "" },
+  passHolder: { signedAs: "passHolder", scopePrefix: "" },
+  passTicket: { signedAs: "passTicket", scopePrefix: "" },
   undoLink: { signedAs: "undoLink", scopePrefix: "" },
   cookie: { signedAs: "cookie", scopePrefix: "" },
   bearer: { signedAs: "bearer", scopePrefix: "" },

@@ -98,6 +98,25 @@ export interface ShareLink extends Epochs {
   readonly maxUses?: number;
   /** One mark for each use of a counted link. */
   readonly uses?: ReadonlySet<string>;
+  /** Present if the link asks first: the URL to which its page leads. It is encrypted, because a URL can hold a token. */
+  readonly sealedUrl?: string;
+  /** The only address whose owner may open the link. */
+  readonly recipient?: string;
+  /** These two are written when a browser gets a pass, and so never for an ordinary link on an API. */
+  readonly firstOpenedAt?: number;
+  readonly lastOpenedAt?: number;
+}
+
+/** One browser's right to a link's scope. It holds only for as long as the link does. */
+export interface Pass {
+  /** The id in the browser's cookie. */
+  readonly holderId: string;
+  readonly scope: string;
+  readonly ownerId: string;
+  readonly linkId: string;
+  readonly expiresAt: number;
+  /** The session that showed the browser to be the recipient's. The pass ends with it. */
+  readonly session?: { readonly userId: string; readonly id: string };
 }
 
 /** What became of the newest mail for an address. */

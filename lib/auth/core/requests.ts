@@ -99,15 +99,27 @@ export interface HandshakeRequest extends BrowserRequest {
   readonly handshake: { readonly provider: string; readonly sealed: string };
 }
 
+/** A code for the recipient of a share link. It logs nobody in, and works only in the browser that asked. */
+export interface RecipientRequest extends RequestBase {
+  readonly kind: "recipient";
+  readonly email: string;
+  readonly ip: string;
+  readonly language: string;
+  /** The browser's request before this one, for the same link. Its code is accepted too. */
+  readonly previousId?: string;
+  readonly pin: Pick<Pin, "keyId">;
+}
+
 export type LinkRequest = MailedRequest | BackendRequest;
-export type LoginRequest = LinkRequest | HandshakeRequest;
+export type LoginRequest = LinkRequest | HandshakeRequest | RecipientRequest;
 
 export function asLinkRequest(request: LoginRequest | undefined): LinkRequest | undefined {
-  return request?.kind === "handshake" ? undefined : request;
+  return request?.kind === "handshake" || request?.kind === "recipient" ? undefined : request;
 }
 
 export function asMailedRequest(request: LoginRequest | undefined): MailedRequest | undefined {
-  return request?.kind === "handshake" || request?.kind === "backend" ? undefined : request;
+  const withLink = asLinkRequest(request);
+  return withLink?.kind === "backend" ? undefined : withLink;
 }
 
 export function intentOf(request: MailedRequest): Intent {

@@ -31,3 +31,19 @@ export function checkSeconds(what: string, value: number): number {
 export function checkScope(scope: string): string {
   return checkText("The scope", scope, 1000);
 }
+
+/** A few lines that a person has written for a mail. An empty message counts as none. */
+export function checkMessage(message: string | undefined): string | undefined {
+  if (message === undefined || message === "") return undefined;
+  const lines = checkText("The message", message, 1000, { controls: true }).replace(
+    /\r\n?|[\u0085\u2028\u2029]/g,
+    "\n",
+  );
+  if (/[^\P{Cc}\n\t]/u.test(lines))
+    throw invalidArgument("The message must not contain a control character.");
+  return lines.trim() || undefined;
+}
+
+export function checkLanguage(language: string | undefined): string | undefined {
+  return language === undefined ? undefined : checkText("The language", language, 200);
+}

@@ -1,4 +1,5 @@
 import { hash, randomBytes } from "node:crypto";
+import type { V3 } from "../../tokens/v3";
 import { invalidArgument } from "../core/errors";
 import type { Context } from "../core/ports";
 import { signRecord } from "../core/record-tokens";
@@ -7,7 +8,7 @@ import type { Result } from "../core/result";
 import { refused } from "../core/result";
 import { checkCount, checkScope, checkSeconds, checkText } from "../core/validate";
 import { active } from "../users/accounts";
-import { checkUserId } from "../users/profile";
+import { canonicalAddress, checkUserId } from "../users/profile";
 
 /** Each use leaves a mark in the link's item, which is what makes counting safe to retry. */
 const MAX_USES = 1000;
@@ -30,8 +31,18 @@ export interface NewShareLink {
    * @default no limit
    */
   readonly maxUses?: number;
-  /** A note for the owner, such as who got the link. */
+  /** A note, such as what the link is for. The page of a link that asks first shows it to whoever may open the link. */
   readonly label?: string;
+  /**
+   * Whether the link opens a page with a button, so that a mail scanner or a reload spends no use.
+   * @default false, or true with `recipient`
+   */
+  readonly confirm?: boolean;
+  /**
+   * The address of the one person who may open the link. They prove it by a mailed code, or by being logged in.
+   * @default whoever holds the link
+   */
+  readonly recipient?: string;
 }
 
 export interface ShareLinkQuery {
@@ -65,48 +76,94 @@ function isRevoked({ config }: Context, link: ShareLink, owner: User, scopeEpoch
   );
 }
 
-/** Whether the link opens now, given the link, its owner and its scope as just read. */
+export interface OwnedLink {
+  readonly link: ShareLink;
+  readonly owner: User;
+}
+
+/** Whether the link is neither revoked nor expired, given the link, its owner and its scope as just read. */
+export function checkLinkIsLive(
+  context: Context,
+  link: ShareLink | undefined,
+  owner: User | undefined,
+  scopeEpoch: number,
+): Result<OwnedLink, ShareLinkRefusal> {
+  if (!owner) return refused("unknown_user");
+  if (!owner.active) return refused("inactive_user");
+  if (!link || isRevoked(context, link, owner, scopeEpoch)) return refused("revoked");
+  if (context.now() >= link.expiresAt) return refused("expired");
+  return { ok: true, link, owner };
+}
+
+export function isUsedUp({ maxUses, uses }: ShareLink): boolean {
+  return maxUses !== undefined && (uses?.size ?? 0) >= maxUses;
+}
+
+/** Whether the link is live and has a use left. */
 export function checkShareLink(
   context: Context,
   link: ShareLink | undefined,
   owner: User | undefined,
   scopeEpoch: number,
-): Result<{ readonly link: ShareLink; readonly owner: User }, ShareLinkRefusal> {
-  if (!owner) return refused("unknown_user");
-  if (!owner.active) return refused("inactive_user");
-  if (!link || isRevoked(context, link, owner, scopeEpoch)) return refused("revoked");
-  if (context.now() >= link.expiresAt) return refused("expired");
-  if (link.maxUses !== undefined && (link.uses?.size ?? 0) >= link.maxUses) return refused("used_up");
-  return { ok: true, link, owner };
+): Result<OwnedLink, ShareLinkRefusal> {
+  const checked = checkLinkIsLive(context, link, owner, scopeEpoch);
+  return checked.ok && isUsedUp(checked.link) ? refused("used_up") : checked;
 }
 
-export async function createShareLink(
+/** For a caller who does not know the link's scope. That takes a second read. */
+export async function readLiveLink(
   context: Context,
-  input: NewShareLink,
-): Promise<{ link: ShareLink; token: string }> {
+  ownerId: string,
+  id: string,
+): Promise<Result<OwnedLink, ShareLinkRefusal>> {
+  const { link } = await context.store.lookup({ link: { ownerId, id } });
+  if (!link) return refused("revoked");
+  const { users, scopeEpoch } = await context.store.lookup({ userIds: [ownerId], scope: link.scope });
+  return checkLinkIsLive(context, link, users.get(ownerId), scopeEpoch);
+}
+
+/** The token of a link that asks first is of a kind that no guard accepts, in this release or an earlier one. */
+export function tokenOf(v3: V3, link: ShareLink): string {
+  const record = { subject: link.ownerId, id: link.id, issuedAt: link.createdAt };
+  return link.sealedUrl
+    ? signRecord(v3, { ...record, kind: "askingLink" })
+    : signRecord(v3, { ...record, kind: "shareLink" }, link.scope);
+}
+
+function asksFirst({ confirm, recipient }: NewShareLink): boolean {
+  if (confirm !== undefined && typeof confirm !== "boolean")
+    throw invalidArgument("confirm must be true or false.");
+  if (confirm === false && recipient !== undefined)
+    throw invalidArgument("A link with a recipient always asks first. Remove confirm: false.");
+  return confirm ?? recipient !== undefined;
+}
+
+/** Checks the input and gives the link's record, which is not yet stored. `url` is what the link opens. */
+export async function draftShareLink(context: Context, input: NewShareLink, url: URL): Promise<ShareLink> {
   const ownerId = checkUserId(input.ownerId);
   const scope = checkScope(input.scope);
   const maxAge = checkSeconds("maxAge", input.maxAge ?? context.config.shareLinkMaxAge);
   const maxUses = input.maxUses === undefined ? undefined : checkCount("maxUses", input.maxUses, MAX_USES);
   const label = input.label ? checkText("The label", input.label, 200) : undefined;
+  const recipient = input.recipient === undefined ? undefined : canonicalAddress(input.recipient);
+  const asks = asksFirst(input);
+  if (asks && !url.protocol.startsWith("http"))
+    throw invalidArgument("A link that asks first leads a browser to its url, which must be http or https.");
 
   const [v3, found] = await Promise.all([context.v3(), context.store.lookup({ userIds: [ownerId], scope })]);
   const now = context.now();
-  const link: ShareLink = {
+  return {
     id: newLinkId(scope, now),
     ownerId,
     scope,
     label,
     maxUses,
+    recipient,
+    sealedUrl: asks ? v3.ring.current.seal(url.href) : undefined,
     createdAt: now,
     expiresAt: now + maxAge * 1000,
     scopeEpoch: found.scopeEpoch,
     ...epochsOf(active(found.users.get(ownerId))),
-  };
-  await context.store.links.put(link);
-  return {
-    link,
-    token: signRecord(v3, { kind: "shareLink", subject: ownerId, id: link.id, issuedAt: now }, scope),
   };
 }
 
@@ -151,9 +208,11 @@ export async function listShareLinks(
     const page = await store.links.list(ownerId, { idPrefix, after: cursor, limit: Math.max(limit, 100) });
     const wanted = page.links.filter((link) => link.scope === (query.scope ?? link.scope));
     const epochs = await store.links.scopeEpochs(wanted.map((link) => link.scope));
-    links.push(
-      ...wanted.filter((link) => checkShareLink(context, link, owner, epochs.get(link.scope) ?? 0).ok),
+    const live = wanted.filter(
+      (link) => checkLinkIsLive(context, link, owner, epochs.get(link.scope) ?? 0).ok,
     );
+    // A link with no use left still works in the browsers that have its pass, so its owner may want to revoke it.
+    links.push(...live.filter((link) => !isUsedUp(link) || link.sealedUrl || link.firstOpenedAt));
     cursor = page.last;
   } while (cursor && links.length <= limit && ++queries < MAX_QUERIES_PER_LISTING);
   return links.length > limit

@@ -1,9 +1,9 @@
-import type { MailingContext, MailJob, WayInNotice } from "../core/ports";
+import type { MailJob, WayInNotice } from "../core/mail-jobs";
+import { jobIdOf } from "../core/mail-jobs";
+import type { MailingContext } from "../core/ports";
 import { newRecordId } from "../core/record-tokens";
 import { identityField } from "../core/records";
 import type { Proof } from "./proof";
-
-export const jobIdOf = (job: MailJob): string => ("wayIn" in job ? job.wayIn.id : job.requestId);
 
 /** Queues a mail about a change that has been made. The change stands if that fails, so the failure is only reported. */
 export async function queueNotice(context: MailingContext, job: MailJob, to: string): Promise<void> {

@@ -10,8 +10,12 @@ function isLive({ expiresAt, idleTimeout, seenAt = 0 }: Session, now: number): b
   return now < expiresAt && (idleTimeout === undefined || now < seenAt + idleTimeout);
 }
 
-export function liveSession(user: User | undefined, token: RecordToken, now: number): Session | undefined {
-  const session = user?.active ? user.sessions[token.id] : undefined;
+export function liveSession(
+  user: User | undefined,
+  { id }: { readonly id: string },
+  now: number,
+): Session | undefined {
+  const session = user?.active ? user.sessions[id] : undefined;
   return session && isLive(session, now) ? session : undefined;
 }
 

@@ -1,6 +1,6 @@
 import { createLocalJWKSet, jwtVerify } from "jose";
 import type { User } from "../../auth/core/records";
-import { createShareLink } from "../../auth/links/share-links";
+import { draftShareLink, tokenOf } from "../../auth/links/share-links";
 import { rootUrl } from "../../contract/config";
 import { PATHS } from "../../contract/routes";
 import { keyOf } from "../../store/keys";
@@ -47,8 +47,14 @@ async function readProfile(visitor: Visitor, user: User): Promise<Finding> {
 }
 
 async function shareAndRevoke({ context, leftovers }: Run, user: User): Promise<Finding> {
-  const { link, token } = await createShareLink(context, { ownerId: user.id, scope: SCOPE, maxAge: 300 });
+  const link = await draftShareLink(
+    context,
+    { ownerId: user.id, scope: SCOPE, maxAge: 300 },
+    new URL(context.config.url),
+  );
+  const token = tokenOf(await context.v3(), link);
   leftovers.add(keyOf.link(user.id, link.id));
+  await context.store.links.put(link);
   const headers = { "x-original-url": `/?${context.config.tokens.parameterName}=${token}` };
   const open = () => new Visitor(context.config).get(`${PATHS.check}?scope=${SCOPE}`, headers);
   expectStatus(await open(), 200, "account");

@@ -61,6 +61,7 @@ export function defaultBusArn(scope: Construct): string {
 
 export function coreConfig(props: SharedProps, table: ITable, keys: ISecret, publicUrl: string): CoreConfig {
   const basePath = basePathOf(props.basePath);
+  const shareMails = props.shareMailsPerOwnerPerDay;
   return {
     tableName: table.tableName,
     keysSecretArn: keys.secretArn,
@@ -74,6 +75,8 @@ export function coreConfig(props: SharedProps, table: ITable, keys: ISecret, pub
     allowedRedirectOrigins: origins("allowedRedirectOrigins", props.allowedRedirectOrigins),
     linkMaxAge: seconds("linkMaxAge", props.linkMaxAge ?? Duration.minutes(10), 1, Duration.days(365)),
     shareLinkMaxAge: seconds("shareLinkMaxAge", props.shareLinkMaxAge ?? Duration.days(30)),
+    shareMailsPerOwnerPerDay:
+      shareMails === undefined ? undefined : wholeNumber("shareMailsPerOwnerPerDay", shareMails, 1),
     deniedGroups: deniedGroupsOf(props.linkPolicy),
     eventBusArn: props.eventBus?.eventBusArn ?? defaultBusArn(table),
   };

@@ -73,6 +73,11 @@ export interface SharedProps {
    * @default Duration.days(30)
    */
   readonly shareLinkMaxAge?: Duration;
+  /**
+   * How many share links one owner may have mailed in a day, with `send`.
+   * @default 50
+   */
+  readonly shareMailsPerOwnerPerDay?: number;
 
   /**
    * How long the functions' logs and the access log are kept.
@@ -129,6 +134,11 @@ export interface SesameAttributes extends SharedProps {
   readonly tableArn: string;
   /** The output `KeysArn`. */
   readonly keysArn: string;
+  /**
+   * The output `QueueArn`.
+   * @default this app's functions cannot have mail sent
+   */
+  readonly queueArn?: string;
   /** The output `PublicUrl`. */
   readonly publicUrl: string;
 }

@@ -15,6 +15,7 @@ const SHARED: Record<keyof SharedProps, true> = {
   eventBus: true,
   linkMaxAge: true,
   shareLinkMaxAge: true,
+  shareMailsPerOwnerPerDay: true,
   logRetention: true,
   encryptionKey: true,
   tracing: true,
@@ -58,6 +59,7 @@ export const ATTRIBUTE_PROPS: Record<keyof SesameAttributes, true> = {
   ...SESAME_PROPS,
   tableArn: true,
   keysArn: true,
+  queueArn: true,
 };
 
 /** The last word says what a prop is about: `allowedDomains` is nearer to `emailDomains` than to `cookieDomain`. */

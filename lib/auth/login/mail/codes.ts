@@ -2,7 +2,7 @@ import { equalInConstantTime } from "../../../tokens/compare";
 import { GUESSES_PER_MAIL, wrongCodeLimit } from "../../core/limits";
 import type { GuessCounter, LoginContext } from "../../core/ports";
 import { newRecordId } from "../../core/record-tokens";
-import type { MailedRequest } from "../../core/requests";
+import type { Pin } from "../../core/requests";
 import type { Result } from "../../core/result";
 import { refused } from "../../core/result";
 
@@ -25,6 +25,13 @@ export function parseCode(input: string): string | undefined {
   return /^\d{8}$/.test(digits) ? digits : undefined;
 }
 
+/** A request whose mail has a code. */
+export interface CodedRequest {
+  readonly id: string;
+  readonly email: string;
+  readonly pin?: Pick<Pin, "keyId">;
+}
+
 /** A guess that has been counted, and can be taken off the counts again. */
 interface CountedGuess {
   takeBack(): Promise<void>;
@@ -33,7 +40,7 @@ interface CountedGuess {
 /** Gives undefined if a limit has been reached. A guess that is not then compared stays on neither count. */
 async function countGuess(
   context: LoginContext,
-  request: MailedRequest,
+  request: CodedRequest,
   counter: GuessCounter,
 ): Promise<CountedGuess | undefined> {
   const { store, log } = context;
@@ -60,7 +67,7 @@ async function countGuess(
   return { takeBack };
 }
 
-async function isCodeOf(context: LoginContext, request: MailedRequest, code: string): Promise<boolean> {
+async function isCodeOf(context: LoginContext, request: CodedRequest, code: string): Promise<boolean> {
   const { ring } = await context.v3(request.pin?.keyId);
   // A request for an unknown address has no pin and no right code, but takes the same steps.
   const key = request.pin && ring.withId(request.pin.keyId);
@@ -74,12 +81,12 @@ async function isCodeOf(context: LoginContext, request: MailedRequest, code: str
  * guesses made in turn, and a code that is held against three mails costs three tries. A right code is taken off its
  * address's counts again, since the login may still fail.
  */
-export async function matchCode(
+export async function matchCode<Request extends CodedRequest>(
   context: LoginContext,
-  candidates: readonly MailedRequest[],
+  candidates: readonly Request[],
   code: string,
   counter: GuessCounter,
-): Promise<Result<{ readonly request: MailedRequest }, CodeRefusal>> {
+): Promise<Result<{ readonly request: Request }, CodeRefusal>> {
   const guesses: (CountedGuess & { readonly email: string })[] = [];
   for (const request of candidates) {
     const guess = await countGuess(context, request, counter);

@@ -1,0 +1,119 @@
+import type { MailFailure } from "../../contract/events";
+import { inRanges } from "../core/ip";
+import { addressLimit, ipLimit } from "../core/limits";
+import type { Limit, LoginContext, MailingContext } from "../core/ports";
+import { newRecordId } from "../core/record-tokens";
+import type { RecipientRequest } from "../core/requests";
+import type { Refusal, Result } from "../core/result";
+import { refused } from "../core/result";
+import type { CodeRefusal } from "../login/mail/codes";
+import { matchCode } from "../login/mail/codes";
+import type { StartRefusal } from "../login/start";
+import { rateLimited } from "../login/start";
+
+// How the recipient of a link proves their mailbox without an account.
+
+/** One browser's attempts at one link. A code that was asked for in one series is of no use in another. */
+export interface CodeSeries {
+  readonly holderId: string;
+  readonly linkId: string;
+}
+
+const nameOfSeries = ({ holderId, linkId }: CodeSeries): string => `recipient ${holderId} ${linkId}`;
+
+/** Slow mail can arrive after the person has asked again. */
+const CODES_ACCEPTED = 3;
+
+/** The series' last requests that have not expired, newest first. */
+export async function liveCodeRequests(
+  { store, now }: LoginContext,
+  series: CodeSeries,
+): Promise<RecipientRequest[]> {
+  const requests: RecipientRequest[] = [];
+  let requestId = await store.requests.newestId(nameOfSeries(series));
+  while (requestId && requests.length < CODES_ACCEPTED) {
+    const { request } = await store.lookup({ requestId });
+    if (request?.kind !== "recipient" || now() >= request.expiresAt) break;
+    requests.push(request);
+    requestId = request.previousId;
+  }
+  return requests;
+}
+
+async function queueCode(
+  context: MailingContext,
+  series: CodeSeries,
+  { email, ip, language }: Pick<RecipientRequest, "email" | "ip" | "language">,
+): Promise<void> {
+  const { config, store } = context;
+  const now = context.now();
+  const request: RecipientRequest = {
+    kind: "recipient",
+    id: newRecordId(),
+    email,
+    ip,
+    language,
+    createdAt: now,
+    expiresAt: now + config.linkMaxAge * 1000,
+    previousId: await store.requests.newestId(nameOfSeries(series)),
+    pin: { keyId: (await context.v3()).ring.current.id },
+  };
+  await store.requests.put(request);
+  await store.requests.markNewest(nameOfSeries(series), request);
+  await context.queue.send({ recipientCode: { id: request.id } });
+}
+
+/** Has a code mailed, under the same limits as a login link. */
+export async function requestRecipientCode(
+  context: MailingContext,
+  series: CodeSeries,
+  asking: Pick<RecipientRequest, "email" | "ip" | "language">,
+): Promise<{ readonly ok: true } | StartRefusal> {
+  const { config, store } = context;
+  // `allowedIps` says where users log in. A recipient is often an outsider, so only the blocked networks count.
+  if (inRanges(asking.ip, [...config.blockedIps, ...(await store.blocks.list())]))
+    return refused("ip_not_allowed");
+  const taken: Limit[] = [];
+  try {
+    for (const limit of [ipLimit(config, asking.ip), addressLimit(config, asking.email)]) {
+      const wait = await store.limits.take(limit, context.now());
+      if (wait > 0) return rateLimited(wait);
+      taken.push(limit);
+    }
+    await queueCode(context, series, asking);
+    return { ok: true };
+  } catch (error) {
+    await Promise.allSettled(taken.map((limit) => store.limits.giveBack(limit)));
+    throw error;
+  }
+}
+
+export async function checkRecipientCode(
+  context: LoginContext,
+  series: CodeSeries,
+  code: string,
+): Promise<{ readonly ok: true } | Refusal<CodeRefusal | "code_expired">> {
+  const requests = await liveCodeRequests(context, series);
+  if (requests.length === 0) return refused("code_expired");
+  const matched = await matchCode(context, requests, code, "codeGuesses");
+  // As after a login, the person need not wait before they ask for a code for their next link.
+  if (matched.ok) await context.store.limits.endInterval(addressLimit(context.config, matched.request.email));
+  return matched;
+}
+
+/** The code for a request's mail. Every delivery gives the same one. */
+export async function recipientCodeOf(
+  context: LoginContext,
+  request: RecipientRequest,
+): Promise<Result<{ readonly code: string }, MailFailure>> {
+  if (context.now() >= request.expiresAt) return refused("too_old");
+  const key = (await context.v3(request.pin.keyId)).ring.withId(request.pin.keyId);
+  return key ? { ok: true, code: key.code(request.id) } : refused("superseded");
+}
+
+/** Enough for the recipient to know which of their mailboxes is meant, as in `a•••@e•••.com`. */
+export function maskAddress(address: string): string {
+  const [name = "", domain = ""] = address.split("@");
+  const start = name.length > 2 ? name.charAt(0) : "";
+  return `${start}•••@${domain.charAt(0)}•••${domain.slice(domain.lastIndexOf("."))}`;
+}
