@@ -7,6 +7,8 @@ import { ALLOWED_ORIGIN_KEY } from "../contract/route-rules";
 import { type AuthorizerContext, toAuthorizerContext, type Verdict } from "./authorizer-context";
 import { corsHeaders } from "./cors";
 import { type GatewayEvent, type GatewayRequest, gatewayRequest } from "./gateway-request";
+import { withOurHeaders } from "./interceptions";
+import { handOverPass } from "./pass-handover";
 import { isPreflight, presentedBy } from "./presented";
 import { refusalResponse } from "./refusal-response";
 
@@ -47,7 +49,16 @@ async function verdictOn(
   }
   const presented = presentedBy(request, context.config);
   const decision = await decide(context, rule, scopeFor(rule.scope, request.pathParameters), presented);
-  if (decision.ok) return decision.identity;
+  if (decision.ok) {
+    // Only `guarded` can answer in the handler's place, and only `passRefusals` promises that it is there.
+    const handover = rule.passRefusals && (await handOverPass(context, request, decision));
+    if (!handover) return decision.identity;
+    return {
+      kind: "refused",
+      reason: "pass_ended",
+      response: withOurHeaders(context.config, request, handover),
+    };
+  }
   if (!rule.required) return { kind: "anonymous" };
   context.log.info("access denied", { route, reason: decision.reason });
   if (!rule.passRefusals) return undefined;

@@ -1,7 +1,8 @@
 import { serialize } from "cookie";
 import type { CoreConfig } from "../contract/config";
 
-export type CookieName = "session" | "browser" | "known" | "probe" | "sent_on";
+/** `pass` is set by our own pages. `host_pass` does the same job on a host that does not get that one. */
+export type CookieName = "session" | "browser" | "known" | "probe" | "sent_on" | "pass" | "host_pass";
 
 const MAX_COOKIES_OF_A_NAME = 5;
 
@@ -25,7 +26,7 @@ export class Cookies {
   }
 
   private domainOf(name: CookieName): string | undefined {
-    return name === "session" ? this.config.cookieDomain : undefined;
+    return name === "session" || name === "pass" ? this.config.cookieDomain : undefined;
   }
 
   /** The `__Host-` prefix keeps a sibling subdomain from planting a cookie, and rules out sharing one with it. */

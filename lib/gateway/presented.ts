@@ -1,6 +1,7 @@
 import { Origins } from "../auth/core/origins";
 import type { Presented } from "../auth/guard/decide";
 import type { CoreConfig } from "../contract/config";
+import type { CookieName } from "./cookies";
 import { bearerOf, Cookies } from "./cookies";
 import type { GatewayRequest } from "./gateway-request";
 import { tidyToken } from "./link-token";
@@ -29,7 +30,8 @@ export function presentedBy(request: GatewayRequest, config: CoreConfig): Presen
     origins.allowsChange(request.header("origin"), request.header("sec-fetch-site"));
   // With two tokens, the backend might read the one that was not checked.
   const [link, second] = new URLSearchParams(request.query).getAll(config.tokens.parameterName);
-  const cookies = new Cookies(config).readAll("session", request.header("cookie"));
+  const read = (name: CookieName): string[] => new Cookies(config).readAll(name, request.header("cookie"));
+  const cookies = read("session");
   return {
     method,
     isPreflight: isPreflight(request),
@@ -37,6 +39,8 @@ export function presentedBy(request: GatewayRequest, config: CoreConfig): Presen
     link: link !== undefined && second === undefined ? tidyToken(link) : undefined,
     cookies: cookieCounts ? cookies : undefined,
     isFromForeignPage: !cookieCounts && cookies.length > 0,
+    passCookies: [...read("pass"), ...read("host_pass")],
+    foreignOrigin: cookieCounts ? undefined : (request.header("origin") ?? "null"),
     bearer: bearerOf(request.header("authorization")),
   };
 }

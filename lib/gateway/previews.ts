@@ -25,7 +25,7 @@ const PREVIEWERS = [
 const PREVIEWER = new RegExp(PREVIEWERS.join("|"), "i");
 
 /** Whether the request says that nobody has opened the link yet: it is for a preview, or a browser's prefetch. */
-export function isPreview(request: GatewayRequest): boolean {
+export function isPreview(request: Pick<GatewayRequest, "header">): boolean {
   const purpose = request.header("sec-purpose") ?? request.header("purpose") ?? "";
   return /^prefetch\b/i.test(purpose) || PREVIEWER.test(request.header("user-agent") ?? "");
 }

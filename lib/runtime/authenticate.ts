@@ -10,6 +10,7 @@ import { PATHS } from "../contract/routes";
 import { templateProblem } from "../contract/scope-template";
 import { type GatewayEvent, gatewayRequest } from "../gateway/gateway-request";
 import { jsonRefusal, redirectTo, withOurHeaders, withQuery } from "../gateway/interceptions";
+import { handOverPass } from "../gateway/pass-handover";
 import { presentedBy, wantsPage } from "../gateway/presented";
 import { urlWithoutToken } from "../gateway/request-url";
 import { standaloneRefusal } from "../web/standalone-refusal";
@@ -86,7 +87,8 @@ async function examine(
   // A login token is for the landing page, and is not spent here.
   const credentials = tokenState === "foreign" ? presented : { ...presented, link: undefined };
   const decision = await decide(context, rule, scopeFor(scope, request.pathParameters), credentials);
-  if (decision.ok && !(tokenState === "usable" && override)) return decision.identity;
+  if (decision.ok && !(tokenState === "usable" && override))
+    return (await handOverPass(context, request, decision)) ?? decision.identity;
 
   const isTooOld = !decision.ok && decision.reason === "login_too_old";
   const wayBack = {

@@ -1,6 +1,7 @@
 import { newRecordId } from "../auth/core/record-tokens";
 import { checkSeconds } from "../auth/core/validate";
 import { decide, type Presented } from "../auth/guard/decide";
+import type { LinkIdentity } from "../auth/guard/identity";
 import { type Profile, profileOf } from "../auth/users/profile";
 import type { SessionFacts } from "../auth/users/sessions";
 import type { CoreConfig } from "../contract/config";
@@ -52,7 +53,7 @@ function presented(source: GatewayEvent | Request | string, config: CoreConfig):
 export async function getUser(
   source: GatewayEvent | Request | string | undefined,
   { scope: given, maxAge, updateLastLogin }: GetUserOptions = {},
-): Promise<(Profile & SessionFacts) | undefined> {
+): Promise<(Profile & SessionFacts & Pick<LinkIdentity, "recipient">) | undefined> {
   const context = runtimeContext();
   if (maxAge !== undefined) checkSeconds("maxAge", maxAge);
   if (!source) return undefined;
@@ -75,7 +76,7 @@ export async function getUser(
       singleUse: false,
     });
   }
-  if (identity.kind === "link") return { ...profileOf(user), groups: [] };
+  if (identity.kind === "link") return { ...profileOf(user), groups: [], recipient: identity.recipient };
   const { method, authTime, person } = identity;
   return { ...profileOf(user), method, authTime, person };
 }

@@ -27,7 +27,7 @@ export interface Demand {
   readonly maxAge?: number;
 }
 
-/** For a share link, `id` is its owner's, `groups` is empty, and the only other fields are `scope` and `linkId`. */
+/** For a share link, `id` is its owner's, `groups` is empty, and the only other fields are `scope`, `linkId` and `recipient`. */
 export interface ServerUser {
   readonly id: string;
   readonly groups: readonly string[];
@@ -41,6 +41,7 @@ export interface ServerUser {
   readonly person?: string;
   readonly scope?: string;
   readonly linkId?: string;
+  readonly recipient?: string;
 }
 
 export type CheckResult =
@@ -65,7 +66,10 @@ export interface ServerAuth {
 }
 
 interface Answer {
-  readonly identity?: Pick<ServerUser, "method" | "authTime" | "person" | "scope" | "linkId"> & {
+  readonly identity?: Pick<
+    ServerUser,
+    "method" | "authTime" | "person" | "scope" | "linkId" | "recipient"
+  > & {
     readonly ownerId?: string;
   };
   readonly user?: ServerUser;
@@ -83,11 +87,11 @@ function queryFor({ scope, groups = [], maxAge, ...rest }: Demand): URLSearchPar
   return query;
 }
 
-/** Of the cookies, only the session's leaves this server. */
+/** Of the cookies, only those of the session and the passes leave this server. */
 function headersFor({ method, url, header }: Incoming): Record<string, string> {
   const cookies = (header("cookie") ?? "")
     .split(/;\s*/)
-    .filter((pair) => /^[\w-]*-sesame_session=/.test(pair));
+    .filter((pair) => /^[\w-]*-sesame_(session|pass)=/.test(pair));
   const passedOn = [
     "authorization",
     "origin",
@@ -112,10 +116,12 @@ function resultOf(
   { identity, user, error = "", message = "", location }: Answer,
 ): CheckResult {
   if (status === 200 && identity) {
-    const { ownerId = "", scope, linkId, method, authTime, person } = identity;
+    const { ownerId = "", scope, linkId, recipient, method, authTime, person } = identity;
     return {
       ok: true,
-      user: user ? { ...user, method, authTime, person } : { id: ownerId, groups: [], scope, linkId },
+      user: user
+        ? { ...user, method, authTime, person }
+        : { id: ownerId, groups: [], scope, linkId, recipient },
     };
   }
   // Any other answer, even a 403, comes from something in between and is no verdict.

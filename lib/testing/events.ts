@@ -9,7 +9,7 @@ import { jsonRefusal } from "../gateway/interceptions";
 
 export type TestUser = Pick<UserIdentity, "userId"> & Partial<Omit<UserIdentity, "scope">>;
 export type TestLink = Pick<LinkIdentity, "scope" | "ownerId"> &
-  Partial<Pick<LinkIdentity, "ownerEmail" | "linkId">>;
+  Partial<Pick<LinkIdentity, "ownerEmail" | "linkId" | "recipient">>;
 
 type WithContext<Event> = Event & { readonly requestContext: { readonly authorizer: object } };
 

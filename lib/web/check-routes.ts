@@ -41,7 +41,7 @@ function demandOf({ query, rawQuery }: Exchange): { rule: Rule; scope: string } 
 function setIdentityHeaders(exchange: Exchange, identity: Identity): void {
   const values: Record<string, readonly string[]> =
     identity.kind === "link"
-      ? { scope: [identity.scope], "owner-id": [identity.ownerId] }
+      ? { scope: [identity.scope], "owner-id": [identity.ownerId], recipient: [identity.recipient ?? ""] }
       : { "user-id": [identity.userId], email: [identity.email ?? ""], groups: identity.groups };
   for (const [name, parts] of Object.entries(values))
     exchange.setHeader(

@@ -3,7 +3,7 @@ import { iso } from "../core/iso";
 import { inDeniedGroup } from "../core/policy";
 import type { Context, Found, Lookup } from "../core/ports";
 import { openRecord, type RecordToken } from "../core/record-tokens";
-import type { User } from "../core/records";
+import type { Pass, ShareLink, User } from "../core/records";
 import type { Result } from "../core/result";
 import { refused } from "../core/result";
 import type { ShareLinkRefusal } from "../links/share-links";
@@ -20,15 +20,26 @@ export interface Admission {
   spend?(): Promise<boolean>;
   keepAlive?(): Promise<void>;
   readonly raisesLoginCount?: boolean;
+  /** Present if a new ticket let the request in. A caller that can set a cookie should take the pass over. */
+  readonly handover?: { readonly pass: Pass; readonly link: ShareLink };
 }
 
 export type CredentialRefusal =
-  ShareLinkRefusal | RejectionReason | "logged_out" | "login_too_old" | "group_denied";
+  | ShareLinkRefusal
+  | RejectionReason
+  | "logged_out"
+  | "login_too_old"
+  | "group_denied"
+  | "pass_ended"
+  | "foreign_page"
+  | "no_valid_credential";
+
+export type Judgement = Result<Admission, CredentialRefusal>;
 
 /** A credential that has passed every check that needs no database. */
 export interface Credential {
   readonly needs: Lookup;
-  judge(found: Found): Result<Admission, CredentialRefusal>;
+  judge(found: Found): Judgement | Promise<Judgement>;
 }
 
 export interface Demand {
@@ -43,7 +54,7 @@ export interface Demand {
   readonly recordLogin?: boolean;
 }
 
-const tooOld = (context: Context, createdAt: number, { maxAge }: Demand): boolean =>
+export const tooOld = (context: Context, createdAt: number, { maxAge }: Demand): boolean =>
   maxAge !== undefined && context.now() - createdAt >= maxAge * 1000;
 
 export async function sessionCredential(
@@ -79,7 +90,7 @@ function shareLinkCredential(context: Context, token: RecordToken, demand: Deman
       const { link, owner } = checked;
       if (tooOld(context, link.createdAt, demand)) return refused("expired");
       const spend = link.maxUses === undefined ? undefined : () => context.store.links.spend(link);
-      return { ok: true, identity: linkIdentity(owner, scope, link.id), user: owner, spend };
+      return { ok: true, identity: linkIdentity(owner, scope, link), user: owner, spend };
     },
   };
 }

@@ -1,8 +1,9 @@
-import type { RouteRule } from "../../contract/route-rules";
+import type { CredentialSource, RouteRule } from "../../contract/route-rules";
 import { fillTemplate } from "../../contract/scope-template";
 import type { Context, Found, Lookup } from "../core/ports";
 import type { Refusal, Result } from "../core/result";
 import { refused } from "../core/result";
+import type { SessionKind } from "../users/sessions";
 import type { CredentialRefusal } from "./credentials";
 import {
   type Admission,
@@ -11,6 +12,7 @@ import {
   linkCredentials,
   sessionCredential,
 } from "./credentials";
+import { passCredentials, ticketCredentials } from "./pass-credentials";
 
 /** What a request shows to a guard. */
 export interface Presented {
@@ -25,6 +27,10 @@ export interface Presented {
   /** It had a session cookie, which was left out for that reason. */
   readonly isFromForeignPage?: boolean;
   readonly bearer?: string;
+  /** The cookies under which the browser holds passes. */
+  readonly passCookies?: readonly string[];
+  /** The origin of the foreign page that sent the request, if it changes something. It is "null" if the browser names none. */
+  readonly foreignOrigin?: string;
 }
 
 export type Rule = Omit<RouteRule, "scope" | "required"> & Pick<Demand, "recordLogin">;
@@ -53,28 +59,34 @@ async function signedCredentials(
     method: presented.method,
     recordLogin: rule.recordLogin,
   };
-  const order = rule.override
-    ? (["link", "bearer", "cookie"] as const)
-    : (["bearer", "cookie", "link"] as const);
-  const credentials: Credential[] = [];
-  const texts = { link: [presented.link], bearer: [presented.bearer], cookie: presented.cookies ?? [] };
-  for (const source of order.filter((candidate) => rule.credentials.includes(candidate))) {
-    for (const text of texts[source]) {
-      if (!text) continue;
-      const found =
-        source === "link"
-          ? await linkCredentials(context, text, demand)
-          : await sessionCredential(context, source, text, demand);
-      credentials.push(...found);
-    }
-  }
-  return credentials;
+  const { link, bearer, cookies = [], passCookies = [], foreignOrigin } = presented;
+  const sessions = (kind: SessionKind, texts: readonly string[]) =>
+    texts.map((text) => sessionCredential(context, kind, text, demand));
+  const bySource: Record<CredentialSource, () => Promise<Credential[]>[]> = {
+    link: () => [
+      ...(link ? [linkCredentials(context, link, demand), ticketCredentials(context, link, demand)] : []),
+      passCredentials(context, passCookies, demand, foreignOrigin),
+    ],
+    bearer: () => sessions("bearer", bearer ? [bearer] : []),
+    cookie: () => sessions("cookie", cookies),
+  };
+  const order: CredentialSource[] = rule.override
+    ? ["link", "bearer", "cookie"]
+    : ["bearer", "cookie", "link"];
+  const sources = order.filter((source) => rule.credentials.includes(source));
+  return (await Promise.all(sources.flatMap((source) => bySource[source]()))).flat();
 }
 
 function merge(credentials: readonly Credential[]): Lookup {
   const needs = credentials.map((credential) => credential.needs);
-  return Object.assign({}, ...needs, { userIds: needs.flatMap((need) => need.userIds ?? []) });
+  return Object.assign({}, ...needs, {
+    userIds: needs.flatMap((need) => need.userIds ?? []),
+    passHolderIds: needs.flatMap((need) => need.passHolderIds ?? []),
+  });
 }
+
+/** Of several refusals the person is told the last that says something, such as that a link has expired. */
+const SAYS_LITTLE: readonly GuardRefusal[] = ["no_valid_credential", "logged_out"];
 
 async function admit(
   credential: Credential,
@@ -82,7 +94,7 @@ async function admit(
   rule: Rule,
   { method, isPreview }: Presented,
 ): Promise<Decision> {
-  const admission = credential.judge(found);
+  const admission = await credential.judge(found);
   if (!admission.ok) return admission;
   if (rule.groups?.some((group) => !admission.identity.groups.includes(group)))
     return refused("missing_group");
@@ -95,8 +107,8 @@ async function admit(
 }
 
 /**
- * Admits a request by the first of its credentials that holds. One read serves all of them, and a request whose
- * signatures are all wrong needs none.
+ * Admits a request by the first of its credentials that holds. One read serves all of them but a pass, which takes a
+ * second. A request whose signatures are all wrong needs none.
  */
 export async function decide(
   context: Context,
@@ -115,8 +127,8 @@ export async function decide(
   for (const credential of credentials) {
     const outcome = await admit(credential, found, rule, presented);
     if (outcome.ok) return outcome;
-    // Prefer any other reason, such as an expired link, over `logged_out`.
-    if (outcome.reason !== "logged_out" || decision.reason === "no_valid_credential") decision = outcome;
+    if (!SAYS_LITTLE.includes(outcome.reason) || decision.reason === "no_valid_credential")
+      decision = outcome;
   }
   return decision;
 }

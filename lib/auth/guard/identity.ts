@@ -1,4 +1,4 @@
-import type { User } from "../core/records";
+import type { ShareLink, User } from "../core/records";
 import type { SessionFacts } from "../users/sessions";
 
 /** Someone who has proved to be this user. */
@@ -19,6 +19,8 @@ export interface LinkIdentity {
   readonly ownerEmail?: string;
   /** Absent for a token from `getToken`, which is not stored. */
   readonly linkId?: string;
+  /** For a link that is for one person: the address that they have proved. */
+  readonly recipient?: string;
   readonly userId?: undefined;
   /** Always empty. */
   readonly groups: readonly string[];
@@ -30,6 +32,7 @@ export function userIdentity(kind: UserIdentity["kind"], user: User, facts: Sess
   return { kind, userId: user.id, email: user.email, groups: user.groups, ...facts };
 }
 
-export function linkIdentity(owner: User, scope: string, linkId?: string): LinkIdentity {
-  return { kind: "link", scope, ownerId: owner.id, ownerEmail: owner.email, linkId, groups: [] };
+export function linkIdentity(owner: User, scope: string, link?: ShareLink): LinkIdentity {
+  const { id: linkId, recipient } = link ?? {};
+  return { kind: "link", scope, ownerId: owner.id, ownerEmail: owner.email, linkId, recipient, groups: [] };
 }
