@@ -5,6 +5,7 @@ import { STAFF_RULES_FILE } from "../lib/contract/providers";
 import { accountRoutes } from "../lib/web/account-routes";
 import { changeEmailRoutes } from "../lib/web/change-email-routes";
 import { checkRoutes } from "../lib/web/check-routes";
+import { openRoutes } from "../lib/web/open-routes";
 import { webHandler } from "../lib/web/router";
 
 const { context, branding } = loginFunction(import.meta.url);
@@ -13,5 +14,6 @@ const staffRules = packagedJson<StaffRule[]>(STAFF_RULES_FILE, import.meta.url) 
 export const handler = webHandler(context, branding, {
   ...accountRoutes(context, staffRules),
   ...checkRoutes(context),
+  ...openRoutes(context),
   ...changeEmailRoutes(context, staffRules),
 });

@@ -29,6 +29,7 @@ const ALLOWED = {
   "auth/links": [...BELOW_AUTH, "auth/core", "auth/users"],
   "auth/login": UP_TO_LINKS,
   "auth/guard": UP_TO_LINKS,
+  "auth/sharing": [...UP_TO_LINKS, "auth/login", "auth/guard"],
   "auth/support": RULES,
   text: ["contract", "auth/core/address"],
   store: RULES,

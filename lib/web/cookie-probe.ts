@@ -1,9 +1,9 @@
-import type { Exchange } from "./exchange";
+import type { Exchange, Reply } from "./exchange";
 
 // A browser that blocks cookies would spend its link and get nothing for it. So the landing page sets a cookie, and its
 // form says that it did. A form that comes back with no cookie is refused before the link is touched.
 
-const PROBE_FIELD = "cookie_probe";
+export const PROBE_FIELD = "cookie_probe";
 const PROBE_SECONDS = 86_400;
 
 export function keepsCookies(exchange: Exchange): boolean {
@@ -19,4 +19,10 @@ export function probeCookies(exchange: Exchange): Record<string, string> {
 
 export function blocksCookies(exchange: Exchange): boolean {
   return exchange.body().optional(PROBE_FIELD) !== undefined && !keepsCookies(exchange);
+}
+
+/** For a page that is no login. */
+export function refuseForCookies(exchange: Exchange, retryPath: string): Reply {
+  const failure = { status: 403, error: "cookies_needed", message: exchange.text("pageNeedsCookies") };
+  return exchange.show(failure, "cookies_needed_title", { action: "tryAgain", actionPath: retryPath });
 }
