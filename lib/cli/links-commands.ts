@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import { iso } from "../auth/core/iso";
 import type { LoginContext } from "../auth/core/ports";
 import { createLinkTo, type LinkInfo, linkInfo } from "../auth/links/link-urls";
+import type { SendOptions } from "../auth/links/send-link";
 import { listShareLinks, type NewShareLink, revokeScope, revokeShareLink } from "../auth/links/share-links";
 import { createBackendLogin, type LoginLinkOptions } from "../auth/login/mail/backend-login";
 import { type Explanation, explainToken } from "../auth/support/explain";
@@ -24,6 +25,26 @@ async function explain(context: LoginContext, link: string, scope?: string): Pro
   };
 }
 
+interface ShareOptions extends Omit<NewShareLink, "ownerId">, SendOptions {
+  readonly url: string;
+  readonly for?: string;
+  readonly send?: boolean;
+}
+
+async function share({ context, args, options }: Invocation<ShareOptions>): Promise<Result> {
+  const { message, language } = options;
+  if (!options.send && (message ?? language) !== undefined)
+    throw new Error("--message and --language need --send.");
+  if (options.send && options.for === undefined) throw new Error("--send needs --for ADDRESS.");
+  const link = await createLinkTo(context, {
+    ...options,
+    ownerId: (await userNamed(context, args[0])).id,
+    recipient: options.for,
+    send: options.send ? { message, language } : undefined,
+  });
+  return { json: link, text: link.url };
+}
+
 async function list({ context, args, options: { scope } }: Invocation<{ scope?: string }>): Promise<Result> {
   const ownerId = (await userNamed(context, args[0])).id;
   const links: LinkInfo[] = [];
@@ -38,13 +59,19 @@ async function list({ context, args, options: { scope } }: Invocation<{ scope?: 
     link.scope,
     link.expiresAt,
     link.maxUses ? `${link.uses} of ${link.maxUses}` : "",
+    link.recipient,
+    link.firstOpenedAt ?? (link.confirm && "not yet"),
+    link.lastOpenedAt,
     link.label,
   ]);
   return {
     json: links,
     text:
       rows.length > 0
-        ? columns([["Id", "Scope", "Expires", "Uses", "Label"], ...rows])
+        ? columns([
+            ["Id", "Scope", "Expires", "Uses", "For", "First opened", "Last opened", "Label"],
+            ...rows,
+          ])
         : "There are no share links that work.",
   };
 }
@@ -109,16 +136,13 @@ export function addLinksCommands(program: Command): void {
     .requiredOption("--url <url>", "where: a path on the login's origin, or a whole URL")
     .option(...maxAge)
     .option("--max-uses <count>", "how often it opens", countArgument)
-    .option("--label <text>", "a note, such as who got it")
-    .action(
-      action<Omit<NewShareLink, "ownerId"> & { url: string }>(async ({ context, args, options }) => {
-        const link = await createLinkTo(context, {
-          ...options,
-          ownerId: (await userNamed(context, args[0])).id,
-        });
-        return { json: link, text: link.url };
-      }),
-    );
+    .option("--label <text>", "a note, such as what it is for")
+    .option("--confirm", "open a page with a button first, so that a mail scanner spends no use")
+    .option("--for <address>", "open only for someone who proves this mailbox")
+    .option("--send", "mail the link to that address")
+    .option("--message <text>", "a few words for that mail")
+    .option("--language <tag>", "the language of that mail, such as de")
+    .action(action(share));
 
   links
     .command("list <owner>")

@@ -99,12 +99,15 @@ function shareVerdict(
 ): Explanation {
   const checked = checkShareLink(context, link, owner, scopeEpoch);
   const refusal = checked.ok ? undefined : checked.reason;
-  const uses =
-    link.maxUses === undefined ? "" : ` ${link.uses?.size ?? 0} of its ${link.maxUses} uses are spent.`;
-  if (!refusal)
-    return yes(`It is valid until ${iso(link.expiresAt)}, on routes whose scope is "${link.scope}".${uses}`);
+  const facts = [
+    link.maxUses !== undefined && `${link.uses?.size ?? 0} of its ${link.maxUses} uses are spent.`,
+    link.recipient ? `It opens only for ${link.recipient}.` : link.sealedUrl && "It asks first.",
+    link.lastOpenedAt && `It was last opened at ${iso(link.lastOpenedAt)}.`,
+  ].filter(Boolean);
+  const until = `It is valid until ${iso(link.expiresAt)}, on routes whose scope is "${link.scope}".`;
+  if (!refusal) return yes([until, ...facts].join(" "));
   if (refusal === "expired") return no(refusal, `It expired at ${iso(link.expiresAt)}.`);
-  if (refusal === "used_up") return no(refusal, `It is used up.${uses}`);
+  if (refusal === "used_up") return no(refusal, ["It is used up.", ...facts].join(" "));
   if (link.revokedAt) return no("revoked", `It was revoked at ${iso(link.revokedAt)}.`);
   if (link.scopeEpoch !== scopeEpoch)
     return no("revoked", `Every link for "${link.scope}" was revoked after it was made.`);
@@ -127,7 +130,8 @@ async function explainShareLink(
       "no_record",
       "No such link is stored. It was changed, it ended some time ago, or its owner has been deleted.",
     );
-  if (!openRecord(v3, "shareLink", token, link.scope)) return CHANGED;
+  const signed = openRecord(v3, "shareLink", token, link.scope) ?? openRecord(v3, "askingLink", token);
+  if (!signed) return CHANGED;
   const { users, scopeEpoch } = await context.store.lookup({ userIds: [ownerId], scope: link.scope });
   const verdict =
     wanted !== undefined && wanted !== link.scope
@@ -199,8 +203,13 @@ export async function explainToken(
   const isKnownKey = keyId !== undefined && v3.ring.withId(keyId) !== undefined;
   if (kind && isKnownKey) {
     if (kind === "loginLink") return explainLoginLink(context, v3, token);
-    if (kind === "shareLink") return explainShareLink(context, v3, token, scope);
+    if (kind === "shareLink" || kind === "askingLink") return explainShareLink(context, v3, token, scope);
     if (kind === "undoLink") return explainUndoLink(context, token);
+    if (kind === "passTicket")
+      return no(
+        "not_a_link",
+        "It is the address to which a link that asks first has led. Give the link itself.",
+      );
     if (!kind.endsWith("Token"))
       return no("not_a_link", "It is a cookie or a bearer credential, not a link.");
   }
