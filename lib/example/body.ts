@@ -52,3 +52,10 @@ export function textField(body: Body, name: string): string | undefined {
   }
   return value.trim();
 }
+
+/** A ticked checkbox, or `true` in JSON. */
+export function flagField(body: Body, name: string): boolean {
+  const value = body.get(name) ?? false;
+  if (value !== "on" && typeof value !== "boolean") throw invalid(`"${name}" must be true or false.`);
+  return value !== false;
+}

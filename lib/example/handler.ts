@@ -1,9 +1,10 @@
 import type { APIGatewayProxyEventV2 as Event, APIGatewayProxyStructuredResultV2 as Reply } from "aws-lambda";
-import { guarded, type Identity, type LinkInfo, links } from "cdk-sesame/runtime";
+import { guarded, type Identity, type LinkInfo, links, SesameError } from "cdk-sesame/runtime";
 import { type Body, readBody, textField } from "./body";
 import { HOME_PATHS } from "./home-paths";
 import { html, json, noContent, Refusal, redirect, wantsJson } from "./http";
 import { listPage, messagePage, newLinkPage, sharedPage } from "./pages";
+import { shareOptions } from "./share-options";
 import { addBooking, type Booking, findBooking, listBookings } from "./store";
 
 function userIdOf({ userId }: Identity): string {
@@ -57,15 +58,16 @@ const ROUTES: Record<string, (event: Event, identity: Identity, body: Body) => P
 
   async "POST /bookings/{id}/links"(event, identity, body) {
     const booking = await bookingOf(userIdOf(identity), event);
+    const options = shareOptions(event, body);
     const link = await links.create({
       ownerId: booking.ownerId,
       scope: `booking:${booking.id}`,
       url: `/bookings/${booking.id}/share`,
-      label: textField(body, "label"),
+      ...options,
     });
     return wantsJson(event)
       ? json(201, { id: link.id, url: link.url })
-      : html(201, newLinkPage(booking, link));
+      : html(201, newLinkPage(booking, link, options.send !== undefined));
   },
 
   "DELETE /bookings/{id}/links/{linkId}": (event, identity) => revoke(event, identity).then(noContent),
@@ -77,13 +79,17 @@ const ROUTES: Record<string, (event: Event, identity: Identity, body: Body) => P
     if (identity.kind !== "link") throw new Refusal(403, "forbidden", "This page takes a share link.");
     const booking = await bookingOf(identity.ownerId, event);
     return wantsJson(event)
-      ? json(200, { id: booking.id, name: booking.name })
-      : html(200, sharedPage(booking));
+      ? json(200, { id: booking.id, name: booking.name, recipient: identity.recipient })
+      : html(200, sharedPage(booking, identity.recipient));
   },
 };
 
 function refusalFor(error: unknown): Refusal {
   if (error instanceof Refusal) return error;
+  if (error instanceof SesameError && error.code === "invalid_argument")
+    return new Refusal(400, "invalid_request", error.message);
+  if (error instanceof SesameError && error.code === "rate_limited")
+    return new Refusal(429, error.code, error.message);
   console.error(String(error));
   return new Refusal(503, "unavailable", "The service is unavailable right now. Try again in a moment.");
 }

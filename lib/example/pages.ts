@@ -17,9 +17,14 @@ li{padding-top:.75rem;margin-top:.75rem;border-top:1px solid var(--line)}
 p,li{color:light-dark(#515866,#a9b0bd)}
 a{color:var(--accent)}
 label{display:block;margin-bottom:.375rem;font-weight:600}
-input,button{box-sizing:border-box;min-height:2.75rem;padding:.5rem .875rem;border-radius:.5rem;font:inherit}
-input{width:100%;min-width:0;border:1px solid #7c8494;background:none;color:inherit}
+input,textarea,button{box-sizing:border-box;min-height:2.75rem;padding:.5rem .875rem;border-radius:.5rem;font:inherit}
+input,textarea{width:100%;min-width:0;border:1px solid #7c8494;background:none;color:inherit}
 button{border:1px solid var(--accent);background:var(--accent);color:var(--card);font-weight:600;white-space:nowrap;cursor:pointer}
+summary{padding:.5rem 0;color:var(--accent);cursor:pointer}
+details label{margin-bottom:.75rem}
+details input,textarea{font-weight:400}
+.choice{display:flex;gap:.625rem;align-items:center;font-weight:400}
+.choice input{flex:none;width:1.5rem;min-height:1.5rem;margin:0}
 .quiet{background:none;color:var(--accent)}
 :focus-visible{outline:3px solid var(--accent);outline-offset:2px}
 `;
@@ -58,13 +63,44 @@ function page(title: string, content: Markup, header?: Markup): string {
 const day = (time: string): string =>
   new Date(time).toLocaleDateString("en", { dateStyle: "medium", timeZone: "UTC" });
 
+const moment = (time: string): string =>
+  `${new Date(time).toLocaleString("en", { dateStyle: "medium", timeStyle: "short", timeZone: "UTC" })} UTC`;
+
+function describeLink({
+  label = "Link",
+  recipient,
+  expiresAt,
+  confirm,
+  firstOpenedAt,
+  lastOpenedAt,
+}: LinkInfo): string {
+  const what = `${label}${recipient ? ` for ${recipient}` : ""}, valid until ${day(expiresAt)}`;
+  if (!confirm) return what;
+  if (!firstOpenedAt || !lastOpenedAt) return `${what}. Not opened yet.`;
+  return `${what}. First opened ${moment(firstOpenedAt)}, last ${moment(lastOpenedAt)}.`;
+}
+
+function shareForm(id: string): Markup {
+  return markup`<details><summary>More ways to share</summary>
+<form method="post" action="/bookings/${id}/links">
+<label>Label <input name="label" maxlength="200" autocomplete="off"></label>
+<label>How often it opens <input name="maxUses" type="number" min="1" max="1000" placeholder="No limit"></label>
+<label class="choice"><input type="checkbox" name="confirm"> Ask first, so that mail scanners spend no use</label>
+<label>Only for this address <input name="recipient" type="email" autocomplete="off"></label>
+<label class="choice"><input type="checkbox" name="send"> Email it to that address</label>
+<label>Message for that email <textarea name="message" maxlength="1000" rows="3"></textarea></label>
+<button>Make the link</button>
+</form></details>`;
+}
+
 function bookingCard({ id, name }: Booking, links: readonly LinkInfo[]): Markup {
   const rows = links.map(
-    (link) => markup`<li><span>${link.label ?? "Link"}, valid until ${day(link.expiresAt)}</span>
+    (link) => markup`<li><span>${describeLink(link)}</span>
 <form method="post" action="/bookings/${id}/links/${link.id}/revoke"><button class="quiet">Revoke</button></form></li>`,
   );
   return markup`<section><div class="row"><h2>${name}</h2>
 <form method="post" action="/bookings/${id}/links"><button class="quiet">Share</button></form></div>
+${shareForm(id)}
 ${rows.length > 0 ? markup`<ul>${rows}</ul>` : undefined}</section>`;
 }
 
@@ -89,20 +125,24 @@ ${cards.length > 0 ? cards : markup`<p>Nothing yet. Add a booking, then share it
   );
 }
 
-export function newLinkPage(booking: Booking, link: LinkInfo & { readonly url: string }): string {
+export function newLinkPage(
+  booking: Booking,
+  link: LinkInfo & { readonly url: string },
+  isSent: boolean,
+): string {
   return page(
     `Share “${booking.name}”`,
     markup`<section><label for="url">Share link</label><input id="url" readonly autofocus value="${link.url}">
-<p>Whoever has this link can see this booking, and nothing else, until ${day(link.expiresAt)} or until you revoke it.
+<p>${isSent ? "The email is on its way. " : ""}${link.recipient ? `Only ${link.recipient}` : "Whoever has this link"} can see this booking, and nothing else, until ${day(link.expiresAt)} or until you revoke it.
 Copy it now: it is shown only once.</p></section>
 <p><a href="/bookings">Back to your bookings</a></p>`,
   );
 }
 
-export function sharedPage(booking: Booking): string {
+export function sharedPage(booking: Booking, recipient: string | undefined): string {
   return page(
     "A booking shared with you",
-    markup`<section><h2>${booking.name}</h2><p>Booked on ${day(booking.createdAt)}.</p></section>
+    markup`<section><h2>${booking.name}</h2><p>Booked on ${day(booking.createdAt)}.${recipient && ` Shared with ${recipient}.`}</p></section>
 <p><a href="/bookings">Go to your own bookings</a></p>`,
   );
 }

@@ -27,6 +27,7 @@ const PLAIN = [
   "afterSignUp",
   "otherBrowser",
   "requestsPerIpPerHour",
+  "shareMailsPerOwnerPerDay",
   "allowedRedirectOrigins",
   "afterLogin",
   "afterRequest",
