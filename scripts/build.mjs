@@ -1,5 +1,5 @@
 import { execFile } from "node:child_process";
-import { chmod, mkdtemp, readdir, readFile, rename, rm, stat, writeFile } from "node:fs/promises";
+import { chmod, mkdir, mkdtemp, readdir, readFile, rename, rm, stat, writeFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
@@ -56,6 +56,33 @@ async function buildLambdas(out) {
     }),
   );
   return Promise.all(bundles);
+}
+
+/** What the runtime of CloudFront Functions lacks. esbuild rewrites such syntax, or fails. */
+const NOT_AT_THE_EDGE = [
+  "destructuring",
+  "for-of",
+  "array-spread",
+  "default-argument",
+  "class",
+  "generator",
+  "object-extensions",
+];
+
+/** A CloudFront Function is a script, so each of these is left with a global `handle` in place of its export. */
+async function buildEdge(out) {
+  const { outputFiles } = await build({
+    entryPoints: ["lib/edge/viewer-request.ts", "lib/edge/viewer-response.ts"],
+    outdir: `${out}/edge`,
+    bundle: true,
+    format: "esm",
+    target: "es2015",
+    supported: Object.fromEntries(NOT_AT_THE_EDGE.map((feature) => [feature, false])),
+    write: false,
+  });
+  await mkdir(`${out}/edge`);
+  for (const { path: file, text } of outputFiles)
+    await writeFile(file, text.replace(/^export \{[^}]*\};\n/m, ""));
 }
 
 /** Each part of the runtime library is a file of its own, so a bundler drops the AWS SDK along with the parts that use it. */
@@ -135,7 +162,12 @@ if (!process.argv.includes("--if-stale") || (await isStale())) {
   // Built aside and moved in, so that a failed build never passes for a fresh one.
   const out = await mkdtemp("dist.");
   try {
-    const [lambdas, programs] = await Promise.all([buildLambdas(out), buildPackage(out), buildTypes(out)]);
+    const [lambdas, programs] = await Promise.all([
+      buildLambdas(out),
+      buildPackage(out),
+      buildTypes(out),
+      buildEdge(out),
+    ]);
     await writeLicences(out, [...lambdas, ...programs]);
     await chmod(out, 0o755);
     await rm("dist", { recursive: true, force: true });

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import path from "node:path";
 import { ROOT } from "./support/basics";
 
-const RULES = ["tokens", "django", "contract", "auth"];
+const RULES = ["tokens", "django", "edge", "contract", "auth"];
 const PAGES_AND_MAIL = [...RULES, "text", "store", "gateway", "providers", "web", "mail"];
 const ADAPTERS = [...PAGES_AND_MAIL, "aws"];
 const BELOW_AUTH = ["tokens", "django", "contract"];
@@ -11,6 +11,7 @@ const UP_TO_LINKS = [...BELOW_AUTH, "auth/core", "auth/users", "auth/links"];
 const FOR_SETTINGS = [
   "contract",
   "tokens",
+  "edge",
   "django/settings",
   "auth/core/address",
   "auth/core/ip",
@@ -23,13 +24,14 @@ const FOR_SETTINGS = [
 const ALLOWED = {
   tokens: [],
   django: ["tokens"],
-  contract: ["tokens/packers", "django/settings"],
+  edge: [],
+  contract: ["tokens/packers", "django/settings", "edge/paths"],
   "auth/core": BELOW_AUTH,
   "auth/users": [...BELOW_AUTH, "auth/core"],
   "auth/links": [...BELOW_AUTH, "auth/core", "auth/users"],
   "auth/login": UP_TO_LINKS,
   "auth/guard": UP_TO_LINKS,
-  "auth/sharing": [...UP_TO_LINKS, "auth/login", "auth/guard"],
+  "auth/sharing": [...UP_TO_LINKS, "auth/login", "auth/guard", "edge"],
   "auth/support": RULES,
   text: ["contract", "auth/core/address"],
   store: RULES,
@@ -47,7 +49,7 @@ const ALLOWED = {
   client: [],
   server: ["contract/refusals", "contract/routes"],
   testing: [...ADAPTERS, "cli"],
-  local: ["contract", "text/render"],
+  local: ["contract", "edge/events", "text/render"],
   cli: [...ADAPTERS, "import", "local"],
 };
 
