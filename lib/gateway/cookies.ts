@@ -2,7 +2,18 @@ import { serialize } from "cookie";
 import type { CoreConfig } from "../contract/config";
 
 /** `pass` is set by our own pages. `host_pass` does the same job on a host that does not get that one. */
-export type CookieName = "session" | "browser" | "known" | "probe" | "sent_on" | "pass" | "host_pass";
+export type CookieName =
+  | "session"
+  | "browser"
+  | "known"
+  | "probe"
+  | "sent_on"
+  | "pass"
+  | "host_pass"
+  | "sites"
+  | "site_state"
+  | "site_session"
+  | `site_pass_${string}`;
 
 const MAX_COOKIES_OF_A_NAME = 5;
 

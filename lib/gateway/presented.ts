@@ -15,7 +15,7 @@ export function isPreflight(request: GatewayRequest): boolean {
 }
 
 /** Whether a person is looking at the answer, rather than a script. */
-export function wantsPage(request: GatewayRequest): boolean {
+export function wantsPage(request: Pick<GatewayRequest, "header">): boolean {
   const sendsJson = request.header("content-type")?.includes("json") ?? false;
   return !sendsJson && (request.header("accept")?.includes("text/html") ?? false);
 }

@@ -100,6 +100,6 @@ export function accountRoutes(context: LoginContext, staffRules: readonly StaffR
       return loggedOut(exchange);
     },
 
-    "GET /logout/done": showLoggedOut,
+    "GET /logout/done": (exchange) => showLoggedOut(context, exchange),
   };
 }

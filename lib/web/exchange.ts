@@ -179,7 +179,7 @@ export class Exchange {
 
   /** The login page, with the destination if there is one. */
   loginPath(): string {
-    return this.site.paths.login + nextQuery(this.wayOn?.next, this.wayOn?.fresh);
+    return this.site.loginPage + nextQuery(this.wayOn?.next, this.wayOn?.fresh);
   }
 
   failure(status: number, error: StringKey, view?: View): Failure {

@@ -1,11 +1,17 @@
+import type { LoginContext } from "../auth/core/ports";
 import type { Exchange, Reply } from "./exchange";
+import { nextSiteToLeave } from "./private-site/visited-sites";
 
 // After a logout, Back must not bring a private page out of the back/forward cache, whether it is ours or the user's.
 // `Clear-Site-Data` empties that cache. But the page with the logout button only enters it once the next page is
 // showing, so the header has to come again on a later request.
 
-const clearCache = (exchange: Exchange): void => exchange.setHeader("clear-site-data", '"cache"');
+export const clearCache = (exchange: Exchange): void => exchange.setHeader("clear-site-data", '"cache"');
 const clearingPath = ({ site }: Exchange): string => `${site.paths.loggedOut}?clear=1`;
+
+export function lastStopOfLogout(exchange: Exchange): string {
+  return exchange.site.config.afterLogout ? clearingPath(exchange) : exchange.site.paths.loggedOut;
+}
 
 /** The answer to a request that has ended its own session. */
 export function loggedOut(exchange: Exchange): Reply {
@@ -15,14 +21,19 @@ export function loggedOut(exchange: Exchange): Reply {
   if (exchange.cookie("browser")) exchange.setCookie("browser", "", 0);
   // Clearing can take a browser some seconds, so one that is about to get the header again is spared this time.
   if (!exchange.followsForm) clearCache(exchange);
-  const next = config.afterLogout ?? paths.loggedOut;
+  // The last stop first sends the browser by each private site that it has entered.
+  const hasSitesToLeave = exchange.cookie("sites") !== undefined;
+  const next = hasSitesToLeave ? lastStopOfLogout(exchange) : (config.afterLogout ?? paths.loggedOut);
   if (exchange.wantsJson) return exchange.json(200, { next });
-  return config.afterLogout && exchange.followsForm
-    ? exchange.pageThatMovesOn(clearingPath(exchange))
+  const leavesOrigin = hasSitesToLeave || config.afterLogout !== undefined;
+  return leavesOrigin && exchange.followsForm
+    ? exchange.pageThatMovesOn(lastStopOfLogout(exchange))
     : exchange.redirect(next);
 }
 
-export function showLoggedOut(exchange: Exchange): Reply {
+export async function showLoggedOut(context: LoginContext, exchange: Exchange): Promise<Reply> {
+  const site = await nextSiteToLeave(context, exchange);
+  if (site) return exchange.redirect(site);
   const { afterLogout } = exchange.site.config;
   if (exchange.query.optional("clear")) {
     clearCache(exchange);

@@ -1,3 +1,5 @@
+import { SITE_PATHS } from "../contract/site";
+
 // The one script of every page. The pages work without it.
 
 /** A second click would cancel the answer that carries the cookie. */
@@ -22,6 +24,9 @@ for (const link of location.hash ? document.querySelectorAll("a[href*='next=']")
   url.searchParams.set("next", withFragment(url.searchParams.get("next") || ""));
   link.href = url;
 }
+// The page that moves on to a private site. Its Refresh header would drop the fragment.
+const entrance = location.hash && document.querySelector("a[href*='${SITE_PATHS.enter}']");
+if (entrance) location.replace(entrance.href);
 `;
 
 /**

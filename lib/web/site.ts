@@ -13,6 +13,8 @@ export class Site {
   readonly cookies: Cookies;
   /** Each route's path as a browser sees it. */
   readonly paths: Readonly<Record<keyof typeof PATHS, string>>;
+  /** A whole URL for the function of a private site, which also answers on another host. */
+  readonly loginPage: string;
   readonly contentSecurityPolicy: string;
 
   readonly languages: Languages;
@@ -29,6 +31,7 @@ export class Site {
     this.paths = Object.fromEntries(
       Object.entries(PATHS).map(([name, path]) => [name, prefix + path]),
     ) as Site["paths"];
+    this.loginPage = "site" in config ? config.url + PATHS.login : this.paths.login;
     this.contentSecurityPolicy = contentSecurityPolicy(branding, this.origins.all.slice(1));
     this.languages = new Languages(branding);
     this.view = {

@@ -1,0 +1,61 @@
+import { hash } from "node:crypto";
+import type { SiteConfig } from "../../contract/site";
+import type { Context } from "../core/ports";
+import type { Decision, Rule } from "../guard/decide";
+import { decide } from "../guard/decide";
+
+// A private site's host does not get the session's cookie. So the login's host hands the session over in a ticket, and
+// the site keeps it in a cookie of its own. Both are encrypted, and of use to that site alone.
+
+type SiteContext = Context<SiteConfig>;
+
+const HANDOFF_MS = 60_000;
+
+/** The first field says what the text is for. Nothing else that is encrypted starts with a bracket. */
+export async function sealFields(context: Context, use: string, fields: readonly string[]): Promise<string> {
+  return (await context.v3()).ring.current.seal(JSON.stringify([use, ...fields]));
+}
+
+export async function unsealFields(
+  context: Context,
+  use: string,
+  sealed: string | undefined,
+): Promise<string[]> {
+  const text = sealed && (await context.v3(sealed)).ring.unseal(sealed);
+  const [sealedUse, ...fields]: string[] = text?.startsWith("[") ? JSON.parse(text) : [];
+  return sealedUse === use ? fields : [];
+}
+
+/** The site keeps a random state in a cookie, and only this hash of it travels in URLs. */
+export const stateHashOf = (state: string): string => hash("sha256", state, "base64url").slice(0, 22);
+
+export function sealHandoff(context: SiteContext, sessionCookie: string, stateHash: string): Promise<string> {
+  const expiresAt = String(context.now() + HANDOFF_MS);
+  return sealFields(context, `handoff ${context.config.site.url}`, [sessionCookie, stateHash, expiresAt]);
+}
+
+/** Gives the value of the site's session cookie, if the ticket is new and is for the browser that has this state. */
+export async function acceptHandoff(
+  context: SiteContext,
+  ticket: string | undefined,
+  state: string | undefined,
+): Promise<string | undefined> {
+  const { url } = context.config.site;
+  const [sessionCookie, stateHash, expiresAt] = await unsealFields(context, `handoff ${url}`, ticket);
+  if (!sessionCookie || !state || stateHash !== stateHashOf(state) || context.now() >= Number(expiresAt))
+    return undefined;
+  return sealFields(context, `session ${url}`, [sessionCookie]);
+}
+
+export function siteRule({ site }: SiteConfig): Rule {
+  return { credentials: ["cookie"], groups: site.groups, override: true };
+}
+
+/** The guard's decision on the session that the site's cookie holds. */
+export async function decideOnSiteSession(
+  context: SiteContext,
+  siteCookie: string | undefined,
+): Promise<Decision> {
+  const cookies = await unsealFields(context, `session ${context.config.site.url}`, siteCookie);
+  return decide(context, siteRule(context.config), "", { method: "GET", cookies });
+}

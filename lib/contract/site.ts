@@ -1,0 +1,33 @@
+import { SITE_ROUTES } from "../edge/paths";
+import type { LoginConfig } from "./config";
+
+/** On the site's own host. */
+export const SITE_PATHS = {
+  pass: `${SITE_ROUTES}pass`,
+  enter: `${SITE_ROUTES}enter`,
+  logout: `${SITE_ROUTES}logout`,
+  leave: `${SITE_ROUTES}leave`,
+} as const;
+
+/** On the host of the login page, where the session's cookie is. */
+export const handoffPath = (siteId: string): string => `/login/site/${siteId}`;
+
+/** The comment of a site's CloudFront Functions, by which `sesame dev` knows a distribution that it can run. */
+export const SITE_FUNCTION_COMMENT = "cdk-sesame private site";
+
+export interface SiteSettings {
+  readonly id: string;
+  /** The site's origin. */
+  readonly url: string;
+  readonly groups: readonly string[];
+  /** A template with `{path}`. Absent if the site takes no share links. */
+  readonly scope?: string;
+  readonly indexPages: boolean;
+  /** Seconds. */
+  readonly passMaxAge: number;
+  readonly keyArns: readonly string[];
+}
+
+export interface SiteConfig extends LoginConfig {
+  readonly site: SiteSettings;
+}
