@@ -45,6 +45,12 @@ export const ACCESS = {
     PutItem: ["request", "limit"],
     UpdateItem: ["request", "limit"],
   },
+  site: {
+    GetItem: ["user", "links"],
+    BatchGetItem: ["user", "links", "scope", "pass"],
+    PutItem: ["pass"],
+    UpdateItem: ["user", "links"],
+  },
   token: { GetItem: ["user"], UpdateItem: ["user"] },
   authenticate: {
     GetItem: ["user", "claim", "links"],

@@ -7,6 +7,7 @@ import {
   HttpNoneAuthorizer,
   HttpRoute,
   HttpRouteKey,
+  type HttpRouteProps,
   type IHttpApi,
 } from "aws-cdk-lib/aws-apigatewayv2";
 import { HttpLambdaIntegration } from "aws-cdk-lib/aws-apigatewayv2-integrations";
@@ -39,10 +40,8 @@ const ACCESS_LOG_FORMAT = JSON.stringify({
  * Each log group outside /aws/vendedlogs/ lengthens one policy that the whole account shares, until a stage can no
  * longer turn its logging on.
  */
-function createAccessLog(sesame: Construct, api: HttpApi, props: SesameProps): LogGroup {
-  // Release 0.1 logged to this group. Taking it out of the template would delete those logs.
-  logGroup(sesame, "AccessLog", props);
-  return logGroup(sesame, "VendedAccessLog", props, `/aws/vendedlogs/cdk-sesame/${api.apiId}`);
+function createAccessLog(scope: Construct, api: HttpApi, props: SesameProps): LogGroup {
+  return logGroup(scope, "VendedAccessLog", props, `/aws/vendedlogs/cdk-sesame/${api.apiId}`);
 }
 
 function throttleOf(props: SesameProps): ThrottleProps {
@@ -75,6 +74,25 @@ function publicUrlFor(api: IHttpApi, { publicUrl, domain }: SesameProps): string
   } catch {
     throw missing;
   }
+}
+
+/** A route that has no authorizer. */
+export function openRoute(scope: Construct, id: string, props: HttpRouteProps): HttpRoute {
+  // Stated, or the API's default authorizer would stand in front of the login page.
+  const route = new HttpRoute(scope, id, {
+    ...props,
+    authorizer: new HttpNoneAuthorizer(),
+    authorizationScopes: [],
+  });
+  acknowledge(route, {
+    id: "AwsSolutions-APIG4",
+    reason:
+      "A login route must answer people who are not logged in. Its handler checks any credential itself.",
+  });
+  // Otherwise an update could point a route at a function that it may not invoke yet.
+  const permissions = route.node.children.filter((child) => child instanceof CfnPermission);
+  route.node.defaultChild?.node.addDependency(...permissions);
+  return route;
 }
 
 /** The API that the routes are on, and the URL at which a browser finds them. */
@@ -113,7 +131,7 @@ export class Hosting {
   addRoutes(
     fn: IFunction,
     routeKeys: readonly string[],
-    { basePath = this.basePath, integrationId = "Integration" } = {},
+    { basePath = this.basePath, integrationId = "Integration", scope = this.scope } = {},
   ): HttpRoute[] {
     const integration = new HttpLambdaIntegration(integrationId, fn);
     // The new API answers preflights itself. Someone else's may not, or may send them to its default authorizer.
@@ -128,25 +146,27 @@ export class Hosting {
       this.routeKeys.add(`${basePath} ${routeKey}`);
       const [method, subPath] = routeKey.split(" ");
       const path = basePath + subPath;
-      const route = new HttpRoute(this.scope, basePath === this.basePath ? routeKey : `Root ${routeKey}`, {
+      const id = basePath === this.basePath ? routeKey : `Root ${routeKey}`;
+      const route = openRoute(scope, id, {
         httpApi: this.api,
         routeKey: HttpRouteKey.with(path, method as HttpMethod),
         integration,
-        // Stated, or the API's default authorizer would stand in front of the login page.
-        authorizer: new HttpNoneAuthorizer(),
-        authorizationScopes: [],
       });
-      acknowledge(route, {
-        id: "AwsSolutions-APIG4",
-        reason:
-          "A login route must answer people who are not logged in. Its handler checks any credential itself.",
-      });
-      // Otherwise an update could point a route at a function that it may not invoke yet.
-      const permissions = route.node.children.filter((child) => child instanceof CfnPermission);
-      route.node.defaultChild?.node.addDependency(...permissions);
       if (routeKey === `POST ${PATHS.login}`) this.slowDown(`POST ${path}`, route);
       return route;
     });
+  }
+
+  logAndThrottle(scope: Construct, api: HttpApi, props: SesameProps): void {
+    const stage = stageOf(api);
+    stage.accessLogSettings = {
+      destinationArn: createAccessLog(scope, api, props).logGroupArn,
+      format: ACCESS_LOG_FORMAT,
+    };
+    stage.defaultRouteSettings = {
+      throttlingRateLimit: this.throttle.rateLimit,
+      throttlingBurstLimit: this.throttle.burstLimit,
+    };
   }
 
   private createApi(sesame: Construct, props: SesameProps): HttpApi {
@@ -166,15 +186,9 @@ export class Hosting {
       disableExecuteApiEndpoint: domainName && true,
       corsPreflight: this.corsOrigins.length > 0 ? cors : undefined,
     });
-    const stage = stageOf(api);
-    stage.accessLogSettings = {
-      destinationArn: createAccessLog(sesame, api, props).logGroupArn,
-      format: ACCESS_LOG_FORMAT,
-    };
-    stage.defaultRouteSettings = {
-      throttlingRateLimit: this.throttle.rateLimit,
-      throttlingBurstLimit: this.throttle.burstLimit,
-    };
+    // Release 0.1 logged to this group. Taking it out of the template would delete those logs.
+    logGroup(sesame, "AccessLog", props);
+    this.logAndThrottle(sesame, api, props);
     return api;
   }
 

@@ -14,4 +14,6 @@ export type { AbuseProps, EmailDomainsProps, LinkPolicyProps, SignUpFormProps } 
 export type * from "./settings/props";
 export type { ProviderProps } from "./settings/providers";
 export type { RouteOptions } from "./settings/route-options";
+export type { SiteAccessProps } from "./settings/site";
 export type { TokenProps } from "./settings/tokens";
+export { SesameSite, type SesameSiteProps } from "./site/sesame-site";

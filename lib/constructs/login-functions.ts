@@ -1,15 +1,21 @@
-import { Annotations } from "aws-cdk-lib";
+import { Annotations, Names } from "aws-cdk-lib";
+import { HttpApi, type HttpMethod, HttpRouteKey } from "aws-cdk-lib/aws-apigatewayv2";
+import { HttpLambdaIntegration } from "aws-cdk-lib/aws-apigatewayv2-integrations";
 import type { Function as LambdaFunction } from "aws-cdk-lib/aws-lambda";
 import type { ISecret } from "aws-cdk-lib/aws-secretsmanager";
+import type { Construct } from "constructs";
 import { BRANDING_FILE, type Branding } from "../contract/branding";
 import type { LoginConfig, SendMailConfig, TokenConfig } from "../contract/config";
 import { LISTS_FILE, listsOf } from "../contract/long-lists";
 import { PROVIDER_RULES_FILE, type ProviderFunctionConfig, STAFF_RULES_FILE } from "../contract/providers";
 import { ROUTES, type RouteSet } from "../contract/routes";
+import type { SiteConfig, SiteSettings } from "../contract/site";
+import { handoffPath, SITE_ROUTE_KEYS } from "../contract/site";
 import { ACCESS, grantEnqueue, grantEvents, grantHook, grantSecret, grantTable } from "./access";
 import { type BundledFunctionProps, bundledFunction } from "./bundled-function";
 import { shortenedToFit } from "./environment";
 import type { Hosting } from "./hosting";
+import { openRoute } from "./hosting";
 import { JwtIssuer } from "./jwt-issuer";
 import { type MailPipeline, SEND_TIMEOUT } from "./mail-pipeline";
 import type { ISesame } from "./sesame-base";
@@ -36,6 +42,8 @@ const PAGES = { integrationId: "Pages" };
 
 interface FunctionProps extends Pick<BundledFunctionProps, "timeout" | "memorySize" | "files"> {
   readonly config?: LoginConfig;
+  /** Where the function goes, if not beside the API. */
+  readonly scope?: Construct;
 }
 
 function warnIfNoticeLacksLink(sesame: ISesame, branding: Branding | undefined): void {
@@ -145,6 +153,27 @@ export class LoginFunctions {
     return issuer;
   }
 
+  /** All of it goes in the site's own stack. CloudFront reaches the function through an API that is the site's alone. */
+  addSite(scope: Construct, site: SiteSettings): { readonly api: HttpApi; readonly fn: LambdaFunction } {
+    const { props, hosting } = this.parts;
+    const config: SiteConfig = { ...this.parts.config, site };
+    const fn = this.add("Passes", "site", { config, scope });
+    if (site.scope) grantEvents(fn, config.eventBusArn);
+    hosting.addRoutes(fn, [`GET ${handoffPath(site.id)}`], { scope, integrationId: "Handoff" });
+    const api = new HttpApi(scope, "Api", { apiName: Names.uniqueResourceName(scope, { maxLength: 128 }) });
+    hosting.logAndThrottle(scope, api, props);
+    const integration = new HttpLambdaIntegration("Integration", fn);
+    for (const key of SITE_ROUTE_KEYS) {
+      const [method, path = ""] = key.split(" ");
+      openRoute(scope, key, {
+        httpApi: api,
+        routeKey: HttpRouteKey.with(path, method as HttpMethod),
+        integration,
+      });
+    }
+    return { api, fn };
+  }
+
   private add(id: string, bundle: keyof typeof ACCESS, given: FunctionProps): LambdaFunction {
     const { sesame, props, hosting } = this.parts;
     const whole = given.config ?? this.parts.config;
@@ -154,7 +183,13 @@ export class LoginFunctions {
       ...(this.branding && { [BRANDING_FILE]: this.branding }),
       ...(config.hasLongerLists && { [LISTS_FILE]: listsOf(whole) }),
     };
-    const fn = bundledFunction(hosting.scope, id, { ...given, config, bundle, files, operations: props });
+    const fn = bundledFunction(given.scope ?? hosting.scope, id, {
+      ...given,
+      config,
+      bundle,
+      files,
+      operations: props,
+    });
     sesame.grantAccess(fn, ACCESS[bundle]);
     return fn;
   }

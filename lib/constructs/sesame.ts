@@ -52,6 +52,8 @@ export class Sesame extends SesameBase {
   readonly alarms: readonly Alarm[];
   /** @internal */
   protected readonly mailQueue: IQueue;
+  /** @internal */
+  readonly loginFunctions: LoginFunctions;
   private readonly hosting: Hosting;
   private readonly cloudFrontSecret?: ISecret;
   private readonly issuer?: JwtIssuer;
@@ -92,6 +94,7 @@ export class Sesame extends SesameBase {
     };
     const { hosting, cloudFrontSecret } = this;
     const functions = new LoginFunctions({ sesame: this, props, config, hosting, mail, cloudFrontSecret });
+    this.loginFunctions = functions;
     functions.addLogin(providers);
     functions.addMail(sendConfig);
     if (providers.length > 0) functions.addProviders(providers);

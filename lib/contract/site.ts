@@ -9,6 +9,11 @@ export const SITE_PATHS = {
   leave: `${SITE_ROUTES}leave`,
 } as const;
 
+export const SITE_ROUTE_KEYS = [
+  ...Object.values(SITE_PATHS).map((path) => `GET ${path}`),
+  `HEAD ${SITE_PATHS.pass}`,
+];
+
 /** On the host of the login page, where the session's cookie is. */
 export const handoffPath = (siteId: string): string => `/login/site/${siteId}`;
 
@@ -30,4 +35,10 @@ export interface SiteSettings {
 
 export interface SiteConfig extends LoginConfig {
   readonly site: SiteSettings;
+}
+
+/** Whether the pattern of a CloudFront behaviour, in which `*` and `?` are wildcards, takes this path. */
+export function matchesBehavior(pattern: string, path: string): boolean {
+  const escaped = pattern.replace(/^\/?/, "/").replace(/[^\w*?]/g, "\\$&");
+  return new RegExp(`^${escaped.replaceAll("?", ".").replaceAll("*", ".*")}$`, "s").test(path);
 }

@@ -1,0 +1,171 @@
+import { Annotations, CfnOutput, Fn } from "aws-cdk-lib";
+import {
+  AccessLevel,
+  type AddBehaviorOptions,
+  type BehaviorOptions,
+  CachePolicy,
+  Distribution,
+  type FunctionAssociation,
+  OriginRequestPolicy,
+  ViewerProtocolPolicy,
+} from "aws-cdk-lib/aws-cloudfront";
+import { HttpOrigin, S3BucketOrigin } from "aws-cdk-lib/aws-cloudfront-origins";
+import type { IBucket } from "aws-cdk-lib/aws-s3";
+import type { Secret } from "aws-cdk-lib/aws-secretsmanager";
+import { Construct } from "constructs";
+import type { PathRules } from "../../edge/paths";
+import { SITE_ROUTES } from "../../edge/paths";
+import { grantSecret } from "../access";
+import type { Sesame } from "../sesame";
+import { knownKeys, settingError } from "../settings/checks";
+import type { SiteAccessProps } from "../settings/site";
+import { accessSettingsOf, givenUrlOf, passKeysOf, pathRulesOf } from "../settings/site";
+import { distributionProblems } from "./distribution-checks";
+import { createEdgeFunctions, createPassKey } from "./edge-functions";
+
+export interface SesameSiteProps extends SiteAccessProps {
+  /** The `Sesame` construct whose users may read the site. It can be in another stack of the same app. */
+  readonly sesame: Sesame;
+}
+
+const KNOWN_PROPS: Record<keyof SesameSiteProps, true> = {
+  sesame: true,
+  bucket: true,
+  distributionProps: true,
+  url: true,
+  groups: true,
+  publicPaths: true,
+  scope: true,
+  indexPages: true,
+  passMaxAge: true,
+  passKeys: true,
+};
+
+/**
+ * A site or files on CloudFront, which only users and the holders of share links can read.
+ *
+ * @example
+ * const bucket = new Bucket(this, "Files");
+ * new SesameSite(this, "Site", { sesame: auth, bucket, groups: ["staff"], publicPaths: ["/assets/*"] });
+ */
+export class SesameSite extends Construct {
+  private readonly rules: PathRules;
+  private readonly keys: Secret[];
+  private readonly edgeFunctions: [check: FunctionAssociation, cacheControl: FunctionAssociation];
+  private attached?: { readonly distribution: Distribution; readonly url: string };
+
+  constructor(
+    scope: Construct,
+    id: string,
+    private readonly props: SesameSiteProps,
+  ) {
+    super(scope, id);
+    const { sesame, bucket, distributionProps } = knownKeys("SesameSite", props, KNOWN_PROPS);
+    if (!sesame?.loginFunctions)
+      throw settingError(
+        "sesame",
+        "must be the Sesame construct itself, since the site adds a route to its API.",
+      );
+    if (distributionProps && !bucket)
+      throw settingError("distributionProps", 'is for a new distribution, which needs "bucket".');
+    this.rules = pathRulesOf(props);
+    this.keys = passKeysOf(props).map((number) => createPassKey(this, number));
+    const tokenParameter = props.scope === undefined ? undefined : sesame.config.tokens.parameterName;
+    this.edgeFunctions = createEdgeFunctions(this, this.rules, this.keys, tokenParameter);
+    if (bucket) this.attach(this.createDistribution(bucket));
+    this.node.addValidation({ validate: () => this.problems() });
+  }
+
+  /** The distribution that was made for `bucket`, or given to `attach`. */
+  get distribution(): Distribution {
+    return this.served.distribution;
+  }
+
+  /** The site's origin, with no final slash. */
+  get url(): string {
+    return this.served.url;
+  }
+
+  /**
+   * Makes a behaviour of your own distribution private. Call `attach` once the distribution exists.
+   *
+   * @example
+   * distribution.addBehavior("/docs/*", origin, site.protect());
+   */
+  protect(options: BehaviorOptions): BehaviorOptions;
+  protect(options?: AddBehaviorOptions): AddBehaviorOptions;
+  protect(options: AddBehaviorOptions = {}): AddBehaviorOptions {
+    const hasViewerLambda = options.edgeLambdas?.some(({ eventType }) => eventType.startsWith("viewer"));
+    if (options.functionAssociations?.length || hasViewerLambda)
+      throw settingError(
+        "protect()",
+        "needs the behaviour's viewer request and viewer response events. Remove your function from them.",
+      );
+    return {
+      viewerProtocolPolicy: ViewerProtocolPolicy.REDIRECT_TO_HTTPS,
+      ...options,
+      functionAssociations: this.edgeFunctions,
+    };
+  }
+
+  /** Adds the behaviour `/_sesame/*`, from which browsers get their passes, to your own distribution. */
+  attach(distribution: Distribution): void {
+    if (this.attached)
+      throw new Error("cdk-sesame: a SesameSite has one distribution, and this one has it already.");
+    const url = givenUrlOf(this.props) ?? `https://${distribution.distributionDomainName}`;
+    this.attached = { distribution, url };
+    const settings = {
+      ...accessSettingsOf(this.props),
+      id: this.node.addr.slice(-8),
+      url,
+      indexPages: this.rules.indexPages,
+      keyArns: this.keys.map(({ secretArn }) => secretArn),
+    };
+    const { api, fn } = this.props.sesame.loginFunctions.addSite(this, settings);
+    for (const key of this.keys) grantSecret(fn, key);
+    distribution.addBehavior(
+      `${SITE_ROUTES}*`,
+      new HttpOrigin(Fn.select(2, Fn.split("/", api.apiEndpoint))),
+      {
+        viewerProtocolPolicy: ViewerProtocolPolicy.REDIRECT_TO_HTTPS,
+        cachePolicy: CachePolicy.CACHING_DISABLED,
+        originRequestPolicy: OriginRequestPolicy.ALL_VIEWER_EXCEPT_HOST_HEADER,
+      },
+    );
+    new CfnOutput(this, "Url", { value: url, description: "The private site" });
+  }
+
+  private get served(): NonNullable<SesameSite["attached"]> {
+    if (!this.attached)
+      throw new Error("cdk-sesame: this SesameSite has no distribution yet. Call attach() first.");
+    return this.attached;
+  }
+
+  private createDistribution(bucket: IBucket): Distribution {
+    // With LIST, S3 answers 404 for a missing file. Without index pages, it would answer "/" with a list of all files.
+    const originAccessLevels = this.rules.indexPages
+      ? [AccessLevel.READ, AccessLevel.LIST]
+      : [AccessLevel.READ];
+    const origin = S3BucketOrigin.withOriginAccessControl(bucket, { originAccessLevels });
+    const distribution = new Distribution(this, "Distribution", {
+      ...this.props.distributionProps,
+      defaultBehavior: this.protect({ origin }),
+    });
+    Annotations.of(distribution).acknowledgeWarning(
+      "@aws-cdk/aws-cloudfront-origins:listBucketSecurityRisk",
+      'The function turns "/" into "/index.html", so no request lists the bucket.',
+    );
+    return distribution;
+  }
+
+  private problems(): string[] {
+    if (!this.attached)
+      return ['cdk-sesame: a SesameSite needs "bucket", or a call of attach() with your own distribution.'];
+    const hasOwnUrl = givenUrlOf(this.props) !== undefined;
+    return distributionProblems(this.distribution, {
+      check: this.edgeFunctions[0],
+      rules: this.rules,
+      hasOwnUrl,
+    });
+  }
+}
