@@ -10,6 +10,8 @@ export interface DevFile {
   readonly inboxUrl: string;
   /** Each API's origin, by its logical id. */
   readonly apis: Readonly<Record<string, string>>;
+  /** Each private site's origin, by the logical id of its distribution. */
+  readonly sites?: Readonly<Record<string, string>>;
   /** The value for `AWS_ENDPOINT_URL` that reaches the stand-ins. */
   readonly awsEndpoint: string;
   /** The stacks' outputs, with local addresses. */

@@ -41,7 +41,7 @@ function prepareDataDir(dataDir: string): void {
 }
 
 function publishDevFile(
-  { origin, loginBase, apis, aws, outputs, ses }: LocalRuntime,
+  { origin, loginBase, apis, sites, aws, outputs, ses }: LocalRuntime,
   dataDir: string,
 ): DevFile {
   const loginUrl = loginBase && loginBase + PATHS.login;
@@ -50,6 +50,7 @@ function publishDevFile(
     loginUrl,
     inboxUrl: origin + INBOX_PATH,
     apis,
+    sites,
     awsEndpoint: aws.url,
     outputs,
     ses,
@@ -65,6 +66,7 @@ function announce(runtime: LocalRuntime, dataDir: string): void {
     runtime.notRunnable.length > 0 && `Not run locally: ${runtime.notRunnable.join(", ")}`,
     "\ncdk-sesame is running on this machine. Press Ctrl-C to stop.\n",
     loginUrl && `  Log in  ${loginUrl}`,
+    ...Object.values(runtime.sites).map((url) => `  Site    ${url}`),
     `  Inbox   ${inboxUrl}`,
     ...Object.entries(apis)
       .slice(1)

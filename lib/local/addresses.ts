@@ -44,6 +44,12 @@ export class Addresses {
     this.replacements.push([new RegExp(deployed, "g"), origin]);
   }
 
+  addSite(domains: readonly string[], origin: string): void {
+    // Before the others, since the login's `publicUrl` may be this very distribution.
+    for (const domain of domains)
+      this.replacements.unshift([new RegExp(pattern(`https://${domain}`), "g"), origin]);
+  }
+
   localize(text: string): string {
     const withLocalCookie = text.replace(/"cookieDomain":"[^"]*"/, '"cookieDomain":"localhost"');
     return this.replacements.reduce(

@@ -1,4 +1,5 @@
 import type { Deployment } from "./deployment";
+import { siteDistributions } from "./distributions";
 
 /** Types that run here, or that a function can do without here. */
 const COVERED = [
@@ -11,9 +12,18 @@ const COVERED = [
   /^AWS::(SQS|SES|IAM|Logs|CloudWatch|CDK|Route53|CertificateManager)::/,
 ];
 
+/** What a private site is made of, and the layer with which CDK would upload its files. */
+const FOR_SITES =
+  /^(AWS::CloudFront::|AWS::S3::Bucket|Custom::CDKBucketDeployment$|AWS::Lambda::LayerVersion$)/;
+
 /** What the app has that the local runtime does not run. */
 export function notRunnable(deployment: Deployment): string[] {
-  const types = [...deployment.types()].filter((type) => !COVERED.some((pattern) => pattern.test(type)));
+  const sites = siteDistributions(deployment).map(({ logicalId }) => logicalId);
+  const covered = sites.length > 0 ? [...COVERED, FOR_SITES] : COVERED;
+  const otherDistributions = deployment
+    .all("AWS::CloudFront::Distribution")
+    .filter(({ logicalId }) => sites.length > 0 && !sites.includes(logicalId));
+  const types = [...deployment.types()].filter((type) => !covered.some((pattern) => pattern.test(type)));
   const those = (
     type: string,
     test: (properties: Record<string, unknown>) => boolean,
@@ -24,6 +34,7 @@ export function notRunnable(deployment: Deployment): string[] {
       .flatMap(({ logicalId, properties }) => (test(properties) ? `${logicalId} (${what})` : []));
   return [
     ...types.sort(),
+    ...otherDistributions.map(({ logicalId }) => `${logicalId} (not a SesameSite)`),
     ...those(
       "AWS::Events::Rule",
       (rule) => !rule.EventPattern || !JSON.stringify(rule.Targets).includes(":function:"),
@@ -34,7 +45,7 @@ export function notRunnable(deployment: Deployment): string[] {
       "AWS::Lambda::Function",
       (fn) => !String(fn.Runtime).startsWith("nodejs"),
       "not a Node function",
-    ),
+    ).filter((name) => sites.length === 0 || !name.startsWith("CustomCDKBucketDeployment")),
     ...those(
       "AWS::Lambda::EventSourceMapping",
       (map) => !/:sqs:/.test(String(map.EventSourceArn)),

@@ -115,8 +115,10 @@ export class Deployment {
     const { name, arn, ref } = this.identify(stack, logicalId, resource);
     if (attribute === undefined || attribute === "QueueUrl") return ref;
     if (attribute === "ApiEndpoint") return apiEndpoint(name);
+    if (attribute === "DomainName" && resource.Type === "AWS::CloudFront::Distribution")
+      return distributionDomain(name);
     if (attribute === "RootResourceId") return `${name}-root`;
-    return attribute.endsWith("Arn") ? arn : name;
+    return /Arn$/i.test(attribute) ? arn : name;
   }
 
   private output(matches: (stack: string, id: string, exportName?: string) => boolean): unknown {
@@ -168,3 +170,5 @@ export class Deployment {
 export function apiEndpoint(apiId: string): string {
   return `https://${apiId}.execute-api.${REGION}.amazonaws.com`;
 }
+
+export const distributionDomain = (id: string): string => `${id.toLowerCase()}.cloudfront.net`;

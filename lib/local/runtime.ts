@@ -6,6 +6,8 @@ import { loadAssembly } from "./assembly";
 import { AwsEndpoint, type Interceptor } from "./aws-endpoint";
 import { notRunnable } from "./coverage";
 import { Deployment } from "./deployment";
+import type { RunnableSite } from "./distributions";
+import { sitesOf } from "./distributions";
 import { EventBuses } from "./events";
 import { Functions } from "./functions";
 import type { Served } from "./gateway";
@@ -20,7 +22,7 @@ import { type SentMail, simulatedFeedback } from "./mail-simulator";
 import { type Mail, startSes } from "./mailbox";
 import type { Api } from "./proxy-events";
 import { createQueues, pollQueues, startSqs } from "./queues";
-import { secretsService } from "./secrets";
+import { secretsOf } from "./secrets";
 import { close, jsonAnswer, listen } from "./servers";
 import type { SesMode } from "./ses-account";
 import { SesAccount } from "./ses-account";
@@ -50,6 +52,8 @@ export class LocalRuntime {
   readonly aws: AwsEndpoint;
   /** Each API's origin, by its logical id. The one with the login comes first. */
   apis: Record<string, string> = {};
+  /** Each private site's origin, by the logical id of its distribution. */
+  sites: Record<string, string> = {};
   deployment!: Deployment;
   functions!: Functions;
   buses!: EventBuses;
@@ -116,12 +120,15 @@ export class LocalRuntime {
     await createTables(aws, deployment);
     await createQueues(aws, deployment);
     const kms = kmsService(deployment, options.dataDir);
-    const secrets = secretsService(deployment, options.dataDir);
+    const secrets = secretsOf(deployment, options.dataDir);
     const functions = this.functionsOf(deployment, addresses);
     let apis: RunnableApi[];
+    let sites: RunnableSite[];
     try {
       apis = apisOf(deployment, this.hostFor(deployment, functions, addresses));
       for (const { ref } of apis) addresses.add(ref, await this.originOf(ref));
+      sites = sitesOf(deployment, { apis, withSecrets: secrets.withSecrets, now: () => this.now() });
+      for (const { ref, domains } of sites) addresses.addSite(domains, await this.originOf(ref));
     } catch (error) {
       await functions.stop();
       throw error;
@@ -130,8 +137,11 @@ export class LocalRuntime {
     const earlier: Functions | undefined = this.functions;
     Object.assign(this, { deployment, addresses, functions, buses: new EventBuses(deployment, functions) });
     this.buses.serve(aws);
-    aws.services.set("kms", kms).set("secretsmanager", secrets).set("lambda", lambdaService(functions));
-    this.serve(apis);
+    aws.services
+      .set("kms", kms)
+      .set("secretsmanager", secrets.service)
+      .set("lambda", lambdaService(functions));
+    this.serve(apis, sites);
     this.polling?.abort();
     this.polling = new AbortController();
     // A poll that is still waiting for a message hands it to the version that is running by then.
@@ -147,6 +157,10 @@ export class LocalRuntime {
   /** Stops whatever has started, last first. */
   async stop(): Promise<void> {
     for (const stop of this.stops.splice(0).reverse()) await stop();
+  }
+
+  private now(): number {
+    return Date.now() + (this.clockOffset[0] ?? 0);
   }
 
   private receive(mail: Mail, sent: SentMail): void {
@@ -171,11 +185,7 @@ export class LocalRuntime {
     return {
       invoke: gatewayInvoker(deployment, functions),
       verifyJwt: (configuration, credential) =>
-        jwtContext(
-          JSON.parse(addresses.localize(JSON.stringify(configuration))),
-          credential,
-          Date.now() + (this.clockOffset[0] ?? 0),
-        ),
+        jwtContext(JSON.parse(addresses.localize(JSON.stringify(configuration))), credential, this.now()),
       onError: (message) => this.options.onLog("gateway", message),
     };
   }
@@ -196,12 +206,19 @@ export class LocalRuntime {
     return origin;
   }
 
-  private serve(apis: readonly RunnableApi[]): void {
-    for (const [apiId, port] of this.ports) port.serve = apis.find(({ ref }) => ref === apiId)?.serve;
-    this.apis = {};
-    for (const { logicalId, ref } of apis) {
-      const name = Object.hasOwn(this.apis, logicalId) ? `${logicalId}-${ref}` : logicalId;
-      this.apis[name] = this.ports.get(ref)?.origin ?? "";
+  private serve(apis: readonly RunnableApi[], sites: readonly RunnableSite[]): void {
+    for (const [id, port] of this.ports)
+      port.serve = [...apis, ...sites].find(({ ref }) => ref === id)?.serve;
+    this.apis = this.originsOf(apis);
+    this.sites = this.originsOf(sites);
+  }
+
+  private originsOf(served: readonly RunnableApi[]): Record<string, string> {
+    const origins: Record<string, string> = {};
+    for (const { logicalId, ref } of served) {
+      const name = Object.hasOwn(origins, logicalId) ? `${logicalId}-${ref}` : logicalId;
+      origins[name] = this.ports.get(ref)?.origin ?? "";
     }
+    return origins;
   }
 }

@@ -24,13 +24,16 @@ function generate({ GenerateSecretString: rules = {} }: SecretProperties): strin
 }
 
 /** Secrets Manager. A secret that the templates only import can be put in `secrets.json` under its name. */
-export function secretsService(deployment: Deployment, dataDir: string): Service {
+export function secretsOf(
+  deployment: Deployment,
+  dataDir: string,
+): { service: Service; withSecrets(text: string): string } {
   const secrets = new SavedMap(path.join(dataDir, "secrets.json"));
   for (const { name, properties } of deployment.all<SecretProperties>("AWS::SecretsManager::Secret")) {
     secrets.set(name, properties.SecretString ?? secrets.get(name) ?? generate(properties));
   }
 
-  return (call) => {
+  const service: Service = (call) => {
     if (call.operation !== "GetSecretValue" && call.operation !== "PutSecretValue") return notLocal(call);
     const id = String(call.input.SecretId);
     const name = id.replace(/^arn:.*:secret:/, "");
@@ -40,4 +43,10 @@ export function secretsService(deployment: Deployment, dataDir: string): Service
       ? awsError("ResourceNotFoundException", `Add "${name}" to secrets.json in the data folder.`)
       : awsAnswer({ ARN: id, Name: name, SecretString });
   };
+  const withSecrets = (text: string): string =>
+    text.replace(
+      /\{\{resolve:secretsmanager:arn:[^}]*?:secret:([^:]+):SecretString:::\}\}/g,
+      (whole, name) => secrets.get(name) ?? whole,
+    );
+  return { service, withSecrets };
 }
