@@ -9,7 +9,7 @@ import { INSTALL_TIMEOUT, install, pack, run, userEnvironment } from "../support
 const newProfile = useBrowser();
 
 /** Runs `npm start` in a copy of the example that depends on the packed package. */
-function useExample(name, portVariable, host) {
+function useExample(name, portVariable = undefined, host = undefined) {
   const example = {};
   let child;
   beforeAll(async () => {
@@ -23,7 +23,11 @@ function useExample(name, portVariable, host) {
 
     const [sesamePort, port] = [await freePort(), await freePort()];
     Object.assign(example, { sesame: `http://localhost:${sesamePort}`, url: `http://${host}:${port}` });
-    const env = { ...userEnvironment(), SESAME_PORT: sesamePort, [portVariable]: port };
+    const env = {
+      ...userEnvironment(),
+      SESAME_PORT: sesamePort,
+      ...(portVariable && { [portVariable]: port }),
+    };
     child = spawn("npm", ["start"], { cwd: folder, env, detached: true });
     let output = "";
     for (const stream of [child.stdout, child.stderr])
@@ -32,6 +36,8 @@ function useExample(name, portVariable, host) {
       });
     await eventually("the example", () => {
       if (child.exitCode !== null) throw new Error(output);
+      if (!portVariable) example.url = /Site +(\S+)\n/.exec(output)?.[1];
+      example.output = output;
       return output.includes("cdk-sesame is running") && fetch(example.url).catch(() => undefined);
     });
   }, INSTALL_TIMEOUT);
@@ -119,5 +125,23 @@ describe("examples/server", () => {
     await page.goto(`${example.url}/orders`);
     expect(page.url()).toContain(`${example.sesame}/login?next=`);
     expect((await fetch(`${example.url}/orders`)).status).toBe(401);
+  });
+});
+
+describe("examples/private-site", () => {
+  const example = useExample("private-site");
+
+  test("leads to the login and back to the page that was asked for", async () => {
+    expect(example.output).not.toContain("Not run locally");
+    const email = newAddress();
+    const page = await newProfile();
+    await page.goto(`${example.url}/reports`);
+    await page.getByLabel("Email address").fill(email);
+    await follow(page, "button", "Email me a link");
+    await page.goto((await example.mailTo(email)).link, { waitUntil: "commit" });
+    await page.waitForURL(`${example.url}/reports/`);
+    expect(await heading(page)).toBe("Reports");
+    await page.goto(example.url);
+    await inspect(page, "example-private-site");
   });
 });
