@@ -140,6 +140,50 @@ const FLOWS = {
     };
   },
 
+  async "pressing the button of a one-use link"(stack) {
+    const { link, id } = await sharing(stack, { maxUses: 1, confirm: true });
+    const browser = stack.client();
+    await browser.get(link.url);
+    const press = (who) => who.post("/login/open", { sesame: link.token });
+    return {
+      run: () => press(browser),
+      async check(reply) {
+        succeededOrUnavailable(reply, 200);
+        if (reply.status !== 200) await press(browser);
+        expect([
+          (await browser.get(`/bookings/${id}/share`)).status,
+          (await press(stack.client())).status,
+        ]).toEqual([200, 403]);
+      },
+    };
+  },
+  async "mailing a link"(stack) {
+    const { owner, id } = await sharing(stack);
+    const recipient = newAddress();
+    return {
+      only: "bookings",
+      run: () => owner.post(`/bookings/${id}/links`, { recipient, send: true }),
+      async check(reply) {
+        succeededOrUnavailable(reply, 201);
+        await stack.drain();
+        if (reply.status === 201) expect(stack.mailsTo(recipient)[0].link).toBe(reply.json.url);
+      },
+    };
+  },
+  async "asking for a recipient's code"(stack) {
+    const { link } = await sharing(stack, { recipient: newAddress() });
+    const browser = stack.client();
+    const post = (fields) => browser.post("/login/open", { sesame: link.token, ...fields });
+    return {
+      run: post,
+      async check(reply) {
+        succeededOrUnavailable(reply, 202);
+        if (reply.status !== 202) await post();
+        await stack.drain();
+        expect((await post({ code: stack.mailsTo(link.recipient).at(-1).code })).status).toBe(200);
+      },
+    };
+  },
   "revoking a link": revoking(
     (owner, { id, link }) => owner.send("DELETE", `/bookings/${id}/links/${link.id}`),
     async (_, { open }) => (await open()) !== 403,

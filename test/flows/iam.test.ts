@@ -13,6 +13,12 @@ beforeAll(async () => {
   await owner.get("/bookings");
   await owner.get(link.url);
   await owner.send("DELETE", `/bookings/${booking}/links/${link.id}`);
+  const recipient = "reader@example.com";
+  const { token } = await stack.nextMail(recipient, () =>
+    owner.post(`/bookings/${booking}/links`, { recipient, send: true }),
+  );
+  const proof = await stack.nextMail(recipient, () => owner.post("/login/open", { sesame: token }));
+  await owner.get((await owner.post("/login/open", { sesame: token, code: proof.code })).json.next);
   await owner.post("/logout");
   await stack.ask(owner, "bounce@simulator.amazonses.com");
   await eventually("the bounce", () => stack.events("mail.failed")[0]);
@@ -38,6 +44,7 @@ test.each([
   ["request-link", "GetItem", "CLAIM#x"],
   ["send-mail", "UpdateItem", "USER#x"],
   ["verify-link", "PutItem", "LINKS#x"],
+  ["send-mail", "PutItem", "PASS#x"],
   ["account", "DeleteItem", "USER#x"],
   ["authorizer", "PutItem", "LINKS#x"],
   ["bookings", "UpdateItem", "USER#x"],

@@ -1,0 +1,98 @@
+import { Duration, Stack } from "aws-cdk-lib";
+import { Annotations, Match, Template } from "aws-cdk-lib/assertions";
+import { Distribution } from "aws-cdk-lib/aws-cloudfront";
+import { S3BucketOrigin } from "aws-cdk-lib/aws-cloudfront-origins";
+import { Bucket } from "aws-cdk-lib/aws-s3";
+import { Sesame, SesameSite } from "cdk-sesame";
+import { newApp, PROPS } from "../support/user-app";
+
+function synth(define) {
+  const stack = new Stack(newApp(), "App");
+  const sesame = new Sesame(stack, "Auth", PROPS);
+  const bucket = new Bucket(stack, "Files");
+  define({ stack, sesame, bucket });
+  return Object.assign(Template.fromStack(stack), { stack });
+}
+
+const withBucket = (props) =>
+  synth(({ stack, sesame, bucket }) => new SesameSite(stack, "Site", { sesame, bucket, ...props }));
+
+test("the bucket is for the distribution alone, and the template has only a reference to the pass's own key", () => {
+  const template = withBucket({});
+  const [policy] = Object.values(template.findResources("AWS::S3::BucketPolicy"));
+  for (const { Principal, Condition } of policy.Properties.PolicyDocument.Statement)
+    expect([Principal, Object.keys(Condition.StringEquals)]).toEqual([
+      { Service: "cloudfront.amazonaws.com" },
+      ["AWS:SourceArn"],
+    ]);
+  const code = JSON.stringify(template.findResources("AWS::CloudFront::Function"));
+  expect(code).toMatch(/resolve:secretsmanager:",\{"Ref":"SitePassKey1/);
+  expect(code).not.toContain("AuthKeys");
+  Annotations.fromStack(template.stack).hasNoWarning("*", Match.anyValue());
+});
+
+test("without index pages, the distribution may not list the bucket", () => {
+  expect(
+    JSON.stringify(withBucket({ indexPages: false }).findResources("AWS::S3::BucketPolicy")),
+  ).not.toContain("ListBucket");
+});
+
+test.each([
+  [{ publicPaths: ["*.css"] }, "publicPaths"],
+  [{ publicPaths: ["/assets*"] }, "publicPaths"],
+  [{ publicPaths: ["/a/../b"] }, "publicPaths"],
+  [
+    { publicPaths: Array.from({ length: 300 }, (_, index) => `/a-long-name-of-a-file-${index}.txt`) },
+    "too long",
+  ],
+  [{ scope: "docs" }, "{path}"],
+  [{ passMaxAge: Duration.hours(2) }, "passMaxAge"],
+  [{ passKeys: [] }, "passKeys"],
+  [{ url: "https://example.com/docs" }, "more than an origin"],
+  [{ group: ["staff"] }, "is not a setting"],
+  [{ bucket: undefined }, "attach()"],
+  [{ sesame: undefined }, "the Sesame construct itself"],
+  [
+    { distributionProps: { errorResponses: [{ httpStatus: 404, responsePagePath: "/index.html" }] } },
+    "to everyone",
+  ],
+])("wrong settings %# are refused", (props, message) => {
+  expect(() => withBucket(props)).toThrow(message);
+});
+
+test("an error page that is public is accepted", () => {
+  const errorResponses = [{ httpStatus: 404, responsePagePath: "/404.html" }];
+  withBucket({ publicPaths: ["/404.html"], distributionProps: { errorResponses } }).resourceCountIs(
+    "AWS::CloudFront::Distribution",
+    1,
+  );
+});
+
+test.each([
+  [
+    "an open behaviour on the same bucket",
+    "same origin",
+    (site, origin) => [{ origin }, { "/docs/*": site.protect({ origin }) }],
+  ],
+  ["no private behaviour", "No behaviour", (_, origin) => [{ origin }]],
+  [
+    "a behaviour over the site's own paths",
+    "after attach()",
+    (site, origin) => [site.protect({ origin }), { "/*": site.protect({ origin }) }],
+  ],
+  [
+    "a viewer function of your own",
+    "viewer request",
+    (site, origin) => [site.protect({ origin, functionAssociations: [{}] })],
+  ],
+])("your own distribution is refused with %s", (_, message, behaviors) => {
+  const define = ({ stack, sesame, bucket }) => {
+    const site = new SesameSite(stack, "Site", { sesame });
+    const [defaultBehavior, additionalBehaviors] = behaviors(
+      site,
+      S3BucketOrigin.withOriginAccessControl(bucket),
+    );
+    site.attach(new Distribution(stack, "Own", { defaultBehavior, additionalBehaviors }));
+  };
+  expect(() => synth(define)).toThrow(message);
+});
