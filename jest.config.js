@@ -19,7 +19,7 @@ module.exports = {
   globalTeardown: "<rootDir>/test/support/run-teardown.js",
   // A worker with CDK loaded takes longer than the default half second to end.
   workerGracefulExitTimeout: 10_000,
-  maxConcurrency: 12,
+  maxConcurrency: 30,
   workerIdleMemoryLimit: "1500MB",
   projects: [
     {

@@ -54,11 +54,11 @@ export const MAIL_HTML = `<!doctype html>
 <table role="presentation" width="100%" cellpadding="0" cellspacing="0"><tr><td align="center" style="padding:32px 16px">
 <table role="presentation" width="100%" cellpadding="0" cellspacing="0" style="max-width:480px;table-layout:fixed">
 <tr><td class="text" align="center" style="padding-bottom:20px;${FONT};font-size:18px;font-weight:bold;color:#16181d">{{#logoUrl}}<img src="{{logoUrl}}" alt="" height="40" style="display:block;margin:0 auto 8px">{{/logoUrl}}{{product}}</td></tr>
-<tr><td class="card" align="left" style="padding:32px;background:#ffffff;border:1px solid #dfe2e8;border-radius:14px;${FONT};font-size:16px;line-height:24px">
+<tr><td class="card" align="left" style="padding:32px;background:#ffffff;border:1px solid #dfe2e8;border-radius:14px;${FONT};font-size:16px;line-height:24px;overflow-wrap:anywhere;word-break:break-word">
 <h1 class="text" style="margin:0 0 8px;font-size:24px;line-height:30px;color:#16181d">{{title}}</h1>
 <p class="soft" style="margin:0 0 24px;color:#515866">{{intro}}</p>
-{{#label}}<p class="text" style="margin:0 0 24px;font-weight:bold;color:#16181d;overflow-wrap:anywhere">{{label}}</p>{{/label}}
-{{#message}}<p class="text" style="margin:0 0 24px;padding-left:16px;border-left:3px solid #7c8494;color:#16181d;overflow-wrap:anywhere">{{#messageLines}}{{.}}<br>{{/messageLines}}</p>{{/message}}
+{{#label}}<p class="text" style="margin:0 0 24px;font-weight:bold;color:#16181d">{{label}}</p>{{/label}}
+{{#message}}<p class="text" style="margin:0 0 24px;padding-left:16px;border-left:3px solid #7c8494;color:#16181d">{{#messageLines}}{{.}}<br>{{/messageLines}}</p>{{/message}}
 {{#link}}
 {{#linkIntro}}<p class="soft" style="margin:0 0 24px;color:#515866">{{linkIntro}}</p>{{/linkIntro}}
 <table role="presentation" width="100%" cellpadding="0" cellspacing="0"><tr><td align="center" bgcolor="{{accent}}" style="padding:2px 16px;border-radius:8px">

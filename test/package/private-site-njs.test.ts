@@ -27,8 +27,12 @@ beforeAll(() => {
 });
 
 function inBoth(code, events) {
-  const script = `${code}\nconsole.log(JSON.stringify(${JSON.stringify(events)}.map(function (event) { return handler(event); })));`;
-  const inNjs = JSON.parse(execFileSync("njs", [scratchFile(script, "function.js")], { encoding: "utf8" }));
+  const script = `${code};\n${JSON.stringify(events)}.forEach(function (event) { console.log(JSON.stringify(handler(event))); });`;
+  const output = execFileSync("njs", [scratchFile(script, "function.js")], { encoding: "utf8" });
+  const inNjs = output
+    .trim()
+    .split("\n")
+    .map((line) => JSON.parse(line));
   expect(inNjs).toEqual(JSON.parse(JSON.stringify(events.map(edgeHandler(code, Date.now)))));
   return inNjs;
 }
