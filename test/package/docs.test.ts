@@ -45,6 +45,8 @@ describe.each([CURRENT_PEERS, OLDEST_PEERS])("the code in the docs, with %s and 
   beforeAll(async () => {
     project = await newProject(await pack(), cdk, constructs);
     mkdirSync(path.join(project, "src"));
+    mkdirSync(path.join(project, "site"));
+    writeFileSync(path.join(project, "site/index.html"), "Hello");
     for (const { name, code } of snippets) writeFileSync(path.join(project, "src", `${name}.ts`), code);
     const compilerOptions = {
       strict: true,
