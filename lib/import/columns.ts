@@ -1,7 +1,10 @@
+import { UnreadableFile } from "./problem";
+
 const SPELLINGS = {
   id: "id userid pk",
   email:
-    "email emails emailaddress emailaddresses emailaddr mail mailaddress primaryemail useremail workemail emailadresse adresseemail courriel correo correoelectronico",
+    "email emails emailaddress emailaddresses emailaddr mail mailaddress primaryemail primaryemailaddress useremail workemail emailadresse adresseemail courriel correo correoelectronico",
+  verified: "emailverified isemailverified emailverifiedat emailconfirmed emailconfirmedat",
   username: "username loginname",
   name: "name fullname displayname realname",
   firstName: "firstname givenname forename",
@@ -15,7 +18,7 @@ const SPELLINGS = {
   staff: "isstaff",
   superuser: "issuperuser",
   createdAt: "createdat created datejoined",
-  lastLogin: "lastlogin lastloginat",
+  lastLogin: "lastlogin lastloginat lastsigninat lastsignedinat",
   password: "password",
 } as const;
 
@@ -28,14 +31,13 @@ const COLUMNS = new Map(
 );
 
 /** Letter case, accents, spaces and punctuation make no difference. */
-export function columnOf(header: string): Column | undefined {
-  return COLUMNS.get(
-    header
-      .normalize("NFKD")
-      .toLowerCase()
-      .replace(/[^\p{L}\p{N}]/gu, ""),
-  );
-}
+const simplified = (header: string): string =>
+  header
+    .normalize("NFKD")
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}]/gu, "");
+
+export const columnOf = (header: string): Column | undefined => COLUMNS.get(simplified(header));
 
 /** In Django's table any other column is the app's own, whatever it looks like. */
 const DJANGO_HEADERS =
@@ -43,9 +45,82 @@ const DJANGO_HEADERS =
     " ",
   );
 
-export function columnsOf(headers: readonly string[]): (Column | undefined)[] {
-  const isDjango = headers.includes("password") && headers.includes("last_login");
-  return headers.map((header) =>
-    isDjango && !DJANGO_HEADERS.includes(header) ? undefined : columnOf(header),
+export function looksAsIfItBars(header: string): boolean {
+  const words = header.replace(/([a-z])([A-Z])/g, "$1 $2").toLowerCase();
+  return /banned|blocked|deleted|(?<!c)locked|lockout|suspen[ds]|deactivated|disabled|(?<![a-z])(ban|block|lock)(?![a-z])/.test(
+    words,
   );
+}
+
+/** By header. `null` is for a column that is known, and is not imported. */
+export type ColumnMeanings = Readonly<Record<string, Column | null | undefined>>;
+
+export interface ColumnChoices {
+  /** Each as `COLUMN=FIELD`. */
+  readonly map?: readonly string[];
+  readonly ignore?: readonly string[];
+}
+
+function parseMapping(text: string): [header: string, column: Column] {
+  const [, header, field = ""] = /^(.+)=([^=]+)$/s.exec(text) ?? [];
+  const column = columnOf(field);
+  if (header && column) return [header, column];
+  throw new UnreadableFile(
+    `--map ${text} is not COLUMN=FIELD. The fields are: ${Object.keys(SPELLINGS).join(", ")}.`,
+  );
+}
+
+/** What each header means: by the operator's word, or else by the service's, or else by its spelling. */
+export class Columns {
+  private readonly chosen: ReadonlyMap<string, { readonly header: string; readonly column: Column | null }>;
+
+  constructor(
+    private readonly choices: ColumnChoices = {},
+    private readonly service: ColumnMeanings = {},
+  ) {
+    const pairs = [
+      ...(choices.map ?? []).map(parseMapping),
+      ...(choices.ignore ?? []).map((header) => [header, null] as const),
+    ];
+    this.chosen = new Map(pairs.map(([header, column]) => [simplified(header), { header, column }]));
+  }
+
+  forService(meanings: ColumnMeanings): Columns {
+    return new Columns(this.choices, meanings);
+  }
+
+  isChosen(header: string): boolean {
+    return this.chosen.size > 0 && this.chosen.has(simplified(header));
+  }
+
+  /** Whether leaving the column out is a decision, and not for want of knowing it. */
+  isSettled(header: string): boolean {
+    return this.isChosen(header) || Object.hasOwn(this.service, header);
+  }
+
+  /** A column that the operator has named and the file lacks, which is probably misspelt. */
+  firstMissingFrom(headers: Iterable<string>): string | undefined {
+    const present = new Set([...headers].map(simplified));
+    return [...this.chosen].find(([key]) => !present.has(key))?.[1].header;
+  }
+
+  of(headers: readonly string[]): (Column | undefined)[] {
+    const isDjango = headers.includes("password") && headers.includes("last_login");
+    const mapped = [...this.chosen.values()].map(({ column }) => column);
+    return headers.map((header) => {
+      if (this.isChosen(header)) return this.chosen.get(simplified(header))?.column ?? undefined;
+      if (isDjango && !DJANGO_HEADERS.includes(header)) return undefined;
+      const column =
+        (Object.hasOwn(this.service, header) ? this.service[header] : columnOf(header)) ?? undefined;
+      const isDisplaced = column !== undefined && mapped.includes(column) && !mayRepeat(column);
+      return isDisplaced ? undefined : column;
+    });
+  }
+}
+
+/** A file can give several reasons to keep someone out, and any of them counts. */
+export const mayRepeat = (column: Column): boolean => column === "disabled" || column === "active";
+
+export function twinsMessage(first: string | undefined, second: string | undefined): string {
+  return `"${first}" and "${second}" mean the same. Leave one out with --ignore.`;
 }

@@ -2,8 +2,9 @@ import { Readable } from "node:stream";
 import { CsvError, parse } from "csv-parse";
 import { parse as parseText } from "csv-parse/sync";
 import { parseAddress } from "../auth/core/address";
-import { columnOf, columnsOf } from "./columns";
+import { type Columns, mayRepeat, twinsMessage } from "./columns";
 import { MAX_ROW_LENGTH, type RawRow, rowTooLong, UnreadableFile } from "./problem";
+import { FIREBASE_CSV_HEADER, isFirebaseCsvRow } from "./services";
 
 interface Header {
   readonly line: number;
@@ -30,7 +31,14 @@ function cellsOf(line: string, delimiter: string): string[] {
 }
 
 /** Of the lines above the first address, the one in which some delimiter gives the most known columns. */
-function findHeader(lines: readonly string[]): Header {
+function findHeader(lines: readonly string[], columns: Columns): Header {
+  const first = lines.findIndex((line) => !isBlank(line));
+  const firstCells = cellsOf(lines[first]?.slice(0, MAX_ROW_LENGTH) ?? "", ",");
+  if (isFirebaseCsvRow(firstCells)) {
+    // Newer exporters add further providers at the end.
+    const unnamed = Array<string>(Math.max(firstCells.length - FIREBASE_CSV_HEADER.length, 0)).fill("");
+    return { line: 0, delimiter: ",", names: [...FIREBASE_CSV_HEADER, ...unnamed] };
+  }
   const stated = /^"?sep=(.)/i.exec(lines[0] ?? "")?.[1];
   let best: (Header & { readonly score: number }) | undefined;
   for (const [index, text] of lines.entries()) {
@@ -38,30 +46,30 @@ function findHeader(lines: readonly string[]): Header {
     if (best && text.includes("@")) break;
     for (const delimiter of stated ? [stated] : ["|", "\t", ";", ","]) {
       const names = cellsOf(text, delimiter).map((name) => name.trim());
-      const known = names.flatMap((name) => columnOf(name) ?? []);
+      const known = columns.of(names).filter((column) => column !== undefined);
       const score = known.length + names.length / 1e5;
       const namesUsers = known.some((column) => ["email", "id", "username"].includes(column));
       if (namesUsers && score >= (best?.score ?? 0)) best = { line: index + 1, delimiter, names, score };
     }
   }
   if (best) return best;
-  const first = lines.findIndex((line) => !isBlank(line));
   if (first < 0) throw new UnreadableFile("The file is empty.");
   throw new UnreadableFile(
-    'There is no header with an "email" column. Add one, such as: email,name,active.',
+    'There is no header with an "email" column. Add one, such as email,name,active, or name the column with --map COLUMN=email.',
     first + 1,
   );
 }
 
-function checkColumns({ names, line }: Header): void {
-  const columns = columnsOf(names);
-  const repeat = columns.findIndex((column, index) => column && columns.indexOf(column) < index);
-  if (repeat < 0) return;
-  const first = names[columns.indexOf(columns[repeat])];
-  throw new UnreadableFile(
-    `The columns "${first}" and "${names[repeat]}" mean the same. Rename or remove one.`,
-    line,
+function checkColumns({ names, line }: Header, columns: Columns): void {
+  const meanings = columns.of(names);
+  const repeat = meanings.findIndex(
+    (column, index) => column && !mayRepeat(column) && meanings.indexOf(column) < index,
   );
+  if (repeat >= 0)
+    throw new UnreadableFile(
+      `The columns ${twinsMessage(names[meanings.indexOf(meanings[repeat])], names[repeat])}`,
+      line,
+    );
 }
 
 /** Undoes the apostrophe with which an export keeps a spreadsheet from running a cell. */
@@ -84,11 +92,15 @@ async function* below(line: number, text: AsyncIterable<string>): AsyncGenerator
 }
 
 /** `start` is the beginning of the text, in which the header is looked for. */
-export async function* csvRows(start: string, text: AsyncIterable<string>): AsyncGenerator<RawRow> {
+export async function* csvRows(
+  start: string,
+  text: AsyncIterable<string>,
+  columns: Columns,
+): AsyncGenerator<RawRow> {
   const lines = start.split("\n", LINES_SEARCHED);
-  const header = findHeader(lines);
-  checkColumns(header);
-  for (const [index, above] of lines.slice(0, header.line - 1).entries()) {
+  const header = findHeader(lines, columns);
+  checkColumns(header, columns);
+  for (const [index, above] of lines.slice(0, Math.max(header.line - 1, 0)).entries()) {
     if (isBlank(above) || /^"?sep=/i.test(above)) continue;
     const message = `It stands above the header on line ${header.line}, and was not read.`;
     yield cellsOf(above, header.delimiter).some((cell) => parseAddress(cell).ok)

@@ -17,8 +17,10 @@ export function rowTooLong(line: number): UnreadableFile {
   );
 }
 
+export type Cells = readonly (readonly [column: string, value: unknown])[];
+
 /** One row as the file has it, or why it could not be read. */
 export type RawRow =
-  | { readonly line: number; readonly cells: readonly (readonly [column: string, value: unknown])[] }
+  | { readonly line: number; readonly cells: Cells }
   | { readonly line: number; readonly problem: string }
   | { readonly line: number; readonly notice: string };

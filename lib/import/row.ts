@@ -5,10 +5,21 @@ import type { DjangoConfig } from "../contract/config";
 import { PROVIDER_ID } from "../contract/providers";
 import type { DjangoUser } from "../django/state";
 import { type ExactTime, isoformat, millisecondsOf } from "../django/times";
-import { type Column, columnsOf } from "./columns";
-import { activeValue, idValue, listValue, objectValue, textValue, timeValue, yesOrNo } from "./values";
+import { type Column, type Columns, mayRepeat, twinsMessage } from "./columns";
+import type { DateOrders } from "./dates";
+import type { Cells } from "./problem";
+import {
+  activeValue,
+  idValue,
+  listValue,
+  nameValue,
+  objectValue,
+  textValue,
+  timeValue,
+  verifiedValue,
+  yesOrNo,
+} from "./values";
 
-type Cells = readonly (readonly [string, unknown])[];
 export type ImportedFields = Partial<
   Pick<
     User,
@@ -32,10 +43,16 @@ export interface UserRow {
   readonly django?: DjangoUser;
   /** Whether the last login looks as `dumpdata` leaves it. */
   readonly lostMicroseconds: boolean;
+  /** The file says that the user never proved their address. */
+  readonly isUnverified: boolean;
   readonly notices: readonly string[];
 }
 
 export interface RowSettings {
+  readonly columns: Columns;
+  readonly dates: DateOrders;
+  /** Another service's user is kept even when their username is of no use here. */
+  readonly isFromService: boolean;
   readonly django?: DjangoConfig;
   /** By their ids in Django. */
   readonly groupNames: ReadonlyMap<string, string>;
@@ -49,21 +66,45 @@ export function dumpedEntry(cells: Cells): { model: string; cells: Cells } | und
   return { model, cells: [["pk", pk], ...Object.entries(fields)] };
 }
 
+/** Django has one user model, and its two columns are those that AbstractBaseUser gives it. */
+export function isDjangoUser(cells: Cells): boolean {
+  return ["password", "last_login"].every((column) => cells.some(([name]) => name === column));
+}
+
 /** The known columns, each with the name that the file gives it. */
 function knownCells(
   cells: Cells,
+  meanings: readonly (Column | undefined)[],
   { django, onIgnored }: RowSettings,
-): Map<Column, readonly [string, unknown]> {
-  const known = new Map<Column, readonly [string, unknown]>();
-  const columns = columnsOf(cells.map(([name]) => name));
+): Map<Column, Cells[number]> {
+  const known = new Map<Column, Cells[number]>();
   for (const [index, cell] of cells.entries()) {
-    const column = columns[index];
-    const twin = column && known.get(column);
-    if (twin) throw invalidArgument(`"${twin[0]}" and "${cell[0]}" mean the same. Remove one.`);
+    const column = meanings[index];
+    const twin = column && !mayRepeat(column) && known.get(column);
+    if (twin) throw invalidArgument(twinsMessage(twin[0], cell[0]));
     if (column) known.set(column, cell);
     else if (cell[0] !== django?.primaryKeyField) onIgnored(cell[0]);
   }
   return known;
+}
+
+/** One column that bars the user is enough. */
+function stateOf(
+  cells: Cells,
+  meanings: readonly (Column | undefined)[],
+  dates: DateOrders,
+): { active: boolean; notices: string[] } {
+  const notices: string[] = [];
+  let active = true;
+  for (const [index, [header, value]] of cells.entries()) {
+    const column = meanings[index];
+    if (column !== "active" && column !== "disabled") continue;
+    const state = activeValue(header, value, column === "active", dates);
+    if (state === undefined && column === "active")
+      notices.push(`"${header}" is blank, which was taken for yes.`);
+    if (state === false) active = false;
+  }
+  return { active, notices };
 }
 
 /** As Django read it from the database, which writes UTC with or without saying so. */
@@ -91,7 +132,9 @@ function identityFields(identities: Record<string, string> = {}): ImportedFields
 
 /** Throws a `SesameError` that says what is wrong with the row. */
 export function readRow(cells: Cells, settings: RowSettings): UserRow {
-  const known = knownCells(cells, settings);
+  const { dates } = settings;
+  const meanings = settings.columns.of(cells.map(([name]) => name));
+  const known = knownCells(cells, meanings, settings);
   const notices: string[] = [];
   const read = <Value>(column: Column, reader: (name: string, value: unknown) => Value): Value =>
     reader(...(known.get(column) ?? [column, undefined]));
@@ -114,14 +157,15 @@ export function readRow(cells: Cells, settings: RowSettings): UserRow {
   }
   const [address, login] = [read("email", textValue), read("username", textValue)];
   const email = address && tolerant(() => canonicalAddress(address), fromDjango ? NO_MAIL_LOGIN : "");
-  const username = login && tolerant(() => canonicalUsername(login), fromDjango ? NO_USERNAME : "");
+  const username =
+    login &&
+    tolerant(() => canonicalUsername(login), fromDjango || settings.isFromService ? NO_USERNAME : "");
   let id = read("id", idValue);
   if (!address && !id) throw invalidArgument("The row has no email address, and no id to keep the user by.");
   if (!address) notices.push(`The email address is blank. ${NO_MAIL_LOGIN}`);
 
-  const states = [read("active", activeValue(true)), read("disabled", activeValue(false))];
-  if (known.has("active") && states[0] === undefined)
-    notices.push(`"${read("active", String)}" is blank, which was taken for yes.`);
+  const state = stateOf(cells, meanings, dates);
+  notices.push(...state.notices);
   const groupName = (group: unknown): string | undefined =>
     typeof group === "number" && fromDjango
       ? (settings.groupNames.get(String(group)) ?? String(group))
@@ -131,7 +175,7 @@ export function readRow(cells: Cells, settings: RowSettings): UserRow {
     ...(["staff", "superuser"] as const).filter((flag) => read(flag, yesOrNo)),
   ].filter((group) => group !== undefined);
   const [whole, first, last] = (["name", "firstName", "lastName"] as const).map((column) =>
-    read(column, textValue),
+    read(column, nameValue),
   );
   // Beside only one of the two parts, "name" is the other.
   const isWhole = whole && known.has("firstName") === known.has("lastName");
@@ -150,7 +194,10 @@ export function readRow(cells: Cells, settings: RowSettings): UserRow {
 
   const exact = config?.oneTime;
   const timeIn = (column: Column) =>
-    tolerant(() => read(column, timeValue), exact && column === "lastLogin" ? "" : "It was left out.");
+    tolerant(
+      () => read(column, (name, value) => timeValue(name, value, dates)),
+      exact && column === "lastLogin" ? "" : "It was left out.",
+    );
   const [created, lastLogin] = [timeIn("createdAt"), timeIn("lastLogin")];
   const key = config && djangoKeyOf(cells, id, config);
   if (config && !config.byOtherField) id = key;
@@ -166,7 +213,7 @@ export function readRow(cells: Cells, settings: RowSettings): UserRow {
       groups: checked.groups ?? [],
       attributes: checked.attributes ?? undefined,
       ...identityFields(read("identities", objectValue)),
-      active: !states.includes(false),
+      active: state.active,
       createdAt: created && millisecondsOf(created),
       lastLoginAt: lastLogin && millisecondsOf(lastLogin),
       djangoKey: config?.byOtherField ? key : undefined,
@@ -180,6 +227,10 @@ export function readRow(cells: Cells, settings: RowSettings): UserRow {
         }
       : undefined,
     lostMicroseconds: lastLogin?.fraction.length === 3,
+    isUnverified:
+      email !== undefined &&
+      known.has("verified") &&
+      !read("verified", (name, value) => verifiedValue(name, value, dates)),
     notices,
   };
 }

@@ -1,6 +1,8 @@
 import pMap from "p-map";
 import type { Context } from "../auth/core/ports";
 import type { User } from "../auth/core/records";
+import type { LayoutOptions } from "./layout";
+import { layoutOf } from "./layout";
 import { NO_MAIL_LOGIN, NO_USERNAME, type UserRow } from "./row";
 import { type Entry, IDENTIFYING_FIELDS, UserFile } from "./survey";
 import { encodingOf, LEGACY_ENCODING } from "./text";
@@ -14,19 +16,31 @@ export interface Message {
   readonly message: string;
 }
 
-export interface ImportOptions {
+export interface ImportOptions extends LayoutOptions {
   readonly dryRun: boolean;
   readonly encoding?: string;
+  readonly trustUnverified?: boolean;
   onMessage(message: Message): void;
   onProgress(done: number, total: number): void;
 }
 
 export type ImportSummary = Record<Outcome["result"], number> & {
   readonly ignoredColumns: readonly string[];
+  /** The service whose export was recognised. */
+  readonly service?: string;
+  /** How many active users have an address that the file marks as not verified. */
+  readonly unverified: number;
 };
 
 const BATCH_SIZE = 100;
 const CONCURRENCY = 16;
+
+function remarkOnUnverified(count: number, isTrusted = false): string {
+  const start = `${count} ${count === 1 ? "address is" : "addresses are"} marked as unverified`;
+  return isTrusted
+    ? `${start}, and imported all the same.`
+    : `${start}. Those users are kept by id, with no mail login. To give each account to whoever owns that mailbox, import again with --trust-unverified.`;
+}
 
 function remarksOn(file: UserFile, encoding: string | undefined, { config }: Context): string[] {
   const { fromDjango, lostMicroseconds } = file.counts;
@@ -91,12 +105,22 @@ export async function importUsers(
 ): Promise<ImportSummary> {
   const { dryRun, onMessage } = options;
   const encoding = await encodingOf(path, options.encoding);
-  const file = new UserFile(path, encoding, context.config.django);
+  const layout = await layoutOf(path, encoding, options);
+  const { service } = layout;
+  const file = new UserFile(layout, {
+    django: context.config.django,
+    trustUnverified: options.trustUnverified,
+  });
   await file.survey();
-  for (const message of remarksOn(file, options.encoding ? undefined : encoding, context))
-    onMessage({ refused: false, message });
+  const { unverified } = file.counts;
+  const remarks = [
+    ...(service ? [`The file was recognised as an export from ${service}.`] : []),
+    ...remarksOn(file, options.encoding ? undefined : encoding, context),
+    ...(unverified > 0 ? [remarkOnUnverified(unverified, options.trustUnverified)] : []),
+  ];
+  for (const message of remarks) onMessage({ refused: false, message });
 
-  const counts = { created: 0, refreshed: 0, unchanged: 0, refused: 0 };
+  const counts = { created: 0, refreshed: 0, completed: 0, unchanged: 0, refused: 0 };
   let done = 0;
   for await (const batch of batchesOf(file.entries())) {
     const presentFor = await usersOf(
@@ -120,5 +144,5 @@ export async function importUsers(
     }
     options.onProgress(done, file.counts.rows);
   }
-  return { ...counts, ignoredColumns: [...file.ignoredColumns] };
+  return { ...counts, service, unverified, ignoredColumns: [...file.ignoredColumns] };
 }

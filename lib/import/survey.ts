@@ -1,8 +1,15 @@
-import { SesameError } from "../auth/core/errors";
+import { invalidArgument, SesameError } from "../auth/core/errors";
 import type { DjangoConfig } from "../contract/config";
 import { rulesOf } from "../django/settings";
-import { rowsOf } from "./file";
-import { dumpedEntry, type ImportedFields, type RowSettings, readRow, type UserRow } from "./row";
+import type { Layout } from "./layout";
+import {
+  dumpedEntry,
+  type ImportedFields,
+  isDjangoUser,
+  type RowSettings,
+  readRow,
+  type UserRow,
+} from "./row";
 
 export type Entry = { readonly line: number } & (
   | { readonly row: UserRow }
@@ -18,15 +25,14 @@ export class UserFile {
   readonly ignoredColumns = new Set<string>();
   /** How many entries of `dumpdata` there are for each model that holds no users. */
   readonly otherModels = new Map<string, number>();
-  readonly counts = { rows: 0, fromDjango: 0, lostMicroseconds: 0 };
+  readonly counts = { rows: 0, fromDjango: 0, lostMicroseconds: 0, unverified: 0 };
   private readonly groupNames = new Map<string, string>();
   private readonly firstLines = new Map<string, number>();
   private readonly lastRepeats = new Map<string, number>();
 
   constructor(
-    private readonly path: string,
-    private readonly encoding: string,
-    private readonly django?: DjangoConfig,
+    private readonly layout: Layout,
+    private readonly options: { readonly django?: DjangoConfig; readonly trustUnverified?: boolean } = {},
   ) {}
 
   async survey(): Promise<void> {
@@ -62,22 +68,28 @@ export class UserFile {
   }
 
   async *entries(): AsyncGenerator<Entry> {
-    const { django, groupNames } = this;
-    const settings: RowSettings = { django, groupNames, onIgnored: (name) => this.ignore(name) };
+    const { groupNames, layout } = this;
+    const { django } = this.options;
+    const { columns, dates, service } = layout;
+    const settings: RowSettings = {
+      django,
+      groupNames,
+      columns,
+      dates,
+      isFromService: service !== undefined,
+      onIgnored: (name) => this.ignore(name),
+    };
     const packer = django && rulesOf(django).packer;
     this.otherModels.clear();
+    this.counts.unverified = 0;
     let userModel: string | undefined;
-    for await (const raw of rowsOf(this.path, this.encoding)) {
+    for await (const raw of layout.rows()) {
       if (!("cells" in raw)) {
         yield raw;
         continue;
       }
       const dumped = dumpedEntry(raw.cells);
-      // Django has one user model, and its two columns are those that AbstractBaseUser gives it.
-      const isUser = ["password", "last_login"].every((column) =>
-        dumped?.cells.some(([name]) => name === column),
-      );
-      if (isUser) userModel ??= dumped?.model;
+      if (dumped && isDjangoUser(dumped.cells)) userModel ??= dumped.model;
       if (dumped && dumped.model !== userModel) {
         const { pk, name } = Object.fromEntries(dumped.cells);
         if (dumped.model === "auth.group") groupNames.set(String(pk), String(name));
@@ -86,7 +98,7 @@ export class UserFile {
       }
       let entry: Entry;
       try {
-        const row = readRow(dumped?.cells ?? raw.cells, settings);
+        const row = this.withoutUnverifiedAddress(readRow(dumped?.cells ?? raw.cells, settings));
         // An id that the packer cannot hold shows that the settings are not the ones that Django had.
         if (row.django) packer?.pack(String(row.django.id));
         entry = { line: raw.line, row: dumped ? row : { ...row, lostMicroseconds: false } };
@@ -96,6 +108,21 @@ export class UserFile {
       }
       yield entry;
     }
+  }
+
+  /**
+   * Anyone could have typed that address, and whoever owns the mailbox would get the account. A barred user keeps it:
+   * nobody can log in with it, and it must not be free for a new account.
+   */
+  private withoutUnverifiedAddress(row: UserRow): UserRow {
+    if (!row.isUnverified || !row.fields.active) return row;
+    this.counts.unverified++;
+    if (this.options.trustUnverified) return row;
+    if (!row.fields.id)
+      throw invalidArgument(
+        "The address is not verified, and there is no id to keep the user by. See --trust-unverified.",
+      );
+    return { ...row, fields: { ...row.fields, email: undefined } };
   }
 
   private ignore(column: string): void {

@@ -1,5 +1,6 @@
 import { invalidArgument } from "../auth/core/errors";
-import { type ExactTime, parseTime } from "../django/times";
+import { type ExactTime, millisecondsOf } from "../django/times";
+import { DATE_ORDERS, type DateOrders, readTime } from "./dates";
 
 const YES = new Set("true t yes y 1 on ja wahr oui vrai si sí verdadero はい".split(" "));
 const NO = new Set("false f no n 0 off nein falsch non faux falso いいえ".split(" "));
@@ -25,23 +26,49 @@ export function yesOrNo(column: string, value: unknown): boolean | undefined {
   throw invalidArgument(`"${column}" is ${shown(value)}, which is neither yes nor no.`);
 }
 
-/** Whether the user is active. A word for the state means the same whichever way the column is headed. */
-export const activeValue =
-  (yesMeans: boolean) =>
-  (column: string, value: unknown): boolean | undefined => {
-    const word = typeof value === "string" ? value.trim().toLowerCase() : "";
-    if (/^(active|enabled|inactive|disabled|suspended|blocked)$/.test(word))
-      return word === "active" || word === "enabled";
-    const answer = yesOrNo(column, value);
-    return answer === undefined ? undefined : answer === yesMeans;
-  };
+const STATES = /^(active|enabled|inactive|disabled|suspended|blocked|banned|locked|deleted)$/;
 
-export function timeValue(column: string, value: unknown): ExactTime | undefined {
+/** A cell that says yes or no, or gives the time at which the answer became yes. A blank one says nothing. */
+function flagOrTime(column: string, value: unknown, dates: DateOrders): boolean | ExactTime | undefined {
+  const text = typeof value === "boolean" ? undefined : textValue(column, value);
+  if (text !== undefined && /^null$/i.test(text)) return undefined;
+  return text !== undefined && /\d{4}/.test(text) ? dates.read(column, text) : yesOrNo(column, value);
+}
+
+/** Whether the user is active. A word for the state means the same whichever way the column is headed. */
+export function activeValue(
+  column: string,
+  value: unknown,
+  yesMeansActive: boolean,
+  dates: DateOrders,
+): boolean | undefined {
+  const word = typeof value === "string" ? value.trim().toLowerCase() : "";
+  if (STATES.test(word)) return word === "active" || word === "enabled";
+  if (yesMeansActive) return yesOrNo(column, value);
+  // PostgreSQL's time that never comes.
+  if (word === "infinity") return false;
+  const barred = flagOrTime(column, value, dates);
+  if (typeof barred !== "object") return barred === undefined ? undefined : !barred;
+  const isEndOfBar = /until|expir|end/i.test(column.replace(/suspend/i, ""));
+  return isEndOfBar && millisecondsOf(barred) <= Date.now();
+}
+
+export function verifiedValue(column: string, value: unknown, dates: DateOrders): boolean {
+  const text = typeof value === "string" ? value : "";
+  // The day does not matter here, so neither does its order.
+  return (
+    DATE_ORDERS.some((order) => readTime(text.trim(), order)) || Boolean(flagOrTime(column, value, dates))
+  );
+}
+
+export function timeValue(column: string, value: unknown, dates: DateOrders): ExactTime | undefined {
   const text = textValue(column, value);
-  if (text === undefined || text === "NULL") return undefined;
-  const time = parseTime(text.replace(/^\d{4}-\d\d-\d\d$/, "$&T00:00:00").replace(/[T ]\d\d:\d\d$/, "$&:00"));
-  if (!time) throw invalidArgument(`"${column}" is ${shown(text)}. Write a time as 2026-03-01T14:30:00Z.`);
-  return time;
+  return text === undefined || /^null$/i.test(text) ? undefined : dates.read(column, text);
+}
+
+/** A tab or a line break becomes a space. */
+export function nameValue(column: string, value: unknown): string | undefined {
+  return textValue(column, value)?.replace(/ *[\t-\r\u0085\u2028\u2029][\s\u0085]*/g, " ");
 }
 
 /** A JSON value, or a cell that holds one. */

@@ -4,13 +4,15 @@ import { parseAddress } from "../auth/core/address";
 import type { Context } from "../auth/core/ports";
 import { type User, uniqueValuesOf } from "../auth/core/records";
 import { changeUser } from "../auth/users/accounts";
+import type { Change } from "../auth/users/changes";
+import { CHANGES } from "../auth/users/changes";
 import { newUser } from "../auth/users/new-user";
 import { rulesOf } from "../django/settings";
 import { v1StateInPool, v2State } from "../django/state";
 import { type ImportedFields, NO_MAIL_LOGIN, NO_USERNAME, type UserRow } from "./row";
 
 export interface Outcome {
-  readonly result: "created" | "refreshed" | "unchanged" | "refused";
+  readonly result: "created" | "refreshed" | "completed" | "unchanged" | "refused";
   readonly messages: readonly string[];
 }
 
@@ -56,8 +58,51 @@ function isSamePerson(row: UserRow, user: User): boolean {
   return agree || (user.djangoSources?.includes(sourceOf(row)) ?? false);
 }
 
-/** A user who is there stays as they are, so that no import undoes a later change. */
+/** The id alone must not give an address, and with it the account, to someone who is plainly another person. */
+function mayGetAddress({ fields, django }: UserRow, user: User): boolean {
+  const hasNeverHadOne = user.email === undefined && user.emailVersion === 0;
+  const disagrees = (["username", "name"] as const).some(
+    (field) => fields[field] && user[field] && fields[field] !== user[field],
+  );
+  return fields.email !== undefined && hasNeverHadOne && !disagrees && (django !== undefined || !user.django);
+}
+
+async function fillInAddress(context: Context, row: UserRow, user: User, dryRun: boolean): Promise<Outcome> {
+  const { email = "", active } = row.fields;
+  if (await context.store.users.findBy("email", email))
+    return { result: "unchanged", messages: [`The user has no address, but another user has ${email}.`] };
+  // The address is what lets a barred user in, so their state comes with it.
+  const change: Change = (current, now) => ({
+    ...(!active && CHANGES.disable(current, now)),
+    ...(mayGetAddress(row, current) && { email }),
+  });
+  if (!dryRun) await changeUser(context, user.id, change);
+  return { result: "completed", messages: [] };
+}
+
+/** A user who is there stays as they are, but for a missing address. */
 async function revisit(context: Context, row: UserRow, user: User, dryRun: boolean): Promise<Outcome> {
+  const isMissing = mayGetAddress(row, user);
+  const expected = isMissing
+    ? { ...user, email: row.fields.email, active: user.active && Boolean(row.fields.active) }
+    : user;
+  const compared = await compare(context, row, user, expected, dryRun);
+  if (compared.result === "refused" || !isMissing) return compared;
+  const filled = await fillInAddress(context, row, user, dryRun);
+  return {
+    result: filled.result === "completed" ? filled.result : compared.result,
+    messages: [...compared.messages, ...filled.messages],
+  };
+}
+
+/** Reports differences, and leaves them, so that no import undoes a later change. Only Django's state is refreshed. */
+async function compare(
+  context: Context,
+  row: UserRow,
+  user: User,
+  expected: User,
+  dryRun: boolean,
+): Promise<Outcome> {
   const { fields } = row;
   const state = await djangoStateOf(context, row);
   const hasOtherAddress =
@@ -70,7 +115,7 @@ async function revisit(context: Context, row: UserRow, user: User, dryRun: boole
       ],
     };
   const differing = COMPARED.filter(
-    (field) => fields[field] !== undefined && !isDeepStrictEqual(fields[field], user[field]),
+    (field) => fields[field] !== undefined && !isDeepStrictEqual(fields[field], expected[field]),
   );
   const messages =
     differing.length > 0

@@ -1,6 +1,7 @@
 import { readdirSync } from "node:fs";
 import path from "node:path";
 import fc from "fast-check";
+import { layoutOf } from "../../lib/import/layout";
 import { UnreadableFile } from "../../lib/import/problem";
 import { UserFile } from "../../lib/import/survey";
 import { encodingOf } from "../../lib/import/text";
@@ -8,7 +9,9 @@ import { ROOT, scratchFile } from "../support/basics";
 
 async function readFile(file, encoding) {
   const entries = [];
-  for await (const entry of new UserFile(file, await encodingOf(file, encoding)).entries())
+  for await (const entry of new UserFile(
+    await layoutOf(file, await encodingOf(file, encoding), {}),
+  ).entries())
     entries.push(entry);
   return entries;
 }
