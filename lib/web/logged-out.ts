@@ -10,7 +10,8 @@ export const clearCache = (exchange: Exchange): void => exchange.setHeader("clea
 const clearingPath = ({ site }: Exchange): string => `${site.paths.loggedOut}?clear=1`;
 
 export function lastStopOfLogout(exchange: Exchange): string {
-  return exchange.site.config.afterLogout ? clearingPath(exchange) : exchange.site.paths.loggedOut;
+  const { config, origins, paths } = exchange.site;
+  return origins.own + (config.afterLogout ? clearingPath(exchange) : paths.loggedOut);
 }
 
 /** The answer to a request that has ended its own session. */

@@ -89,7 +89,7 @@ async function showPage(context: LoginContext, exchange: Exchange, visit: Visit)
     return sendOn(context, exchange, visit, pass);
   }
   if (!link.recipient || (await sessionOfRecipient(context, link, exchange.credential))) {
-    const { label } = link;
+    const label = isPreview(exchange) ? undefined : link.label;
     return exchange.page("openLink", { ...formView(exchange, visit), label }, { step: "confirm", label });
   }
   const hasAsked = isKnown && (await liveCodeRequests(context, seriesOf(visit))).length > 0;

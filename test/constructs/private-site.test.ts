@@ -1,7 +1,7 @@
 import { Duration, Stack } from "aws-cdk-lib";
 import { Annotations, Match, Template } from "aws-cdk-lib/assertions";
 import { Distribution } from "aws-cdk-lib/aws-cloudfront";
-import { S3BucketOrigin } from "aws-cdk-lib/aws-cloudfront-origins";
+import { HttpOrigin, OriginGroup, S3BucketOrigin } from "aws-cdk-lib/aws-cloudfront-origins";
 import { Bucket } from "aws-cdk-lib/aws-s3";
 import { Sesame, SesameSite } from "cdk-sesame";
 import { newApp, PROPS } from "../support/user-app";
@@ -74,6 +74,22 @@ test.each([
     "same origin",
     (site, origin) => [{ origin }, { "/docs/*": site.protect({ origin }) }],
   ],
+  [
+    "the same bucket in an origin group",
+    "same origin",
+    (site, origin) => [
+      { origin: new OriginGroup({ primaryOrigin: new HttpOrigin("example.com"), fallbackOrigin: origin }) },
+      { "/docs/*": site.protect({ origin }) },
+    ],
+  ],
+  [
+    "two folders of one web server",
+    "same origin",
+    (site) => [
+      { origin: new HttpOrigin("example.com", { originPath: "/a" }) },
+      { "/b/*": site.protect({ origin: new HttpOrigin("example.com", { originPath: "/b" }) }) },
+    ],
+  ],
   ["no private behaviour", "No behaviour", (_, origin) => [{ origin }]],
   [
     "a behaviour over the site's own paths",
@@ -95,4 +111,15 @@ test.each([
     site.attach(new Distribution(stack, "Own", { defaultBehavior, additionalBehaviors }));
   };
   expect(() => synth(define)).toThrow(message);
+});
+
+test("a second site on one distribution, and a bucket in another stack, are refused with the cause", () => {
+  const twoSites = ({ stack, sesame, bucket }) => {
+    const { distribution } = new SesameSite(stack, "First", { sesame, bucket });
+    new SesameSite(stack, "Second", { sesame }).attach(distribution);
+  };
+  expect(() => synth(twoSites)).toThrow("only one SesameSite");
+  expect(() =>
+    synth(({ stack, ...props }) => new SesameSite(new Stack(stack.node.root, "Other"), "Site", props)),
+  ).toThrow("bucket's stack");
 });

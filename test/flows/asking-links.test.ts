@@ -61,6 +61,7 @@ test("a scanner's visits spend nothing, and the press gives a pass for everythin
   const page = await scanner.get(link.url, PAGE);
   expect(page.text).toContain("&lt;b&gt;Offer&lt;/b&gt;");
   expect(page.text).not.toMatch(/<form[^>]*data-submit/);
+  expect((await scanner.get(link.url, { "user-agent": "Twitterbot" })).text).not.toContain("Offer");
   await scanner.send("HEAD", link.url);
   expect((await scanner.get(link.path)).status).toBe(403);
   expect((await scanner.get(`${link.path}?sesame=${link.token}`)).status).toBe(403);
@@ -111,7 +112,7 @@ test("a browser that keeps no cookie is told so, and spends nothing", async () =
   expect(await listed(link)).toMatchObject({ uses: 0 });
 });
 
-test("a pass disturbs no session, and beats it where a link would", async () => {
+test("a pass disturbs no session, and beats any but its owner's where a link would", async () => {
   const link = await share();
   const user = await stack.logIn();
   const { session } = user;
@@ -119,6 +120,9 @@ test("a pass disturbs no session, and beats it where a link would", async () => 
   expect([user.session, await user.whoAmI()]).toEqual([session, user.email]);
   expect((await user.get(`/either/${link.doc}`)).json.kind).toBe("link");
   expect((await user.get("/either/0")).json.kind).toBe("cookie");
+  const ownersBrowser = owner.clone();
+  await press(ownersBrowser, link);
+  expect((await ownersBrowser.get(`/either/${link.doc}`)).json.kind).toBe("cookie");
   await user.post("/logout");
   expect((await user.get(link.path)).status).toBe(200);
 });

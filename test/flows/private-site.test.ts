@@ -130,7 +130,7 @@ describe("for users", () => {
     for (const file of files) await surfer.visit(file);
     expect((await surfer.visit(`${docs}/_sesame/logout`)).url).toBe(`${stack.url}/logout`);
     const { location } = await user.submit("/logout");
-    expect((await surfer.visit(stack.url + location)).text).toContain("You’re logged out");
+    expect((await surfer.visit(location)).text).toContain("You’re logged out");
     for (const file of files) expect((await surfer.fetch(file)).status).toBe(401);
   });
 
@@ -300,6 +300,25 @@ describe("for share links", () => {
     expect(tally(statuses)).toEqual({ 200: 1, 403: 9 });
     stack.advance(300);
     expect((await guests[statuses.indexOf(200)].visit(url)).status).toBe(200);
+  });
+
+  test("a HEAD spends no use, a prefetched page lasts, and many quick visits are no loop", async () => {
+    const counted = await share("/reports/", { maxUses: 1 });
+    const guest = new Surfer();
+    const prefetch = { accept: "text/html", "sec-purpose": "prefetch;prerender" };
+    await guest.visit((await share("/a+b/", {}, "/a+b/plus.txt")).url, prefetch);
+    stack.advance(300);
+    expect((await guest.fetch(`${docs}/a+b/plus.txt`)).status).toBe(200);
+    const { location } = await guest.at(docs).send("HEAD", counted.url);
+    expect((await guest.at(docs).send("HEAD", location)).status).toBe(403);
+    const reader = new Surfer();
+    for (let visit = 0; visit < 4; visit++) expect((await reader.visit(counted.url)).status).toBe(200);
+  });
+
+  test("a user who opens an ended link gets the page by their session", async () => {
+    const { url } = await share("/reports/", { maxAge: 1 });
+    stack.advance(1);
+    expect((await new Surfer(await stack.logIn()).visit(url)).file).toBe("/reports/index.html");
   });
 
   test("a link for one person opens after their code, and is renewed", async () => {

@@ -39,6 +39,10 @@ export type Judgement = Result<Admission, CredentialRefusal>;
 /** A credential that has passed every check that needs no database. */
 export interface Credential {
   readonly needs: Lookup;
+  /** Set for a pass. It lasts, so it must not turn an owner who has tried their own link into a guest. */
+  readonly yieldsToOwner?: true;
+  /** For a session: its user's id. */
+  readonly sessionOf?: string;
   judge(found: Found): Judgement | Promise<Judgement>;
 }
 
@@ -77,7 +81,7 @@ export async function sessionCredential(
       keepAlive: () => keepAlive(context, token, session),
     };
   };
-  return [{ needs: { userIds: [token.subject] }, judge }];
+  return [{ needs: { userIds: [token.subject] }, sessionOf: token.subject, judge }];
 }
 
 function shareLinkCredential(context: Context, token: RecordToken, demand: Demand): Credential {

@@ -126,7 +126,12 @@ export async function decide(
   const found = await context.store.lookup(merge(credentials));
   for (const credential of credentials) {
     const outcome = await admit(credential, found, rule, presented);
-    if (outcome.ok) return outcome;
+    if (outcome.ok) {
+      const ownersSession =
+        credential.yieldsToOwner && credentials.find(({ sessionOf }) => sessionOf === outcome.user.id);
+      const asOwner = ownersSession && (await admit(ownersSession, found, rule, presented));
+      return asOwner?.ok ? asOwner : outcome;
+    }
     if (!SAYS_LITTLE.includes(outcome.reason) || decision.reason === "no_valid_credential")
       decision = outcome;
   }

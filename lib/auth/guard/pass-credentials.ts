@@ -33,6 +33,7 @@ export async function passCredentials(
   const holderIds = demand.scope ? await holderIdsIn(context, cookies) : [];
   return holderIds.map((holderId) => ({
     needs: { passHolderIds: [holderId], scope: demand.scope },
+    yieldsToOwner: true,
     async judge({ passes }) {
       const pass = passes.get(holderId);
       if (!pass) return refused("no_valid_credential");

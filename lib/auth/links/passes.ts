@@ -36,6 +36,10 @@ export function hasUseFor(link: ShareLink, holderId: string): boolean {
   return !isUsedUp(link) || link.uses?.has(markOf(holderId)) === true;
 }
 
+export function passFor({ id: linkId, ownerId, scope, expiresAt }: ShareLink, holderId: string): Pass {
+  return { holderId, scope, ownerId, linkId, expiresAt };
+}
+
 /** Spends a use of a live link, and gives the browser its pass. */
 export async function givePass(
   context: Context,
@@ -45,10 +49,10 @@ export async function givePass(
 ): Promise<Result<{ readonly pass: Pass }, "used_up">> {
   const { links } = context.store;
   if (link.maxUses !== undefined && !(await links.spend(link, markOf(holderId)))) return refused("used_up");
-  const { id: linkId, ownerId, scope, expiresAt, recipient } = link;
+  const { id: linkId, ownerId, scope, recipient } = link;
   // First, because the owner's list shows a used-up link only if it may have a pass.
   await links.noteOpening(link, context.now());
-  const pass = { holderId, scope, ownerId, linkId, expiresAt, session };
+  const pass = { ...passFor(link, holderId), session };
   await links.putPass(pass);
   await context.emit({ type: "link.opened", ownerId, linkId, scope, recipient });
   return { ok: true, pass };

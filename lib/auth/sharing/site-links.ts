@@ -9,7 +9,7 @@ import { refused } from "../core/result";
 import type { GuardRefusal, Rule } from "../guard/decide";
 import { decide } from "../guard/decide";
 import { copyPass } from "../links/pass-tickets";
-import { givePass } from "../links/passes";
+import { givePass, passFor } from "../links/passes";
 import { readLiveLink } from "../links/share-links";
 import { heldPass } from "./asking-links";
 
@@ -82,8 +82,11 @@ export async function acceptSiteToken(
   const live = await readLiveLink(context, record.subject, record.id);
   if (!live.ok) return live;
   const { link } = live;
-  if (isPreview) return link.maxUses === undefined ? { ok: true, area } : refused("link_preview");
-  if (await heldPass(context, link, holderId)) await context.store.links.noteOpening(link, context.now());
+  if (isPreview && link.maxUses !== undefined) return refused("link_preview");
+  // A person may go on to read a page that their browser has prefetched, so that gets a pass too. It is no opening yet.
+  if (isPreview) await context.store.links.putPass(passFor(link, holderId));
+  else if (await heldPass(context, link, holderId))
+    await context.store.links.noteOpening(link, context.now());
   else if (!(await givePass(context, link, holderId)).ok) return refused("used_up");
   return { ok: true, area };
 }

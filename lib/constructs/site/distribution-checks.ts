@@ -22,18 +22,33 @@ interface Origin {
   readonly id: string;
   readonly domainName: unknown;
   readonly originPath?: string;
+  readonly s3OriginConfig?: object;
+}
+
+interface OriginGroup {
+  readonly id: string;
+  readonly members: { readonly items: readonly { readonly originId: string }[] };
 }
 
 interface ResolvedConfig {
   readonly aliases?: readonly string[];
   readonly origins: readonly Origin[];
+  readonly originGroups?: { readonly items?: readonly OriginGroup[] };
   readonly defaultCacheBehavior: Behavior;
   readonly cacheBehaviors?: readonly Behavior[];
   readonly customErrorResponses?: readonly { readonly responsePagePath?: string }[];
 }
 
-function overlap(left: Origin | undefined, right: Origin | undefined): boolean {
-  if (!left || !right || !isDeepStrictEqual(left.domainName, right.domainName)) return false;
+function originsOf({ origins, originGroups }: ResolvedConfig, { targetOriginId }: Behavior): Origin[] {
+  const group = originGroups?.items?.find(({ id }) => id === targetOriginId);
+  const ids = group?.members.items.map(({ originId }) => originId) ?? [targetOriginId];
+  return origins.filter(({ id }) => ids.includes(id));
+}
+
+function overlap(left: Origin, right: Origin): boolean {
+  if (!isDeepStrictEqual(left.domainName, right.domainName)) return false;
+  // A web server, unlike S3, may follow an encoded ".." from one origin path into another.
+  if (!left.s3OriginConfig) return true;
   const [leftFolder, rightFolder] = [`${left.originPath ?? ""}/`, `${right.originPath ?? ""}/`];
   return leftFolder.startsWith(rightFolder) || rightFolder.startsWith(leftFolder);
 }
@@ -51,7 +66,6 @@ export function distributionProblems(
   const patternOf = ({ pathPattern = "*" }: Behavior): string => pathPattern;
   const behaviorFor = (path: string) =>
     behaviors.find((behavior) => matchesBehavior(patternOf(behavior), path)) as Behavior;
-  const originOf = ({ targetOriginId }: Behavior) => config.origins.find(({ id }) => id === targetOriginId);
   const isProtected = ({ functionAssociations = [] }: Behavior): boolean =>
     functionAssociations.some(({ functionArn }) => isDeepStrictEqual(functionArn, checkArn));
 
@@ -59,9 +73,10 @@ export function distributionProblems(
   const guarded = behaviors.filter(isProtected);
   if (guarded.length === 0)
     problems.push("No behaviour of the distribution is private. Wrap the options of one in protect().");
+  const privateOrigins = guarded.flatMap((behavior) => originsOf(config, behavior));
   // CloudFront does not decode "%2F" when it picks a behaviour, and S3 does, so "/docs%2Fa" would get past "/docs/*".
   for (const open of behaviors.filter((behavior) => !isProtected(behavior))) {
-    if (guarded.some((behavior) => overlap(originOf(behavior), originOf(open))))
+    if (originsOf(config, open).some((origin) => privateOrigins.some((other) => overlap(origin, other))))
       problems.push(
         `The behaviour "${patternOf(open)}" has the same origin as a private one, and could serve its files. Wrap it in protect() too, and list what is public in publicPaths.`,
       );
@@ -79,6 +94,8 @@ export function distributionProblems(
     problems.push(
       `The behaviour "${shadow}" takes the site's own paths under ${SITE_ROUTES}. Add it after attach().`,
     );
+  if (behaviors.filter((behavior) => patternOf(behavior) === `${SITE_ROUTES}*`).length > 1)
+    problems.push("A distribution can have only one SesameSite. Give the other a distribution of its own.");
   if (config.aliases?.length && !site.hasOwnUrl)
     problems.push('The distribution has a domain of its own. Give that as "url".');
   return problems.map((problem) => `cdk-sesame: ${problem}`);

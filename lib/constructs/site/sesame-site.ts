@@ -1,4 +1,4 @@
-import { Annotations, CfnOutput, Fn } from "aws-cdk-lib";
+import { Annotations, CfnOutput, Fn, Resource, Stack } from "aws-cdk-lib";
 import {
   AccessLevel,
   type AddBehaviorOptions,
@@ -142,6 +142,11 @@ export class SesameSite extends Construct {
   }
 
   private createDistribution(bucket: IBucket): Distribution {
+    if (Resource.isOwnedResource(bucket) && Stack.of(bucket) !== Stack.of(this))
+      throw settingError(
+        "bucket",
+        "is in another stack, and its policy has to name the distribution. Put the SesameSite in the bucket's stack.",
+      );
     // With LIST, S3 answers 404 for a missing file. Without index pages, it would answer "/" with a list of all files.
     const originAccessLevels = this.rules.indexPages
       ? [AccessLevel.READ, AccessLevel.LIST]

@@ -17,6 +17,15 @@ function heldCookies(exchange: Exchange): CookieName[] {
     .map(([, area]) => `site_pass_${area}` as const);
 }
 
+/** An update that drops a key takes away the right to read it before it changes this function's settings. */
+async function readableKeys(context: Context, arns: readonly string[]): Promise<string[]> {
+  const reads = arns.map((arn) => context.secret(arn));
+  const keys = (await Promise.allSettled(reads)).flatMap((read) =>
+    read.status === "fulfilled" ? read.value : [],
+  );
+  return keys.length > 0 ? keys : Promise.all(reads);
+}
+
 export async function setSitePass(
   context: Context<SiteConfig>,
   exchange: Exchange,
@@ -24,7 +33,7 @@ export async function setSitePass(
   depth: number,
 ): Promise<void> {
   const { keyArns, passMaxAge } = context.config.site;
-  const keys = await Promise.all(keyArns.map((arn) => context.secret(arn)));
+  const keys = await readableKeys(context, keyArns);
   const expiry = Math.floor(context.now() / 1000) + passMaxAge;
   const name: CookieName = `site_pass_${hash("sha256", areaAt(file, depth)).slice(0, 10)}`;
   const others = heldCookies(exchange).filter((held) => held !== name);

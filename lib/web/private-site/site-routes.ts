@@ -30,10 +30,6 @@ type SiteContext = Context<SiteConfig>;
 const STATE_SECONDS = 86_400;
 const WHOLE_SITE = 1;
 
-function showLinkRefusal(exchange: Exchange, reason: GuardRefusal): Reply {
-  return showRefusal(exchange, reason === "link_preview" ? reason : publicLinkReason(reason));
-}
-
 async function letIn(
   context: SiteContext,
   exchange: Exchange,
@@ -41,7 +37,7 @@ async function letIn(
   depth: number,
 ): Promise<Reply> {
   // CloudFront keeps refusing our passes, as it may for a moment while a new key spreads.
-  if (wantsPage(exchange) && isLooping(context, exchange, target.next)) {
+  if (wantsPage(exchange) && !target.token && isLooping(context, exchange, target.next)) {
     context.log.error(
       "a new pass was refused",
       "The distribution and this function may have different passKeys.",
@@ -86,7 +82,10 @@ async function issuePass(context: SiteContext, exchange: Exchange): Promise<Repl
   if (token) {
     const [holderId] = await holderIdsIn(context, exchange.cookies("host_pass"));
     if (!holderId) return probeForHolder(context, exchange);
-    const accepted = await acceptSiteToken(context, token, { holderId, isPreview: isPreview(exchange) });
+    // Signed anew, so that the cookie outlives the key with which it was first signed.
+    exchange.setCookie("host_pass", await signHolder(context, holderId), HOLDER_COOKIE_SECONDS);
+    const isLookOnly = exchange.method === "HEAD" || isPreview(exchange);
+    const accepted = await acceptSiteToken(context, token, { holderId, isPreview: isLookOnly });
     if (accepted.ok) return letIn(context, exchange, target, accepted.area.depth);
     linkRefusal = accepted.reason;
   }
@@ -99,8 +98,10 @@ async function issuePass(context: SiteContext, exchange: Exchange): Promise<Repl
   ]);
   if (byPass.ok) return letIn(context, exchange, target, byPass.area.depth);
 
-  if (target.token !== undefined) return showLinkRefusal(exchange, linkRefusal);
-  const ended = byPass.reason === "no_valid_credential" ? undefined : publicLinkReason(byPass.reason);
+  const refusal = target.token === undefined ? byPass.reason : linkRefusal;
+  if (refusal === "link_preview") return showRefusal(exchange, refusal);
+  const hasHadLink = target.token !== undefined || refusal !== "no_valid_credential";
+  const ended = hasHadLink ? publicLinkReason(refusal) : undefined;
   // Only a page can go to the login. An image or a script's request would get its HTML.
   if (wantsPage(exchange)) return askLoginHost(context, exchange, { next: target.next, ended });
   const error = ended ?? (bySession.reason === "missing_group" ? bySession.reason : "unauthorized");
@@ -125,11 +126,16 @@ async function enter(context: SiteContext, exchange: Exchange): Promise<Reply> {
     : askLoginHost(context, exchange, { next, again: "1" });
 }
 
-function leave(exchange: Exchange): Reply {
+/** The pass of a share link stays, as it does at any logout: it was not earned by logging in. */
+function leaveFor(exchange: Exchange, url: string): Reply {
   exchange.setCookie("site_session", "", 0);
   clearSitePasses(exchange);
+  return exchange.redirect(url);
+}
+
+function leaveAfterLogout(exchange: Exchange): Reply {
   clearCache(exchange);
-  return exchange.redirect(exchange.site.origins.own + lastStopOfLogout(exchange));
+  return leaveFor(exchange, lastStopOfLogout(exchange));
 }
 
 export function siteRoutes(context: SiteContext): Record<string, Route> {
@@ -138,8 +144,8 @@ export function siteRoutes(context: SiteContext): Record<string, Route> {
     [`GET ${SITE_PATHS.pass}`]: (exchange) => issuePass(context, exchange),
     [`HEAD ${SITE_PATHS.pass}`]: (exchange) => issuePass(context, exchange),
     [`GET ${SITE_PATHS.enter}`]: (exchange) => enter(context, exchange),
-    [`GET ${SITE_PATHS.logout}`]: (exchange) => exchange.redirect(url + PATHS.logout),
-    [`GET ${SITE_PATHS.leave}`]: leave,
+    [`GET ${SITE_PATHS.logout}`]: (exchange) => leaveFor(exchange, url + PATHS.logout),
+    [`GET ${SITE_PATHS.leave}`]: leaveAfterLogout,
     [`GET ${handoffPath(site.id)}`]: (exchange) => handOffSession(context, exchange),
   };
 }
