@@ -15,7 +15,10 @@ const RELOAD_FROM_CACHE = `
 addEventListener("pageshow", (event) => { if (event.persisted) location.reload(); });
 `;
 
-/** A fragment, as in `/bookings#trip-7`, survives the redirect to the login page but never reaches the server. */
+/**
+ * A fragment, as in `/bookings#trip-7`, survives the redirect to the login page but never reaches the server.
+ * It is also lost by the Refresh header of the page that moves on to a private site.
+ */
 const KEEP_FRAGMENT = `
 const withFragment = (next) => next.includes("#") ? next : next + location.hash;
 for (const input of document.querySelectorAll("input[name=next]")) input.value = withFragment(input.value);
@@ -24,7 +27,6 @@ for (const link of location.hash ? document.querySelectorAll("a[href*='next=']")
   url.searchParams.set("next", withFragment(url.searchParams.get("next") || ""));
   link.href = url;
 }
-// The page that moves on to a private site. Its Refresh header would drop the fragment.
 const entrance = location.hash && document.querySelector("a[href*='${SITE_PATHS.enter}']");
 if (entrance) location.replace(entrance.href);
 `;
