@@ -1,29 +1,14 @@
 import type { Command } from "commander";
 import { iso } from "../auth/core/iso";
-import type { LoginContext } from "../auth/core/ports";
 import { createLinkTo, type LinkInfo, linkInfo } from "../auth/links/link-urls";
 import type { SendOptions } from "../auth/links/send-link";
 import { listShareLinks, type NewShareLink, revokeScope, revokeShareLink } from "../auth/links/share-links";
 import { createBackendLogin, type LoginLinkOptions } from "../auth/login/mail/backend-login";
-import { type Explanation, explainToken } from "../auth/support/explain";
+import { explainLink } from "../auth/support/explain";
+import { userNamed } from "../auth/support/find-user";
 import { profileOf } from "../auth/users/profile";
-import { tidyToken } from "../gateway/link-token";
 import { action, type Invocation, type Result } from "./action";
-import { userNamed } from "./find-user";
 import { columns, countArgument, secondsArgument } from "./format";
-
-async function explain(context: LoginContext, link: string, scope?: string): Promise<Explanation> {
-  const { parameterName } = context.config.tokens;
-  const text = link.trim().replace(/^<(.*)>$/, "$1");
-  if (!/[/?]/.test(text)) return explainToken(context, text, scope);
-  const [token, second] = new URLSearchParams(/\?([^#]*)/.exec(text)?.[1]).getAll(parameterName);
-  if (token !== undefined && second === undefined) return explainToken(context, tidyToken(token), scope);
-  return {
-    valid: false,
-    reason: "malformed",
-    message: `The URL has ${token === undefined ? "no" : "more than one"} "${parameterName}" parameter.`,
-  };
-}
 
 interface ShareOptions extends Omit<NewShareLink, "ownerId">, SendOptions {
   readonly url: string;
@@ -92,7 +77,7 @@ async function revoke({
     await revokeScope(context, scope);
     return { json: { scope, revoked: true }, text: `Revoked every link for "${scope}".` };
   }
-  const found = owner ? undefined : await explain(context, link, scope);
+  const found = owner ? undefined : await explainLink(context, link, scope);
   const [ownerId, id] = found ? [found.userId, found.linkId] : [(await userNamed(context, owner)).id, link];
   if (found?.kind === "recovery link")
     throw new Error("A recovery link is ended by: sesame users recover USER");
@@ -163,7 +148,7 @@ export function addLinksCommands(program: Command): void {
     .option("--scope <scope>", "the scope of the route; needed for a token that is not stored")
     .action(
       action<{ scope?: string }>(async ({ context, args: [url = ""], options }) => {
-        const explanation = await explain(context, url, options.scope);
+        const explanation = await explainLink(context, url, options.scope);
         const { valid, message, kind, userId } = explanation;
         return {
           json: explanation,

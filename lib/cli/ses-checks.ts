@@ -5,9 +5,9 @@ import {
   type GetEmailIdentityResponse,
   SESv2Client,
 } from "@aws-sdk/client-sesv2";
+import { unlessNotFound } from "../aws/ses-suppressions";
 import type { Operator } from "./connect";
 import { type Finding, failed, ok, warning } from "./findings";
-import { unlessNotFound } from "./ses-account";
 
 /** The address and each domain above it, any of which lets SES send. */
 function identityNames(address: string): string[] {

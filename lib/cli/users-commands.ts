@@ -1,7 +1,8 @@
 import type { Command } from "commander";
 import { iso } from "../auth/core/iso";
-import { limitsOn } from "../auth/core/limits";
 import { identitiesOf, identityField, type User } from "../auth/core/records";
+import { lookUp, nameOf, userNamed } from "../auth/support/find-user";
+import { liftSuppression, resetLimits } from "../auth/support/mail-trouble";
 import type { RecoverOptions } from "../auth/support/recover";
 import { recoverUser } from "../auth/support/recover";
 import { changeUser, createUser, deleteUser } from "../auth/users/accounts";
@@ -10,7 +11,6 @@ import { CHANGES } from "../auth/users/changes";
 import { liveFormerAddresses } from "../auth/users/former-addresses";
 import { canonicalAddress, profileOf, type UserFields } from "../auth/users/profile";
 import { action, type Invocation, type Result } from "./action";
-import { lookUp, nameOf, userNamed } from "./find-user";
 import { addImportCommand } from "./import-command";
 
 interface ChangeCommand {
@@ -199,10 +199,8 @@ function addHelpCommands(users: Command): void {
     .description("send mail again to an address that bounced or complained")
     .action(
       action(async (invocation) => {
-        const { context } = invocation;
         const email = await addressNamed(invocation);
-        await context.store.mail.lift(email, context.now());
-        await (await import("./ses-account")).liftSesSuppression(invocation, email);
+        await liftSuppression((await import("./ses-account")).supportContextOf(invocation), email);
         return { json: { email, suppressed: false }, text: `Mail goes to ${email} again.` };
       }),
     );
@@ -213,7 +211,7 @@ function addHelpCommands(users: Command): void {
     .action(
       action(async (invocation) => {
         const email = await addressNamed(invocation);
-        await Promise.all(limitsOn(email).map((counter) => invocation.context.store.limits.reset(counter)));
+        await resetLimits(invocation.context, email);
         return { json: { email, reset: true }, text: `Reset the limits of ${email}.` };
       }),
     );

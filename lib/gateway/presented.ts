@@ -1,10 +1,10 @@
+import { tidyToken } from "../auth/core/link-token";
 import { Origins } from "../auth/core/origins";
 import type { Presented } from "../auth/guard/decide";
 import type { CoreConfig } from "../contract/config";
 import type { CookieName } from "./cookies";
 import { bearerOf, Cookies } from "./cookies";
 import type { GatewayRequest } from "./gateway-request";
-import { tidyToken } from "./link-token";
 import { isPreview } from "./previews";
 
 const SAFE_METHODS = new Set(["GET", "HEAD", "OPTIONS"]);

@@ -1,3 +1,4 @@
+import { tidyToken } from "../auth/core/link-token";
 import type { LoginContext, MailingContext } from "../auth/core/ports";
 import { newRecordId } from "../auth/core/record-tokens";
 import type { Pass } from "../auth/core/records";
@@ -15,7 +16,6 @@ import {
   requestRecipientCode,
 } from "../auth/sharing/recipient-codes";
 import { withQuery } from "../gateway/interceptions";
-import { tidyToken } from "../gateway/link-token";
 import { isPreview } from "../gateway/previews";
 import type { View } from "../text/render";
 import { rateLimitFailure } from "./ask";

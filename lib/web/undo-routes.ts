@@ -1,7 +1,7 @@
+import { tidyToken } from "../auth/core/link-token";
 import type { LoginContext } from "../auth/core/ports";
 import { parseCode } from "../auth/login/mail/codes";
 import { readUndoLink, undoEmailChange } from "../auth/support/undo-link";
-import { tidyToken } from "../gateway/link-token";
 import type { View } from "../text/render";
 import type { Exchange, Failure, Reply } from "./exchange";
 import { hiddenFields } from "./pages";

@@ -1,10 +1,10 @@
+import { tidyToken } from "../auth/core/link-token";
 import type { LoginContext, MailingContext } from "../auth/core/ports";
 import { parseCode } from "../auth/login/mail/codes";
 import { destinationForUser, openLink } from "../auth/login/mail/landing";
 import type { Redeemed, RedeemRefusal } from "../auth/login/mail/redeem";
 import { denialOf, redeemCode, redeemLink } from "../auth/login/mail/redeem";
 import { currentSession } from "../auth/users/sessions";
-import { tidyToken } from "../gateway/link-token";
 import type { View } from "../text/render";
 import { sentView } from "./ask";
 import { blocksCookies, keepsCookies, probeCookies } from "./cookie-probe";

@@ -1,6 +1,7 @@
 import { packers } from "../../tokens/packers";
 import { unverifiedKeyId, unverifiedKind, type V3 } from "../../tokens/v3";
 import { iso } from "../core/iso";
+import { tidyToken } from "../core/link-token";
 import { inDeniedGroup } from "../core/policy";
 import type { LoginContext } from "../core/ports";
 import { openRecord } from "../core/record-tokens";
@@ -192,11 +193,7 @@ async function explainUndoLink(context: LoginContext, token: string): Promise<Ex
 }
 
 /** Says why a token is or is not valid. It only reads. */
-export async function explainToken(
-  context: LoginContext,
-  token: string,
-  scope?: string,
-): Promise<Explanation> {
+async function explainToken(context: LoginContext, token: string, scope?: string): Promise<Explanation> {
   const v3 = await context.v3();
   const kind = unverifiedKind(token);
   const keyId = unverifiedKeyId(token);
@@ -220,4 +217,18 @@ export async function explainToken(
         "Its key is not in the ring: the key was retired, the link is another stack's, or it was changed.",
       )
     : explanation;
+}
+
+/** `link` is a URL or a bare token, as it was pasted. */
+export async function explainLink(context: LoginContext, link: string, scope?: string): Promise<Explanation> {
+  const { parameterName } = context.config.tokens;
+  const text = link.trim().replace(/^<(.*)>$/, "$1");
+  if (!/[/?]/.test(text)) return explainToken(context, text, scope);
+  const [token, second] = new URLSearchParams(/\?([^#]*)/.exec(text)?.[1]).getAll(parameterName);
+  if (token !== undefined && second === undefined) return explainToken(context, tidyToken(token), scope);
+  return {
+    valid: false,
+    reason: "malformed",
+    message: `The URL has ${token === undefined ? "no" : "more than one"} "${parameterName}" parameter.`,
+  };
 }

@@ -6,7 +6,7 @@ import { newestMailedRequest, readBrowser } from "../../auth/login/browser";
 import { loginUrl } from "../../auth/login/mail/pins";
 import { PATHS } from "../../contract/routes";
 import { asksForPause } from "../../contract/selftest";
-import { sesSuppression, usesSes } from "../ses-account";
+import { supportContextOf, usesSes } from "../ses-account";
 import { identitiesFor, sesChecks } from "../ses-checks";
 import { type Run, readLogOf, StepFailed, waitFor } from "./step";
 import { CHECK_URL, expectStatus, type Visitor } from "./visitor";
@@ -111,7 +111,8 @@ export async function mailedLink(run: Run, request: MailedRequest): Promise<stri
 /** A mail that SES rejects would raise the alarm, so what can be known before is checked before. */
 export async function checkDeliverable(run: Run, address: string): Promise<void> {
   const isSuppressed =
-    (await run.context.store.mail.status(address)).suppression ?? (await sesSuppression(run, address));
+    (await run.context.store.mail.status(address)).suppression ??
+    (await supportContextOf(run).senderSuppressions?.reason(address));
   if (isSuppressed)
     throw new StepFailed(`Mail to ${address} is suppressed.`, `sesame users unsuppress ${address}`);
   const { config, store, now } = run.context;

@@ -1,6 +1,6 @@
+import { tidyToken } from "../../auth/core/link-token";
 import type { SiteConfig } from "../../contract/site";
 import { canonicalPath, fileAt, SITE_ROUTES } from "../../edge/paths";
-import { tidyToken } from "../../gateway/link-token";
 import { queryWithoutToken } from "../../gateway/request-url";
 import type { Exchange } from "../exchange";
 import { BadInput } from "../input";

@@ -1,8 +1,8 @@
-import { parseAddress } from "../auth/core/address";
-import { SesameError } from "../auth/core/errors";
-import type { Context } from "../auth/core/ports";
-import type { User } from "../auth/core/records";
-import { findUser } from "../auth/users/accounts";
+import { parseAddress } from "../core/address";
+import { SesameError } from "../core/errors";
+import type { Context } from "../core/ports";
+import type { User } from "../core/records";
+import { findUser } from "../users/accounts";
 
 /** By address, or else by id. */
 export async function lookUp(context: Context, name: string): Promise<User | undefined> {
@@ -17,3 +17,13 @@ export async function userNamed(context: Context, name = ""): Promise<User> {
 }
 
 export const nameOf = (user: User): string => (user.email ? `${user.email} (${user.id})` : user.id);
+
+/** The user, or else the address if it has no account. */
+export async function userOrAddress(
+  context: Context,
+  name: string,
+): Promise<User | { readonly email: string }> {
+  const parsed = parseAddress(name);
+  if (!parsed.ok) return userNamed(context, name);
+  return (await lookUp(context, name)) ?? { email: parsed.address };
+}

@@ -1,0 +1,142 @@
+import type { LoginConfig } from "../../contract/config";
+import { iso } from "../core/iso";
+import { addressLimit, wrongCodeLimit } from "../core/limits";
+import { addressAllowed, inDeniedGroup } from "../core/policy";
+import type { MailOutcome, MailStatus, User } from "../core/records";
+import { identitiesOf } from "../core/records";
+import { profileOf } from "../users/profile";
+import { describeSession, liveSessions } from "../users/sessions";
+import type { SupportContext } from "./mail-trouble";
+
+// Why someone might not be able to log in.
+
+/** What an operator can do about a problem. The command line and the admin page each say how. */
+export type Remedy = "add" | "enable" | "giveAddress" | "unsuppress" | "resetLimits" | "doctor";
+
+export interface Problem {
+  readonly text: string;
+  readonly remedy?: Remedy;
+}
+
+const MAIL_TROUBLE: Partial<Record<MailOutcome["outcome"], Problem>> = {
+  retrying: { text: "The last mail has not gone out yet.", remedy: "doctor" },
+  rejected: { text: "The last mail was refused by the sender.", remedy: "doctor" },
+  too_old: { text: "The last mail waited too long, and was dropped.", remedy: "doctor" },
+  soft_bounce: { text: "The last mail bounced for now. The mailbox may be full." },
+};
+
+function noAccountProblem(config: LoginConfig, email: string): Problem {
+  if (config.hooks?.directoryArn)
+    return { text: "No account has this address yet. The directory is asked when it requests a link." };
+  if (config.signUp !== "closed" && config.hasLongerLists)
+    return { text: "No account has this address. Signing up would make one, if emailDomains allows it." };
+  if (config.signUp !== "closed" && addressAllowed(config, email))
+    return { text: "No account has this address. Signing up would make one." };
+  return { text: "No account has this address. It cannot sign up.", remedy: "add" };
+}
+
+function accountProblem(config: LoginConfig, user: User): Problem | undefined {
+  if (!user.active) return { text: "The user is disabled.", remedy: "enable" };
+  if (inDeniedGroup(config, user))
+    return { text: "The user is in a group that linkPolicy.deniedGroups keeps from logging in by link." };
+  return user.email
+    ? undefined
+    : { text: "The user has no address to mail a link to.", remedy: "giveAddress" };
+}
+
+interface MailState extends MailStatus {
+  /** Why SES's own list has the address. */
+  readonly senderReason?: string;
+  readonly limitsHit: readonly { readonly limit: string; readonly until: string }[];
+}
+
+async function mailStateOf(
+  { config, store, log, now, senderSuppressions }: SupportContext,
+  email: string,
+): Promise<MailState> {
+  const limits = { links: addressLimit(config, email), wrongCodes: wrongCodeLimit(email) };
+  const [status, senderReason, waits] = await Promise.all([
+    store.mail.status(email),
+    senderSuppressions
+      ?.reason(email)
+      .catch((error) => void log.error("SES's own suppression list was not read", error)),
+    Promise.all(
+      Object.entries(limits).map(async ([limit, rule]) => ({
+        limit,
+        wait: await store.limits.peek(rule, now()),
+      })),
+    ),
+  ]);
+  const limitsHit = waits
+    .filter(({ wait }) => wait > 0)
+    .map(({ limit, wait }) => ({ limit, until: iso(now() + wait) }));
+  return { ...status, senderReason, limitsHit };
+}
+
+function mailProblems({ last, suppression, senderReason, limitsHit }: MailState): Problem[] {
+  const problems: Problem[] = [];
+  const cause = suppression?.outcome ?? (senderReason && `${senderReason.toLowerCase()} on SES's own list`);
+  if (cause)
+    problems.push({ text: `Mail to the address is suppressed after a ${cause}.`, remedy: "unsuppress" });
+  for (const { limit, until } of limitsHit)
+    problems.push({
+      text: `The limit on ${limit === "links" ? "links" : "wrong codes"} holds until ${until}.`,
+      remedy: "resetLimits",
+    });
+  const trouble = last && MAIL_TROUBLE[last.outcome];
+  return trouble ? [...problems, trouble] : problems;
+}
+
+export interface Diagnosis extends MailState {
+  readonly user?: User;
+  readonly email?: string;
+  readonly devices: readonly ReturnType<typeof describeSession>[];
+  readonly problems: readonly Problem[];
+}
+
+/** For a user, or for an address that has no account, since that is one of the answers. */
+export async function diagnose(
+  context: SupportContext,
+  subject: User | { readonly email: string },
+): Promise<Diagnosis> {
+  const { config } = context;
+  const user = "id" in subject ? subject : undefined;
+  const { email } = subject;
+  const mail = email ? await mailStateOf(context, email) : { limitsHit: [] };
+  const devices = user
+    ? liveSessions(user, context.now()).map(([id, session]) => describeSession(id, session))
+    : [];
+  const account = user ? accountProblem(config, user) : noAccountProblem(config, email ?? "");
+  return { ...mail, user, email, devices, problems: [...(account ? [account] : []), ...mailProblems(mail)] };
+}
+
+const mailLine = (mail: MailOutcome | undefined): string | undefined =>
+  mail && `${mail.outcome}${mail.detail ? ` (${mail.detail})` : ""}, ${iso(mail.at)}`;
+
+/** What is known, as pairs of a heading and a value. */
+export function factsIn({
+  user,
+  email,
+  devices,
+  last,
+  suppression,
+  senderReason,
+}: Diagnosis): [string, string][] {
+  const facts = [
+    ["Address", email],
+    ["Id", user?.id],
+    ["Name", user?.name],
+    ["Username", user?.username],
+    ["State", user ? (user.active ? "active" : "disabled") : "no account"],
+    ["Groups", user?.groups.join(", ")],
+    ["Providers", user && Object.keys(identitiesOf(user)).join(", ")],
+    ["Last login", user && (profileOf(user).lastLogin ?? "never")],
+    ...devices.map(({ browser, os, createdAt, method, person }) => [
+      "Device",
+      `${[browser, os].filter(Boolean).join(", ") || "unknown"}, since ${createdAt}${method ? `, by ${method}` : ""}${person ? `, used by ${person}` : ""}`,
+    ]),
+    ["Last mail", mailLine(last) ?? "none"],
+    ["Suppressed", mailLine(suppression) ?? senderReason ?? "no"],
+  ];
+  return facts.flatMap(([heading = "", value]): [string, string][] => (value ? [[heading, value]] : []));
+}
