@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { errorName } from "../auth/core/errors";
 import type { Log, MailingContext } from "../auth/core/ports";
+import { actingAs } from "../auth/support/actor";
 import { type ClientSettings, THROTTLED } from "../aws/client-options";
 import { createContext } from "../aws/context";
 import { sdkMailQueue } from "../aws/sdk-queue";
@@ -115,7 +116,7 @@ export async function connect(target: Target): Promise<Operator> {
   const dynamo = patient(services.dynamo);
   const context = createContext(config, { ...services, dynamo, log: TERMINAL_LOG });
   return {
-    context: { ...context, queue: sdkMailQueue(config.queueUrl, clientSettings) },
+    context: actingAs({ ...context, queue: sdkMailQueue(config.queueUrl, clientSettings) }, { actor: "cli" }),
     table: new Table(config.tableName, dynamo),
     clientSettings,
     hasSesAccount,

@@ -175,10 +175,7 @@ function addAccountCommands(users: Command): void {
         const user = await userNamed(context, args[0]);
         await confirm(`Delete ${nameOf(user)}, with their sessions and links?`);
         const { removeTracesOf } = await import("../store/table-scans");
-        // The user goes last, so that a deletion cut short can be run again.
-        await changeUser(context, user.id, CHANGES.disable);
-        await removeTracesOf(table, user);
-        await deleteUser(context, user.id);
+        await deleteUser(context, user.id, (disabled) => removeTracesOf(table, disabled));
         return { json: { id: user.id, deleted: true }, text: `Deleted ${nameOf(user)}.` };
       }),
     );

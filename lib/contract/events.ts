@@ -11,6 +11,13 @@ export const EVENT_METRICS = {
   "mail.sent": "MailsSent",
   "mail.failed": "MailsFailed",
   "user.created": "UsersCreated",
+  "user.updated": "UsersChanged",
+  "user.disabled": "UsersChanged",
+  "user.enabled": "UsersChanged",
+  "user.recovered": "UsersChanged",
+  "user.deleted": "UsersChanged",
+  "mail.unsuppressed": "UsersChanged",
+  "limits.reset": "UsersChanged",
   "email.changed": "EmailsChanged",
   "login.succeeded": "LoginsSucceeded",
   "login.failed": "LoginsFailed",
@@ -88,6 +95,19 @@ export type Happening =
       readonly reason: MailFailure;
     }
   | { readonly type: "user.created"; readonly userId: string; readonly email?: string }
+  /** `fields` names what was set. `groups` has the new groups, if they were among it. */
+  | {
+      readonly type: "user.updated";
+      readonly userId: string;
+      readonly fields: readonly string[];
+      readonly groups?: readonly string[];
+    }
+  | { readonly type: "user.disabled"; readonly userId: string }
+  | { readonly type: "user.enabled"; readonly userId: string }
+  | { readonly type: "user.recovered"; readonly userId: string }
+  | { readonly type: "user.deleted"; readonly userId: string }
+  | { readonly type: "mail.unsuppressed"; readonly email: string }
+  | { readonly type: "limits.reset"; readonly email: string }
   | {
       readonly type: "email.changed";
       readonly userId: string;
@@ -114,6 +134,14 @@ export type Happening =
     }
   | { readonly type: "logout"; readonly userId: string; readonly everywhere: boolean };
 
+/** Who made a change on someone else's behalf. */
+export interface Actor {
+  /** The id of the user who used the admin page, or `cli` for the command line. */
+  readonly actor: string;
+  /** On the admin page, that person's address. */
+  readonly actorEmail?: string;
+}
+
 /**
  * The `detail` of an event on EventBridge. Its `detail-type` is `type`, and its `source` is `cdk-sesame`.
  *
@@ -122,12 +150,13 @@ export type Happening =
  *   if (detail.type === "user.created") await welcome(detail.userId);
  * };
  */
-export type SesameEvent = Happening & {
-  readonly version: 1;
-  /** The same in every copy of one event. */
-  readonly id: string;
-  /** ISO 8601. */
-  readonly time: string;
-  /** The construct's `url`. */
-  readonly issuer: string;
-};
+export type SesameEvent = Happening &
+  Partial<Actor> & {
+    readonly version: 1;
+    /** The same in every copy of one event. */
+    readonly id: string;
+    /** ISO 8601. */
+    readonly time: string;
+    /** The construct's `url`. */
+    readonly issuer: string;
+  };

@@ -160,7 +160,7 @@ export interface Store {
   readonly blocks: BlockStore;
 }
 
-export type LogFields = Readonly<Record<string, string | number | boolean | undefined>>;
+export type LogFields = Readonly<Record<string, string | number | boolean | readonly string[] | undefined>>;
 
 export interface Log {
   info(message: string, fields?: LogFields): void;

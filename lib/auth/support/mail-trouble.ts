@@ -17,8 +17,10 @@ export type SupportContext<Config extends LoginConfig = LoginConfig> = MailingCo
 export async function liftSuppression(context: SupportContext, email: string): Promise<void> {
   await context.store.mail.lift(email, context.now());
   await context.senderSuppressions?.lift(email);
+  await context.emit({ type: "mail.unsuppressed", email });
 }
 
 export async function resetLimits(context: Context, email: string): Promise<void> {
   await Promise.all(limitsOn(email).map((counter) => context.store.limits.reset(counter)));
+  await context.emit({ type: "limits.reset", email });
 }

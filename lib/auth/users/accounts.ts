@@ -1,10 +1,10 @@
 import { randomUUID } from "node:crypto";
-import type { Happening } from "../../contract/events";
 import { invalidArgument, SesameError } from "../core/errors";
 import { limitsOn } from "../core/limits";
 import type { Context, Taken, UpdatedUser, UserPatch } from "../core/ports";
 import type { User } from "../core/records";
 import { AGAIN, untilSettled } from "../core/retry";
+import { happeningsOf } from "./change-events";
 import type { Change } from "./changes";
 import { CHANGES } from "./changes";
 import { newUser } from "./new-user";
@@ -57,16 +57,6 @@ export async function createUser(
   return user;
 }
 
-function happeningsOf(before: User, patch: UserPatch): Happening[] {
-  const userId = before.id;
-  const happenings: Happening[] = [];
-  if (patch.sessions) happenings.push({ type: "logout", userId, everywhere: true });
-  if (patch.linkEpoch) happenings.push({ type: "link.revoked", ownerId: userId });
-  if (patch.email && patch.email !== before.email)
-    happenings.push({ type: "email.changed", userId, email: patch.email, oldEmail: before.email });
-  return happenings;
-}
-
 /** Writes the patch unless the user has changed since they were read, and publishes its events. */
 export async function patchUser(context: Context, user: User, patch: UserPatch): Promise<UpdatedUser> {
   const result = await context.store.users.update(user, patch);
@@ -88,10 +78,16 @@ export function changeUser(context: Context, ref: UserRef, change: Change): Prom
   });
 }
 
-/** Deletes the links first, so that a deletion cut short can be run again. */
-export async function deleteUser(context: Context, ref: UserRef): Promise<void> {
+/** The user goes last, so that a deletion cut short can be run again. `removeMore` runs once they are disabled. */
+export async function deleteUser(
+  context: Context,
+  ref: UserRef,
+  removeMore?: (user: User) => Promise<void>,
+): Promise<void> {
   const { store } = context;
-  const { id, email } = await changeUser(context, ref, CHANGES.disable);
+  const disabled = await changeUser(context, ref, CHANGES.disable);
+  const { id, email } = disabled;
+  await removeMore?.(disabled);
   if (email)
     await Promise.all([
       store.mail.forget(email),
@@ -107,4 +103,5 @@ export async function deleteUser(context: Context, ref: UserRef): Promise<void> 
     const user = await store.users.findBy("id", id);
     return !user || (await store.users.remove(user)) ? undefined : AGAIN;
   });
+  await context.emit({ type: "user.deleted", userId: id });
 }
