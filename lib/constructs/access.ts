@@ -89,6 +89,11 @@ export function grantTable(grantee: IGrantable, table: ITable, access: TableAcce
   table.encryptionKey?.grantDecrypt(grantee);
 }
 
+/** IAM cannot limit a scan to some keys. */
+export function grantScan(grantee: IGrantable, table: ITable): void {
+  Grant.addToPrincipal({ grantee, actions: ["dynamodb:Scan"], resourceArns: [table.tableArn] });
+}
+
 export function grantSecret(grantee: IGrantable, secret: ISecret): void {
   // A secret imported by its name lacks the six characters that end its ARN.
   const resourceArns = [secret.secretFullArn ?? `${secret.secretArn}-??????`];

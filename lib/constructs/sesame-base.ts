@@ -6,7 +6,15 @@ import type { IQueue } from "aws-cdk-lib/aws-sqs";
 import { Construct, type IConstruct } from "constructs";
 import { CONFIG_VARIABLE, type CoreConfig } from "../contract/config";
 import { PATHS } from "../contract/routes";
-import { ACCESS, grantEnqueue, grantEvents, grantSecret, grantTable, type TableAccess } from "./access";
+import {
+  ACCESS,
+  grantEnqueue,
+  grantEvents,
+  grantScan,
+  grantSecret,
+  grantTable,
+  type TableAccess,
+} from "./access";
 import { configVariable } from "./environment";
 import type { SharedProps } from "./settings/props";
 import { redirectTrailingSlashes } from "./trailing-slashes";
@@ -30,7 +38,7 @@ export interface ISesame extends IConstruct {
   grantLoginLinks(fn: ConfigurableFunction, options?: { readonly createUsers?: boolean }): void;
   /** Lets the function check credentials with `getUser` and `authenticate`. */
   grantAuthenticate(fn: ConfigurableFunction): void;
-  /** Lets the function read, create, change and delete users. */
+  /** Lets the function list, create, invite, change and delete users. */
   grantManageUsers(fn: ConfigurableFunction): void;
 
   /**
@@ -86,6 +94,7 @@ export abstract class SesameBase extends Construct implements ISesame {
 
   grantManageUsers(fn: ConfigurableFunction): void {
     grantTable(this.configured(fn), this.table, ACCESS.manageUsers);
+    grantScan(fn, this.table);
     grantEvents(fn, this.config.eventBusArn);
   }
 

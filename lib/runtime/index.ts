@@ -6,6 +6,7 @@ export type { ShareLinkQuery } from "../auth/links/share-links";
 export type { LoginLinkOptions } from "../auth/login/mail/backend-login";
 export type { RecoverOptions } from "../auth/support/recover";
 export type { UserRef } from "../auth/users/accounts";
+export type { UserQuery } from "../auth/users/list-users";
 export type { Profile, UserFields } from "../auth/users/profile";
 export type { SessionFacts } from "../auth/users/sessions";
 export type { SesameEvent, SessionMethod } from "../contract/events";

@@ -3,6 +3,8 @@ import { recoverUser } from "../auth/support/recover";
 import { changeUser, createUser, deleteUser, findUser, type UserRef } from "../auth/users/accounts";
 import type { Change } from "../auth/users/changes";
 import { CHANGES } from "../auth/users/changes";
+import type { UserQuery } from "../auth/users/list-users";
+import { listUsersPage } from "../auth/users/list-users";
 import { type Profile, profileOf, type UserFields } from "../auth/users/profile";
 import { runtimeContext } from "./context";
 
@@ -30,6 +32,11 @@ export const users = {
     return found && profileOf(found);
   },
 
+  /** One page of users, in no order. There may be more for as long as a `cursor` comes back, even after an empty page. */
+  async list(query: UserQuery = {}): Promise<{ readonly users: Profile[]; readonly cursor?: string }> {
+    const page = await listUsersPage(runtimeContext(), query);
+    return { users: page.users.map(profileOf), cursor: page.cursor };
+  },
   /** Throws a `conflict` if the id, the address or the username is taken. */
   create: async (user: NewUser): Promise<Profile> => profileOf(await createUser(runtimeContext(), user)),
 

@@ -7,7 +7,7 @@ import { requestOf } from "./request-store";
 import type { Expressions, Item, Table } from "./table";
 import { userOf } from "./user-store";
 
-// For an operator's commands only: no function may scan.
+// For an operator's commands only: no request may read the whole table.
 
 async function* scan(table: Table, expressions: Expressions): AsyncGenerator<Item> {
   let after: Key | undefined;

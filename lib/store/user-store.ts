@@ -12,7 +12,9 @@ import type { Pin } from "../auth/core/requests";
 import type { Refusal } from "../auth/core/result";
 import { refused } from "../auth/core/result";
 import { AGAIN, untilSettled } from "../auth/core/retry";
+import { PREFIX } from "../contract/table";
 import { Claims } from "./claims";
+import { cursorOf, keyOfCursor } from "./cursors";
 import { keyOf } from "./keys";
 import type { Expressions } from "./table";
 import { type Item, recordOf, type Table } from "./table";
@@ -53,6 +55,24 @@ export class DynamoUsers implements UserStore {
     return userOf(
       await (field === "id" ? this.table.get(keyOf.user(value)) : this.claims.holder({ field, value })),
     );
+  }
+
+  async scan({ cursor, items, group }: Parameters<UserStore["scan"]>[0]): ReturnType<UserStore["scan"]> {
+    const filter = `begins_with(#pk, :user)${group === undefined ? "" : " AND contains(#groups, :group)"}`;
+    const after = cursor === undefined ? undefined : keyOfCursor(cursor);
+    const page = await this.table.page(
+      "Scan",
+      { filter, values: { user: PREFIX.user, group } },
+      { after, limit: items },
+    );
+    return {
+      users: page.items.flatMap((item) => userOf(item) ?? []),
+      cursor: page.last && cursorOf(page.last),
+    };
+  }
+
+  cursorAfter({ id }: User): string {
+    return cursorOf(keyOf.user(id));
   }
 
   async releaseMark(email: string): Promise<string | undefined> {

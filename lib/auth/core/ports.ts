@@ -55,6 +55,14 @@ export interface CreateUserOptions {
 /** A method that takes a `User` writes only if that reading is still current, and says whether it was. */
 export interface UserStore {
   findBy(field: UniqueField | "id", value: string): Promise<User | undefined>;
+  /** Reads at most `items` items of the table, and gives the users among them. It throws a `SesameError` for a foreign cursor. */
+  scan(query: {
+    readonly cursor?: string;
+    readonly items: number;
+    readonly group?: string;
+  }): Promise<{ readonly users: readonly User[]; readonly cursor?: string }>;
+  /** The cursor from which a scan goes on after this user. */
+  cursorAfter(user: User): string;
   /** The mark left when an account last gave this address up, if that was recently. */
   releaseMark(email: string): Promise<string | undefined>;
   create(user: User, options?: CreateUserOptions): Promise<CreatedUser>;
