@@ -27,3 +27,8 @@ export function columns(rows: readonly (readonly (string | undefined)[])[]): str
     )
     .join("\n");
 }
+
+export const groupsArgument = (text: string, earlier: string[] = []): string[] => [
+  ...earlier,
+  ...text.split(",").filter((name) => name.trim()),
+];

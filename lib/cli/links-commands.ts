@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { iso } from "../auth/core/iso";
+import type { SendOptions } from "../auth/core/mail-jobs";
 import { createLinkTo, type LinkInfo, linkInfo } from "../auth/links/link-urls";
-import type { SendOptions } from "../auth/links/send-link";
 import { listShareLinks, type NewShareLink, revokeScope, revokeShareLink } from "../auth/links/share-links";
 import { createBackendLogin, type LoginLinkOptions } from "../auth/login/mail/backend-login";
 import { explainLink } from "../auth/support/explain";
@@ -79,6 +79,8 @@ async function revoke({
   }
   const found = owner ? undefined : await explainLink(context, link, scope);
   const [ownerId, id] = found ? [found.userId, found.linkId] : [(await userNamed(context, owner)).id, link];
+  if (found?.kind === "invitation link")
+    throw new Error("An invitation is ended by: sesame users withdraw-invitation EMAIL");
   if (found?.kind === "recovery link")
     throw new Error("A recovery link is ended by: sesame users recover USER");
   if (found?.kind && found.kind !== "share link")
@@ -152,7 +154,7 @@ export function addLinksCommands(program: Command): void {
         const { valid, message, kind, userId } = explanation;
         return {
           json: explanation,
-          text: `${valid ? "Valid" : "Not valid"}${kind ? `: a ${kind}` : ""}${userId ? ` of user ${userId}` : ""}. ${message}`,
+          text: `${valid ? "Valid" : "Not valid"}${kind ? `: ${kind.startsWith("i") ? "an" : "a"} ${kind}` : ""}${userId ? ` of user ${userId}` : ""}. ${message}`,
         };
       }),
     );

@@ -38,6 +38,7 @@ export async function showUser(operator: Operator, name: string): Promise<Result
       ...(user && profileOf(user)),
       exists: Boolean(user),
       identities: user ? identitiesOf(user) : {},
+      invitation: diagnosis.invitation,
       devices,
       limitsHit,
       lastMail: describeMail(last),

@@ -11,7 +11,9 @@ import { CHANGES } from "../auth/users/changes";
 import { liveFormerAddresses } from "../auth/users/former-addresses";
 import { canonicalAddress, profileOf, type UserFields } from "../auth/users/profile";
 import { action, type Invocation, type Result } from "./action";
+import { groupsArgument } from "./format";
 import { addImportCommand } from "./import-command";
+import { addInvitationCommands } from "./invitation-commands";
 
 interface ChangeCommand {
   readonly description: string;
@@ -56,11 +58,6 @@ const report = (done: string, user: User): Result => ({
   json: profileOf(user),
   text: [`${done} ${nameOf(user)}.`, ...undoWarnings(user)].join("\n"),
 });
-const groupsArgument = (text: string, earlier: string[] = []): string[] => [
-  ...earlier,
-  ...text.split(",").filter((name) => name.trim()),
-];
-
 function withFieldOptions(command: Command): Command {
   return command
     .option("--name <text>", 'the name; "" for none')
@@ -217,6 +214,7 @@ function addHelpCommands(users: Command): void {
 export function addUsersCommands(program: Command): void {
   const users = program.command("users").description("manage accounts; name a user by address or id");
   addAccountCommands(users);
+  addInvitationCommands(users);
   addLogoutCommand(users);
   addHelpCommands(users);
   users

@@ -19,7 +19,7 @@ export const ACCESS = {
     UpdateItem: ["limit"],
   },
   "send-mail": {
-    GetItem: ["request", "claim", "user"],
+    GetItem: ["request", "claim", "user", "invitations"],
     BatchGetItem: ["mail"],
     PutItem: ["mail"],
     UpdateItem: ["request"],
@@ -28,10 +28,10 @@ export const ACCESS = {
   mailShareLinks: { GetItem: ["links"], BatchGetItem: ["user", "scope"] },
   "mail-feedback": { PutItem: ["mail"] },
   "verify-link": {
-    GetItem: ["request", "claim", "user", "limit"],
+    GetItem: ["request", "claim", "user", "limit", "invitations"],
     BatchGetItem: ["request", "user", "scope"],
     PutItem: ["claim", "user", "limit"],
-    UpdateItem: ["request", "user", "limit"],
+    UpdateItem: ["request", "user", "limit", "invitations"],
   },
   provider: {
     GetItem: ["request", "claim", "user", "limit", "block"],
@@ -68,11 +68,11 @@ export const ACCESS = {
     UpdateItem: ["scope", "links", "limit"],
   },
   manageUsers: {
-    GetItem: ["user", "claim"],
-    Query: ["links"],
-    PutItem: ["user", "claim"],
+    GetItem: ["user", "claim", "invitations"],
+    Query: ["links", "invitations"],
+    PutItem: ["user", "claim", "invitations"],
     UpdateItem: ["user"],
-    DeleteItem: ["user", "links", "mail", "limit"],
+    DeleteItem: ["user", "links", "mail", "limit", "invitations"],
   },
 } as const satisfies Record<string, TableAccess>;
 

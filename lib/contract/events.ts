@@ -18,6 +18,9 @@ export const EVENT_METRICS = {
   "user.deleted": "UsersChanged",
   "mail.unsuppressed": "UsersChanged",
   "limits.reset": "UsersChanged",
+  "invitation.created": "InvitationsSent",
+  "invitation.accepted": "InvitationsAccepted",
+  "invitation.withdrawn": "UsersChanged",
   "email.changed": "EmailsChanged",
   "login.succeeded": "LoginsSucceeded",
   "login.failed": "LoginsFailed",
@@ -42,7 +45,8 @@ export type MailPurpose =
   | "identity_added"
   | "identity_replaced"
   | "recipient_code"
-  | "share";
+  | "share"
+  | "invitation";
 /** How events and the directory name a way in. A stateless token counts as a `link` there. */
 export type LoginMethod = "link" | "code" | "provider";
 /** The way in that made a session. `token` is a stateless token. */
@@ -59,6 +63,13 @@ export type MailFailure =
   | "soft_bounce"
   | "bounce"
   | "complaint";
+
+export interface InvitationFacts {
+  readonly invitationId: string;
+  readonly email: string;
+  readonly groups: readonly string[];
+  readonly invitedBy?: string;
+}
 
 export type Happening =
   | {
@@ -102,6 +113,10 @@ export type Happening =
       readonly fields: readonly string[];
       readonly groups?: readonly string[];
     }
+  /** It comes again each time that the invitation is sent again. */
+  | ({ readonly type: "invitation.created" } & InvitationFacts)
+  | ({ readonly type: "invitation.accepted"; readonly userId: string } & InvitationFacts)
+  | ({ readonly type: "invitation.withdrawn" } & InvitationFacts)
   | { readonly type: "user.disabled"; readonly userId: string }
   | { readonly type: "user.enabled"; readonly userId: string }
   | { readonly type: "user.recovered"; readonly userId: string }

@@ -7,6 +7,7 @@ export const PREFIX = {
   links: "LINKS#",
   scope: "SCOPE#",
   pass: "PASS#",
+  invitations: "INVITATIONS#",
   mail: "MAIL#",
   block: "BLOCK#",
 } as const;

@@ -23,7 +23,7 @@ interface MailKind extends Record<"subject" | "intro" | "footer", StringKey> {
   /** For a mail whose `intro` has to make sense without the link. */
   readonly linkIntro?: StringKey;
   /** The start of the names of the two templates that replace this mail. */
-  readonly templates: "mail" | "notice" | "wayIn" | "code" | "share";
+  readonly templates: "mail" | "notice" | "wayIn" | "code" | "share" | "invitation";
 }
 
 const WITH_LINK = { button: "confirmButton", footer: "mailIgnore", templates: "mail" } as const;
@@ -59,6 +59,13 @@ const KINDS: Record<MailPurpose, MailKind> = {
     button: "openButton",
     footer: "mailShareFooter",
     templates: "share",
+  },
+  invitation: {
+    subject: "invitationTitle",
+    intro: "mailInvitationIntro",
+    button: "invitationButton",
+    footer: "mailShareFooter",
+    templates: "invitation",
   },
   identity_added: { ...WAY_IN, intro: "mailIdentityAdded" },
   identity_replaced: { ...WAY_IN, intro: "mailIdentityReplaced" },

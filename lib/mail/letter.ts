@@ -1,12 +1,13 @@
 import type { MailJob, ShareMail, WayInNotice } from "../auth/core/mail-jobs";
 import type { LoginContext } from "../auth/core/ports";
-import type { User } from "../auth/core/records";
+import type { Invitation, User } from "../auth/core/records";
 import type { MailedRequest, RecipientRequest } from "../auth/core/requests";
 import { asMailedRequest, providerOf } from "../auth/core/requests";
 import type { Result } from "../auth/core/result";
 import { refused } from "../auth/core/result";
 import { askingPageUrl, withToken } from "../auth/links/link-urls";
 import { readLiveLink, tokenOf } from "../auth/links/share-links";
+import { invitationRefusal, invitationUrl } from "../auth/login/invitation-link";
 import { prepareMail } from "../auth/login/mail/prepare-mail";
 import { recipientCodeOf } from "../auth/sharing/recipient-codes";
 import { createUndoLink } from "../auth/support/undo-link";
@@ -29,7 +30,7 @@ export interface Letter {
   readonly expiresAt?: number;
   readonly provider?: string;
   readonly newEmail?: string;
-  /** The address of the person who has had the mail sent, and their own words. */
+  /** The person who has had the mail sent, and their own words. */
   readonly sender?: string;
   readonly label?: string;
   readonly message?: string;
@@ -119,9 +120,32 @@ async function shareEnvelope(context: LoginContext, share: ShareMail): Promise<E
   };
 }
 
+async function invitationEnvelope(
+  context: LoginContext,
+  { slot, id }: Pick<Invitation, "slot" | "id">,
+): Promise<Envelope | undefined> {
+  const invitation = await context.store.invitations.get(slot);
+  if (!invitation) return undefined;
+  const { email: to, createdAt: requestedAt, expiresAt, sender, message, language } = invitation;
+  const head = { id, to, requestedAt };
+  return {
+    ...head,
+    async write(holder) {
+      if (invitation.id !== id || invitationRefusal(context, invitation, holder))
+        return refused("superseded");
+      const link = invitationUrl(context.config, await context.v3(), invitation);
+      return {
+        ok: true,
+        letter: { ...head, purpose: "invitation", link, expiresAt, sender, message, language },
+      };
+    },
+  };
+}
+
 /** There is none once the table has dropped the job's request. */
 export async function envelopeOf(context: LoginContext, job: MailJob): Promise<Envelope | undefined> {
   if ("wayIn" in job) return wayInEnvelope(job.wayIn);
+  if ("invitation" in job) return invitationEnvelope(context, job.invitation);
   if ("share" in job) return shareEnvelope(context, job.share);
   if ("recipientCode" in job) return recipientCodeEnvelope(context, job.recipientCode.id);
   const request = asMailedRequest((await context.store.lookup({ requestId: job.requestId })).request);

@@ -1,11 +1,12 @@
 export { SesameError, type SesameErrorCode } from "../auth/core/errors";
+export type { SendOptions } from "../auth/core/mail-jobs";
 export type { Identity, LinkIdentity, UserIdentity } from "../auth/guard/identity";
 export type { CreatedLink, CreateLinkOptions, LinkInfo } from "../auth/links/link-urls";
-export type { SendOptions } from "../auth/links/send-link";
 export type { ShareLinkQuery } from "../auth/links/share-links";
 export type { LoginLinkOptions } from "../auth/login/mail/backend-login";
 export type { RecoverOptions } from "../auth/support/recover";
 export type { UserRef } from "../auth/users/accounts";
+export type { InvitationInfo, InvitationQuery, NewInvitation } from "../auth/users/invitations";
 export type { UserQuery } from "../auth/users/list-users";
 export type { Profile, UserFields } from "../auth/users/profile";
 export type { SessionFacts } from "../auth/users/sessions";

@@ -3,10 +3,12 @@ import { recoverUser } from "../auth/support/recover";
 import { changeUser, createUser, deleteUser, findUser, type UserRef } from "../auth/users/accounts";
 import type { Change } from "../auth/users/changes";
 import { CHANGES } from "../auth/users/changes";
+import type { InvitationInfo, InvitationQuery, NewInvitation } from "../auth/users/invitations";
+import { invite, listInvitations, resendInvitation, withdrawInvitation } from "../auth/users/invitations";
 import type { UserQuery } from "../auth/users/list-users";
 import { listUsersPage } from "../auth/users/list-users";
 import { type Profile, profileOf, type UserFields } from "../auth/users/profile";
-import { runtimeContext } from "./context";
+import { mailingContext, runtimeContext } from "./context";
 
 export interface NewUser extends UserFields {
   /** @default a random UUID */
@@ -67,5 +69,22 @@ export const users = {
   recover: async (user: UserRef, options?: RecoverOptions): Promise<Profile> =>
     profileOf(await recoverUser(runtimeContext(), user, options)),
 
+  /**
+   * Mails a link that lasts for 7 days. Accepting it makes the account, or adds the groups to the one that exists.
+   * It replaces any earlier invitation to the address.
+   *
+   * @example
+   * await users.invite({ email: "ada@example.com", groups: ["staff"], invitedBy: identity.userId });
+   */
+  invite: (invitation: NewInvitation): Promise<InvitationInfo> => invite(mailingContext(), invitation),
+  /** One page of the invitations that have not been accepted. There may be more for as long as a `cursor` comes back. */
+  listInvitations: (
+    query: InvitationQuery = {},
+  ): Promise<{ readonly invitations: InvitationInfo[]; readonly cursor?: string }> =>
+    listInvitations(runtimeContext(), query),
+  /** Mails a new link, for another 7 days. The earlier link ends. */
+  resendInvitation: (email: string): Promise<InvitationInfo> => resendInvitation(mailingContext(), email),
+  /** Says whether the address had one. */
+  withdrawInvitation: (email: string): Promise<boolean> => withdrawInvitation(runtimeContext(), email),
   delete: async (user: UserRef): Promise<void> => deleteUser(runtimeContext(), user),
 };

@@ -17,6 +17,7 @@ export const keyOf = {
   limit: (name: string, subject: string): Key => only(`${PREFIX.limit}${name}#${digest(subject)}`),
   link: (ownerId: string, id: string): Key => ({ pk: PREFIX.links + ownerId, sk: id }),
   pass: (holderId: string, scope: string): Key => ({ pk: PREFIX.pass + holderId, sk: digest(scope) }),
+  invitation: (slot: string): Key => ({ pk: PREFIX.invitations, sk: slot }),
   scope: (scope: string): Key => only(PREFIX.scope + digest(scope)),
 };
 

@@ -1,6 +1,7 @@
 import type { Found, Lookup, Store } from "../auth/core/ports";
 import type { Pass, ShareLink, User } from "../auth/core/records";
 import { DynamoBlocks } from "./block-store";
+import { DynamoInvitations } from "./invitation-store";
 import { type Key, keyOf } from "./keys";
 import { DynamoLimits } from "./limit-store";
 import { DynamoLinks } from "./link-store";
@@ -43,6 +44,7 @@ export function dynamoStore(table: Table, markExpiry: () => number): Store {
     users: new DynamoUsers(table, markExpiry),
     requests: new DynamoRequests(table),
     links: new DynamoLinks(table),
+    invitations: new DynamoInvitations(table),
     limits: new DynamoLimits(table),
     mail: new DynamoMail(table),
     blocks: new DynamoBlocks(table),

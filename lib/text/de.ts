@@ -236,4 +236,17 @@ export const de: Strings = {
   mailShareIntro: "Der Link ist nur für {email} und gilt bis {expiresAt}.",
   mailShareFooter:
     "Wenn Sie den Absender nicht kennen, ignorieren Sie diese E-Mail. Zitierter Text stammt von ihm, nicht von {product}.",
+  invitationTitle: "Sie sind zu {product} eingeladen",
+  invitationIntro: "{sender} hat Sie eingeladen. Wenn Sie annehmen, werden Sie als {email} angemeldet.",
+  invitationButton: "Einladung annehmen",
+  mailInvitationIntro:
+    "{sender} hat Sie eingeladen. Sie brauchen kein Passwort. Der Link funktioniert einmal. Gültigkeit: {lifetime}.",
+  invitation_expired_title: "Diese Einladung ist abgelaufen",
+  invitation_expired: "Bitten Sie {sender} um eine neue Einladung.",
+  invitation_ended_title: "Diese Einladung gilt nicht mehr",
+  invitation_ended:
+    "Sie wurde zurückgezogen oder durch eine neuere ersetzt. Suchen Sie nach einer neueren E-Mail oder fragen Sie {sender}.",
+  invitation_used_title: "Diese Einladung wurde angenommen",
+  invitation_used:
+    "Ihr Konto ist bereit. Melden Sie sich mit der Adresse an, die die Einladung erhalten hat.",
 };

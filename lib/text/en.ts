@@ -215,6 +215,16 @@ export const en = {
   mailShareIntro: "The link is only for {email}, and works until {expiresAt}.",
   mailShareFooter:
     "If you do not know the sender, ignore this email. Any quoted words are theirs, and do not come from {product}.",
+  invitationTitle: "You’re invited to {product}",
+  invitationIntro: "{sender} has invited you. Accepting logs you in as {email}.",
+  invitationButton: "Accept the invitation",
+  mailInvitationIntro: "{sender} has invited you. You need no password. The link works once, for {lifetime}.",
+  invitation_expired_title: "This invitation has expired",
+  invitation_expired: "Ask {sender} for a new invitation.",
+  invitation_ended_title: "This invitation no longer works",
+  invitation_ended: "It was withdrawn, or replaced by a newer one. Look for a newer email, or ask {sender}.",
+  invitation_used_title: "This invitation has been accepted",
+  invitation_used: "Your account is ready. Log in with the address that got the invitation.",
 };
 
 export type StringKey = keyof typeof en;

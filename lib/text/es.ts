@@ -220,4 +220,16 @@ export const es: Strings = {
   mailShareIntro: "El enlace es solo para {email} y es válido hasta el {expiresAt}.",
   mailShareFooter:
     "Si no conoces al remitente, ignora este correo. El texto citado es suyo y no procede de {product}.",
+  invitationTitle: "Te han invitado a {product}",
+  invitationIntro: "{sender} te ha invitado. Al aceptar, iniciarás sesión como {email}.",
+  invitationButton: "Aceptar la invitación",
+  mailInvitationIntro:
+    "{sender} te ha invitado. No necesitas contraseña. El enlace funciona una vez, durante {lifetime}.",
+  invitation_expired_title: "Esta invitación ha caducado",
+  invitation_expired: "Pide una invitación nueva a {sender}.",
+  invitation_ended_title: "Esta invitación ya no es válida",
+  invitation_ended:
+    "Se ha retirado o sustituido por otra más reciente. Busca un correo más reciente o pregunta a {sender}.",
+  invitation_used_title: "Esta invitación ya se ha aceptado",
+  invitation_used: "Tu cuenta está lista. Inicia sesión con la dirección que recibió la invitación.",
 };

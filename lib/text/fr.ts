@@ -232,4 +232,16 @@ export const fr: Strings = {
   mailShareIntro: "Le lien est réservé à {email} et reste valable jusqu’au {expiresAt}.",
   mailShareFooter:
     "Si vous ne connaissez pas l’expéditeur, ignorez cet e-mail. Le texte cité est le sien et ne provient pas de {product}.",
+  invitationTitle: "Invitation à rejoindre {product}",
+  invitationIntro: "{sender} vous invite. En acceptant, vous ouvrez une session en tant que {email}.",
+  invitationButton: "Accepter l’invitation",
+  mailInvitationIntro:
+    "{sender} vous invite. Aucun mot de passe n’est nécessaire. Le lien fonctionne une seule fois, pendant {lifetime}.",
+  invitation_expired_title: "Cette invitation a expiré",
+  invitation_expired: "Demandez une nouvelle invitation à {sender}.",
+  invitation_ended_title: "Cette invitation n’est plus valable",
+  invitation_ended:
+    "Elle a été retirée ou remplacée par une plus récente. Cherchez un e-mail plus récent ou contactez {sender}.",
+  invitation_used_title: "Cette invitation a été acceptée",
+  invitation_used: "Votre compte est prêt. Connectez-vous avec l’adresse qui a reçu l’invitation.",
 };

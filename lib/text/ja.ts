@@ -224,4 +224,16 @@ export const ja: Strings = {
   mailShareIntro: "このリンクは {email} 専用で、{expiresAt} まで有効です。",
   mailShareFooter:
     "送信者に心当たりがない場合は、このメールを無視してください。引用文は送信者が書いたもので、{product} からのものではありません。",
+  invitationTitle: "{product} への招待",
+  invitationIntro: "{sender} から招待されました。承諾すると {email} としてログインします。",
+  invitationButton: "招待を承諾する",
+  mailInvitationIntro:
+    "{sender} から招待されました。パスワードは不要です。このリンクは1回だけ使え、有効期間は{lifetime}です。",
+  invitation_expired_title: "この招待は期限切れです",
+  invitation_expired: "{sender} に新しい招待を依頼してください。",
+  invitation_ended_title: "この招待は無効です",
+  invitation_ended:
+    "取り消されたか、新しい招待に置き換えられました。新しいメールを探すか、{sender} にお問い合わせください。",
+  invitation_used_title: "この招待は承諾済みです",
+  invitation_used: "アカウントは作成済みです。招待を受け取ったアドレスでログインしてください。",
 };

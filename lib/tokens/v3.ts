@@ -9,6 +9,7 @@ const LETTERS = {
   loginLink: "L",
   shareLink: "S",
   undoLink: "N",
+  invitation: "I",
   askingLink: "A",
   passHolder: "P",
   passTicket: "K",

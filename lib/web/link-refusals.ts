@@ -3,8 +3,11 @@ import type { Login } from "../auth/login/gate/gate";
 import { destinationForUser } from "../auth/login/mail/landing";
 import { readLoginLink } from "../auth/login/mail/login-link";
 import type { RedeemRefusal } from "../auth/login/mail/redeem";
+import type { View } from "../text/render";
 import { lastRequestOf } from "./browser-cookie";
+import { probeCookies } from "./cookie-probe";
 import type { Exchange, Reply } from "./exchange";
+import { hiddenFields } from "./pages";
 import { nextQuery } from "./site";
 
 // What the landing page says when a link or a code does not log in.
@@ -16,6 +19,11 @@ export interface OpenedLink {
   readonly token: string;
   /** Mailed links have none. It is how `authenticate({ permanent })` finds its way back. */
   readonly next?: string;
+}
+
+export function landingView(exchange: Exchange, { token, next }: OpenedLink): View {
+  const values = { [exchange.site.config.tokens.parameterName]: token, next, ...probeCookies(exchange) };
+  return { token, next, hiddenFields: hiddenFields(values) };
 }
 
 export function landingPath({ site }: Exchange, { token, next }: OpenedLink): string {

@@ -147,6 +147,15 @@ ${CODE_INPUT}
 <button type="submit">{{t.undoButton}}</button>
 </form>`,
   },
+  invitation: {
+    title: "invitationTitle",
+    body: `<p>{{t.invitationIntro}}</p>
+${SWITCH}
+<form method="post" action="{{paths.auth}}">
+{{hiddenFields}}
+<button type="submit">{{t.invitationButton}}</button>
+</form>`,
+  },
   openLink: {
     title: "openTitle",
     body: `{{#label}}<p class="label">{{label}}</p>{{/label}}

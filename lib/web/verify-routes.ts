@@ -5,15 +5,14 @@ import { destinationForUser, openLink } from "../auth/login/mail/landing";
 import type { Redeemed, RedeemRefusal } from "../auth/login/mail/redeem";
 import { denialOf, redeemCode, redeemLink } from "../auth/login/mail/redeem";
 import { currentSession } from "../auth/users/sessions";
-import type { View } from "../text/render";
 import { sentView } from "./ask";
-import { blocksCookies, keepsCookies, probeCookies } from "./cookie-probe";
+import { blocksCookies, keepsCookies } from "./cookie-probe";
 import type { Exchange, Failure, Reply } from "./exchange";
 import { finishLogin, visitorOf } from "./finish-login";
 import type { Fields } from "./input";
+import { isInvitation, showInvitation, submitInvitation } from "./invitation-pages";
 import type { CodeProblem, OpenedLink } from "./link-refusals";
-import { landingPath, newLinkPath, pastOldLink, refusalPage } from "./link-refusals";
-import { hiddenFields } from "./pages";
+import { landingPath, landingView, newLinkPath, pastOldLink, refusalPage } from "./link-refusals";
 import type { Routes } from "./router";
 import { destinationAfterWaiting } from "./send-on";
 
@@ -30,11 +29,6 @@ function openedLink({ site }: Exchange, fields: Fields): OpenedLink {
   };
 }
 
-function landingView(exchange: Exchange, { token, next }: OpenedLink): View {
-  const values = { [exchange.site.config.tokens.parameterName]: token, next, ...probeCookies(exchange) };
-  return { token, next, hiddenFields: hiddenFields(values) };
-}
-
 export async function showLanding(context: LoginContext, exchange: Exchange): Promise<Reply> {
   const { query, site } = exchange;
   // A tab is left on this address, without the token, after a wrong code.
@@ -42,6 +36,7 @@ export async function showLanding(context: LoginContext, exchange: Exchange): Pr
   if (isReopened) return exchange.redirect(site.paths.sent);
   const opened = openedLink(exchange, query);
   exchange.retryPath = landingPath(exchange, opened);
+  if (isInvitation(opened)) return showInvitation(context, exchange, opened);
   const landing = await openLink(context, opened.token, await visitorOf(context, exchange), {
     comesFromPage: opened.next !== undefined,
     fresh: Boolean(query.optional("fresh")),
@@ -128,6 +123,7 @@ function submitLink(context: MailingContext, exchange: Exchange): Promise<Reply>
   exchange.retryPath = landingPath(exchange, opened);
   if (blocksCookies(exchange))
     return exchange.refuse(403, "cookies_needed", "tryAgain", landingPath(exchange, opened));
+  if (isInvitation(opened)) return submitInvitation(context, exchange, opened);
   const typed = body.optional("code")?.trim();
   const code = typed ? parseCode(typed) : undefined;
   if (typed && !code) return refuseLink(context, exchange, opened, "invalid_code");

@@ -1,4 +1,5 @@
 import { STORAGE_FORMAT } from "../../contract/table";
+import type { Invitation } from "./records";
 
 /** Tells an account's owner that it has a new way in. */
 export interface WayInNotice {
@@ -9,6 +10,19 @@ export interface WayInNotice {
   readonly language: string;
   readonly ip: string;
   readonly createdAt: number;
+}
+
+export interface SendOptions {
+  /**
+   * Up to 1,000 characters from the person who sends it. The mail shows them as text.
+   * @default none
+   */
+  readonly message?: string;
+  /**
+   * A tag such as `de`, or the value of an `Accept-Language` header.
+   * @default the first of the stack's languages
+   */
+  readonly language?: string;
 }
 
 /** A share link to mail to its recipient. */
@@ -29,11 +43,13 @@ export type MailJob =
   // Release 0.1 cannot read the others, and leaves them on the queue until its send-mail has been replaced.
   | { readonly wayIn: WayInNotice }
   | { readonly share: ShareMail }
+  | { readonly invitation: Pick<Invitation, "slot" | "id"> }
   | { readonly recipientCode: { readonly id: string } };
 
 /** The id under which the job's mail is reported. It is the same in every try. */
 export function jobIdOf(job: MailJob): string {
   if ("wayIn" in job) return job.wayIn.id;
+  if ("invitation" in job) return job.invitation.id;
   if ("share" in job) return job.share.linkId;
   if ("recipientCode" in job) return job.recipientCode.id;
   return job.requestId;

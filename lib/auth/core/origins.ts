@@ -1,4 +1,5 @@
 import type { CoreConfig } from "../../contract/config";
+import { invalidArgument } from "./errors";
 
 const MAX_DESTINATION_LENGTH = 2048;
 
@@ -34,4 +35,12 @@ export class Origins {
     if (origin === undefined) return fetchSite !== "cross-site" && fetchSite !== "same-site";
     return this.all.includes(origin);
   }
+}
+
+/** For a destination that a backend or an operator gives. Unlike a visitor's, a wrong one is an error. */
+export function checkDestination(config: CoreConfig, next: string | undefined): string | undefined {
+  const checked = typeof next === "string" ? new Origins(config).destination(next) : undefined;
+  if (next && !checked)
+    throw invalidArgument("next must be a path, or a URL on one of allowedRedirectOrigins or corsOrigins.");
+  return checked;
 }

@@ -3,7 +3,16 @@ import type { Happening, MetricName } from "../../contract/events";
 import type { MaxAge, TokenFormat } from "../../tokens/format";
 import type { V3 } from "../../tokens/v3";
 import type { MailJob } from "./mail-jobs";
-import type { MailOutcome, MailStatus, Pass, Session, ShareLink, UniqueField, User } from "./records";
+import type {
+  Invitation,
+  MailOutcome,
+  MailStatus,
+  Pass,
+  Session,
+  ShareLink,
+  UniqueField,
+  User,
+} from "./records";
 import type { LoginRequest, Pin } from "./requests";
 import type { Refusal } from "./result";
 
@@ -117,6 +126,18 @@ export interface LinkStore {
   raiseScopeEpoch(scope: string): Promise<void>;
 }
 
+export interface InvitationStore {
+  get(slot: string): Promise<Invitation | undefined>;
+  put(invitation: Invitation): Promise<void>;
+  /** Does nothing if the invitation has been replaced or withdrawn. */
+  markAccepted(invitation: Invitation, now: number): Promise<void>;
+  remove(slot: string): Promise<void>;
+  list(page: {
+    readonly after?: string;
+    readonly limit: number;
+  }): Promise<{ readonly invitations: readonly Invitation[]; readonly last?: string }>;
+}
+
 export interface Counter {
   readonly name: string;
   readonly subject: string;
@@ -163,6 +184,7 @@ export interface Store {
   readonly users: UserStore;
   readonly requests: RequestStore;
   readonly links: LinkStore;
+  readonly invitations: InvitationStore;
   readonly limits: LimitStore;
   readonly mail: MailStore;
   readonly blocks: BlockStore;

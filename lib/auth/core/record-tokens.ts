@@ -11,6 +11,7 @@ import { RECORD_ID_BYTES, unverifiedKind, type V3 } from "../../tokens/v3";
 const KINDS = {
   loginLink: { signedAs: "loginLink", scopePrefix: "" },
   shareLink: { signedAs: "shareLink", scopePrefix: "" },
+  invitation: { signedAs: "invitation", scopePrefix: "" },
   askingLink: { signedAs: "askingLink", scopePrefix: "" },
   passHolder: { signedAs: "passHolder", scopePrefix: "" },
   passTicket: { signedAs: "passTicket", scopePrefix: "" },

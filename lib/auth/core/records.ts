@@ -65,6 +65,8 @@ export interface User extends Epochs {
   readonly lastSpend?: string;
   /** Earliest first. A "This was not me" link works only while its entry is here. */
   readonly formerAddresses?: readonly FormerAddress[];
+  /** The id of the last invitation that the user accepted. Writing it is what spends that invitation. */
+  readonly acceptedInvitation?: string;
   /** When the account was last recovered. A request from before then gets no mail. */
   readonly recoveredAt?: number;
   /** What `linkEpoch` started at. Django's tokens carry no epoch, and hold only while the two are equal. */
@@ -117,6 +119,28 @@ export interface Pass {
   readonly expiresAt: number;
   /** The session that showed the browser to be the recipient's. The pass ends with it. */
   readonly session?: { readonly userId: string; readonly id: string };
+}
+
+/** An address has at most one. A new one takes the place of the last. */
+export interface Invitation {
+  /** Made from the address. It is how the link finds the invitation. */
+  readonly slot: string;
+  /** New with each mail. */
+  readonly id: string;
+  readonly email: string;
+  readonly name?: string;
+  readonly groups: readonly string[];
+  readonly next?: string;
+  readonly invitedBy?: string;
+  /** Whom the mail and the pages name. */
+  readonly sender?: string;
+  readonly message?: string;
+  readonly language?: string;
+  readonly createdAt: number;
+  readonly expiresAt: number;
+  readonly acceptedAt?: number;
+  /** The account that had the address when the mail was sent. */
+  readonly pin?: Epochs & { readonly userId: string };
 }
 
 /** What became of the newest mail for an address. */

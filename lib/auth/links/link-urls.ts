@@ -2,9 +2,9 @@ import type { CoreConfig } from "../../contract/config";
 import { PATHS } from "../../contract/routes";
 import { invalidArgument } from "../core/errors";
 import { iso } from "../core/iso";
+import type { SendOptions } from "../core/mail-jobs";
 import type { MailingContext } from "../core/ports";
 import type { ShareLink } from "../core/records";
-import type { SendOptions } from "./send-link";
 import { storeAndSend } from "./send-link";
 import { draftShareLink, type NewShareLink, tokenOf } from "./share-links";
 

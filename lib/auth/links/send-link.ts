@@ -2,22 +2,10 @@ import type { CoreConfig } from "../../contract/config";
 import { invalidArgument, SesameError } from "../core/errors";
 import { iso } from "../core/iso";
 import { shareMailLimit } from "../core/limits";
+import type { SendOptions } from "../core/mail-jobs";
 import type { MailingContext } from "../core/ports";
 import type { ShareLink } from "../core/records";
 import { checkLanguage, checkMessage } from "../core/validate";
-
-export interface SendOptions {
-  /**
-   * Up to 1,000 characters from the owner. The mail shows them as text.
-   * @default none
-   */
-  readonly message?: string;
-  /**
-   * A tag such as `de`, or the value of an `Accept-Language` header.
-   * @default the first of the stack's languages
-   */
-  readonly language?: string;
-}
 
 /** Stores a new link and queues its mail. The queue gets only the link's id, from which send-mail makes the token again. */
 export async function storeAndSend(

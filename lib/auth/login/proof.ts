@@ -1,6 +1,6 @@
 import type { LoginMethod, SessionMethod } from "../../contract/events";
 import type { DirectoryFields } from "../../contract/hooks";
-import type { Attachment, User } from "../core/records";
+import type { Attachment, Invitation, User } from "../core/records";
 import type { SignUpFields } from "../core/requests";
 import type { Refusal } from "../core/result";
 import { newUser } from "../users/new-user";
@@ -12,7 +12,7 @@ export type ProofEnded = "link_invalid" | "link_expired" | "link_used" | "login_
 export interface NewAccount extends SignUpFields {
   readonly email: string;
   /** How the person came, which decides whether `signUp: "form"` lets them make it. */
-  readonly way: "login" | "form" | "provider";
+  readonly way: "login" | "form" | "provider" | "invitation";
   /** The directory knows the address, and said this of it. */
   readonly fromDirectory?: DirectoryFields;
   /** The mark left when an account last gave the address up. A newer mark ends the proof. */
@@ -44,6 +44,8 @@ export interface Proof {
   /** An identity to attach to the account, if the login succeeds. */
   readonly attach?: Attachment;
   readonly staff?: StaffAccess;
+  /** An invitation that the login accepts. */
+  readonly invitation?: Invitation;
   /** The login count at which the proof is used up. Absent if it can be used again. */
   readonly spentAt?: number;
   /** The request for the proof was counted against the address's daily allowance, and the login takes it off again. */
@@ -59,4 +61,17 @@ export function accountOf({ userId, user, newAccount }: Proof, now: number): Use
   if (user) return user;
   const { email, name, username, fromDirectory } = newAccount ?? {};
   return newUser({ email, name, username, ...fromDirectory, id: userId }, now);
+}
+
+/** What accepting the proof's invitation changes in the account. */
+export function invitedFields(
+  { invitation }: Proof,
+  user: User,
+): Partial<Pick<User, "name" | "groups" | "acceptedInvitation">> {
+  if (!invitation) return {};
+  return {
+    name: user.name ?? invitation.name,
+    groups: [...new Set([...user.groups, ...invitation.groups])],
+    acceptedInvitation: invitation.id,
+  };
 }

@@ -4,6 +4,8 @@ import { addressLimit, wrongCodeLimit } from "../core/limits";
 import { addressAllowed, inDeniedGroup } from "../core/policy";
 import type { MailOutcome, MailStatus, User } from "../core/records";
 import { identitiesOf } from "../core/records";
+import type { InvitationInfo } from "../users/invitations";
+import { findInvitation } from "../users/invitations";
 import { profileOf } from "../users/profile";
 import { describeSession, liveSessions } from "../users/sessions";
 import type { SupportContext } from "./mail-trouble";
@@ -90,6 +92,7 @@ function mailProblems({ last, suppression, senderReason, limitsHit }: MailState)
 export interface Diagnosis extends MailState {
   readonly user?: User;
   readonly email?: string;
+  readonly invitation?: InvitationInfo;
   readonly devices: readonly ReturnType<typeof describeSession>[];
   readonly problems: readonly Problem[];
 }
@@ -107,7 +110,15 @@ export async function diagnose(
     ? liveSessions(user, context.now()).map(([id, session]) => describeSession(id, session))
     : [];
   const account = user ? accountProblem(config, user) : noAccountProblem(config, email ?? "");
-  return { ...mail, user, email, devices, problems: [...(account ? [account] : []), ...mailProblems(mail)] };
+  const invitation = email ? await findInvitation(context, email) : undefined;
+  return {
+    ...mail,
+    invitation,
+    user,
+    email,
+    devices,
+    problems: [...(account ? [account] : []), ...mailProblems(mail)],
+  };
 }
 
 const mailLine = (mail: MailOutcome | undefined): string | undefined =>
@@ -117,6 +128,7 @@ const mailLine = (mail: MailOutcome | undefined): string | undefined =>
 export function factsIn({
   user,
   email,
+  invitation,
   devices,
   last,
   suppression,
@@ -129,6 +141,10 @@ export function factsIn({
     ["Username", user?.username],
     ["State", user ? (user.active ? "active" : "disabled") : "no account"],
     ["Groups", user?.groups.join(", ")],
+    [
+      "Invitation",
+      invitation && `${invitation.expired ? "expired at" : "waiting until"} ${invitation.expiresAt}`,
+    ],
     ["Providers", user && Object.keys(identitiesOf(user)).join(", ")],
     ["Last login", user && (profileOf(user).lastLogin ?? "never")],
     ...devices.map(({ browser, os, createdAt, method, person }) => [

@@ -10,6 +10,8 @@ import type { LinkRequest } from "../core/requests";
 import { checkShareLink } from "../links/share-links";
 import { readStatelessToken } from "../links/stateless-tokens";
 import { accountRefusal, groupRefusal } from "../login/gate/admission";
+import type { InvitationRefusal } from "../login/invitation-link";
+import { invitationRefusal, readInvitation } from "../login/invitation-link";
 import { isReplaced } from "../login/mail/link-policy";
 import type { LoginLink } from "../login/mail/login-link";
 import { readLoginLink } from "../login/mail/login-link";
@@ -19,7 +21,7 @@ export interface Explanation {
   readonly valid: boolean;
   readonly reason: string;
   readonly message: string;
-  readonly kind?: "login link" | "share link" | "recovery link" | "token";
+  readonly kind?: "login link" | "share link" | "recovery link" | "invitation link" | "token";
   readonly userId?: string;
   readonly linkId?: string;
   readonly scope?: string;
@@ -192,6 +194,28 @@ async function explainUndoLink(context: LoginContext, token: string): Promise<Ex
   return { ...yes(message), kind, userId: link.user.id, expiresAt };
 }
 
+const ENDED_INVITATION: Record<InvitationRefusal, Explanation> = {
+  invitation_used: no("used", "It has been accepted."),
+  invitation_expired: no("expired", "It has expired. Send it again."),
+  invitation_ended: no(
+    "revoked",
+    "It was withdrawn or sent again, or its account was disabled, recovered or changed.",
+  ),
+};
+
+async function explainInvitation(context: LoginContext, token: string): Promise<Explanation> {
+  const kind = "invitation link";
+  const found = await readInvitation(context, token);
+  if (!found) return { ...ENDED_INVITATION.invitation_ended, kind };
+  const { invitation, user } = found;
+  const ended = invitationRefusal(context, invitation, user);
+  const expiresAt = iso(invitation.expiresAt);
+  const verdict = ended
+    ? ENDED_INVITATION[ended.reason]
+    : yes(`${invitation.email} can accept it until ${expiresAt}.`);
+  return { ...verdict, kind, userId: user?.id, expiresAt };
+}
+
 /** Says why a token is or is not valid. It only reads. */
 async function explainToken(context: LoginContext, token: string, scope?: string): Promise<Explanation> {
   const v3 = await context.v3();
@@ -201,6 +225,7 @@ async function explainToken(context: LoginContext, token: string, scope?: string
   if (kind && isKnownKey) {
     if (kind === "loginLink") return explainLoginLink(context, v3, token);
     if (kind === "shareLink" || kind === "askingLink") return explainShareLink(context, v3, token, scope);
+    if (kind === "invitation") return explainInvitation(context, token);
     if (kind === "undoLink") return explainUndoLink(context, token);
     if (kind === "passTicket")
       return no(

@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { invalidArgument, SesameError } from "../core/errors";
+import { slotOf } from "../core/invitation-slot";
 import { limitsOn } from "../core/limits";
 import type { Context, Taken, UpdatedUser, UserPatch } from "../core/ports";
 import type { User } from "../core/records";
@@ -91,6 +92,7 @@ export async function deleteUser(
   if (email)
     await Promise.all([
       store.mail.forget(email),
+      store.invitations.remove(slotOf(email)),
       ...limitsOn(email).map((limit) => store.limits.reset(limit)),
     ]);
   let after: string | undefined;

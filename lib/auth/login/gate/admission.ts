@@ -15,7 +15,7 @@ export function networkRefusal(config: LoginConfig, ip: string): Refusal<"ip_not
 }
 
 export function mayCreate(config: LoginConfig, { email, way, fromDirectory }: NewAccount): boolean {
-  return fromDirectory !== undefined || maySignUp(config, email, way);
+  return way === "invitation" || fromDirectory !== undefined || maySignUp(config, email, way);
 }
 
 /** Whether the proof holds, and its account is active or may be made. */

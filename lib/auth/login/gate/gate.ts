@@ -7,7 +7,7 @@ import type { CurrentSession, SessionKind } from "../../users/sessions";
 import { authTimeOf, currentSession } from "../../users/sessions";
 import { tellOfAttachment } from "../notices";
 import type { Proof } from "../proof";
-import { accountOf, reportedMethod } from "../proof";
+import { accountOf, invitedFields, reportedMethod } from "../proof";
 import type { AdmissionRefusal } from "./admission";
 import { admissionRefusal } from "./admission";
 import { afterLogin } from "./after-login";
@@ -84,13 +84,18 @@ function askDirectory(
   proof: Proof,
   { ip }: Device,
 ): ReturnType<typeof consultDirectory> {
-  return consultDirectory(context, accountOf(proof, context.now()), {
-    isNew: !proof.user,
-    method: reportedMethod(proof.method),
-    provider: proof.provider,
-    person: proof.staff?.person,
-    ip,
-  });
+  const account = accountOf(proof, context.now());
+  return consultDirectory(
+    context,
+    { ...account, ...invitedFields(proof, account) },
+    {
+      isNew: !proof.user,
+      method: reportedMethod(proof.method),
+      provider: proof.provider,
+      person: proof.staff?.person,
+      ip,
+    },
+  );
 }
 
 /** The one gate: decides whether the person may log in, spends the proof, and starts the session. */

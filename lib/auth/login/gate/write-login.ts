@@ -10,7 +10,7 @@ import { withoutExpiredUndos } from "../../users/former-addresses";
 import type { CurrentSession } from "../../users/sessions";
 import { sessionsBeyond } from "../../users/sessions";
 import type { Proof } from "../proof";
-import { accountOf } from "../proof";
+import { accountOf, invitedFields } from "../proof";
 import type { AdmissionRefusal } from "./admission";
 import { accountRefusal, groupRefusal } from "./admission";
 
@@ -48,7 +48,8 @@ function changesTo(user: User, fields: DirectoryFields): UserPatch {
 async function addSession(context: LoginContext, login: PendingLogin, user: User): Promise<Attempt> {
   const { config, store } = context;
   const { proof, fromDirectory, sessionId, session, replaced } = login;
-  const denied = groupRefusal(config, proof, { ...user, ...fromDirectory });
+  const invited = invitedFields(proof, user);
+  const denied = groupRefusal(config, proof, { ...user, ...invited, ...fromDirectory });
   if (denied) {
     // What the directory says is kept even when it shuts the person out.
     const changes = changesTo(user, fromDirectory);
@@ -61,7 +62,7 @@ async function addSession(context: LoginContext, login: PendingLogin, user: User
     endSessions: sessionsBeyond(user, config.maxSessions - 1, session.createdAt, replaced?.sessionId),
     spentAt: proof.spentAt,
     changes: {
-      ...changesTo(user, { ...fromDirectory, ...identityOf(proof) }),
+      ...changesTo(user, { ...invited, ...fromDirectory, ...identityOf(proof) }),
       ...withoutExpiredUndos(user, session.createdAt),
     },
   });
@@ -71,8 +72,10 @@ async function addSession(context: LoginContext, login: PendingLogin, user: User
 
 async function createAccount(context: LoginContext, login: PendingLogin): Promise<Attempt> {
   const { proof, fromDirectory, sessionId, session } = login;
+  const blank = accountOf(proof, session.createdAt);
   const account = {
-    ...accountOf(proof, session.createdAt),
+    ...blank,
+    ...invitedFields(proof, blank),
     ...fromDirectory,
     ...identityOf(proof),
     loginCount: 1,

@@ -1,5 +1,5 @@
 import { invalidArgument, SesameError } from "../../core/errors";
-import { Origins } from "../../core/origins";
+import { checkDestination } from "../../core/origins";
 import type { Context } from "../../core/ports";
 import { newRecordId } from "../../core/record-tokens";
 import type { User } from "../../core/records";
@@ -51,9 +51,7 @@ export async function createBackendLogin(
 ): Promise<{ url: string; request: BackendRequest; user: User }> {
   const { config } = context;
   const maxAge = checkSeconds("maxAge", options.maxAge ?? config.linkMaxAge);
-  const next = new Origins(config).destination(options.next);
-  if (options.next && !next)
-    throw invalidArgument("next must be a path, or a URL on one of allowedRedirectOrigins or corsOrigins.");
+  const next = checkDestination(config, options.next);
 
   const v3 = await context.v3();
   const user = active(await findOrCreate(context, ref, options.create ?? false));

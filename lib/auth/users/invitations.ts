@@ -1,0 +1,172 @@
+import type { CoreConfig } from "../../contract/config";
+import type { InvitationFacts } from "../../contract/events";
+import { invalidArgument } from "../core/errors";
+import { slotOf } from "../core/invitation-slot";
+import { iso } from "../core/iso";
+import type { SendOptions } from "../core/mail-jobs";
+import { checkDestination } from "../core/origins";
+import type { Context, MailingContext } from "../core/ports";
+import { newRecordId } from "../core/record-tokens";
+import type { Invitation } from "../core/records";
+import { epochsOf } from "../core/records";
+import { checkCount, checkLanguage, checkMessage, checkText } from "../core/validate";
+import { active } from "./accounts";
+import { canonicalAddress, checkFields } from "./profile";
+
+const LIFETIME_MS = 7 * 86_400_000;
+
+export interface NewInvitation extends Pick<SendOptions, "message" | "language"> {
+  readonly email: string;
+  /**
+   * The name for a new account. An existing account keeps the one that it has.
+   * @default none
+   */
+  readonly name?: string;
+  /**
+   * Groups that the person joins by accepting.
+   * @default none
+   */
+  readonly groups?: readonly string[];
+  /**
+   * Where accepting leads: a path, or a URL on an allowed origin.
+   * @default the construct's `afterSignUp` or `afterLogin`
+   */
+  readonly next?: string;
+  /**
+   * Who invites: a user's id, or else a name or an address. The mail names them, and an expired link says to ask them.
+   * @default the product
+   */
+  readonly invitedBy?: string;
+}
+
+export interface InvitationInfo extends Pick<Invitation, "id" | "email" | "name" | "groups" | "invitedBy"> {
+  /** ISO 8601. When it was last sent. */
+  readonly createdAt: string;
+  /** ISO 8601. */
+  readonly expiresAt: string;
+  readonly expired: boolean;
+}
+
+export interface InvitationQuery {
+  /** @default 50 */
+  readonly limit?: number;
+  /** The `cursor` of the page before. */
+  readonly cursor?: string;
+}
+
+type InvitingContext = MailingContext<CoreConfig>;
+
+function infoOf(
+  { id, email, name, groups, invitedBy, createdAt, expiresAt }: Invitation,
+  now: number,
+): InvitationInfo {
+  return {
+    id,
+    email,
+    name,
+    groups,
+    invitedBy,
+    createdAt: iso(createdAt),
+    expiresAt: iso(expiresAt),
+    expired: now >= expiresAt,
+  };
+}
+
+export function factsOfInvitation({ id, email, groups, invitedBy }: Invitation): InvitationFacts {
+  return { invitationId: id, email, groups, invitedBy };
+}
+
+function checkNext(config: CoreConfig, next: string | undefined): string | undefined {
+  const checked = checkDestination(config, next);
+  // The function that invites has no key with which to encrypt it.
+  if (checked && new URL(checked, config.url).searchParams.has(config.tokens.parameterName))
+    throw invalidArgument("An invitation's next is stored as it is, and must not hold a token.");
+  return checked;
+}
+
+async function senderNamed(context: Context, invitedBy: string): Promise<string> {
+  const user = await context.store.users.findBy("id", invitedBy);
+  if (!user) return invitedBy;
+  return user.name && user.email ? `${user.name} (${user.email})` : (user.email ?? user.name ?? invitedBy);
+}
+
+async function send(
+  context: InvitingContext,
+  content: Omit<Invitation, "id" | "createdAt" | "expiresAt">,
+): Promise<InvitationInfo> {
+  const user = await context.store.users.findBy("email", content.email);
+  const now = context.now();
+  const invitation: Invitation = {
+    ...content,
+    id: newRecordId(),
+    createdAt: now,
+    expiresAt: now + LIFETIME_MS,
+    pin: user && { userId: user.id, ...epochsOf(active(user)) },
+  };
+  await context.store.invitations.put(invitation);
+  await context.queue.send({ invitation: { slot: invitation.slot, id: invitation.id } });
+  await context.emit({ type: "invitation.created", ...factsOfInvitation(invitation) });
+  return infoOf(invitation, now);
+}
+
+/** It changes no account. That happens when the person accepts. */
+export async function invite(context: InvitingContext, input: NewInvitation): Promise<InvitationInfo> {
+  const email = canonicalAddress(input.email);
+  const { name, groups } = checkFields({ name: input.name, groups: input.groups });
+  const invitedBy = input.invitedBy === undefined ? undefined : checkText("invitedBy", input.invitedBy, 255);
+  return send(context, {
+    slot: slotOf(email),
+    email,
+    name: name ?? undefined,
+    groups: groups ?? [],
+    next: checkNext(context.config, input.next),
+    message: checkMessage(input.message),
+    language: checkLanguage(input.language),
+    invitedBy,
+    sender: invitedBy && (await senderNamed(context, invitedBy)),
+  });
+}
+
+async function pendingFor(context: Context, email: string): Promise<Invitation | undefined> {
+  const invitation = await context.store.invitations.get(slotOf(canonicalAddress(email)));
+  return invitation?.acceptedAt === undefined ? invitation : undefined;
+}
+
+/** The invitation that the address has not yet accepted, even if it has expired. */
+export async function findInvitation(context: Context, email: string): Promise<InvitationInfo | undefined> {
+  const invitation = await pendingFor(context, email);
+  return invitation && infoOf(invitation, context.now());
+}
+
+/** The new link lasts for 7 days, and the old one ends. */
+export async function resendInvitation(context: InvitingContext, email: string): Promise<InvitationInfo> {
+  const invitation = await pendingFor(context, email);
+  if (!invitation) throw invalidArgument("That address has no invitation that is waiting.");
+  return send(context, invitation);
+}
+
+/** Says whether there was one. */
+export async function withdrawInvitation(context: Context, email: string): Promise<boolean> {
+  const invitation = await pendingFor(context, email);
+  if (!invitation) return false;
+  await context.store.invitations.remove(invitation.slot);
+  await context.emit({ type: "invitation.withdrawn", ...factsOfInvitation(invitation) });
+  return true;
+}
+
+/** One page of those that have not been accepted, in no order. An expired one stays for 90 days. */
+export async function listInvitations(
+  context: Context,
+  { cursor, limit = 50 }: InvitationQuery,
+): Promise<{ invitations: InvitationInfo[]; cursor?: string }> {
+  if (cursor !== undefined && !/^[\da-f-]{36}$/.test(cursor))
+    throw invalidArgument("The cursor is not one that this listing returned.");
+  const page = await context.store.invitations.list({
+    after: cursor,
+    limit: checkCount("limit", limit, 1000),
+  });
+  return {
+    invitations: page.invitations.map((invitation) => infoOf(invitation, context.now())),
+    cursor: page.last,
+  };
+}
