@@ -4,7 +4,7 @@ import { fromAttributes } from "../lib/store/attributes";
 import { keyOf } from "../lib/store/keys";
 import { functionOf, shareEvent } from "./functions";
 import { interleaved, median, timed } from "./statistics";
-import { addressOf, idOf, type Jar, type System } from "./system";
+import { ADMIN, addressOf, idOf, type Jar, type System } from "./system";
 
 const LOAD_SECONDS = 60;
 const LOAD_CLIENTS = 8;
@@ -90,6 +90,21 @@ export async function measureScale(small: System, large: System) {
   });
   const [loginSlowdown, decisionSlowdown] = [login.large / login.small, decision.large / decision.small];
   return { tenfoldDataSlowdown: Math.max(loginSlowdown, decisionSlowdown), loginSlowdown, decisionSlowdown };
+}
+
+/** The admin page's list, one page after another. */
+export async function measureUserPages(small: System, large: System) {
+  async function pages(system: System): Promise<() => Promise<number>> {
+    const jar = await system.logIn(ADMIN);
+    let path = "/admin";
+    return () =>
+      timed(async () => {
+        const html = await system.requestText(jar, path, 200);
+        path = /href="([^"]*)">Next page/.exec(html)?.[1] ?? "/admin";
+      });
+  }
+  const page = await interleaved(150, { small: await pages(small), large: await pages(large) });
+  return { userPageSlowdown: page.large / page.small, userPageMs: page.large };
 }
 
 export async function measureEnumeration(system: System) {

@@ -1,6 +1,6 @@
 import { cpus } from "node:os";
 import { columns } from "../lib/cli/format";
-import { countCalls, measureEnumeration, measureScale, runLoad } from "./flows";
+import { countCalls, measureEnumeration, measureScale, measureUserPages, runLoad } from "./flows";
 import { measureAuthorizer, measureBundles } from "./functions";
 import { measureCallsInARow, measureColdLogin } from "./login";
 import { System } from "./system";
@@ -16,6 +16,7 @@ const TARGETS: Readonly<Record<string, number | undefined>> = {
   forgedCalls: 0,
   redeemCalls: 3,
   tenfoldDataSlowdown: 1.2,
+  userPageSlowdown: 1.2,
   loadErrors: 0,
 };
 
@@ -37,6 +38,7 @@ async function main(): Promise<void> {
       ...login,
       ...(await countCalls(small)),
       ...(await measureScale(small, large)),
+      ...(await measureUserPages(small, large)),
       ...(await measureEnumeration(small)),
       ...(await runLoad(large)),
     };

@@ -17,9 +17,12 @@ const SETTINGS = {
   signUp: "closed",
   resendInterval: 0,
   requestsPerIpPerHour: 1_000_000,
+  admin: { group: "support", maxAge: 3600 },
   abuse: { requestsPerAddressPerDay: 1000 },
 };
 
+/** The user who may open the admin page. */
+export const ADMIN = 0;
 export const addressOf = (index: number): string => `user${index}@example.com`;
 export const idOf = (index: number): string => `00000000-0000-4000-8000-${String(index).padStart(12, "0")}`;
 
@@ -76,6 +79,10 @@ export class System {
   }
 
   async request(jar: Jar, target: string, expected: number, json?: object): Promise<Record<string, string>> {
+    return JSON.parse(await this.requestText(jar, target, expected, json));
+  }
+
+  async requestText(jar: Jar, target: string, expected: number, json?: object): Promise<string> {
     const { host, port, pathname, search } = new URL(target, this.runtime.origin);
     const cookie = [...jar].map((pair) => pair.join("=")).join("; ");
     const headers = {
@@ -95,7 +102,7 @@ export class System {
       const [name = "", value = ""] = line.split(/[=;]/);
       jar.set(name, value);
     }
-    return JSON.parse(String(answer.body));
+    return String(answer.body);
   }
 
   /** Gives the token from the mail. */
@@ -127,7 +134,10 @@ export class System {
     const items = indexes.flatMap((index) => {
       const [id, email] = [idOf(index), addressOf(index)];
       return [
-        { ...newUser({ id, email }, Date.now()), ...keyOf.user(id) },
+        {
+          ...newUser({ id, email, groups: index === ADMIN ? ["support"] : [] }, Date.now()),
+          ...keyOf.user(id),
+        },
         { userId: id, nonce: newRecordId(), ...keyOf.claim("email", email) },
       ];
     });

@@ -45,6 +45,14 @@ export const ACCESS = {
     PutItem: ["request", "limit"],
     UpdateItem: ["request", "limit"],
   },
+  admin: {
+    GetItem: ["user", "claim", "links", "scope", "request", "limit", "mail", "invitations"],
+    BatchGetItem: ["user", "request", "scope", "mail"],
+    Query: ["links", "invitations"],
+    PutItem: ["claim", "mail", "invitations"],
+    UpdateItem: ["user", "links"],
+    DeleteItem: ["limit", "invitations"],
+  },
   site: {
     GetItem: ["user", "links"],
     BatchGetItem: ["user", "links", "scope", "pass"],

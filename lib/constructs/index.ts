@@ -6,6 +6,7 @@ export type { CredentialSource } from "../contract/route-rules";
 export { SesameAuthorizer, type SesameAuthorizerProps } from "./authorizer";
 export { Sesame } from "./sesame";
 export type { ConfigurableFunction, ISesame } from "./sesame-base";
+export type { AdminProps } from "./settings/admin";
 export type { BrandingProps } from "./settings/branding";
 export type { DjangoLoginProps, DjangoProps } from "./settings/django";
 export type { HooksProps } from "./settings/hooks";

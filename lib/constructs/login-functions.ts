@@ -1,17 +1,23 @@
-import { Annotations, Names } from "aws-cdk-lib";
+import { Annotations, CfnOutput, Names } from "aws-cdk-lib";
 import { HttpApi, type HttpMethod, HttpRouteKey } from "aws-cdk-lib/aws-apigatewayv2";
 import { HttpLambdaIntegration } from "aws-cdk-lib/aws-apigatewayv2-integrations";
 import type { Function as LambdaFunction } from "aws-cdk-lib/aws-lambda";
 import type { ISecret } from "aws-cdk-lib/aws-secretsmanager";
 import type { Construct } from "constructs";
 import { BRANDING_FILE, type Branding } from "../contract/branding";
-import type { LoginConfig, SendMailConfig, TokenConfig } from "../contract/config";
+import type {
+  AdminConfig,
+  AdminSettings,
+  LoginConfig,
+  SendMailConfig,
+  TokenConfig,
+} from "../contract/config";
 import { LISTS_FILE, listsOf } from "../contract/long-lists";
 import { PROVIDER_RULES_FILE, type ProviderFunctionConfig, STAFF_RULES_FILE } from "../contract/providers";
-import { ROUTES, type RouteSet } from "../contract/routes";
+import { adminRouteKeys, ROUTES, type RouteSet } from "../contract/routes";
 import type { SiteConfig, SiteSettings } from "../contract/site";
 import { handoffPath, SITE_ROUTE_KEYS } from "../contract/site";
-import { ACCESS, grantEnqueue, grantEvents, grantHook, grantSecret, grantTable } from "./access";
+import { ACCESS, grantEnqueue, grantEvents, grantHook, grantScan, grantSecret, grantTable } from "./access";
 import { type BundledFunctionProps, bundledFunction } from "./bundled-function";
 import { shortenedToFit } from "./environment";
 import type { Hosting } from "./hosting";
@@ -151,6 +157,18 @@ export class LoginFunctions {
     const fn = this.add("Token", "token", { config, memorySize: 1024 });
     issuer.connect(fn, sesame.table.tableName, [...hosting.addRoutes(fn, ROUTES.token), ...hosting.entrance]);
     return issuer;
+  }
+
+  addAdmin(admin: AdminSettings): void {
+    const { sesame, props, hosting, mail } = this.parts;
+    const config: AdminConfig = { ...this.parts.config, admin };
+    const fn = this.add("Admin", "admin", { config });
+    grantScan(fn, sesame.table);
+    grantEvents(fn, config.eventBusArn);
+    grantEnqueue(fn, mail.queue);
+    if (!props.hooks?.sender) mail.grantSuppressionList(fn);
+    hosting.addRoutes(fn, adminRouteKeys(admin.path));
+    new CfnOutput(hosting.scope, "AdminUrl", { value: config.url + admin.path });
   }
 
   /** All of it goes in the site's own stack. CloudFront reaches the function through an API that is the site's alone. */

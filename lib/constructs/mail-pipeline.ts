@@ -76,6 +76,15 @@ export class MailPipeline extends Construct {
     });
   }
 
+  grantSuppressionList(fn: LambdaFunction): void {
+    const actions = ["ses:GetSuppressedDestination", "ses:DeleteSuppressedDestination"];
+    fn.addToRolePolicy(new PolicyStatement({ actions, resources: ["*"] }));
+    acknowledge(fn.role ?? fn, {
+      id: "AwsSolutions-IAM5",
+      reason: "The actions on SES's suppression list take no resource.",
+    });
+  }
+
   connectFeedback(feedback: LambdaFunction, configurationSet: string): void {
     new Rule(feedback.node.scope as Construct, "Rule", {
       eventPattern: {

@@ -22,6 +22,7 @@ import { LoginFunctions } from "./login-functions";
 import { MailPipeline } from "./mail-pipeline";
 import { Monitoring } from "./monitoring";
 import { type ISesame, SesameBase } from "./sesame-base";
+import { adminSettingsOf } from "./settings/admin";
 import { flag, settingError } from "./settings/checks";
 import { coreConfig, loginConfig, mailConfig, productNameOf, senderOf } from "./settings/config";
 import { checkEncryptionKey } from "./settings/encryption-key";
@@ -98,6 +99,7 @@ export class Sesame extends SesameBase {
     functions.addLogin(providers);
     functions.addMail(sendConfig);
     if (providers.length > 0) functions.addProviders(providers);
+    if (props.admin !== undefined) functions.addAdmin(adminSettingsOf(props.admin));
     this.issuer = props.jwt && functions.addIssuer(props.jwt);
 
     const watched = { metric: (name: MetricName) => this.metric(name), mail, ownApi: this.hosting.ownApi };

@@ -127,6 +127,18 @@ export interface TokenConfig extends LoginConfig {
   readonly jwtKeyArn: string;
 }
 
+export interface AdminSettings {
+  readonly group: string;
+  /** Below the public URL. */
+  readonly path: string;
+  /** The longest time since the admin proved themselves. */
+  readonly maxAge: number;
+}
+
+export interface AdminConfig extends LoginConfig {
+  readonly admin: AdminSettings;
+}
+
 /** The stack output from which the command line learns all that it needs. It holds no secret. */
 export const OPERATOR_OUTPUT = "OperatorConfig";
 

@@ -60,3 +60,17 @@ export const ROUTES = {
 
 export type RouteSet = keyof typeof ROUTES;
 export type RouteOf<Name extends RouteSet> = (typeof ROUTES)[Name][number];
+
+/** Below the admin page's own path. Each page takes a GET, and a POST from its forms. */
+export const ADMIN_PAGES = {
+  users: "",
+  user: "/user",
+  invitations: "/invitations",
+  explain: "/explain",
+} as const;
+
+export function adminRouteKeys(path: string): string[] {
+  return Object.values(ADMIN_PAGES).flatMap((page) =>
+    page ? [`GET ${path}${page}`, `POST ${path}${page}`] : [`GET ${path}`],
+  );
+}

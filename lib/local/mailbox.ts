@@ -1,4 +1,4 @@
-import { type AwsEndpoint, notLocal } from "./aws-endpoint";
+import { type AwsEndpoint, awsError, notLocal } from "./aws-endpoint";
 import { loadStandIns } from "./load-stand-ins";
 import type { SentMail } from "./mail-simulator";
 import { close, LOOPBACK, portOf, send } from "./servers";
@@ -31,6 +31,8 @@ export async function startSes(
 
   aws.services.set("ses", async (call) => {
     if (!call.path.startsWith("/v2/")) return notLocal(call);
+    if (call.path.startsWith("/v2/email/suppression/"))
+      return awsError("NotFoundException", "The list is empty here.", 404);
     const answer = account?.answer(call) ?? (await send(port, call));
     const { Destination, Content }: SendEmailInput = call.input;
     if (answer.status === 200 && Content?.Simple) {

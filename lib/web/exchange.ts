@@ -138,6 +138,10 @@ export class Exchange {
     if (this.wantsJson) return this.json(status, json);
     const { language, strings } = this.wording;
     const html = renderPage(name, this.site.branding, strings, { ...this.site.view, language, ...view });
+    return this.html(status, html);
+  }
+
+  html(status: number, html: string): Reply {
     return this.reply(status, html, { "content-type": "text/html; charset=utf-8" });
   }
 

@@ -18,8 +18,8 @@ h1{margin:0 0 .5rem;font-size:1.5rem;line-height:1.25;letter-spacing:-.01em}
 p{margin:0 0 1.25rem;color:var(--soft)}
 a{color:var(--link);text-underline-offset:.15em}
 label{display:block;margin-bottom:.375rem;font-weight:600}
-input,button,.button{display:block;width:100%;min-height:2.875rem;padding:.625rem .875rem;border-radius:.5rem;font:inherit}
-input{margin-bottom:1rem;border:1px solid var(--edge);background:transparent;color:inherit}
+input,textarea,button,.button{display:block;width:100%;min-height:2.875rem;padding:.625rem .875rem;border-radius:.5rem;font:inherit}
+input,textarea{margin-bottom:1rem;border:1px solid var(--edge);background:transparent;color:inherit}
 input[aria-invalid]{border:2px solid var(--bad)}
 input[type=hidden]{display:none}
 button,.button{border:1px solid transparent;background:var(--accent);color:var(--on-accent);font-weight:600;text-align:center;text-decoration:none;cursor:pointer}
@@ -39,6 +39,16 @@ ul{margin:0 0 1.25rem;padding:0;list-style:none;border-bottom:1px solid var(--li
 li{display:flex;gap:1rem;align-items:center;justify-content:space-between;padding:.75rem 0;border-top:1px solid var(--line)}
 li span{display:block;color:var(--soft);font-size:.875rem}
 li form{flex:none}
+body:has(nav){padding-top:1.5rem}
+main:has(nav){max-width:46rem}
+nav{display:flex;flex-wrap:wrap;gap:.25rem 1.25rem;margin:0 0 1.25rem;padding-bottom:.75rem;border-bottom:1px solid var(--line)}
+nav a,summary{padding:.375rem 0}
+h2{margin:1.75rem 0 .5rem;font-size:1.125rem}
+dl{display:grid;grid-template-columns:max-content 1fr;gap:.25rem 1rem;margin:0}
+dt{color:var(--soft)}
+dd{margin:0}
+summary{color:var(--link);cursor:pointer}
+details form{margin:.5rem 0 1rem}
 `;
 
 export const LAYOUT = `<!doctype html>

@@ -220,9 +220,9 @@ export function renderPage(
   const template = templates[name] ?? body;
   const content = renderHtml(template, view);
   if (/<html\b/i.test(template)) return content;
-  return renderHtml(templates.layout ?? LAYOUT, {
-    ...view,
-    invalid: Boolean(titleKey && filled.problem),
-    content: new Markup(content),
-  });
+  return renderLayout({ templates }, { ...view, invalid: Boolean(titleKey && filled.problem) }, content);
+}
+
+export function renderLayout({ templates }: Branding, view: View, content: string): string {
+  return renderHtml(templates?.layout ?? LAYOUT, { ...view, content: new Markup(content) });
 }

@@ -39,6 +39,10 @@ function iamRequests(call) {
   const { service, operation, input } = call;
   const action = `${service}:${operation}`;
   if (service === "dynamodb") return dynamoRequests(call);
+  if (service === "ses" && call.path.includes("/suppression/"))
+    return [
+      { action: `ses:${call.method === "GET" ? "Get" : "Delete"}SuppressedDestination`, resource: "*" },
+    ];
   if (service === "ses") return sesRequests(call);
   if (service === "sqs") return [{ action, resource: arn("sqs", input.QueueUrl.split("/").at(-1)) }];
   if (service === "lambda")

@@ -6,6 +6,7 @@ import type { IKey } from "aws-cdk-lib/aws-kms";
 import type { RetentionDays } from "aws-cdk-lib/aws-logs";
 import type { IHostedZone } from "aws-cdk-lib/aws-route53";
 import type { OtherBrowserMode, SignUpMode } from "../../contract/config";
+import type { AdminProps } from "./admin";
 import type { BrandingProps } from "./branding";
 import type { DjangoProps } from "./django";
 import type { HooksProps } from "./hooks";
@@ -260,6 +261,11 @@ export interface SesameProps extends SharedProps, PolicyProps {
   readonly providers?: readonly ProviderProps[];
   /** @default none */
   readonly hooks?: HooksProps;
+  /**
+   * Turns on a page on which support staff look after users.
+   * @default off
+   */
+  readonly admin?: AdminProps;
   /** @default a dashboard, and alarms that notify nobody */
   readonly monitoring?: MonitoringProps;
   /**

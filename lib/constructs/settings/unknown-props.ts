@@ -50,6 +50,7 @@ export const SESAME_PROPS: Record<keyof SesameProps, true> = {
   throttle: true,
   providers: true,
   hooks: true,
+  admin: true,
   monitoring: true,
   removalPolicy: true,
 };

@@ -1,0 +1,43 @@
+import { Duration } from "aws-cdk-lib";
+import type { AdminSettings } from "../../contract/config";
+import { PATHS } from "../../contract/routes";
+import { knownKeys, line, seconds, settingError } from "./checks";
+
+export interface AdminProps {
+  /** The group whose members may use the page. */
+  readonly group: string;
+  /**
+   * Where the page is, below `basePath`.
+   * @default "/admin"
+   */
+  readonly path?: string;
+  /**
+   * How long after logging in someone may use the page.
+   * @default Duration.minutes(30)
+   */
+  readonly maxAge?: Duration;
+}
+
+export function adminSettingsOf(given: AdminProps): AdminSettings {
+  const {
+    group,
+    path = "/admin",
+    maxAge = Duration.minutes(30),
+  } = knownKeys("admin", given, { group: 0, path: 0, maxAge: 0 });
+  if (group === undefined)
+    throw settingError(
+      "admin.group",
+      'is required. Give the group that may use the page, such as "support".',
+    );
+  const isOurs = Object.values(PATHS).some((taken) => taken.split("/")[1] === String(path).split("/")[1]);
+  if (!/^(\/[\w-]+)+$/.test(path) || isOurs)
+    throw settingError(
+      "admin.path",
+      `is ${JSON.stringify(path)}. Give a path that no built-in route starts with, such as "/admin".`,
+    );
+  return {
+    group: line("admin.group", group, 150),
+    path,
+    maxAge: seconds("admin.maxAge", maxAge, 1, Duration.days(1)),
+  };
+}

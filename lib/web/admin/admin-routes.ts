@@ -1,0 +1,50 @@
+import { explainLink } from "../../auth/support/explain";
+import { ADMIN_PAGES } from "../../contract/routes";
+import type { Reply } from "../exchange";
+import { BadInput } from "../input";
+import type { Route } from "../router";
+import { actOnInvitation, showInvitations } from "./invitations-page";
+import { adminReply } from "./templates";
+import { actOnUser, showUserPage } from "./user-page";
+import { showUsers } from "./users-page";
+import type { AdminContext, AdminPage, AdminVisit } from "./visit";
+import { adminPath, forAdmins, messageOf } from "./visit";
+
+const EXPLAIN = { title: "Explain a link" };
+
+/** The link comes by POST and is not shown again, so its token reaches neither the history nor the page. */
+async function explainPasted(visit: AdminVisit): Promise<Reply> {
+  const body = visit.exchange.body();
+  const scope = body.optional("scope")?.trim() || undefined;
+  const { valid, kind, message, userId } = await explainLink(
+    visit.context,
+    body.optional("link") ?? "",
+    scope,
+  );
+  const verdict = `${valid ? "Valid" : "Not valid"}${kind ? ` (${kind})` : ""}. ${message}`;
+  const userHref = userId && adminPath(visit, "user", { id: userId });
+  return adminReply(visit, "explain", { ...EXPLAIN, explanation: { valid, verdict, userHref } });
+}
+
+/** A cursor or a group that was changed in the address bar is bad input, and no outage. */
+function asBadInput(error: unknown): never {
+  throw new BadInput(messageOf(error));
+}
+
+export function adminRoutes(context: AdminContext): Record<string, Route> {
+  const routes: [method: string, page: AdminPage, serve: (visit: AdminVisit) => Promise<Reply>][] = [
+    ["GET", "users", (visit) => showUsers(visit)],
+    ["GET", "user", showUserPage],
+    ["POST", "user", actOnUser],
+    ["GET", "invitations", showInvitations],
+    ["POST", "invitations", actOnInvitation],
+    ["GET", "explain", async (visit) => adminReply(visit, "explain", EXPLAIN)],
+    ["POST", "explain", explainPasted],
+  ];
+  return Object.fromEntries(
+    routes.map(([method, page, serve]) => [
+      `${method} ${context.config.admin.path}${ADMIN_PAGES[page]}`,
+      forAdmins(context, page, (visit) => serve(visit).catch(asBadInput)),
+    ]),
+  );
+}
