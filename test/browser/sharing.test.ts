@@ -1,28 +1,18 @@
 import { SesameSite } from "cdk-sesame";
 import { eventually, newAddress } from "../support/basics";
-import { follow, heading, inspect, useBrowser } from "../support/browser";
+import { follow, heading, inspect, logInAt, useBrowser } from "../support/browser";
 import { filledBucket, siteOrigin } from "../support/site";
 import { useExample } from "../support/stack";
 import { useSesame } from "../support/user-app";
 
 const newProfile = useBrowser();
 
-async function logIn(stack, page, url) {
-  const email = newAddress();
-  await page.goto(url);
-  await page.getByLabel("Email address").fill(email);
-  const { code } = await stack.nextMail(email, () => follow(page, "button", "Email me a link"));
-  await page.getByLabel("8-digit code").fill(code);
-  await page.getByRole("button", { name: "Log in" }).click();
-  return email;
-}
-
 describe("in the bookings example", () => {
   const stack = useExample();
 
   async function share(fill) {
     const owner = await newProfile();
-    await logIn(stack, owner, `${stack.url}/bookings`);
+    await logInAt(stack, owner, `${stack.url}/bookings`);
     await owner.getByLabel("New booking").fill("Room 12");
     await follow(owner, "button", "Add");
     await owner.getByText("More ways to share").click();
@@ -112,7 +102,7 @@ describe("on a private-site", () => {
     async (javaScriptEnabled) => {
       const page = await newProfile({ javaScriptEnabled });
       const url = `${siteOrigin(stack, "Docs")}/reports/?q=1`;
-      await logIn(stack, page, `${url}#part`);
+      await logInAt(stack, page, `${url}#part`);
       await page.waitForURL(javaScriptEnabled ? `${url}#part` : url);
       expect(await heading(page)).toBe("content of /reports/index.html");
     },
@@ -121,7 +111,7 @@ describe("on a private-site", () => {
   test("an open page renews its pass, and after a logout neither Back nor a second tab gets a file", async () => {
     const site = siteOrigin(stack, "Docs");
     const page = await newProfile();
-    await logIn(stack, page, `${site}/reports/`);
+    await logInAt(stack, page, `${site}/reports/`);
     await page.waitForURL(`${site}/reports/`);
     const tab = await page.context().newPage();
     await tab.goto(site);

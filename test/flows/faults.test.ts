@@ -1,5 +1,7 @@
 import { createLinkTo } from "../../lib/auth/links/link-urls";
 import { createUser } from "../../lib/auth/users/accounts";
+import { invite } from "../../lib/auth/users/invitations";
+import { sdkMailQueue } from "../../lib/aws/sdk-queue";
 import { newAddress } from "../support/basics";
 import { FAULTS, LOST_ONCE, withFault } from "../support/faults";
 import { NO_LIMITS, synthesize, TestStack } from "../support/stack";
@@ -116,6 +118,14 @@ const FLOWS = {
     return stack.nextMail(email, () => browser.post("/signup", { email, username: email }));
   }, byLink),
 
+  "accepting an invitation": redeeming((stack) => {
+    const email = newAddress();
+    const context = {
+      ...stack.context,
+      queue: sdkMailQueue(stack.context.config.queueUrl, { endpoint: stack.runtime.aws.url }),
+    };
+    return stack.nextMail(email, () => invite(context, { email, groups: ["team"] }));
+  }, byLink),
   async sharing(stack) {
     const { owner, id } = await sharing(stack);
     return {

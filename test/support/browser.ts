@@ -2,7 +2,7 @@ import { existsSync, mkdirSync } from "node:fs";
 import path from "node:path";
 import axe from "axe-core";
 import { chromium } from "playwright-core";
-import { ROOT } from "./basics";
+import { newAddress, ROOT } from "./basics";
 
 const SCREENSHOTS = path.join(ROOT, "test-results");
 const VIEWS = [
@@ -62,7 +62,7 @@ export function useBrowser() {
 }
 
 /** Checks a page with axe, on a phone in the dark and on a desktop in the light, and keeps a picture of each. */
-export async function inspect(page, name) {
+export async function inspect(page, name, options = {}) {
   await page.waitForLoadState();
   await page.evaluate(axe.source);
   for (const view of VIEWS) {
@@ -71,7 +71,11 @@ export async function inspect(page, name) {
     const { violations } = await page.evaluate("axe.run({ preload: false })");
     expect(violations.map(({ id, nodes }) => `${name} ${view.name}: ${id} ${nodes[0].html}`)).toEqual([]);
     expect(await page.evaluate("document.documentElement.scrollWidth")).toBeLessThanOrEqual(view.size.width);
-    await page.screenshot({ path: path.join(SCREENSHOTS, `${name}-${view.name}.png`), caret: "initial" });
+    await page.screenshot({
+      path: path.join(SCREENSHOTS, `${name}-${view.name}.png`),
+      caret: "initial",
+      ...options,
+    });
   }
 }
 
@@ -81,4 +85,14 @@ export const heading = (page) => page.locator("h1").textContent();
 export async function follow(within, role, name) {
   const page = within.page?.() ?? within;
   await Promise.all([page.waitForEvent("load"), within.getByRole(role, { name }).first().click()]);
+}
+
+/** Opens a page that needs a session, and logs in there by the mail's code. */
+export async function logInAt(stack, page, url, email = newAddress()) {
+  await page.goto(url);
+  await page.getByLabel("Email address").fill(email);
+  const { code } = await stack.nextMail(email, () => follow(page, "button", "Email me a link"));
+  await page.getByLabel("8-digit code").fill(code);
+  await follow(page, "button", "Log in");
+  return email;
 }
