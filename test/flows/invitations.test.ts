@@ -16,6 +16,20 @@ const waiting = async () =>
   (await stack.call("users.listInvitations", { limit: 1000 })).invitations.map(({ email }) => email);
 const newUser = (fields) => stack.call("users.create", { email: newAddress(), ...fields });
 
+// First, since the command line has the real clock.
+test("the command line invites, lists, explains, sends again and withdraws", async () => {
+  const email = newAddress();
+  await stack.cliJson("users", "invite", email, "--groups", "a,b", "--message", "Hello");
+  const { link } = await eventually("the mail", () => stack.mailsTo(email)[0]);
+  expect(await stack.cliJson("users", "invitations")).toContainEqual(
+    expect.objectContaining({ email, groups: ["a", "b"] }),
+  );
+  expect(await stack.cliJson("links", "explain", link)).toMatchObject({ kind: "invitation link" });
+  await stack.cliJson("users", "resend-invitation", email);
+  await stack.cliJson("users", "withdraw-invitation", email);
+  expect((await stack.cli("users", "withdraw-invitation", email)).code).toBe(1);
+});
+
 test("an invitation survives scanners, and accepting it makes the account and logs in", async () => {
   const inviter = await newUser({ name: "Grace" });
   const options = {
@@ -126,19 +140,6 @@ test.each([
 ])("%j is refused", (options, message) =>
   expect(stack.call("users.invite", { email: newAddress(), ...options })).rejects.toThrow(message),
 );
-
-test("the command line invites, lists, explains, sends again and withdraws", async () => {
-  const email = newAddress();
-  await stack.cliJson("users", "invite", email, "--groups", "a,b", "--message", "Hello");
-  const { link } = await eventually("the mail", () => stack.mailsTo(email)[0]);
-  expect(await stack.cliJson("users", "invitations")).toContainEqual(
-    expect.objectContaining({ email, groups: ["a", "b"] }),
-  );
-  expect(await stack.cliJson("links", "explain", link)).toMatchObject({ kind: "invitation link" });
-  await stack.cliJson("users", "resend-invitation", email);
-  await stack.cliJson("users", "withdraw-invitation", email);
-  expect((await stack.cli("users", "withdraw-invitation", email)).code).toBe(1);
-});
 
 test("users.list gives every user once, by pages and by group, and no scan is without a bound", async () => {
   const members = await times(7, () => newUser({ groups: ["listed"] }));
