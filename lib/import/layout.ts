@@ -8,7 +8,7 @@ import type { Cells, RawRow } from "./problem";
 import { UnreadableFile } from "./problem";
 import { dumpedEntry, isDjangoUser } from "./row";
 import type { Service } from "./services";
-import { hasApostrophes, serviceOf, withoutApostrophes } from "./services";
+import { fieldsFor, hasApostrophes, serviceOf, withoutApostrophes } from "./services";
 
 // What has to be known of the whole file before any row can be read.
 
@@ -40,7 +40,7 @@ function tidied(row: RawRow, service: Service | undefined, stripsApostrophes: bo
   const cells = stripsApostrophes ? withoutApostrophes(row.cells) : row.cells;
   if (!service?.flatten) return { ...row, cells };
   try {
-    return { ...row, cells: Object.entries(service.flatten(Object.fromEntries(cells))) };
+    return { ...row, cells: Object.entries(service.flatten(fieldsFor(service, cells))) };
   } catch (error) {
     if (error instanceof SesameError) return { line: row.line, problem: error.message };
     throw error;

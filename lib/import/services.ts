@@ -8,6 +8,8 @@ type Fields = Record<string, unknown>;
 
 export interface Service {
   readonly name: string;
+  /** Its columns are named as `banned_until` is, which a spreadsheet or an export's settings may have made `Banned Until`. */
+  readonly usesSnakeCase?: true;
   recognises(row: Fields): boolean;
   /** The columns whose spelling would mislead, or says nothing. */
   readonly columns: ColumnMeanings;
@@ -35,8 +37,9 @@ function withOneName({ given_name, family_name, ...row }: Fields): Fields {
 
 const AUTH0: Service = {
   name: "Auth0",
+  usesSnakeCase: true,
   recognises(row) {
-    const id = row.user_id ?? row.Id;
+    const id = row.user_id ?? row.id;
     const isAuth0Identity = (identity: Fields): boolean => hasAny(identity, "connection", "isSocial");
     return (
       (typeof id === "string" && /^'?[\w-]+\|./.test(id)) || objectsIn(row.identities).some(isAuth0Identity)
@@ -49,6 +52,7 @@ const AUTH0: Service = {
 
 const SUPABASE: Service = {
   name: "Supabase",
+  usesSnakeCase: true,
   recognises: (row) =>
     hasAny(row, "raw_user_meta_data", "raw_app_meta_data") ||
     (hasAny(row, "aud", "instance_id") && hasAny(row, "role", "email_confirmed_at", "banned_until")) ||
@@ -74,6 +78,7 @@ const SUPABASE: Service = {
 
 const CLERK: Service = {
   name: "Clerk",
+  usesSnakeCase: true,
   recognises: (row) =>
     hasAny(row, "primary_email_address", "primary_email_address_id") &&
     (hasAny(row, "verified_email_addresses", "password_hasher") || String(row.id).startsWith("user_")),
@@ -151,10 +156,20 @@ const COGNITO: Service = {
   },
 };
 
+export function fieldsFor({ usesSnakeCase }: Service, cells: Cells): Fields {
+  const snakeCase = (header: string): string =>
+    header
+      .replace(/([a-z])([A-Z])/g, "$1_$2")
+      .replace(/[ -]+/g, "_")
+      .toLowerCase();
+  return Object.fromEntries(
+    usesSnakeCase ? cells.map(([header, value]) => [snakeCase(header), value]) : cells,
+  );
+}
+
 export function serviceOf(rows: readonly Cells[]): Service | undefined {
-  const objects = rows.map((cells) => Object.fromEntries(cells));
   return [COGNITO, FIREBASE, CLERK, SUPABASE, AUTH0].find((service) =>
-    objects.some((row) => service.recognises(row)),
+    rows.some((cells) => service.recognises(fieldsFor(service, cells))),
   );
 }
 
@@ -162,8 +177,11 @@ export function serviceOf(rows: readonly Cells[]): Service | undefined {
 export function hasApostrophes(rows: readonly Cells[], columns: Columns): boolean {
   const keys = rows.flatMap((cells) => {
     const meanings = columns.of(cells.map(([header]) => header));
+    const hasAddress = cells.some(
+      ([, value], index) => meanings[index] === "email" && String(value).includes("@"),
+    );
     return cells.filter(
-      ([, value], index) => value && (meanings[index] === "email" || meanings[index] === "id"),
+      ([, value], index) => hasAddress && value && (meanings[index] === "email" || meanings[index] === "id"),
     );
   });
   return keys.length > 0 && keys.every(([, value]) => typeof value === "string" && value.startsWith("'"));

@@ -35,6 +35,8 @@ async function utf8OrLegacy(file: string): Promise<string> {
   function judge(bytes: string): void {
     for (const text of bytes.split(/\r\n?|\n/)) {
       if (/\P{ASCII}/u.test(text)) first[isUtf8(Buffer.from(text, "latin1")) ? "utf8" : "legacy"] ??= line;
+      // An accented letter in UTF-8, beside a stray byte. Real Windows-1252 text has no such pair.
+      if (/\xc3[\x80-\xbf]/.test(text)) first.utf8 ??= line;
       line++;
     }
     line--;
@@ -50,7 +52,7 @@ async function utf8OrLegacy(file: string): Promise<string> {
   if (!first.legacy) return "utf-8";
   if (!first.utf8) return LEGACY_ENCODING;
   throw new UnreadableFile(
-    `This line is not UTF-8, but line ${first.utf8} is. Save the file as UTF-8, or give --encoding.`,
+    `This line is not UTF-8, but ${first.utf8 === first.legacy ? "part of it" : `line ${first.utf8}`} is. Save the file as UTF-8, or give --encoding.`,
     first.legacy,
   );
 }

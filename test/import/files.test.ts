@@ -103,6 +103,11 @@ test.each([
     Buffer.concat([Buffer.from("email,name\na@example.com,Zoë\nb@example.com,"), Buffer.of(0xeb)]),
     /Line 3: This line is not UTF-8, but line 2 is/,
   ],
+  [
+    "two encodings in one line",
+    Buffer.concat([Buffer.from("email,name\na@example.com,Zoë"), Buffer.of(0xeb)]),
+    /part of it is/,
+  ],
   ["a workbook", Buffer.from("504b0304", "hex"), /Save or unpack it as CSV/],
   ["a list cut short", '[{"email":"a@example.com"},\n{"em', /Line 2: The list is not closed/],
   ["a long CSV row", `email\na@example.com\n${LONG}`, /Line 3: The row is longer than 64 KB/],

@@ -37,6 +37,7 @@ test.each(EXPORTS)(
 
 test.each([
   ["email,name\n'a@example.com,''t Hooft", { email: "a@example.com", name: "'t Hooft" }],
+  ["AUD,Role,Id,Email,Banned Until\nx,y,1,a@example.com,2224-01-01", { active: false, groups: [] }],
   ["id,email\n7,'tis@example.com", { email: "'tis@example.com" }],
   ["aud,role,id,email,banned_until\nx,y,1,a@example.com,2020-01-01 00:00:00+00", { active: true }],
   ["aud,role,id,email,banned_until\nx,y,1,a@example.com,infinity", { active: false }],
