@@ -16,6 +16,7 @@ const ADVICE: Record<Remedy, string> = {
   giveAddress: 'Give one with "sesame users update --email".',
   unsuppress: 'Run "sesame users unsuppress".',
   resetLimits: 'Run "sesame users reset-limits".',
+  recover: 'If they have lost it, run "sesame users recover".',
   doctor: 'Run "sesame doctor".',
 };
 
@@ -39,6 +40,11 @@ export async function showUser(operator: Operator, name: string): Promise<Result
       exists: Boolean(user),
       identities: user ? identitiesOf(user) : {},
       invitation: diagnosis.invitation,
+      passkeys: diagnosis.passkeys.map(({ name, createdAt, lastUsedAt }) => ({
+        name,
+        createdAt: iso(createdAt),
+        lastUsedAt: lastUsedAt && iso(lastUsedAt),
+      })),
       devices,
       limitsHit,
       lastMail: describeMail(last),

@@ -15,6 +15,7 @@ import { atSynth, scopeIn } from "./placement";
 import { answerPreflights } from "./preflights";
 import type { ISesame } from "./sesame-base";
 import { flag, list, settingError } from "./settings/checks";
+import { checkPasskeysAreOn } from "./settings/passkeys";
 import { type RouteOptions, ruleOf } from "./settings/route-options";
 
 export interface SesameAuthorizerProps {
@@ -171,6 +172,8 @@ export class SesameAuthorizer extends Construct {
   /** The function goes in the routes' own stack, so that no stack has to refer back to another. */
   private guard({ routes, rules: givenRules }: ApiRoutes, existingKeys: Set<string>): void {
     const sesame = typeof this.props.sesame === "function" ? this.props.sesame() : this.props.sesame;
+    for (const { methods } of Object.values(givenRules))
+      checkPasskeysAreOn("methods", methods, sesame.config);
     const [first] = routes;
     const stack = Stack.of(first.resource);
     const rules = first.api === sesame.loginApi ? markedAsOnLoginApi(givenRules) : givenRules;

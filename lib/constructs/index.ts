@@ -1,6 +1,6 @@
 export type { Colors, TemplateName } from "../contract/branding";
 export type { FieldMode, OtherBrowserMode, SignUpMode, TokenFormatName } from "../contract/config";
-export type { MetricName } from "../contract/events";
+export type { MetricName, SessionMethod } from "../contract/events";
 export type { ProviderType, StaffRule } from "../contract/providers";
 export type { CredentialSource } from "../contract/route-rules";
 export { SesameAuthorizer, type SesameAuthorizerProps } from "./authorizer";
@@ -11,6 +11,7 @@ export type { BrandingProps } from "./settings/branding";
 export type { DjangoLoginProps, DjangoProps } from "./settings/django";
 export type { HooksProps } from "./settings/hooks";
 export type { MonitoringProps } from "./settings/monitoring";
+export type { PasskeyProps } from "./settings/passkeys";
 export type { AbuseProps, EmailDomainsProps, LinkPolicyProps, SignUpFormProps } from "./settings/policies";
 export type * from "./settings/props";
 export type { ProviderProps } from "./settings/providers";

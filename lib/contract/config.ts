@@ -1,5 +1,6 @@
 import type { DjangoTokenSettings } from "../django/settings";
 import type { PackerName } from "../tokens/packers";
+import type { SessionMethod } from "./events";
 
 /** The environment variable in which the constructs hand a function its configuration, as JSON. */
 export const CONFIG_VARIABLE = "SESAME_CONFIG";
@@ -70,6 +71,8 @@ export interface CoreConfig {
   /** A stack that is imported into another app knows it only if it is given `queueArn`. */
   readonly queueUrl?: string;
   readonly shareMailsPerOwnerPerDay?: number;
+  /** Present if passkeys are on. */
+  readonly passkeys?: { readonly relyingPartyId?: string; readonly requiredForGroups: readonly string[] };
 }
 
 export interface AuthorizerConfig extends CoreConfig {
@@ -133,6 +136,7 @@ export interface AdminSettings {
   readonly path: string;
   /** The longest time since the admin proved themselves. */
   readonly maxAge: number;
+  readonly methods?: readonly SessionMethod[];
 }
 
 export interface AdminConfig extends LoginConfig {

@@ -13,6 +13,8 @@ export const EVENT_METRICS = {
   "user.created": "UsersCreated",
   "user.updated": "UsersChanged",
   "user.disabled": "UsersChanged",
+  "passkey.added": "UsersChanged",
+  "passkey.removed": "UsersChanged",
   "user.enabled": "UsersChanged",
   "user.recovered": "UsersChanged",
   "user.deleted": "UsersChanged",
@@ -46,11 +48,19 @@ export type MailPurpose =
   | "identity_replaced"
   | "recipient_code"
   | "share"
-  | "invitation";
+  | "invitation"
+  | "passkey_added";
 /** How events and the directory name a way in. A stateless token counts as a `link` there. */
-export type LoginMethod = "link" | "code" | "provider";
+export type LoginMethod = "link" | "code" | "provider" | "passkey";
 /** The way in that made a session. `token` is a stateless token. */
 export type SessionMethod = LoginMethod | "token";
+export const SESSION_METHODS = [
+  "link",
+  "code",
+  "provider",
+  "passkey",
+  "token",
+] as const satisfies SessionMethod[];
 
 export type MailFailure =
   | "unknown_address"
@@ -117,6 +127,8 @@ export type Happening =
   | ({ readonly type: "invitation.created" } & InvitationFacts)
   | ({ readonly type: "invitation.accepted"; readonly userId: string } & InvitationFacts)
   | ({ readonly type: "invitation.withdrawn" } & InvitationFacts)
+  | { readonly type: "passkey.added"; readonly userId: string }
+  | { readonly type: "passkey.removed"; readonly userId: string }
   | { readonly type: "user.disabled"; readonly userId: string }
   | { readonly type: "user.enabled"; readonly userId: string }
   | { readonly type: "user.recovered"; readonly userId: string }

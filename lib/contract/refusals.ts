@@ -2,6 +2,7 @@
 export const REFUSALS = {
   unauthorized: { status: 401, message: "You are not logged in." },
   login_too_old: { status: 401, message: "This needs a more recent login." },
+  method_required: { status: 401, message: "This needs another way of logging in, such as a passkey." },
   missing_group: { status: 403, message: "Your account has no access to this." },
   origin_not_allowed: { status: 403, message: "The request came from another site." },
   link_invalid: { status: 403, message: "The link is invalid or was revoked." },

@@ -1,3 +1,5 @@
+import type { SessionMethod } from "./events";
+
 /** The file beside the authorizer's code that holds its rules. An environment would not fit many routes. */
 export const RULES_FILE = "rules.json";
 
@@ -14,6 +16,8 @@ export interface RouteRule {
   /** Seconds. */
   readonly maxAge?: number;
   readonly groups?: readonly string[];
+  /** The ways in, one of which must have made the session. */
+  readonly methods?: readonly SessionMethod[];
   readonly credentials: readonly CredentialSource[];
   readonly required: boolean;
   readonly override: boolean;

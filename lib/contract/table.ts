@@ -7,6 +7,7 @@ export const PREFIX = {
   links: "LINKS#",
   scope: "SCOPE#",
   pass: "PASS#",
+  passkeys: "PASSKEYS#",
   invitations: "INVITATIONS#",
   mail: "MAIL#",
   block: "BLOCK#",

@@ -44,6 +44,7 @@ const PLAIN = [
   "django",
   "providers",
   "admin",
+  "passkeys",
   "throttle",
   "logRetention",
   "tracing",

@@ -30,13 +30,14 @@ function wayBack(
 /** The page for a refused browser: the login if that can help, and otherwise one that explains. */
 export function pageForRefusal(
   config: CoreConfig,
-  rule: Pick<RouteRule, "credentials">,
+  rule: Pick<RouteRule, "credentials" | "methods">,
   reason: RefusalReason,
   next: string | undefined,
 ): string {
   const loginHelps = REFUSALS[reason].status === 401 && rule.credentials.includes("cookie");
+  if (loginHelps && rule.methods?.includes("passkey")) return withQuery(config.url + PATHS.passkey, { next });
   if (loginHelps)
-    return withQuery(config.url + PATHS.login, { next, fresh: reason === "login_too_old" ? "1" : undefined });
+    return withQuery(config.url + PATHS.login, { next, fresh: reason === "unauthorized" ? undefined : "1" });
   // The login's own function has the branding and the translations.
   return withQuery(config.url + PATHS.refused, {
     reason,

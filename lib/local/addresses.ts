@@ -51,10 +51,10 @@ export class Addresses {
   }
 
   localize(text: string): string {
-    const withLocalCookie = text.replace(/"cookieDomain":"[^"]*"/, '"cookieDomain":"localhost"');
+    const withLocalDomains = text.replace(/"(cookieDomain|relyingPartyId)":"[^"]*"/g, '"$1":"localhost"');
     return this.replacements.reduce(
       (result, [deployed, local]) => result.replace(deployed, local),
-      withLocalCookie,
+      withLocalDomains,
     );
   }
 }

@@ -67,6 +67,7 @@ const KINDS: Record<MailPurpose, MailKind> = {
     footer: "mailShareFooter",
     templates: "invitation",
   },
+  passkey_added: { ...WAY_IN, intro: "mailPasskeyAdded" },
   identity_added: { ...WAY_IN, intro: "mailIdentityAdded" },
   identity_replaced: { ...WAY_IN, intro: "mailIdentityReplaced" },
 };

@@ -18,6 +18,8 @@ export const keyOf = {
   link: (ownerId: string, id: string): Key => ({ pk: PREFIX.links + ownerId, sk: id }),
   pass: (holderId: string, scope: string): Key => ({ pk: PREFIX.pass + holderId, sk: digest(scope) }),
   invitation: (slot: string): Key => ({ pk: PREFIX.invitations, sk: slot }),
+  passkeys: (handle: string): Key => only(PREFIX.passkeys + handle),
+  challenge: (id: string): Key => only(`${PREFIX.request}challenge#${id}`),
   scope: (scope: string): Key => only(PREFIX.scope + digest(scope)),
 };
 

@@ -6,6 +6,7 @@ import { type Key, keyOf } from "./keys";
 import { DynamoLimits } from "./limit-store";
 import { DynamoLinks } from "./link-store";
 import { DynamoMail } from "./mail-store";
+import { DynamoPasskeys } from "./passkey-store";
 import { DynamoRequests, requestOf } from "./request-store";
 import { recordOf, type Table } from "./table";
 import { DynamoUsers, userOf } from "./user-store";
@@ -45,6 +46,7 @@ export function dynamoStore(table: Table, markExpiry: () => number): Store {
     requests: new DynamoRequests(table),
     links: new DynamoLinks(table),
     invitations: new DynamoInvitations(table),
+    passkeys: new DynamoPasskeys(table),
     limits: new DynamoLimits(table),
     mail: new DynamoMail(table),
     blocks: new DynamoBlocks(table),

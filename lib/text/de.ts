@@ -249,4 +249,11 @@ export const de: Strings = {
   invitation_used_title: "Diese Einladung wurde angenommen",
   invitation_used:
     "Ihr Konto ist bereit. Melden Sie sich mit der Adresse an, die die Einladung erhalten hat.",
+  method_passkey: "per Passkey",
+  passkeyButton: "Passkey verwenden",
+  passkey_required_title: "Ihr Passkey wird benötigt",
+  passkey_required:
+    "Dieses Konto lässt sich nur mit einem Passkey nutzen. Wenn Sie Ihren verloren haben, bitten Sie {product}, das Konto wiederherzustellen.",
+  methodRequired: "Diese Seite verlangt eine andere Art der Anmeldung als die, die Sie verwendet haben.",
+  mailPasskeyAdded: "Ihrem Konto wurde ein Passkey hinzugefügt. Wer ihn hat, kann sich als Sie anmelden.",
 };

@@ -225,6 +225,13 @@ export const en = {
   invitation_ended: "It was withdrawn, or replaced by a newer one. Look for a newer email, or ask {sender}.",
   invitation_used_title: "This invitation has been accepted",
   invitation_used: "Your account is ready. Log in with the address that got the invitation.",
+  method_passkey: "by passkey",
+  passkeyButton: "Use a passkey",
+  passkey_required_title: "Your passkey is needed",
+  passkey_required:
+    "This account can only be used with a passkey. If you have lost yours, ask {product} to recover the account.",
+  methodRequired: "That page needs another way of logging in than the one that you used.",
+  mailPasskeyAdded: "A passkey was added to your account. Whoever has it can log in as you.",
 };
 
 export type StringKey = keyof typeof en;

@@ -232,4 +232,12 @@ export const es: Strings = {
     "Se ha retirado o sustituido por otra más reciente. Busca un correo más reciente o pregunta a {sender}.",
   invitation_used_title: "Esta invitación ya se ha aceptado",
   invitation_used: "Tu cuenta está lista. Inicia sesión con la dirección que recibió la invitación.",
+  method_passkey: "con llave de acceso",
+  passkeyButton: "Usar una llave de acceso",
+  passkey_required_title: "Necesitas tu llave de acceso",
+  passkey_required:
+    "Esta cuenta solo se puede usar con una llave de acceso. Si has perdido la tuya, pide a {product} que recupere la cuenta.",
+  methodRequired: "Esa página requiere una forma de iniciar sesión distinta de la que has usado.",
+  mailPasskeyAdded:
+    "Se ha añadido una llave de acceso a tu cuenta. Quien la tenga puede iniciar sesión como tú.",
 };

@@ -244,4 +244,12 @@ export const fr: Strings = {
     "Elle a été retirée ou remplacée par une plus récente. Cherchez un e-mail plus récent ou contactez {sender}.",
   invitation_used_title: "Cette invitation a été acceptée",
   invitation_used: "Votre compte est prêt. Connectez-vous avec l’adresse qui a reçu l’invitation.",
+  method_passkey: "par clé d’accès",
+  passkeyButton: "Utiliser une clé d’accès",
+  passkey_required_title: "Votre clé d’accès est nécessaire",
+  passkey_required:
+    "Ce compte ne peut être utilisé qu’avec une clé d’accès. Si vous avez perdu la vôtre, demandez à {product} de récupérer le compte.",
+  methodRequired: "Cette page exige un autre mode de connexion que celui que vous avez utilisé.",
+  mailPasskeyAdded:
+    "Une clé d’accès a été ajoutée à votre compte. Quiconque la détient peut se connecter à votre place.",
 };

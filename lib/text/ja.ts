@@ -236,4 +236,12 @@ export const ja: Strings = {
     "取り消されたか、新しい招待に置き換えられました。新しいメールを探すか、{sender} にお問い合わせください。",
   invitation_used_title: "この招待は承諾済みです",
   invitation_used: "アカウントは作成済みです。招待を受け取ったアドレスでログインしてください。",
+  method_passkey: "パスキー",
+  passkeyButton: "パスキーを使う",
+  passkey_required_title: "パスキーが必要です",
+  passkey_required:
+    "このアカウントはパスキーでのみ利用できます。パスキーをなくした場合は、{product} にアカウントの復旧を依頼してください。",
+  methodRequired: "そのページを開くには、今回とは別の方法でログインする必要があります。",
+  mailPasskeyAdded:
+    "アカウントにパスキーが追加されました。そのパスキーを持つ人は、あなたとしてログインできます。",
 };

@@ -7,7 +7,8 @@ import { unverifiedKind } from "../tokens/v3";
 import type { Exchange, Reply } from "./exchange";
 import { finishLogin } from "./finish-login";
 import type { OpenedLink } from "./link-refusals";
-import { landingView } from "./link-refusals";
+import { landingPath, landingView } from "./link-refusals";
+import { nextQuery } from "./site";
 
 // The landing page, for an invitation's link.
 
@@ -23,6 +24,13 @@ async function refuseInvitation(
   const current = exchange.wantsJson ? undefined : await currentSession(context, exchange.credential);
   if (reason === "invitation_used" && current && current.user.id === user?.id)
     return exchange.leaveFor(exchange.site.afterLogin(invitation?.next));
+  if (reason === "passkey_required")
+    return exchange.refuse(
+      403,
+      reason,
+      "passkeyButton",
+      exchange.site.paths.passkey + nextQuery(landingPath(exchange, { token })),
+    );
   exchange.wayOn = { next: invitation?.next };
   const sender = invitation?.sender ?? context.config.productName;
   return exchange.show(exchange.failure(403, reason, { sender }), `${reason}_title`);

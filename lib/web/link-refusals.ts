@@ -82,6 +82,10 @@ export async function refusalPage(
   if (reason === "username_taken")
     return exchange.refuse(403, reason, "signUpTitle", `${paths.signUp}?again=1`);
   if (reason === "email_taken") return exchange.refuse(403, reason, "changeEmailTitle", paths.email);
+  if (reason === "passkey_required") {
+    const path = (await newLinkPath(context, exchange, opened)).replace(paths.login, paths.passkey);
+    return exchange.refuse(403, reason, "passkeyButton", path);
+  }
   const action = NEW_LINK_IS_NO_USE.includes(reason) ? "backToLogin" : "newLink";
   return exchange.refuse(403, reason, action, await newLinkPath(context, exchange, opened));
 }

@@ -22,6 +22,12 @@ export const REFUSAL_WORDING: Readonly<Record<RefusalReason, RefusalWording>> = 
     action: "loginAgain",
     fresh: true,
   },
+  method_required: {
+    title: "provider_not_fresh_title",
+    text: "methodRequired",
+    action: "loginAgain",
+    fresh: true,
+  },
   missing_group: { title: "noAccessTitle", text: "noAccess", action: "useOtherAccount", fresh: true },
   origin_not_allowed: {
     title: "origin_not_allowed_title",

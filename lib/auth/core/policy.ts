@@ -29,3 +29,7 @@ export function inDeniedGroup({ deniedGroups }: CoreConfig, user: Pick<User, "gr
 export function networkAllowed({ allowedIps, blockedIps }: LoginConfig, ip: string): boolean {
   return (!allowedIps || inRanges(ip, allowedIps)) && !inRanges(ip, blockedIps);
 }
+
+export function inPasskeyGroup({ passkeys }: CoreConfig, user: Pick<User, "groups"> | undefined): boolean {
+  return passkeys?.requiredForGroups.some((group) => user?.groups.includes(group)) ?? false;
+}

@@ -3,6 +3,7 @@ import type { Happening, MetricName } from "../../contract/events";
 import type { MaxAge, TokenFormat } from "../../tokens/format";
 import type { V3 } from "../../tokens/v3";
 import type { MailJob } from "./mail-jobs";
+import type { PasskeyList } from "./passkey-records";
 import type {
   Invitation,
   MailOutcome,
@@ -138,6 +139,15 @@ export interface InvitationStore {
   }): Promise<{ readonly invitations: readonly Invitation[]; readonly last?: string }>;
 }
 
+export interface PasskeyStore {
+  get(handle: string): Promise<PasskeyList | undefined>;
+  /** Says whether `before` was still what is stored. */
+  replace(before: PasskeyList | undefined, after: Omit<PasskeyList, "revision">): Promise<boolean>;
+  remove(handle: string): Promise<void>;
+  /** Says whether this call was the first to use the challenge. */
+  spendChallenge(id: string, expiresAt: number): Promise<boolean>;
+}
+
 export interface Counter {
   readonly name: string;
   readonly subject: string;
@@ -184,6 +194,7 @@ export interface Store {
   readonly users: UserStore;
   readonly requests: RequestStore;
   readonly links: LinkStore;
+  readonly passkeys: PasskeyStore;
   readonly invitations: InvitationStore;
   readonly limits: LimitStore;
   readonly mail: MailStore;

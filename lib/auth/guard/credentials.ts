@@ -1,6 +1,6 @@
 import type { RejectionReason } from "../../tokens/format";
 import { iso } from "../core/iso";
-import { inDeniedGroup } from "../core/policy";
+import { inDeniedGroup, inPasskeyGroup } from "../core/policy";
 import type { Context, Found, Lookup } from "../core/ports";
 import { openRecord, type RecordToken } from "../core/record-tokens";
 import type { Pass, ShareLink, User } from "../core/records";
@@ -111,6 +111,8 @@ function statelessCredential(
       if (!checked.ok) return checked;
       const { user } = checked;
       if (!scope && inDeniedGroup(context.config, user)) return refused("group_denied");
+      // Whether they have a passkey yet would take another read.
+      if (!scope && inPasskeyGroup(context.config, user)) return refused("group_denied");
       const identity = scope
         ? linkIdentity(user, scope)
         : userIdentity("token", user, { method: "token", authTime: iso(context.now()) });

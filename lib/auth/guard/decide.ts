@@ -35,7 +35,8 @@ export interface Presented {
 
 export type Rule = Omit<RouteRule, "scope" | "required"> & Pick<Demand, "recordLogin">;
 
-export type GuardRefusal = CredentialRefusal | "no_valid_credential" | "missing_group" | "link_preview";
+export type GuardRefusal =
+  CredentialRefusal | "no_valid_credential" | "missing_group" | "method_required" | "link_preview";
 export type Decision = Result<Admission, GuardRefusal>;
 
 /** The scope that a request must have: empty on a route with none, and undefined if the path's values cannot fill it. */
@@ -98,6 +99,13 @@ async function admit(
   if (!admission.ok) return admission;
   if (rule.groups?.some((group) => !admission.identity.groups.includes(group)))
     return refused("missing_group");
+  const { identity } = admission;
+  if (
+    identity.kind !== "link" &&
+    rule.methods &&
+    !rule.methods.some((allowed) => allowed === identity.method)
+  )
+    return refused("method_required");
   // Anyone can claim to be a preview, so one that spends nothing must also see nothing.
   if (admission.spend && isPreview) return refused("link_preview");
   const mustSpend = admission.spend !== undefined && method !== "HEAD";

@@ -8,7 +8,13 @@ export function publicReason(
   isScoped: boolean,
   presented: Presented,
 ): RefusalReason {
-  if (reason === "missing_group" || reason === "login_too_old" || reason === "link_preview") return reason;
+  if (
+    reason === "missing_group" ||
+    reason === "method_required" ||
+    reason === "login_too_old" ||
+    reason === "link_preview"
+  )
+    return reason;
   if (reason === "foreign_page") return "origin_not_allowed";
   const takesSessions = rule.credentials.some((source) => source !== "link");
   const isAboutLink =

@@ -8,12 +8,15 @@ import type { Invitation, User } from "../core/records";
 import { epochsOf } from "../core/records";
 import type { Refusal, Result } from "../core/result";
 import { refused } from "../core/result";
+import { AGAIN, untilSettled } from "../core/retry";
 import { withToken } from "../links/link-urls";
 import { factsOfInvitation } from "../users/invitations";
+import { currentSession } from "../users/sessions";
 import type { Device, GateRefusal, Login } from "./gate/gate";
 import { logIn } from "./gate/gate";
 import { proposeAccount } from "./new-account";
 import type { Proof } from "./proof";
+import { invitedFields } from "./proof";
 
 // An invitation as a way in.
 
@@ -91,6 +94,27 @@ async function noteAcceptance(context: Context, invitation: Invitation, userId: 
   ]);
 }
 
+/** The user stays in the session that they have, which is stronger than the one that the link would give. */
+async function acceptInSession(
+  context: Context,
+  invitation: Invitation,
+  user: User,
+): Promise<Result<Login, InvitationRefusal>> {
+  const updated = await untilSettled<Result<Login, InvitationRefusal>>(
+    "accepting the invitation",
+    async (round) => {
+      const current = round === 0 ? user : await context.store.users.findBy("id", user.id);
+      if (current?.acceptedInvitation === invitation.id) return { ok: true, user: current };
+      const ended = invitationRefusal(context, invitation, current);
+      if (ended || !current) return ended ?? refused("invitation_ended");
+      const written = await context.store.users.update(current, invitedFields({ invitation }, current));
+      return written.ok ? written : AGAIN;
+    },
+  );
+  if (updated.ok) await noteAcceptance(context, invitation, user.id);
+  return updated.ok ? { ...updated, next: invitation.next } : updated;
+}
+
 export async function acceptInvitation(
   context: MailingContext,
   token: string,
@@ -101,6 +125,9 @@ export async function acceptInvitation(
   const { invitation, user } = found;
   const ended = invitationRefusal(context, invitation, user);
   if (ended) return ended;
+  const current = await currentSession(context, { kind: device.kind, texts: device.carried[device.kind] });
+  if (user && current?.user.id === user.id && current.session.method === "passkey")
+    return acceptInSession(context, invitation, user);
   const proof = await proofOfInvitation(context, invitation, user);
   if (!proof) return refused("login_refused");
   const login = await logIn(context, proof, device);

@@ -65,7 +65,7 @@ export function accountOf({ userId, user, newAccount }: Proof, now: number): Use
 
 /** What accepting the proof's invitation changes in the account. */
 export function invitedFields(
-  { invitation }: Proof,
+  { invitation }: Pick<Proof, "invitation">,
   user: User,
 ): Partial<Pick<User, "name" | "groups" | "acceptedInvitation">> {
   if (!invitation) return {};

@@ -1,11 +1,13 @@
 import type { LoginConfig } from "../../contract/config";
 import { iso } from "../core/iso";
 import { addressLimit, wrongCodeLimit } from "../core/limits";
-import { addressAllowed, inDeniedGroup } from "../core/policy";
+import type { Passkey } from "../core/passkey-records";
+import { addressAllowed, inDeniedGroup, inPasskeyGroup } from "../core/policy";
 import type { MailOutcome, MailStatus, User } from "../core/records";
 import { identitiesOf } from "../core/records";
 import type { InvitationInfo } from "../users/invitations";
 import { findInvitation } from "../users/invitations";
+import { passkeysOf } from "../users/passkeys";
 import { profileOf } from "../users/profile";
 import { describeSession, liveSessions } from "../users/sessions";
 import type { SupportContext } from "./mail-trouble";
@@ -13,7 +15,7 @@ import type { SupportContext } from "./mail-trouble";
 // Why someone might not be able to log in.
 
 /** What an operator can do about a problem. The command line and the admin page each say how. */
-export type Remedy = "add" | "enable" | "giveAddress" | "unsuppress" | "resetLimits" | "doctor";
+export type Remedy = "add" | "enable" | "giveAddress" | "unsuppress" | "resetLimits" | "doctor" | "recover";
 
 export interface Problem {
   readonly text: string;
@@ -37,10 +39,15 @@ function noAccountProblem(config: LoginConfig, email: string): Problem {
   return { text: "No account has this address. It cannot sign up.", remedy: "add" };
 }
 
-function accountProblem(config: LoginConfig, user: User): Problem | undefined {
+function accountProblem(config: LoginConfig, user: User, hasPasskey: boolean): Problem | undefined {
   if (!user.active) return { text: "The user is disabled.", remedy: "enable" };
   if (inDeniedGroup(config, user))
     return { text: "The user is in a group that linkPolicy.deniedGroups keeps from logging in by link." };
+  if (hasPasskey && inPasskeyGroup(config, user))
+    return {
+      text: "The user is in a group that has to log in by passkey, so mail does not log them in.",
+      remedy: "recover",
+    };
   return user.email
     ? undefined
     : { text: "The user has no address to mail a link to.", remedy: "giveAddress" };
@@ -93,6 +100,7 @@ export interface Diagnosis extends MailState {
   readonly user?: User;
   readonly email?: string;
   readonly invitation?: InvitationInfo;
+  readonly passkeys: readonly Pick<Passkey, "name" | "createdAt" | "lastUsedAt">[];
   readonly devices: readonly ReturnType<typeof describeSession>[];
   readonly problems: readonly Problem[];
 }
@@ -109,11 +117,15 @@ export async function diagnose(
   const devices = user
     ? liveSessions(user, context.now()).map(([id, session]) => describeSession(id, session))
     : [];
-  const account = user ? accountProblem(config, user) : noAccountProblem(config, email ?? "");
+  const passkeys = user ? await passkeysOf(context, user) : [];
+  const account = user
+    ? accountProblem(config, user, passkeys.length > 0)
+    : noAccountProblem(config, email ?? "");
   const invitation = email ? await findInvitation(context, email) : undefined;
   return {
     ...mail,
     invitation,
+    passkeys,
     user,
     email,
     devices,
@@ -127,6 +139,7 @@ const mailLine = (mail: MailOutcome | undefined): string | undefined =>
 /** What is known, as pairs of a heading and a value. */
 export function factsIn({
   user,
+  passkeys,
   email,
   invitation,
   devices,
@@ -146,6 +159,10 @@ export function factsIn({
       invitation && `${invitation.expired ? "expired at" : "waiting until"} ${invitation.expiresAt}`,
     ],
     ["Providers", user && Object.keys(identitiesOf(user)).join(", ")],
+    ...passkeys.map(({ name, lastUsedAt }) => [
+      "Passkey",
+      `${name}, ${lastUsedAt ? `last used ${iso(lastUsedAt)}` : "never used"}`,
+    ]),
     ["Last login", user && (profileOf(user).lastLogin ?? "never")],
     ...devices.map(({ browser, os, createdAt, method, person }) => [
       "Device",

@@ -9,7 +9,7 @@ import type { Epochs, ShareLink, User } from "../core/records";
 import type { LinkRequest } from "../core/requests";
 import { checkShareLink } from "../links/share-links";
 import { readStatelessToken } from "../links/stateless-tokens";
-import { accountRefusal, groupRefusal } from "../login/gate/admission";
+import { accountRefusal, groupRefusal, strengthRefusal } from "../login/gate/admission";
 import type { InvitationRefusal } from "../login/invitation-link";
 import { invitationRefusal, readInvitation } from "../login/invitation-link";
 import { isReplaced } from "../login/mail/link-policy";
@@ -80,6 +80,8 @@ async function loginLinkVerdict(context: LoginContext, { proof, request }: Login
     return no("replaced", "A newer link was asked for, and only the newest counts.");
   if (request.kind !== "changeEmail" && user && groupRefusal(context.config, proof, user))
     return GROUP_DENIED;
+  if (request.kind !== "changeEmail" && (await strengthRefusal(context, proof, user?.groups ?? [])))
+    return no("passkey_required", "Its user has to log in by passkey.");
   return yes([`It is valid until ${iso(request.expiresAt)}.`, ...conditionsOn(context, request)].join(" "));
 }
 

@@ -3,6 +3,7 @@ import { equalInConstantTime } from "../../tokens/compare";
 import type { SigningKey } from "../../tokens/key-ring";
 import { unverifiedKeyId } from "../../tokens/v3";
 import { undoCodeLimit } from "../core/limits";
+import { inPasskeyGroup } from "../core/policy";
 import type { Context } from "../core/ports";
 import { openRecord, signRecord } from "../core/record-tokens";
 import type { FormerAddress, User } from "../core/records";
@@ -12,6 +13,7 @@ import { AGAIN, untilSettled } from "../core/retry";
 import type { CodeRefusal } from "../login/mail/codes";
 import { patchUser } from "../users/accounts";
 import { afterOwnMove, afterUndo, liveFormerAddresses, UNDO_LIFETIME_MS } from "../users/former-addresses";
+import { passkeysOf } from "../users/passkeys";
 import { recoveredTo } from "./recover";
 
 // The "This was not me" link, in the notice to an address that an account has left.
@@ -25,6 +27,20 @@ function entryFor(context: Context, user: User | undefined, requestId: string): 
   return user && liveFormerAddresses(user, context.now()).find((entry) => entry.requestId === requestId);
 }
 
+/** Undoing removes the passkeys. An old mailbox may do that to one added since, but not to one that already protected the account. */
+async function undoableEntry(
+  context: Context,
+  user: User | undefined,
+  requestId: string,
+): Promise<FormerAddress | undefined> {
+  const entry = entryFor(context, user, requestId);
+  if (!user || !entry || !inPasskeyGroup(context.config, user)) return entry;
+  const changedAt = entry.expiresAt - UNDO_LIFETIME_MS;
+  return (await passkeysOf(context, user)).some(({ createdAt }) => createdAt <= changedAt)
+    ? undefined
+    : entry;
+}
+
 /** There is no link if the change can no longer be undone. */
 export async function createUndoLink(
   context: Context,
@@ -33,7 +49,7 @@ export async function createUndoLink(
 ): Promise<{ readonly link: string; readonly code: string; readonly expiresAt: number } | undefined> {
   const { config } = context;
   const [v3, user] = await Promise.all([context.v3(), context.store.users.findBy("id", userId)]);
-  const entry = entryFor(context, user, requestId);
+  const entry = await undoableEntry(context, user, requestId);
   if (!entry) return undefined;
   const { expiresAt } = entry;
   const token = signRecord(v3, {
@@ -65,7 +81,7 @@ export async function readUndoLink(
   const key = record && v3.ring.withId(unverifiedKeyId(token) ?? -1);
   if (!record || !key) return refused("link_invalid");
   const user = await context.store.users.findBy("id", record.subject);
-  const entry = entryFor(context, user, record.id);
+  const entry = await undoableEntry(context, user, record.id);
   return user && entry ? { ok: true, user, entry, key } : refused("undo_ended");
 }
 

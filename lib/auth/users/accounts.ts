@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import { invalidArgument, SesameError } from "../core/errors";
 import { slotOf } from "../core/invitation-slot";
 import { limitsOn } from "../core/limits";
+import { passkeyHandleOf } from "../core/passkey-records";
 import type { Context, Taken, UpdatedUser, UserPatch } from "../core/ports";
 import type { User } from "../core/records";
 import { AGAIN, untilSettled } from "../core/retry";
@@ -95,6 +96,7 @@ export async function deleteUser(
       store.invitations.remove(slotOf(email)),
       ...limitsOn(email).map((limit) => store.limits.reset(limit)),
     ]);
+  if (context.config.passkeys) await store.passkeys.remove(passkeyHandleOf(disabled));
   let after: string | undefined;
   do {
     const page = await store.links.list(id, { idPrefix: "", after, limit: 25 });

@@ -13,7 +13,7 @@ export function movedTo(user: User, email: string | null): UserPatch {
   return email === (user.email ?? null) ? {} : { email, emailVersion: user.emailVersion + 1 };
 }
 
-/** Every way in but the address. Whoever had the account for a while may have attached them. */
+/** Every way in but the address. Whoever had the account for a while may have attached them. Passkeys end with the credential stamp. */
 export function withoutAttachedWaysIn(user: User): UserPatch {
   return Object.fromEntries(
     Object.keys(identitiesOf(user)).map((provider) => [identityField(provider), null]),

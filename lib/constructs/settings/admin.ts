@@ -1,7 +1,9 @@
 import { Duration } from "aws-cdk-lib";
 import type { AdminSettings } from "../../contract/config";
+import type { SessionMethod } from "../../contract/events";
 import { PATHS } from "../../contract/routes";
 import { knownKeys, line, seconds, settingError } from "./checks";
+import { methodsOf } from "./passkeys";
 
 export interface AdminProps {
   /** The group whose members may use the page. */
@@ -16,14 +18,20 @@ export interface AdminProps {
    * @default Duration.minutes(30)
    */
   readonly maxAge?: Duration;
+  /**
+   * The ways in, one of which must have made the session, such as `["passkey"]`.
+   * @default any
+   */
+  readonly methods?: readonly SessionMethod[];
 }
 
 export function adminSettingsOf(given: AdminProps): AdminSettings {
   const {
     group,
+    methods,
     path = "/admin",
     maxAge = Duration.minutes(30),
-  } = knownKeys("admin", given, { group: 0, path: 0, maxAge: 0 });
+  } = knownKeys("admin", given, { group: 0, path: 0, maxAge: 0, methods: 0 });
   if (group === undefined)
     throw settingError(
       "admin.group",
@@ -39,5 +47,6 @@ export function adminSettingsOf(given: AdminProps): AdminSettings {
     group: line("admin.group", group, 150),
     path,
     maxAge: seconds("admin.maxAge", maxAge, 1, Duration.days(1)),
+    methods: methodsOf("admin.methods", methods),
   };
 }

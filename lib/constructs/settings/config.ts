@@ -25,9 +25,10 @@ import {
 } from "./checks";
 import { djangoConfig } from "./django";
 import { hooksConfig } from "./hooks";
+import { passkeysConfig } from "./passkeys";
 import { deniedGroupsOf, policyConfig } from "./policies";
 import type { SesameProps, SharedProps } from "./props";
-import { basePathOf, cookieDomainOf } from "./public-url";
+import { basePathOf, parentDomainOf } from "./public-url";
 import { tokensConfig } from "./tokens";
 
 export interface Sender {
@@ -67,7 +68,7 @@ export function coreConfig(props: SharedProps, table: ITable, keys: ISecret, pub
     keysSecretArn: keys.secretArn,
     url: publicUrl + basePath,
     basePath,
-    cookieDomain: cookieDomainOf(props.cookieDomain, publicUrl),
+    cookieDomain: parentDomainOf("cookieDomain", props.cookieDomain, publicUrl),
     corsOrigins: origins("corsOrigins", props.corsOrigins),
     corsHeaders: headerNames("corsHeaders", props.corsHeaders),
     tokens: tokensConfig(props.tokens, Boolean(props.django)),
@@ -77,6 +78,7 @@ export function coreConfig(props: SharedProps, table: ITable, keys: ISecret, pub
     shareLinkMaxAge: seconds("shareLinkMaxAge", props.shareLinkMaxAge ?? Duration.days(30)),
     shareMailsPerOwnerPerDay:
       shareMails === undefined ? undefined : wholeNumber("shareMailsPerOwnerPerDay", shareMails, 1),
+    passkeys: passkeysConfig(props.passkeys, publicUrl),
     deniedGroups: deniedGroupsOf(props.linkPolicy),
     eventBusArn: props.eventBus?.eventBusArn ?? defaultBusArn(table),
   };

@@ -11,6 +11,7 @@ import type { BrandingProps } from "./branding";
 import type { DjangoProps } from "./django";
 import type { HooksProps } from "./hooks";
 import type { MonitoringProps } from "./monitoring";
+import type { PasskeyProps } from "./passkeys";
 import type { LinkPolicyProps, PolicyProps } from "./policies";
 import type { ProviderProps } from "./providers";
 import type { TokenProps } from "./tokens";
@@ -55,6 +56,11 @@ export interface SharedProps {
    * @default off
    */
   readonly django?: DjangoProps;
+  /**
+   * Lets users add passkeys, and log in with them. `{}` takes the defaults.
+   * @default off
+   */
+  readonly passkeys?: PasskeyProps;
   /** @default a link works once, from anywhere, for anyone */
   readonly linkPolicy?: LinkPolicyProps;
   /**

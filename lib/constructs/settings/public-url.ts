@@ -18,13 +18,13 @@ export function publicUrlOf(setting: string, value: string): string {
   return url.origin + url.pathname.replace(/\/$/, "");
 }
 
-/** A browser drops a cookie whose domain is wrong without a word, so the mistake has to be caught here. */
-export function cookieDomainOf(value: string | undefined, url: string): string | undefined {
+/** A domain for cookies or passkeys. A browser refuses a wrong one without a word, so the mistake has to be caught here. */
+export function parentDomainOf(setting: string, value: string | undefined, url: string): string | undefined {
   if (value === undefined) return undefined;
   const host = /^https?:\/\/([^/:]+)/.exec(url)?.[1] ?? url;
   if (Token.isUnresolved(host) || Token.isUnresolved(value)) {
     throw settingError(
-      "cookieDomain",
+      setting,
       'needs a host of your own that is known at synth. Set "domain" or "publicUrl".',
     );
   }
@@ -33,7 +33,7 @@ export function cookieDomainOf(value: string | undefined, url: string): string |
   const within = (inner: string, outer: string | null): boolean => `.${inner}`.endsWith(`.${outer}`);
   if (domain && within(host, domain) && within(domain, registrable)) return domain;
   throw settingError(
-    "cookieDomain",
-    `is ${JSON.stringify(value)}, for which a browser takes no cookie from ${host}. Use "${registrable ?? host}" or a subdomain of it that covers the host.`,
+    setting,
+    `is ${JSON.stringify(value)}, which a browser does not accept from ${host}. Use "${registrable ?? host}" or a subdomain of it that covers the host.`,
   );
 }

@@ -1,4 +1,5 @@
 import { type Duration, Token } from "aws-cdk-lib";
+import type { SessionMethod } from "../../contract/events";
 import {
   CREDENTIAL_SOURCES,
   type CredentialSource,
@@ -7,6 +8,7 @@ import {
 } from "../../contract/route-rules";
 import { templateProblem } from "../../contract/scope-template";
 import { flag, knownKeys, line, list, oneOf, seconds, settingError } from "./checks";
+import { methodsOf } from "./passkeys";
 
 /** What a route asks of a request. */
 export interface RouteOptions {
@@ -28,6 +30,12 @@ export interface RouteOptions {
    */
   readonly groups?: readonly string[];
 
+  /**
+   * The ways in, one of which must have made the session, such as `["passkey"]`. With `passRefusals`, a browser that has
+   * another session is asked for its passkey, and comes back. Share links are not affected.
+   * @default any
+   */
+  readonly methods?: readonly SessionMethod[];
   /**
    * Which credentials count. If a scoped route takes sessions, any logged-in user passes, so the handler must check
    * that the thing is theirs.
@@ -66,6 +74,7 @@ export function ruleOf(options: RouteOptions): RouteRule {
     scope: 0,
     maxAge: 0,
     groups: 0,
+    methods: 0,
     credentials: 0,
     required: 0,
     passRefusals: 0,
@@ -90,6 +99,11 @@ export function ruleOf(options: RouteOptions): RouteRule {
       'can never be met by a share link. Remove it, or add "cookie" to credentials.',
     );
   }
+  if (scope && options.methods && credentials.every((source) => source === "link"))
+    throw settingError(
+      "methods",
+      'has no effect on a share link. Remove it, or add "cookie" to credentials.',
+    );
   const passRefusals = flag("passRefusals", options.passRefusals, false);
   if (passRefusals && options.required === false)
     throw settingError(
@@ -101,6 +115,7 @@ export function ruleOf(options: RouteOptions): RouteRule {
     scope,
     maxAge: maxAge === undefined ? undefined : seconds("maxAge", maxAge),
     groups,
+    methods: methodsOf("methods", options.methods),
     credentials,
     required: flag("required", options.required, true),
     override: flag("override", options.override, true),

@@ -19,6 +19,7 @@ import { adminPath, messageOf } from "./visit";
 
 const ADVICE: Partial<Record<Remedy, string>> = {
   giveAddress: 'An operator can give one with "sesame users update --email".',
+  recover: "If they have lost it, recover the account below.",
   doctor: 'Ask an operator to run "sesame doctor".',
 };
 

@@ -53,6 +53,7 @@ export function forAdmins(
     credentials: ["cookie"],
     groups: [config.admin.group],
     maxAge: config.admin.maxAge,
+    methods: config.admin.methods,
     override: true,
   };
   return async (exchange) => {

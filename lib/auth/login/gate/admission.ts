@@ -1,14 +1,15 @@
 import type { LoginConfig } from "../../../contract/config";
-import { inDeniedGroup, maySignUp, networkAllowed } from "../../core/policy";
+import { inDeniedGroup, inPasskeyGroup, maySignUp, networkAllowed } from "../../core/policy";
 import type { LoginContext } from "../../core/ports";
 import type { User } from "../../core/records";
 import type { Refusal } from "../../core/result";
 import { refused } from "../../core/result";
+import { passkeysOf } from "../../users/passkeys";
 import type { NewAccount, Proof, ProofEnded } from "../proof";
 
 // Every rule on who may log in. A way in only finds the account that its evidence leads to.
 
-export type AdmissionRefusal = ProofEnded | "ip_not_allowed" | "group_denied";
+export type AdmissionRefusal = ProofEnded | "ip_not_allowed" | "group_denied" | "passkey_required";
 
 export function networkRefusal(config: LoginConfig, ip: string): Refusal<"ip_not_allowed"> | undefined {
   return networkAllowed(config, ip) ? undefined : refused("ip_not_allowed");
@@ -28,7 +29,9 @@ export function accountRefusal(
   if (ended) return ended;
   const isUsable = user ? user.active : proof.newAccount !== undefined && mayCreate(config, proof.newAccount);
   if (isUsable) return undefined;
-  return refused(proof.method === "provider" ? "login_refused" : "link_invalid");
+  return refused(
+    proof.method === "provider" || proof.method === "passkey" ? "login_refused" : "link_invalid",
+  );
 }
 
 export function groupRefusal(
@@ -38,6 +41,16 @@ export function groupRefusal(
 ): Refusal<"group_denied"> | undefined {
   const isDenied = staff ? !user.groups.includes(staff.group) : inDeniedGroup(config, user);
   return isDenied ? refused("group_denied") : undefined;
+}
+
+/** Until a member of `passkeys.requiredForGroups` has a passkey, they can log in another way to add one. */
+export async function strengthRefusal(
+  context: LoginContext,
+  { method, user }: Proof,
+  groups: readonly string[],
+): Promise<Refusal<"passkey_required"> | undefined> {
+  if (method === "passkey" || !user || !inPasskeyGroup(context.config, { groups })) return undefined;
+  return (await passkeysOf(context, user)).length > 0 ? refused("passkey_required") : undefined;
 }
 
 /** Disabling a member of staff also keeps them out of the shared accounts. */
@@ -63,5 +76,9 @@ export async function admissionRefusal(
   if (refusal) return refusal;
   // A directory may yet change the groups, so with one they are checked only after its answer.
   const knowsGroups = proof.user !== undefined && !config.hooks?.directoryArn;
-  return (knowsGroups ? groupRefusal(config, proof, proof.user) : undefined) ?? personRefusal(context, proof);
+  return (
+    (knowsGroups ? groupRefusal(config, proof, proof.user) : undefined) ??
+    (await strengthRefusal(context, proof, proof.user?.groups ?? [])) ??
+    personRefusal(context, proof)
+  );
 }

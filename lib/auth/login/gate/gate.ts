@@ -9,7 +9,7 @@ import { tellOfAttachment } from "../notices";
 import type { Proof } from "../proof";
 import { accountOf, invitedFields, reportedMethod } from "../proof";
 import type { AdmissionRefusal } from "./admission";
-import { admissionRefusal } from "./admission";
+import { admissionRefusal, strengthRefusal } from "./admission";
 import { afterLogin } from "./after-login";
 import { writeLogin } from "./write-login";
 
@@ -108,6 +108,9 @@ export async function logIn(
   if (refusal) return refusal;
   const directory = await askDirectory(context, proof, device);
   if (!directory.ok) return directory;
+  const newGroups = [...(directory.fields.groups ?? []), ...(proof.invitation?.groups ?? [])];
+  const tooWeak = await strengthRefusal(context, proof, newGroups);
+  if (tooWeak) return tooWeak;
 
   const replaced = await currentSession(context, { kind: device.kind, texts: device.carried[device.kind] });
   const sessionId = newRecordId();

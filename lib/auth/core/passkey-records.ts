@@ -1,0 +1,38 @@
+import { hash } from "node:crypto";
+import type { User } from "./records";
+
+export interface Passkey {
+  /** The credential's id. This and the key are in URL-safe Base64. */
+  readonly id: string;
+  readonly publicKey: string;
+  /** A passkey that is synced between devices leaves it at 0. */
+  readonly counter: number;
+  readonly name: string;
+  readonly createdAt: number;
+  readonly lastUsedAt?: number;
+}
+
+/** A user's passkeys. They have an item of their own, since the guard reads the user's on every request. */
+export interface PasskeyList {
+  readonly handle: string;
+  readonly userId: string;
+  /** They count only while the user has this stamp. So the one write that recovers an account ends them all. */
+  readonly credentialStamp: number;
+  /** New with each write. Writes are conditional on it. */
+  readonly revision: string;
+  readonly passkeys: readonly Passkey[];
+  /** The user has been asked once whether they want one. */
+  readonly wasOffered?: true;
+}
+
+/**
+ * WebAuthn's name for the user, which an authenticator sends back. The random epoch keeps it from saying who the user is,
+ * and from fitting a later user with the same id.
+ */
+export function passkeyHandleOf({ id, firstLinkEpoch }: Pick<User, "id" | "firstLinkEpoch">): string {
+  return hash("sha256", `passkeys ${firstLinkEpoch} ${id}`, "base64url");
+}
+
+export function livePasskeys(list: PasskeyList | undefined, user: User): readonly Passkey[] {
+  return list?.credentialStamp === user.credentialStamp ? list.passkeys : [];
+}
