@@ -7,6 +7,26 @@ interface LoginAnswer {
   readonly token?: string;
 }
 
+interface PasskeyOptions<Options> {
+  readonly options: Options;
+  readonly binding?: string;
+}
+
+/** Gives the browser's credential as JSON text. */
+async function ceremony(run: () => Promise<Credential | null>): Promise<string> {
+  if (!globalThis.PublicKeyCredential?.parseRequestOptionsFromJSON)
+    throw new SesameClientError("passkey_unsupported", "This browser cannot use passkeys.");
+  try {
+    return JSON.stringify(await run());
+  } catch (error) {
+    const { name, message } = error as Error;
+    throw new SesameClientError(
+      name === "SecurityError" ? "passkey_unsupported" : "passkey_cancelled",
+      message,
+    );
+  }
+}
+
 /** The link that the landing page has put in this page's fragment, as fields for `POST /login/auth`. */
 function takeLinkFromUrl(): Record<string, string> | undefined {
   const fragment = new URLSearchParams(globalThis.location?.hash.slice(1));
@@ -162,6 +182,34 @@ export function createClient(options: ClientOptions): Client {
       const { user } = await call<LoginAnswer>("/login/code", { code });
       changeTo(user);
       return user;
+    },
+    async logInWithPasskey({ autofill, signal } = {}) {
+      const { options, binding } = await call<PasskeyOptions<PublicKeyCredentialRequestOptionsJSON>>(
+        "/login/passkey/options",
+        {},
+      );
+      const response = await ceremony(() =>
+        navigator.credentials.get({
+          publicKey: PublicKeyCredential.parseRequestOptionsFromJSON(options),
+          mediation: autofill ? "conditional" : undefined,
+          signal,
+        }),
+      );
+      const { user } = await call<LoginAnswer>("/login/passkey", { response, binding });
+      changeTo(user);
+      return user;
+    },
+    async addPasskey({ name: passkeyName } = {}) {
+      const { options } = await call<PasskeyOptions<PublicKeyCredentialCreationOptionsJSON>>(
+        "/me/passkeys/options",
+        {},
+      );
+      const response = await ceremony(() =>
+        navigator.credentials.create({
+          publicKey: PublicKeyCredential.parseCreationOptionsFromJSON(options),
+        }),
+      );
+      await call("/me/passkeys", { response, name: passkeyName });
     },
     async logOut() {
       await call("/logout", {});

@@ -61,6 +61,16 @@ export interface Client {
    * It fails with `code_required` in a browser that did not ask for the link; `enterCode` then finishes.
    */
   readonly finishLink: () => Promise<User | undefined>;
+  /**
+   * Needs `passkeys` in the stack, and this page on an origin that the relying-party id covers. With `autofill`, it waits for
+   * a choice in a field that has `autocomplete="email webauthn"`. It fails with `passkey_cancelled` if the person backs out.
+   */
+  readonly logInWithPasskey: (options?: {
+    readonly autofill?: boolean;
+    readonly signal?: AbortSignal;
+  }) => Promise<User>;
+  /** It fails with `login_too_old` unless the user has logged in within ten minutes. */
+  readonly addPasskey: (options?: { readonly name?: string }) => Promise<void>;
   /** Asks the server who is logged in. */
   readonly getUser: () => Promise<User | undefined>;
   readonly logOut: () => Promise<void>;

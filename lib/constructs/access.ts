@@ -53,6 +53,15 @@ export const ACCESS = {
     UpdateItem: ["user", "links"],
     DeleteItem: ["limit", "invitations"],
   },
+  passkey: {
+    GetItem: ["request", "user", "passkeys", "block"],
+    PutItem: ["request", "passkeys"],
+    UpdateItem: ["user", "limit"],
+  },
+  // For the functions that ask whether a user has a passkey.
+  readPasskeys: { GetItem: ["passkeys"] },
+  offerPasskeys: { PutItem: ["passkeys"] },
+  deletePasskeys: { DeleteItem: ["passkeys"] },
   site: {
     GetItem: ["user", "links"],
     BatchGetItem: ["user", "links", "scope", "pass"],

@@ -28,6 +28,7 @@ import type { ISesame } from "./sesame-base";
 import { brandingOf } from "./settings/branding";
 import { flag } from "./settings/checks";
 import { djangoLoginPaths } from "./settings/django";
+import { checkPasskeysAreOn, warnIfPasskeysWillBeLost } from "./settings/passkeys";
 import type { JwtProps, SesameProps } from "./settings/props";
 import { byId, type CheckedProvider } from "./settings/providers";
 
@@ -45,6 +46,8 @@ interface Parts {
  * verify-link while POST /login still used it.
  */
 const PAGES = { integrationId: "Pages" };
+
+const READ_PASSKEYS = ["verify-link", "provider", "send-mail", "admin"];
 
 interface FunctionProps extends Pick<BundledFunctionProps, "timeout" | "memorySize" | "files"> {
   readonly config?: LoginConfig;
@@ -85,6 +88,7 @@ export class LoginFunctions {
     grantTable(account, sesame.table, ACCESS.accountMail);
     grantEnqueue(account, mail.queue);
     grantEnqueue(requestLink, mail.queue);
+    if (config.passkeys) grantTable(verifyLink, sesame.table, ACCESS.offerPasskeys);
     grantHook(verifyLink, props.hooks?.directory);
     hosting.addRoutes(verifyLink, ROUTES["login-pages"], PAGES);
     if (config.signUp === "form") {
@@ -159,8 +163,17 @@ export class LoginFunctions {
     return issuer;
   }
 
+  addPasskeys(): void {
+    const { sesame, props, mail } = this.parts;
+    const fn = this.addWeb("Passkey", "passkey");
+    grantEnqueue(fn, mail.queue);
+    grantHook(fn, props.hooks?.directory);
+    warnIfPasskeysWillBeLost(sesame, sesame.url, Boolean(props.domain ?? props.publicUrl));
+  }
+
   addAdmin(admin: AdminSettings): void {
     const { sesame, props, hosting, mail } = this.parts;
+    checkPasskeysAreOn("admin.methods", admin.methods, sesame.config);
     const config: AdminConfig = { ...this.parts.config, admin };
     const fn = this.add("Admin", "admin", { config });
     grantScan(fn, sesame.table);
@@ -209,6 +222,7 @@ export class LoginFunctions {
       operations: props,
     });
     sesame.grantAccess(fn, ACCESS[bundle]);
+    if (config.passkeys && READ_PASSKEYS.includes(bundle)) grantTable(fn, sesame.table, ACCESS.readPasskeys);
     return fn;
   }
 

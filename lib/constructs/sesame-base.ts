@@ -94,6 +94,7 @@ export abstract class SesameBase extends Construct implements ISesame {
 
   grantManageUsers(fn: ConfigurableFunction): void {
     grantTable(this.configured(fn), this.table, ACCESS.manageUsers);
+    if (this.config.passkeys) grantTable(fn, this.table, ACCESS.deletePasskeys);
     grantScan(fn, this.table);
     if (this.mailQueue) grantEnqueue(fn, this.mailQueue);
     grantEvents(fn, this.config.eventBusArn);

@@ -99,6 +99,7 @@ export class Sesame extends SesameBase {
     functions.addLogin(providers);
     functions.addMail(sendConfig);
     if (providers.length > 0) functions.addProviders(providers);
+    if (config.passkeys) functions.addPasskeys();
     if (props.admin !== undefined) functions.addAdmin(adminSettingsOf(props.admin));
     this.issuer = props.jwt && functions.addIssuer(props.jwt);
 

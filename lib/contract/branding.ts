@@ -42,7 +42,10 @@ export const PAGE_VALUES = ["paths", "title", "style", "script"];
 /** The templates that a file can replace: the further values that each gets, and those that it cannot do without. */
 export const TEMPLATES = {
   layout: { values: ["content", "invalid"], needs: ["content"] },
-  login: { values: [...FORM, "canSignUp", "providers", "href", "label"], needs: ["hiddenFields"] },
+  login: {
+    values: [...FORM, "canSignUp", "passkeyForm", "providers", "href", "label"],
+    needs: ["hiddenFields"],
+  },
   signUp: {
     values: [
       ...FORM,
@@ -68,7 +71,7 @@ export const TEMPLATES = {
   confirm: { values: [...LANDING, "changesEmail"], needs: ["hiddenFields"] },
   code: { values: LANDING.filter((name) => name !== "email"), needs: ["hiddenFields"] },
   problem: { values: ["problem", "reason", "action", "actionPath"], needs: [] },
-  loggedIn: { values: ["email", "user", "canChangeEmail"], needs: [] },
+  loggedIn: { values: ["email", "user", "canChangeEmail", "hasPasskeys"], needs: [] },
   sessions: {
     values: ["email", "user", "sessions", "id", "device", "since", "method", "person", "isCurrent"],
     needs: [],
@@ -76,6 +79,12 @@ export const TEMPLATES = {
   changeEmail: { values: [...FORM, "current", "user"], needs: [] },
   undo: { values: ["problem", "reason", "hiddenFields"], needs: ["hiddenFields"] },
   proveEmail: { values: [...FORM, "provider", "action"], needs: ["hiddenFields"] },
+  passkey: { values: ["passkeyForm", "hasNone", "otherWay", "otherWayPath"], needs: ["passkeyForm"] },
+  passkeyOffer: { values: ["passkeyForm", "next", "isRequired"], needs: ["passkeyForm", "next"] },
+  passkeys: {
+    values: ["passkeyForm", "proveAgainPath", "passkeys", "id", "name", "index", "lastUsed"],
+    needs: ["passkeyForm"],
+  },
   invitation: { values: ["email", "sender", "current", "hiddenFields"], needs: ["hiddenFields"] },
   openLink: { values: ["label", "action", "hiddenFields"], needs: ["hiddenFields"] },
   recipient: { values: RECIPIENT, needs: ["hiddenFields"] },

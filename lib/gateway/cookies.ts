@@ -10,6 +10,7 @@ export type CookieName =
   | "sent_on"
   | "pass"
   | "host_pass"
+  | "passkey"
   | "sites"
   | "site_state"
   | "site_session"

@@ -252,4 +252,32 @@ export const fr: Strings = {
   methodRequired: "Cette page exige un autre mode de connexion que celui que vous avez utilisé.",
   mailPasskeyAdded:
     "Une clé d’accès a été ajoutée à votre compte. Quiconque la détient peut se connecter à votre place.",
+  addPasskeyButton: "Ajouter une clé d’accès",
+  passkeyNotFinished: "Aucune clé d’accès n’a été utilisée. Vous pouvez réessayer.",
+  passkeysUnsupported: "Les clés d’accès nécessitent JavaScript et un navigateur récent.",
+  passkeyIntro: "Utilisez votre clé d’accès pour continuer.",
+  passkeyNoneYet: "Votre compte n’en a pas encore : ajoutez-en une d’abord.",
+  passkeyLogInFirst: "Je n’ai pas encore de clé d’accès",
+  yourAccount: "Votre compte",
+  offerTitle: "Connectez-vous plus vite la prochaine fois",
+  offerIntro:
+    "Une clé d’accès vous connecte avec votre empreinte, votre visage ou le verrouillage de l’écran, sans e-mail.",
+  offerRequired: "Votre compte doit en avoir une. Ensuite, l’e-mail ne permettra plus de vous connecter.",
+  notNow: "Pas maintenant",
+  passkeysTitle: "Vos clés d’accès",
+  passkeyLastUsed: "Dernière utilisation : {time}",
+  passkeyNeverUsed: "Pas encore utilisée",
+  changePasskey: "Renommer ou supprimer",
+  renameButton: "Renommer",
+  removeButton: "Supprimer",
+  proveAgainButton: "Se reconnecter pour modifier",
+  sharedAccountWayIn:
+    "Plusieurs personnes utilisent ce compte : aucune ne peut y ajouter son propre moyen de connexion.",
+  passkey_failed_title: "La clé d’accès n’a pas été acceptée",
+  passkey_failed: "La clé d’accès n’a pas pu être vérifiée, ou cela a pris trop de temps. Réessayez.",
+  passkey_unknown_title: "Cette clé d’accès n’est plus valable",
+  passkey_unknown:
+    "Cette clé d’accès n’est plus valable ici. Utilisez-en une autre ou connectez-vous par e-mail.",
+  too_many_passkeys_title: "Trop de clés d’accès",
+  too_many_passkeys: "Un compte peut avoir 20 clés d’accès. Supprimez-en une d’abord.",
 };

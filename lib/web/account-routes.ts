@@ -54,6 +54,7 @@ export function accountRoutes(context: LoginContext, staffRules: readonly StaffR
       const view = {
         email: user.email ?? user.id,
         user: profileOf(user),
+        hasPasskeys: context.config.passkeys !== undefined && !login.session.person,
         canChangeEmail: context.config.emailChange && !emailChangeRefusal(staffRules, login),
       };
       return exchange.page("loggedIn", view, view.user);

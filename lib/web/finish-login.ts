@@ -10,6 +10,7 @@ import type { LoginMethod } from "../contract/events";
 import { browserOf, setBrowserCookie } from "./browser-cookie";
 import { clientIp } from "./client-ip";
 import type { Exchange, Reply } from "./exchange";
+import { viaPasskeyOffer } from "./passkeys/forms";
 
 /** Only names that the parser knows, so a header cannot put its own words on the list of devices. */
 function deviceOf(userAgent: string | undefined): Pick<Visitor, "browser" | "os"> {
@@ -67,8 +68,10 @@ async function loggedIn(
   context: LoginContext,
   exchange: Exchange,
   visitor: Visitor,
-  { user, credential, next, isFirst, person }: Login,
+  login: Login,
+  method: LoginMethod,
 ): Promise<Reply> {
+  const { user, credential, next, isFirst, person } = login;
   const { sessionMaxAge } = context.config;
   const result = { user: profileOf(user), next: exchange.site.afterLogin(next, isFirst) };
   if (visitor.askingBrowser)
@@ -81,7 +84,11 @@ async function loggedIn(
     const known = withKnownAddress(await context.v3(), exchange.cookie("known"), address, context.now());
     exchange.setCookie("known", known, KNOWN_BROWSER_SECONDS);
   }
-  return exchange.wantsJson ? exchange.json(200, result) : exchange.leaveFor(result.next);
+  if (exchange.wantsJson) return exchange.json(200, result);
+  const isLoginByMail = credential !== undefined && (method === "link" || method === "code");
+  return exchange.leaveFor(
+    isLoginByMail ? await viaPasskeyOffer(context, exchange, login, result.next) : result.next,
+  );
 }
 
 /** Makes an attempt to log in, and gives the answer and the cookies for its outcome. Every way in ends here. */
@@ -99,7 +106,13 @@ export async function finishLogin<Reason extends string>(
     throw error;
   }
   if (outcome.ok)
-    return loggedIn(context, exchange, visitor, { ...outcome, next: outcome.next ?? attempt.next });
+    return loggedIn(
+      context,
+      exchange,
+      visitor,
+      { ...outcome, next: outcome.next ?? attempt.next },
+      attempt.method,
+    );
 
   const { method, provider } = attempt;
   await context.emit({ type: "login.failed", reason: outcome.reason, method, provider, ip: visitor.ip });

@@ -1,8 +1,10 @@
 import { hash } from "node:crypto";
 import { type Branding, inlineBlocks } from "../contract/branding";
+import type { CoreConfig } from "../contract/config";
 import { paletteOf, type Scheme } from "../text/palette";
 import { Markup } from "../text/render";
 import { SCRIPT } from "./page-script";
+import { PASSKEY_SCRIPT } from "./passkeys/script";
 
 const STYLE = `
 :root{color-scheme:light dark;--card:#fff;--text:#16181d;--soft:#515866;--line:#dfe2e8;--edge:#7c8494;--bad:#b3261e}
@@ -28,6 +30,10 @@ button:hover,.button:hover{filter:brightness(1.08)}
 .code{font-size:1.25rem;letter-spacing:.2em;font-variant-numeric:tabular-nums}
 .error{margin:-.5rem 0 1rem;color:var(--bad);font-weight:500}
 .aside{margin:1.25rem 0 0;text-align:center}
+.notice:empty{margin:0}
+.passkey{margin-top:.75rem}
+.passkey+.button{margin-top:.75rem}
+li>div:only-child{flex:1}
 .label{color:var(--text);font-weight:600}
 .divider{display:flex;gap:.75rem;align-items:center;margin:1rem 0}
 .divider::before,.divider::after{content:"";flex:1;border-top:1px solid var(--line)}
@@ -74,21 +80,28 @@ export const LAYOUT = `<!doctype html>
 const variables = ({ page, onPage, accent, onAccent, link }: Scheme): string =>
   `:root{--page:${page};--on-page:${onPage};--accent:${accent};--on-accent:${onAccent};--link:${link}}`;
 
-export function assetsOf({ colors }: Branding): Record<"style" | "script", Markup> {
+/** `features` says which scripts the pages need beside the usual one. */
+export function assetsOf(
+  { colors }: Branding,
+  features: Pick<CoreConfig, "passkeys"> = {},
+): Record<"style" | "script", Markup> {
   const { light, dark } = paletteOf(colors);
   const style = `${variables(light)}@media (prefers-color-scheme:dark){${variables(dark)}}${STYLE}`;
-  return { style: new Markup(style), script: new Markup(SCRIPT) };
+  return { style: new Markup(style), script: new Markup(SCRIPT + (features.passkeys ? PASSKEY_SCRIPT : "")) };
 }
 
-export function contentSecurityPolicy(branding: Branding, redirectOrigins: readonly string[]): string {
+export function contentSecurityPolicy(
+  branding: Branding,
+  redirectOrigins: readonly string[],
+  assets = assetsOf(branding),
+): string {
   const templates = Object.values(branding.templates ?? {});
   // Your own templates may load files from the login's origin. The built-in ones load none.
   const own = templates.length > 0 ? ["'self'"] : [];
   const hashes = (element: "style" | "script"): string[] =>
-    [
-      String(assetsOf(branding)[element]),
-      ...templates.flatMap((template) => inlineBlocks(template, element)),
-    ].map((text) => `'sha256-${hash("sha256", text, "base64")}'`);
+    [String(assets[element]), ...templates.flatMap((template) => inlineBlocks(template, element))].map(
+      (text) => `'sha256-${hash("sha256", text, "base64")}'`,
+    );
   return [
     ["default-src 'none'"],
     ["style-src", ...hashes("style"), ...own],

@@ -20,7 +20,7 @@ const emailField = (label: string, invalid?: string): string =>
   field(
     "email",
     label,
-    'type="email" value="{{email}}" autocomplete="email" autocapitalize="none" spellcheck="false" required autofocus',
+    'type="email" value="{{email}}" autocomplete="email{{#passkeyForm}} webauthn{{/passkeyForm}}" autocapitalize="none" spellcheck="false" required autofocus',
     invalid,
   );
 
@@ -41,6 +41,7 @@ const CODE_FIELD = `${CODE_INPUT}
 const PROVIDERS = `{{#providers.length}}<p class="divider">{{t.or}}</p>{{/providers.length}}
 {{#providers}}<a class="quiet button" href="{{href}}" rel="nofollow">{{label}}</a>{{/providers}}`;
 const NOTICE = `{{#notice}}<p class="notice" role="alert">{{notice}}</p>{{/notice}}`;
+const NO_PASSKEYS = "<p data-no-passkeys>{{t.passkeysUnsupported}}</p>";
 const SWITCH = "{{#current}}<p>{{t.confirmSwitch}}</p>{{/current}}";
 const LOGOUT_FORM = `<form method="post" action="{{paths.logout}}"><button type="submit">{{t.logoutButton}}</button></form>`;
 
@@ -55,6 +56,7 @@ const PAGES: Record<PageName, Page> = {
 ${emailField("{{t.emailLabel}}")}
 <button type="submit">{{t.loginButton}}</button>
 </form>
+{{passkeyForm}}
 ${PROVIDERS}
 {{#canSignUp}}<p class="aside"><a href="{{paths.signUp}}{{nextQuery}}">{{t.signUpTitle}}</a></p>{{/canSignUp}}`,
   },
@@ -117,6 +119,7 @@ ${CODE_FIELD}
     body: `<p>{{t.loggedInIntro}}</p>
 ${LOGOUT_FORM}
 <p class="aside"><a href="{{paths.sessions}}">{{t.sessionsTitle}}</a></p>
+{{#hasPasskeys}}<p class="aside"><a href="{{paths.passkeys}}">{{t.passkeysTitle}}</a></p>{{/hasPasskeys}}
 {{#canChangeEmail}}<p class="aside"><a href="{{paths.email}}">{{t.changeEmailTitle}}</a></p>{{/canChangeEmail}}`,
   },
   sessions: {
@@ -146,6 +149,36 @@ ${emailField("{{t.newEmailLabel}}")}
 ${CODE_INPUT}
 <button type="submit">{{t.undoButton}}</button>
 </form>`,
+  },
+  passkey: {
+    title: "passkey_required_title",
+    body: `<p>{{t.passkeyIntro}}{{#hasNone}} {{t.passkeyNoneYet}}{{/hasNone}}</p>
+${NO_PASSKEYS}
+{{passkeyForm}}
+{{#otherWay}}<p class="aside"><a href="{{otherWayPath}}">{{otherWay}}</a></p>{{/otherWay}}
+{{^otherWay}}<p class="aside"><a href="{{paths.loggedIn}}">{{t.yourAccount}}</a></p>{{/otherWay}}`,
+  },
+  passkeyOffer: {
+    title: "offerTitle",
+    body: `<p>{{t.offerIntro}}{{#isRequired}} {{t.offerRequired}}{{/isRequired}}</p>
+${NO_PASSKEYS}
+{{passkeyForm}}
+<a class="quiet button" href="{{next}}">{{t.notNow}}</a>`,
+  },
+  passkeys: {
+    title: "passkeysTitle",
+    body: `<p>{{t.offerIntro}}</p>
+{{#passkeys.length}}<ul>{{#passkeys}}<li><div>{{name}}<span>{{lastUsed}}</span>
+{{^proveAgainPath}}<details><summary>{{t.changePasskey}}</summary>
+<form method="post" action="{{paths.passkeys}}"><input type="hidden" name="id" value="{{id}}">
+<label for="name{{index}}">{{t.nameLabel}}</label><input id="name{{index}}" name="name" value="{{name}}" maxlength="100" autocomplete="off" required>
+<button class="quiet" name="action" value="rename">{{t.renameButton}}</button></form>
+<form method="post" action="{{paths.passkeys}}"><input type="hidden" name="id" value="{{id}}">
+<button class="quiet" name="action" value="remove">{{t.removeButton}}</button></form>
+</details>{{/proveAgainPath}}</div></li>{{/passkeys}}</ul>{{/passkeys.length}}
+{{#proveAgainPath}}<a class="button" href="{{proveAgainPath}}">{{t.proveAgainButton}}</a>{{/proveAgainPath}}
+{{^proveAgainPath}}${NO_PASSKEYS}{{passkeyForm}}{{/proveAgainPath}}
+<p class="aside"><a href="{{paths.loggedIn}}">{{t.yourAccount}}</a></p>`,
   },
   invitation: {
     title: "invitationTitle",

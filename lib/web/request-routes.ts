@@ -7,6 +7,7 @@ import { addressFailure, askForMail, sentView, submitted } from "./ask";
 import { lastRequestOf } from "./browser-cookie";
 import type { Exchange, Failure, Reply } from "./exchange";
 import { guardedFields, honeypotVerdict } from "./honeypot";
+import { passkeyForm } from "./passkeys/forms";
 import type { Routes } from "./router";
 import { nextQuery } from "./site";
 
@@ -27,6 +28,7 @@ export async function formView(
     next,
     nextQuery: nextQuery(next, fresh),
     providers,
+    passkeyForm: context.config.passkeys && passkeyForm(exchange, "get", next, false),
     hiddenFields: await guardedFields(context, exchange, { next, fresh: fresh && "1" }),
     canSignUp: context.config.signUp === "form",
   };

@@ -24,6 +24,7 @@ export async function signUpView(
   return {
     ...(await formView(context, exchange, values)),
     ...(values.intent?.kind === "signUp" && values.intent.signUp),
+    passkeyForm: undefined,
     nameField: fieldView(name),
     usernameField: fieldView(username),
   };

@@ -32,13 +32,14 @@ export class Site {
       Object.entries(PATHS).map(([name, path]) => [name, prefix + path]),
     ) as Site["paths"];
     this.loginPage = "site" in config ? config.url + PATHS.login : this.paths.login;
-    this.contentSecurityPolicy = contentSecurityPolicy(branding, this.origins.all.slice(1));
+    const assets = assetsOf(branding, config);
+    this.contentSecurityPolicy = contentSecurityPolicy(branding, this.origins.all.slice(1), assets);
     this.languages = new Languages(branding);
     this.view = {
       product: config.productName,
       paths: this.paths,
       logoUrl: branding.logoUrl,
-      ...assetsOf(branding),
+      ...assets,
     };
   }
 

@@ -21,6 +21,7 @@ const KINDS = {
   browser: { signedAs: "browserState", scopePrefix: "" },
   browserAfterLogin: { signedAs: "browserState", scopePrefix: "after login" },
   knownBrowser: { signedAs: "browserState", scopePrefix: "known " },
+  passkeyChallenge: { signedAs: "browserState", scopePrefix: "passkey " },
   formStamp: { signedAs: "browserState", scopePrefix: "form" },
 } as const satisfies Record<string, { signedAs: TokenKind; scopePrefix: string }>;
 
