@@ -4,7 +4,8 @@ const SPELLINGS = {
   id: "id userid pk",
   email:
     "email emails emailaddress emailaddresses emailaddr mail mailaddress primaryemail primaryemailaddress useremail workemail emailadresse adresseemail courriel correo correoelectronico",
-  verified: "emailverified isemailverified emailverifiedat emailconfirmed emailconfirmedat",
+  verified:
+    "verified isverified emailverified isemailverified emailverifiedat emailconfirmed emailconfirmedat",
   username: "username loginname",
   name: "name fullname displayname realname",
   firstName: "firstname givenname forename",
@@ -41,14 +42,29 @@ export const columnOf = (header: string): Column | undefined => COLUMNS.get(simp
 
 /** In Django's table any other column is the app's own, whatever it looks like. */
 const DJANGO_HEADERS =
-  "id pk email username name first_name last_name is_active groups is_staff is_superuser date_joined last_login password".split(
+  "id pk email email_verified username name first_name last_name is_active groups is_staff is_superuser date_joined last_login password".split(
     " ",
   );
 
-export function looksAsIfItBars(header: string): boolean {
-  const words = header.replace(/([a-z])([A-Z])/g, "$1 $2").toLowerCase();
-  return /banned|blocked|deleted|(?<!c)locked|lockout|suspen[ds]|deactivated|disabled|(?<![a-z])(ban|block|lock)(?![a-z])/.test(
-    words,
+export const wordsOf = (header: string): string =>
+  header
+    .replace(/([a-z])([A-Z])/g, "$1 $2")
+    .toLowerCase()
+    .replace(/[^a-z]+/g, " ");
+
+function speaksOfBarring(text: string): boolean {
+  return /banned|blocked|deleted|(?<!c)locked|lockout|suspen[ds]|deactivated|disabled|compromised|\b(ban|block|lock)\b/.test(
+    wordsOf(text),
+  );
+}
+
+/** By its header, by a state such as "suspended", or by a member such as `{"banned": true}`. */
+export function looksAsIfItBars(header: string, value: unknown): boolean {
+  if (speaksOfBarring(header)) return true;
+  const text = typeof value === "string" ? value : (JSON.stringify(value) ?? "");
+  if (!text.startsWith("{")) return /status|state\b/.test(wordsOf(header)) && speaksOfBarring(text);
+  return [...text.matchAll(/"([^"]+)"\s*:\s*(?:true|1\b|"[^"])/g)].some(([, key = ""]) =>
+    speaksOfBarring(key),
   );
 }
 
@@ -63,7 +79,7 @@ export interface ColumnChoices {
 
 function parseMapping(text: string): [header: string, column: Column] {
   const [, header, field = ""] = /^(.+)=([^=]+)$/s.exec(text) ?? [];
-  const column = columnOf(field);
+  const column = Object.hasOwn(SPELLINGS, field) ? (field as Column) : columnOf(field);
   if (header && column) return [header, column];
   throw new UnreadableFile(
     `--map ${text} is not COLUMN=FIELD. The fields are: ${Object.keys(SPELLINGS).join(", ")}.`,

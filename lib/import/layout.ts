@@ -21,6 +21,8 @@ export interface Layout {
   readonly service?: string;
   readonly columns: Columns;
   readonly dates: DateOrders;
+  /** Some row says whether its address is verified. A row that does not say so then counts as unverified. */
+  readonly marksVerified: boolean;
   /** The rows, with the service's peculiarities undone. */
   rows(): AsyncGenerator<RawRow>;
 }
@@ -56,7 +58,11 @@ function userCellsOf(row: RawRow): Cells {
 }
 
 /** Reads every row once. It throws for what would otherwise be stored wrongly without a word. */
-async function inspect({ rows, columns, dates }: Layout): Promise<void> {
+async function inspect({
+  rows,
+  columns,
+  dates,
+}: Omit<Layout, "marksVerified">): Promise<Pick<Layout, "marksVerified">> {
   const headers = new Set<string>();
   const unknown = new Set<string>();
   let someoneHasAddress = false;
@@ -67,7 +73,7 @@ async function inspect({ rows, columns, dates }: Layout): Promise<void> {
     for (const [index, [header, value]] of cells.entries()) {
       const column = meanings[index];
       if (headers.size < MAX_HEADERS) headers.add(header);
-      if (!column && !columns.isSettled(header) && looksAsIfItBars(header)) unknown.add(header);
+      if (!column && !columns.isSettled(header) && looksAsIfItBars(header, value)) unknown.add(header);
       if (column && typeof value === "string") dates.note(header, value.trim());
       if (column === "email") someoneHasAddress ||= Boolean(value);
       else if (
@@ -91,13 +97,14 @@ async function inspect({ rows, columns, dates }: Layout): Promise<void> {
       .map((header) => `"${header}"`)
       .join(", ");
     throw new UnreadableFile(
-      `Some people may be barred by ${names}, which the import does not understand. If a yes or a date there bars the user, give --map "${barring}=disabled". Otherwise give --ignore "${barring}".`,
+      `Some people may be barred by ${names}, which the import does not understand. If a yes, a date or such a word there bars the user, give --map "${barring}=disabled". Otherwise give --ignore "${barring}".`,
     );
   }
   if (!someoneHasAddress && columnWithAddresses !== undefined)
     throw new UnreadableFile(
       `Nobody would get an address, but the column "${columnWithAddresses}" holds addresses. Give --map "${columnWithAddresses}=email", or --ignore "${columnWithAddresses}".`,
     );
+  return { marksVerified: columns.of([...headers]).includes("verified") };
 }
 
 export async function layoutOf(path: string, encoding: string, options: LayoutOptions): Promise<Layout> {
@@ -107,14 +114,13 @@ export async function layoutOf(path: string, encoding: string, options: LayoutOp
   const service = serviceOf(sample);
   const columns = chosen.forService(service?.columns ?? {});
   const stripsApostrophes = hasApostrophes(sample, columns);
-  const layout: Layout = {
+  const layout = {
     service: service?.name ?? (stripsApostrophes ? "Auth0" : undefined),
     columns,
     dates: new DateOrders(options.dateOrder),
-    async *rows() {
+    async *rows(): AsyncGenerator<RawRow> {
       for await (const row of rawRows()) yield tidied(row, service, stripsApostrophes);
     },
   };
-  await inspect(layout);
-  return layout;
+  return { ...layout, ...(await inspect(layout)) };
 }

@@ -45,12 +45,15 @@ export interface UserRow {
   readonly lostMicroseconds: boolean;
   /** The file says that the user never proved their address. */
   readonly isUnverified: boolean;
+  /** The unverified address, if it has been left out of `fields`. */
+  readonly withheldAddress?: string;
   readonly notices: readonly string[];
 }
 
 export interface RowSettings {
   readonly columns: Columns;
   readonly dates: DateOrders;
+  readonly marksVerified: boolean;
   /** Another service's user is kept even when their username is of no use here. */
   readonly isFromService: boolean;
   readonly django?: DjangoConfig;
@@ -229,7 +232,7 @@ export function readRow(cells: Cells, settings: RowSettings): UserRow {
     lostMicroseconds: lastLogin?.fraction.length === 3,
     isUnverified:
       email !== undefined &&
-      known.has("verified") &&
+      settings.marksVerified &&
       !read("verified", (name, value) => verifiedValue(name, value, dates)),
     notices,
   };

@@ -39,7 +39,7 @@ function remarkOnUnverified(count: number, isTrusted = false): string {
   const start = `${count} ${count === 1 ? "address is" : "addresses are"} marked as unverified`;
   return isTrusted
     ? `${start}, and imported all the same.`
-    : `${start}. Those users are kept by id, with no mail login. To give each account to whoever owns that mailbox, import again with --trust-unverified.`;
+    : `${start}. A new user among them is kept by id, with no mail login. To give each account to whoever owns that mailbox, import again with --trust-unverified.`;
 }
 
 function remarksOn(file: UserFile, encoding: string | undefined, { config }: Context): string[] {

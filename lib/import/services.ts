@@ -1,5 +1,6 @@
 import { invalidArgument } from "../auth/core/errors";
 import type { ColumnMeanings, Columns } from "./columns";
+import { columnOf } from "./columns";
 import type { Cells } from "./problem";
 
 // The exports of other login services, as far as they differ from a plain list of users.
@@ -32,7 +33,9 @@ const hasAny = (row: Fields, ...columns: string[]): boolean =>
 
 /** A service's `name` is the whole name. In a spreadsheet it can be one of the two parts. */
 function withOneName({ given_name, family_name, ...row }: Fields): Fields {
-  return row.name ? row : { ...row, name: [given_name, family_name].filter(Boolean).join(" ") };
+  const hasName = Object.entries(row).some(([header, value]) => value && columnOf(header) === "name");
+  if (given_name === undefined && family_name === undefined) return row;
+  return hasName ? row : { ...row, name: [given_name, family_name].filter(Boolean).join(" ") };
 }
 
 const AUTH0: Service = {

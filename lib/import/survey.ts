@@ -27,6 +27,8 @@ export class UserFile {
   readonly otherModels = new Map<string, number>();
   readonly counts = { rows: 0, fromDjango: 0, lostMicroseconds: 0, unverified: 0 };
   private readonly groupNames = new Map<string, string>();
+  /** Addresses that a barred user never verified, and that another row has too. */
+  private readonly contested = new Set<string>();
   private readonly firstLines = new Map<string, number>();
   private readonly lastRepeats = new Map<string, number>();
 
@@ -36,6 +38,7 @@ export class UserFile {
   ) {}
 
   async survey(): Promise<void> {
+    if (this.layout.marksVerified) await this.findContested();
     for await (const entry of this.entries()) {
       if (!("notice" in entry)) this.counts.rows++;
       if (!("row" in entry)) continue;
@@ -70,12 +73,13 @@ export class UserFile {
   async *entries(): AsyncGenerator<Entry> {
     const { groupNames, layout } = this;
     const { django } = this.options;
-    const { columns, dates, service } = layout;
+    const { columns, dates, marksVerified, service } = layout;
     const settings: RowSettings = {
       django,
       groupNames,
       columns,
       dates,
+      marksVerified,
       isFromService: service !== undefined,
       onIgnored: (name) => this.ignore(name),
     };
@@ -110,19 +114,30 @@ export class UserFile {
     }
   }
 
+  private async findContested(): Promise<void> {
+    const [proved, unproved] = [new Set<string>(), new Set<string>()];
+    for await (const entry of this.entries()) {
+      const row = "row" in entry ? entry.row : undefined;
+      if (row?.fields.email) (row.isUnverified ? unproved : proved).add(row.fields.email);
+    }
+    for (const email of unproved) if (proved.has(email)) this.contested.add(email);
+  }
+
   /**
    * Anyone could have typed that address, and whoever owns the mailbox would get the account. A barred user keeps it:
-   * nobody can log in with it, and it must not be free for a new account.
+   * nobody can log in with it, and it must not be free for a new account. A row that has proved the same address gets it.
    */
   private withoutUnverifiedAddress(row: UserRow): UserRow {
-    if (!row.isUnverified || !row.fields.active) return row;
-    this.counts.unverified++;
-    if (this.options.trustUnverified) return row;
+    if (!row.isUnverified) return row;
+    const { active, email = "" } = row.fields;
+    if (active) this.counts.unverified++;
+    const keepsIt = !active || this.options.trustUnverified;
+    if (keepsIt && !this.contested.has(email)) return row;
     if (!row.fields.id)
       throw invalidArgument(
         "The address is not verified, and there is no id to keep the user by. See --trust-unverified.",
       );
-    return { ...row, fields: { ...row.fields, email: undefined } };
+    return { ...row, withheldAddress: email, fields: { ...row.fields, email: undefined } };
   }
 
   private ignore(column: string): void {

@@ -1,5 +1,6 @@
 import { invalidArgument } from "../auth/core/errors";
 import { type ExactTime, millisecondsOf } from "../django/times";
+import { wordsOf } from "./columns";
 import { DATE_ORDERS, type DateOrders, readTime } from "./dates";
 
 const YES = new Set("true t yes y 1 on ja wahr oui vrai si sí verdadero はい".split(" "));
@@ -26,7 +27,8 @@ export function yesOrNo(column: string, value: unknown): boolean | undefined {
   throw invalidArgument(`"${column}" is ${shown(value)}, which is neither yes nor no.`);
 }
 
-const STATES = /^(active|enabled|inactive|disabled|suspended|blocked|banned|locked|deleted)$/;
+const STATES =
+  /^(active|enabled|inactive|disabled|suspended|blocked|banned|locked|deleted|deactivated|compromised)$/;
 
 /** A cell that says yes or no, or gives the time at which the answer became yes. A blank one says nothing. */
 function flagOrTime(column: string, value: unknown, dates: DateOrders): boolean | ExactTime | undefined {
@@ -49,7 +51,7 @@ export function activeValue(
   if (word === "infinity") return false;
   const barred = flagOrTime(column, value, dates);
   if (typeof barred !== "object") return barred === undefined ? undefined : !barred;
-  const isEndOfBar = /until|expir|end/i.test(column.replace(/suspend/i, ""));
+  const isEndOfBar = /until\b|\b(expires|expiry|end|ends)\b/.test(wordsOf(column));
   return isEndOfBar && millisecondsOf(barred) <= Date.now();
 }
 

@@ -121,6 +121,8 @@ async function compare(
     differing.length > 0
       ? [`The user exists and differs in: ${differing.join(", ")}. That was left as it is.`]
       : [];
+  if (row.withheldAddress && row.withheldAddress === user.email)
+    messages.push("The user has this unverified address from before, and can log in with it.");
   if (!state) return { result: "unchanged", messages };
 
   const source = sourceOf(row);

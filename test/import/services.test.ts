@@ -5,8 +5,10 @@ import { EXPORTS } from "../support/service-exports";
 
 async function read(content, options = {}) {
   const layout = await layoutOf(scratchFile(content), "utf-8", options);
+  const file = new UserFile(layout, options);
+  await file.survey();
   const entries = [];
-  for await (const entry of new UserFile(layout, options).entries()) entries.push(entry);
+  for await (const entry of file.entries()) entries.push(entry);
   return {
     service: layout.service,
     entries,
@@ -38,6 +40,11 @@ test.each(EXPORTS)(
 test.each([
   ["email,name\n'a@example.com,''t Hooft", { email: "a@example.com", name: "'t Hooft" }],
   ["AUD,Role,Id,Email,Banned Until\nx,y,1,a@example.com,2224-01-01", { active: false, groups: [] }],
+  ["id,email,verified\n1,a@example.com,false", { email: undefined }],
+  ["id,email,password,last_login,email_verified\n1,a@example.com,x,,f", { email: undefined }],
+  ["Id,Given Name,Name,Email\nauth0|1,Ada,Ada King,a@example.com", { name: "Ada King" }],
+  ["user_id,email,full_name\nauth0|1,a@example.com,Ada King", { name: "Ada King" }],
+  ["email,state,notes\na@example.com,Texas,deleted my draft", { active: true }],
   ["id,email\n7,'tis@example.com", { email: "'tis@example.com" }],
   ["aud,role,id,email,banned_until\nx,y,1,a@example.com,2020-01-01 00:00:00+00", { active: true }],
   ["aud,role,id,email,banned_until\nx,y,1,a@example.com,infinity", { active: false }],
@@ -68,6 +75,27 @@ test("an object on one line may be longer than a row, and pages may follow one a
   expect((await read(`${page("a")}\n${page("b")}`)).users).toHaveLength(10_000);
 });
 
+test("a row that does not say whether it is verified is not, and a verified row gets an address that a barred one only claims", async () => {
+  const rows = [
+    { id: "1", email: "a@example.com", email_verified: false, blocked: true },
+    { id: "2", email: "a@example.com", email_verified: true },
+    { id: "3", email: "b@example.com" },
+  ];
+  expect((await read(JSON.stringify(rows))).users.map(({ email }) => email)).toEqual([
+    undefined,
+    "a@example.com",
+    undefined,
+  ]);
+});
+
+test("every field that the message lists can be mapped to", async () => {
+  const { message } = await read("email\na@example.com", { map: ["email=colour"] }).catch((error) => error);
+  for (const field of /are: (.*?)\./.exec(message)[1].split(", "))
+    expect(
+      (await read("id,email,x\n1,a@example.com,", { map: [`x=${field}`], ignore: ["email"] })).entries,
+    ).toHaveLength(1);
+});
+
 test("a Firebase row whose columns have moved is refused", async () => {
   const [first, second] = EXPORTS.find(({ title }) => title === "Firebase's CSV")
     .content("x")
@@ -77,19 +105,24 @@ test("a Firebase row whose columns have moved is refused", async () => {
   ).toMatch(/comma/);
 });
 
-describe.each(["banned", "is_deleted", "accountLocked", "Blocked at", "suspension", "ban_reason"])(
-  "the column %s",
-  (column) => {
-    const content = `email,${column},disabled\na@example.com,yes,\nb@example.com,,\nc@example.com,2024-01-01,\nd@example.com,no,yes`;
-    const states = async (options) => (await read(content, options)).users.map(({ active }) => active);
+describe.each([
+  "banned",
+  "is_deleted",
+  "accountLocked",
+  "Blocked at",
+  "suspension",
+  "ban_reason",
+  "vendor_banned_at",
+])("the column %s", (column) => {
+  const content = `email,${column},disabled\na@example.com,yes,\nb@example.com,,\nc@example.com,2024-01-01,\nd@example.com,no,yes`;
+  const states = async (options) => (await read(content, options)).users.map(({ active }) => active);
 
-    test("stops the import until it is mapped or ignored", async () => {
-      await expect(read(content)).rejects.toThrow(`--map "${column}=disabled"`);
-      expect(await states({ map: [`${column}=disabled`] })).toEqual([false, true, false, false]);
-      expect(await states({ ignore: [column] })).toEqual([true, true, true, false]);
-    });
-  },
-);
+  test("stops the import until it is mapped or ignored", async () => {
+    await expect(read(content)).rejects.toThrow(`--map "${column}=disabled"`);
+    expect(await states({ map: [`${column}=disabled`] })).toEqual([false, true, false, false]);
+    expect(await states({ ignore: [column] })).toEqual([true, true, true, false]);
+  });
+});
 
 test("addresses in an unknown column stop the import until it is mapped or ignored", async () => {
   const content = "id,email,Contact\n1,,a@example.com";
@@ -100,6 +133,8 @@ test("addresses in an unknown column stop the import until it is mapped or ignor
 });
 
 test.each([
+  ["email,account_status\na@example.com,banned", {}, 'barred by "account_status"'],
+  ['{"email":"a@example.com","app_metadata":{"banned":true}}', {}, 'barred by "app_metadata"'],
   ["email\na@example.com", { map: ["email=colour"] }, "The fields are"],
   ["email\na@example.com", { ignore: ["baned"] }, 'no column "baned"'],
   ['{"a":[{"email":"a@example.com"}],\n"b":[{"email":"b@example.com"}]}', {}, "several lists"],
