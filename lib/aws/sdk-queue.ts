@@ -1,5 +1,5 @@
 import type { SQSClient } from "@aws-sdk/client-sqs";
-import { SesameError } from "../auth/core/errors";
+import { queueMissing } from "../auth/core/errors";
 import { messageBodyOf } from "../auth/core/mail-jobs";
 import type { MailQueue } from "../auth/core/ports";
 import type { ClientSettings } from "./client-options";
@@ -10,11 +10,7 @@ export function sdkMailQueue(queueUrl: string | undefined, settings: ClientSetti
   let client: SQSClient | undefined;
   return {
     async send(job) {
-      if (!queueUrl)
-        throw new SesameError(
-          "not_configured",
-          "Sending mail from another app needs queueArn in Sesame.fromAttributes.",
-        );
+      if (!queueUrl) throw queueMissing();
       const sqs = await import("@aws-sdk/client-sqs");
       client ??= new sqs.SQSClient({ ...CLIENT_OPTIONS, ...settings });
       await client.send(new sqs.SendMessageCommand({ QueueUrl: queueUrl, MessageBody: messageBodyOf(job) }));

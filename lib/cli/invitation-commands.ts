@@ -1,6 +1,12 @@
 import type { Command } from "commander";
 import type { InvitationInfo, NewInvitation } from "../auth/users/invitations";
-import { invite, listInvitations, resendInvitation, withdrawInvitation } from "../auth/users/invitations";
+import {
+  invite,
+  listInvitations,
+  notWaiting,
+  resendInvitation,
+  withdrawInvitation,
+} from "../auth/users/invitations";
 import type { Invocation, Result } from "./action";
 import { action } from "./action";
 import { columns, groupsArgument } from "./format";
@@ -34,8 +40,7 @@ async function list({ context }: Invocation<object>): Promise<Result> {
 }
 
 async function withdraw({ context, args: [email = ""] }: Invocation<object>): Promise<Result> {
-  if (!(await withdrawInvitation(context, email)))
-    throw new Error("That address has no invitation that is waiting.");
+  if (!(await withdrawInvitation(context, email))) throw notWaiting();
   return { json: { email, withdrawn: true }, text: `Withdrew the invitation of ${email}.` };
 }
 

@@ -6,6 +6,8 @@ import { recordOf, type Table } from "./table";
 /** Someone who opens an expired invitation should still be told whom to ask. */
 const EXPIRED_KEPT_MS = 90 * 86_400_000;
 
+const STILL_WAITING = "#id = :seen AND attribute_not_exists(#acceptedAt)";
+
 export class DynamoInvitations implements InvitationStore {
   constructor(private readonly table: Table) {}
 
@@ -14,10 +16,19 @@ export class DynamoInvitations implements InvitationStore {
     return item && recordOf<Invitation>(item);
   }
 
-  async put(invitation: Invitation): Promise<void> {
-    await this.table.put(keyOf.invitation(invitation.slot), {
-      ...invitation,
-      ttl: ttlAfter(invitation.expiresAt + EXPIRED_KEPT_MS),
+  put(invitation: Invitation, replacing?: Invitation): Promise<boolean> {
+    const item = { ...invitation, ttl: ttlAfter(invitation.expiresAt + EXPIRED_KEPT_MS) };
+    const condition = replacing && `(${STILL_WAITING}) OR #id = :id`;
+    return this.table.put(keyOf.invitation(invitation.slot), item, {
+      condition,
+      values: { id: invitation.id, seen: replacing?.id },
+    });
+  }
+
+  withdraw({ slot, id }: Invitation): Promise<boolean> {
+    return this.table.delete(keyOf.invitation(slot), {
+      condition: `(${STILL_WAITING}) OR attribute_not_exists(#pk)`,
+      values: { seen: id },
     });
   }
 

@@ -166,7 +166,7 @@ test("it invites, sends again and withdraws", async () => {
   const { token } = await stack.nextMail(email, () => post("resend"));
   const { text } = await admin.get(`${DESK}/invitations`);
   expect([text.includes(email), text.includes(token)]).toEqual([true, false]);
-  await post("withdraw");
+  expect([(await post("withdraw")).status, (await post("withdraw")).status]).toEqual([303, 400]);
   expect(lastEvent("invitation.withdrawn")).toMatchObject({ email, groups: ["team"], ...byAdmin() });
 });
 

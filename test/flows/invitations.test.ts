@@ -125,17 +125,32 @@ test("an invitation to a former address gives neither the account nor a new one"
   expect([(await accept(mail)).status, await userAt(user.email)]).toEqual([403, undefined]);
 });
 
-test("the gate still refuses a denied group, and changes nothing", async () => {
-  const { email } = await newUser();
-  expect((await accept(await invite({ email, groups: ["sso"] }))).json.error).toBe("group_denied");
-  expect((await userAt(email)).groups).toEqual([]);
+test("the gate still refuses a member of a denied group, and changes nothing", async () => {
+  const { email } = await newUser({ groups: ["sso"] });
+  expect((await accept(await invite({ email, groups: ["team"] }))).json.error).toBe("group_denied");
+  expect((await userAt(email)).groups).toEqual(["sso"]);
 });
+
+test.each(["resendInvitation", "withdrawInvitation"])(
+  "%s loses to an acceptance that comes between its read and its write",
+  async (name) => {
+    const mail = await invite();
+    stack.fault = async ({ operation, input }, proceed) => {
+      if (/PutItem|DeleteItem/.test(operation) && (input.Item ?? input.Key).pk.S === "INVITATIONS#")
+        await accept(mail);
+      return proceed();
+    };
+    expect(await stack.call(`users.${name}`, mail.to).catch(() => false)).toBe(false);
+    expect(await waiting()).not.toContain(mail.to);
+  },
+);
 
 test.each([
   [{ email: "nobody" }, "@ sign"],
   [{ next: "https://evil.example" }, "next must be"],
   [{ next: "/a?sesame=x" }, "must not hold a token"],
   [{ invitedBy: "a\nBcc: b" }, "line break"],
+  [{ groups: ["sso"] }, "deniedGroups"],
   [{ groups: "team" }, "must be a list"],
 ])("%j is refused", (options, message) =>
   expect(stack.call("users.invite", { email: newAddress(), ...options })).rejects.toThrow(message),

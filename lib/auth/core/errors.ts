@@ -28,3 +28,10 @@ export function errorName(error: unknown): string | undefined {
   const name = (error as { name?: unknown } | undefined)?.name;
   return typeof name === "string" ? name : undefined;
 }
+
+export function queueMissing(): SesameError {
+  return new SesameError(
+    "not_configured",
+    "Sending mail from another app needs queueArn in Sesame.fromAttributes.",
+  );
+}

@@ -129,7 +129,10 @@ export interface LinkStore {
 
 export interface InvitationStore {
   get(slot: string): Promise<Invitation | undefined>;
-  put(invitation: Invitation): Promise<void>;
+  /** With `replacing`, it writes only while that one is still waiting, and says whether it was. */
+  put(invitation: Invitation, replacing?: Invitation): Promise<boolean>;
+  /** Removes it only while it is still waiting, and says whether it is gone. */
+  withdraw(invitation: Invitation): Promise<boolean>;
   /** Does nothing if the invitation has been replaced or withdrawn. */
   markAccepted(invitation: Invitation, now: number): Promise<void>;
   remove(slot: string): Promise<void>;

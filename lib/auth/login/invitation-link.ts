@@ -1,16 +1,14 @@
-import { isDeepStrictEqual } from "node:util";
 import type { CoreConfig } from "../../contract/config";
 import { PATHS } from "../../contract/routes";
 import type { V3 } from "../../tokens/v3";
 import type { Context, LoginContext, MailingContext } from "../core/ports";
 import { openRecord, signRecord } from "../core/record-tokens";
 import type { Invitation, User } from "../core/records";
-import { epochsOf } from "../core/records";
 import type { Refusal, Result } from "../core/result";
 import { refused } from "../core/result";
 import { AGAIN, untilSettled } from "../core/retry";
 import { withToken } from "../links/link-urls";
-import { factsOfInvitation } from "../users/invitations";
+import { factsOfInvitation, fitsAccount } from "../users/invitations";
 import { currentSession } from "../users/sessions";
 import type { Device, GateRefusal, Login } from "./gate/gate";
 import { logIn } from "./gate/gate";
@@ -28,15 +26,6 @@ export function invitationUrl(config: CoreConfig, v3: V3, { slot, id, createdAt 
     config.url + PATHS.auth,
     signRecord(v3, { kind: "invitation", subject: slot, id, issuedAt: createdAt }),
   );
-}
-
-/** The link logs an existing user in, so whatever ends that user's other links ends this one too. */
-function fitsAccount({ pin, email }: Invitation, user: User | undefined): boolean {
-  if (!user) return pin === undefined;
-  if (user.email !== email) return false;
-  // The account was made after the invitation was sent.
-  if (!pin) return user.linkEpoch === user.firstLinkEpoch && user.credentialStamp === 0;
-  return pin.userId === user.id && isDeepStrictEqual(epochsOf(pin), epochsOf(user));
 }
 
 export function invitationRefusal(

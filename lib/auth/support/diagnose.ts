@@ -121,7 +121,7 @@ export async function diagnose(
   const account = user
     ? accountProblem(config, user, passkeys.length > 0)
     : noAccountProblem(config, email ?? "");
-  const invitation = email ? await findInvitation(context, email) : undefined;
+  const invitation = email ? await findInvitation(context, email, user) : undefined;
   return {
     ...mail,
     invitation,

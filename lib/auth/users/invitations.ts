@@ -1,13 +1,15 @@
+import { isDeepStrictEqual } from "node:util";
 import type { CoreConfig } from "../../contract/config";
 import type { InvitationFacts } from "../../contract/events";
-import { invalidArgument } from "../core/errors";
+import { invalidArgument, queueMissing, type SesameError } from "../core/errors";
 import { slotOf } from "../core/invitation-slot";
 import { iso } from "../core/iso";
 import type { SendOptions } from "../core/mail-jobs";
 import { checkDestination } from "../core/origins";
+import { inDeniedGroup } from "../core/policy";
 import type { Context, MailingContext } from "../core/ports";
 import { newRecordId } from "../core/record-tokens";
-import type { Invitation } from "../core/records";
+import type { Invitation, User } from "../core/records";
 import { epochsOf } from "../core/records";
 import { checkCount, checkLanguage, checkMessage, checkText } from "../core/validate";
 import { active } from "./accounts";
@@ -56,6 +58,9 @@ export interface InvitationQuery {
 
 type InvitingContext = MailingContext<CoreConfig>;
 
+export const notWaiting = (): SesameError =>
+  invalidArgument("That address has no invitation that is waiting. It may just have been accepted.");
+
 function infoOf(
   { id, email, name, groups, invitedBy, createdAt, expiresAt }: Invitation,
   now: number,
@@ -76,6 +81,15 @@ export function factsOfInvitation({ id, email, groups, invitedBy }: Invitation):
   return { invitationId: id, email, groups, invitedBy };
 }
 
+/** The link logs an existing user in, so whatever ends that user's other links ends this one too. */
+export function fitsAccount({ pin, email }: Invitation, user: User | undefined): boolean {
+  if (!user) return pin === undefined;
+  if (user.email !== email) return false;
+  // The account was made after the invitation was sent.
+  if (!pin) return user.linkEpoch === user.firstLinkEpoch && user.credentialStamp === 0;
+  return pin.userId === user.id && isDeepStrictEqual(epochsOf(pin), epochsOf(user));
+}
+
 function checkNext(config: CoreConfig, next: string | undefined): string | undefined {
   const checked = checkDestination(config, next);
   // The function that invites has no key with which to encrypt it.
@@ -93,7 +107,13 @@ async function senderNamed(context: Context, invitedBy: string): Promise<string>
 async function send(
   context: InvitingContext,
   content: Omit<Invitation, "id" | "createdAt" | "expiresAt">,
+  replacing?: Invitation,
 ): Promise<InvitationInfo> {
+  if (!context.config.queueUrl) throw queueMissing();
+  if (inDeniedGroup(context.config, content))
+    throw invalidArgument(
+      "One of those groups is in linkPolicy.deniedGroups, so its members cannot accept by link.",
+    );
   const user = await context.store.users.findBy("email", content.email);
   const now = context.now();
   const invitation: Invitation = {
@@ -103,7 +123,7 @@ async function send(
     expiresAt: now + LIFETIME_MS,
     pin: user && { userId: user.id, ...epochsOf(active(user)) },
   };
-  await context.store.invitations.put(invitation);
+  if (!(await context.store.invitations.put(invitation, replacing))) throw notWaiting();
   await context.queue.send({ invitation: { slot: invitation.slot, id: invitation.id } });
   await context.emit({ type: "invitation.created", ...factsOfInvitation(invitation) });
   return infoOf(invitation, now);
@@ -132,24 +152,27 @@ async function pendingFor(context: Context, email: string): Promise<Invitation |
   return invitation?.acceptedAt === undefined ? invitation : undefined;
 }
 
-/** The invitation that the address has not yet accepted, even if it has expired. */
-export async function findInvitation(context: Context, email: string): Promise<InvitationInfo | undefined> {
+/** The invitation that the address has not yet accepted, even if it has expired, but not one that a change to `user` has ended. */
+export async function findInvitation(
+  context: Context,
+  email: string,
+  user: User | undefined,
+): Promise<InvitationInfo | undefined> {
   const invitation = await pendingFor(context, email);
-  return invitation && infoOf(invitation, context.now());
+  return invitation && fitsAccount(invitation, user) ? infoOf(invitation, context.now()) : undefined;
 }
 
 /** The new link lasts for 7 days, and the old one ends. */
 export async function resendInvitation(context: InvitingContext, email: string): Promise<InvitationInfo> {
   const invitation = await pendingFor(context, email);
-  if (!invitation) throw invalidArgument("That address has no invitation that is waiting.");
-  return send(context, invitation);
+  if (!invitation) throw notWaiting();
+  return send(context, invitation, invitation);
 }
 
 /** Says whether there was one. */
 export async function withdrawInvitation(context: Context, email: string): Promise<boolean> {
   const invitation = await pendingFor(context, email);
-  if (!invitation) return false;
-  await context.store.invitations.remove(invitation.slot);
+  if (!invitation || !(await context.store.invitations.withdraw(invitation))) return false;
   await context.emit({ type: "invitation.withdrawn", ...factsOfInvitation(invitation) });
   return true;
 }

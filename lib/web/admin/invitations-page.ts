@@ -1,5 +1,11 @@
 import { parseAddress } from "../../auth/core/address";
-import { invite, listInvitations, resendInvitation, withdrawInvitation } from "../../auth/users/invitations";
+import {
+  invite,
+  listInvitations,
+  notWaiting,
+  resendInvitation,
+  withdrawInvitation,
+} from "../../auth/users/invitations";
 import type { View } from "../../text/render";
 import type { Reply } from "../exchange";
 import { BadInput } from "../input";
@@ -31,7 +37,9 @@ const ACTIONS: Readonly<Record<string, InvitationAction>> = {
   },
   withdraw: {
     done: "The invitation is withdrawn.",
-    run: ({ context }, email) => withdrawInvitation(context, email),
+    async run({ context }, email) {
+      if (!(await withdrawInvitation(context, email))) throw notWaiting();
+    },
   },
 };
 
