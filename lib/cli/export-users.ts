@@ -4,9 +4,10 @@ import { pipeline } from "node:stream/promises";
 import { stringify } from "csv-stringify/sync";
 import { identitiesOf, type User } from "../auth/core/records";
 import { profileOf } from "../auth/users/profile";
-import type { Table } from "../store/table";
+import type { CoreConfig } from "../contract/config";
 import { allUsers } from "../store/table-scans";
 import { type GlobalOptions, printable, type Result } from "./action";
+import type { Operator } from "./connect";
 
 const COLUMNS = [
   "id",
@@ -21,14 +22,18 @@ const COLUMNS = [
   "identities",
 ] as const;
 
+type ExportColumn = (typeof COLUMNS)[number] | "phone";
+
+const columnsFor = ({ sms }: CoreConfig): readonly ExportColumn[] => (sms ? [...COLUMNS, "phone"] : COLUMNS);
+
 /** Every column is there for every user. What Django's tokens sign never is. */
-function recordOf(user: User): Record<string, unknown> {
+function recordOf(user: User, columns: readonly ExportColumn[]): Record<string, unknown> {
   const identities = identitiesOf(user);
   const fields = {
     ...profileOf(user),
     identities: Object.keys(identities).length > 0 ? identities : undefined,
   };
-  return Object.fromEntries(COLUMNS.map((column) => [column, fields[column] ?? null]));
+  return Object.fromEntries(columns.map((column) => [column, fields[column] ?? null]));
 }
 
 function cellOf(value: unknown): string {
@@ -39,18 +44,22 @@ function cellOf(value: unknown): string {
   return text.replace(/^(?='*[=+\-@])/, "'");
 }
 
-async function* asCsv(users: AsyncIterable<User>, start: string): AsyncGenerator<string> {
+async function* asCsv(
+  users: AsyncIterable<User>,
+  columns: readonly ExportColumn[],
+  start: string,
+): AsyncGenerator<string> {
   // Quoted, a value stays one cell in a spreadsheet that expects semicolons.
   const row = (cells: readonly string[]): string =>
     stringify([[...cells]], { quoted_match: /[;\t]/, record_delimiter: "windows" });
-  yield start + row(COLUMNS);
-  for await (const user of users) yield row(Object.values(recordOf(user)).map(cellOf));
+  yield start + row(columns);
+  for await (const user of users) yield row(Object.values(recordOf(user, columns)).map(cellOf));
 }
 
-async function* asJson(users: AsyncIterable<User>): AsyncGenerator<string> {
+async function* asJson(users: AsyncIterable<User>, columns: readonly ExportColumn[]): AsyncGenerator<string> {
   let before = "[";
   for await (const user of users) {
-    yield `${before}\n${JSON.stringify(recordOf(user))}`;
+    yield `${before}\n${JSON.stringify(recordOf(user, columns))}`;
     before = ",";
   }
   yield before === "[" ? "[]\n" : "\n]\n";
@@ -74,29 +83,30 @@ async function print(text: AsyncIterable<string>): Promise<undefined> {
 }
 
 export function listUsers(
-  table: Table,
+  { table, context }: Operator,
   { group, json }: GlobalOptions & { readonly group?: string },
 ): Promise<undefined> {
   async function* members(): AsyncGenerator<User> {
     for await (const user of allUsers(table))
       if (group === undefined || user.groups.includes(group)) yield user;
   }
-  return print((json ? asJson : asLines)(members()));
+  return print(json ? asJson(members(), columnsFor(context.config)) : asLines(members()));
 }
 
 export async function exportUsers(
-  table: Table,
+  { table, context }: Operator,
   file: string | undefined,
   { json }: GlobalOptions,
 ): Promise<Result | undefined> {
   const users = allUsers(table);
-  if (file === undefined) return print(json ? asJson(users) : asCsv(users, ""));
+  const columns = columnsFor(context.config);
+  if (file === undefined) return print(json ? asJson(users, columns) : asCsv(users, columns, ""));
   const isJson = /\.json$/i.test(file) || (json && !/\.csv$/i.test(file));
   // Written aside, so that a failure leaves an earlier export whole. Excel needs the mark to read UTF-8.
   const draft = `${file}.${process.pid}.part`;
   try {
     await pipeline(
-      isJson ? asJson(users) : asCsv(users, "\ufeff"),
+      isJson ? asJson(users, columns) : asCsv(users, columns, "\ufeff"),
       createWriteStream(draft, { mode: 0o600 }),
     );
     await rename(draft, file);

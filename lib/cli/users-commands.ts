@@ -5,6 +5,7 @@ import { lookUp, nameOf, userNamed } from "../auth/support/find-user";
 import { liftSuppression, resetLimits } from "../auth/support/mail-trouble";
 import type { RecoverOptions } from "../auth/support/recover";
 import { recoverUser } from "../auth/support/recover";
+import { updateUser } from "../auth/support/update-user";
 import { changeUser, createUser, deleteUser } from "../auth/users/accounts";
 import type { Change } from "../auth/users/changes";
 import { CHANGES } from "../auth/users/changes";
@@ -62,11 +63,13 @@ function withFieldOptions(command: Command): Command {
   return command
     .option("--name <text>", 'the name; "" for none')
     .option("--username <text>", 'a unique username; "" for none')
+    .option("--phone <number>", 'a mobile number that can log in by text message; "" for none')
     .option("--groups <names>", 'all the groups, parted by commas; "" for none', groupsArgument);
 }
 
-const fieldsOf = ({ email, name, username, groups }: UserFields): UserFields => ({
+const fieldsOf = ({ email, name, username, phone, groups }: UserFields): UserFields => ({
   email,
+  phone,
   name,
   groups,
   username: username === "" ? null : username,
@@ -108,16 +111,13 @@ function addAccountCommands(users: Command): void {
     );
 
   withFieldOptions(users.command("update <user>").description("change a user's fields"))
-    .option("--email <address>", "a new address, taken on trust; it detaches the user's providers")
+    .option("--email <address>", "a new address, taken on trust; it detaches the user's providers and number")
     .action(
       action<UserFields>(async ({ context, args: [name], options }) => {
         const fields = fieldsOf(options);
         if (Object.values(fields).every((value) => value === undefined))
-          throw new Error("Give --email, --name, --username or --groups.");
-        return report(
-          "Updated",
-          await changeUser(context, (await userNamed(context, name)).id, CHANGES.edit(fields)),
-        );
+          throw new Error("Give --email, --name, --username, --phone or --groups.");
+        return report("Updated", await updateUser(context, (await userNamed(context, name)).id, fields));
       }),
     );
 
@@ -222,8 +222,8 @@ export function addUsersCommands(program: Command): void {
     .description("list the users, in no order")
     .option("--group <name>", "only this group's members")
     .action(
-      action<{ group?: string }>(async ({ table, options }) =>
-        (await import("./export-users")).listUsers(table, options),
+      action<{ group?: string }>(async (invocation) =>
+        (await import("./export-users")).listUsers(invocation, invocation.options),
       ),
     );
   addImportCommand(users);
@@ -231,8 +231,8 @@ export function addUsersCommands(program: Command): void {
     .command("export [file]")
     .description("write all users as CSV, or as JSON, in a form that import reads")
     .action(
-      action(async ({ table, args: [file], options }) =>
-        (await import("./export-users")).exportUsers(table, file, options),
+      action(async (invocation) =>
+        (await import("./export-users")).exportUsers(invocation, invocation.args[0], invocation.options),
       ),
     );
 }

@@ -2,6 +2,7 @@ export interface User {
   readonly id: string;
   readonly email?: string;
   readonly username?: string;
+  readonly phone?: string;
   readonly name?: string;
   readonly groups: readonly string[];
   readonly attributes?: Readonly<Record<string, string>>;

@@ -17,5 +17,6 @@ export type * from "./settings/props";
 export type { ProviderProps } from "./settings/providers";
 export type { RouteOptions } from "./settings/route-options";
 export type { SiteAccessProps } from "./settings/site";
+export type { SmsProps } from "./settings/sms";
 export type { TokenProps } from "./settings/tokens";
 export { SesameSite, type SesameSiteProps } from "./site/sesame-site";

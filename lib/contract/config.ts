@@ -48,6 +48,17 @@ export interface TokensConfig {
   readonly packer: PackerName;
 }
 
+export interface SmsConfig {
+  /** ISO 3166 codes. */
+  readonly countries: readonly string[];
+  readonly defaultCountry?: string;
+  readonly originationIdentity?: string;
+  readonly protectConfigurationId?: string;
+  readonly textsPerNumberPerDay: number;
+  readonly textsPerIpPerDay: number;
+  readonly textsPerDay: number;
+}
+
 /** What every function gets, the users' own included. Durations are in seconds. */
 export interface CoreConfig {
   readonly tableName: string;
@@ -71,6 +82,8 @@ export interface CoreConfig {
   /** A stack that is imported into another app knows it only if it is given `queueArn`. */
   readonly queueUrl?: string;
   readonly shareMailsPerOwnerPerDay?: number;
+  /** Present if text messages are on. */
+  readonly sms?: SmsConfig;
   /** Present if passkeys are on. */
   readonly passkeys?: { readonly relyingPartyId?: string; readonly requiredForGroups: readonly string[] };
 }
@@ -114,7 +127,12 @@ export interface LoginConfig extends CoreConfig, Partial<Pick<AuthorizerConfig, 
   readonly providers: Readonly<Record<string, string>>;
   /** The providers to offer someone whose session is too old for their destination. */
   readonly freshProviders?: readonly string[];
-  readonly hooks?: { readonly directoryArn?: string; readonly senderArn?: string; readonly timeout: number };
+  readonly hooks?: {
+    readonly directoryArn?: string;
+    readonly senderArn?: string;
+    readonly smsSenderArn?: string;
+    readonly timeout: number;
+  };
 }
 
 export interface SendMailConfig extends LoginConfig {

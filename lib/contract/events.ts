@@ -49,7 +49,8 @@ export type MailPurpose =
   | "recipient_code"
   | "share"
   | "invitation"
-  | "passkey_added";
+  | "passkey_added"
+  | "phone_added";
 /** How events and the directory name a way in. A stateless token counts as a `link` there. */
 export type LoginMethod = "link" | "code" | "provider" | "passkey";
 /** The way in that made a session. `token` is a stateless token. */

@@ -44,6 +44,7 @@ const PLAIN = [
   "django",
   "providers",
   "admin",
+  "sms",
   "passkeys",
   "throttle",
   "logRetention",

@@ -6,6 +6,8 @@ const SPELLINGS = {
     "email emails emailaddress emailaddresses emailaddr mail mailaddress primaryemail primaryemailaddress useremail workemail emailadresse adresseemail courriel correo correoelectronico",
   verified:
     "verified isverified emailverified isemailverified emailverifiedat emailconfirmed emailconfirmedat",
+  phone: "phone phonenumber primaryphonenumber mobile mobilenumber mobilephone cellphone",
+  phoneVerified: "phoneverified phonenumberverified phoneconfirmedat phoneverifiedat",
   username: "username loginname",
   name: "name fullname displayname realname",
   firstName: "firstname givenname forename",
@@ -75,6 +77,8 @@ export interface ColumnChoices {
   /** Each as `COLUMN=FIELD`. */
   readonly map?: readonly string[];
   readonly ignore?: readonly string[];
+  /** Without the `sms` setting, a column of numbers is ignored like any unknown one. */
+  readonly readsPhones?: boolean;
 }
 
 function parseMapping(text: string): [header: string, column: Column] {
@@ -129,7 +133,8 @@ export class Columns {
       const column =
         (Object.hasOwn(this.service, header) ? this.service[header] : columnOf(header)) ?? undefined;
       const isDisplaced = column !== undefined && mapped.includes(column) && !mayRepeat(column);
-      return isDisplaced ? undefined : column;
+      const isOff = column?.startsWith("phone") && !this.choices.readsPhones;
+      return isDisplaced || isOff ? undefined : column;
     });
   }
 }

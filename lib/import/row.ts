@@ -26,6 +26,7 @@ export type ImportedFields = Partial<
     | "id"
     | "email"
     | "username"
+    | "phone"
     | "name"
     | "groups"
     | "attributes"
@@ -45,6 +46,8 @@ export interface UserRow {
   readonly lostMicroseconds: boolean;
   /** The file says that the user never proved their address. */
   readonly isUnverified: boolean;
+  /** The number as the file has it. It is not yet in `fields`. */
+  readonly typedPhone?: { readonly text: string; readonly isUnverified: boolean };
   /** The unverified address, if it has been left out of `fields`. */
   readonly withheldAddress?: string;
   readonly notices: readonly string[];
@@ -195,6 +198,9 @@ export function readRow(cells: Cells, settings: RowSettings): UserRow {
     attributes: read("attributes", objectValue),
   });
 
+  const phone = read("phone", textValue);
+  const isMarked = (column: Column): boolean =>
+    read(column, (name, value) => verifiedValue(name, value, dates));
   const exact = config?.oneTime;
   const timeIn = (column: Column) =>
     tolerant(
@@ -230,10 +236,11 @@ export function readRow(cells: Cells, settings: RowSettings): UserRow {
         }
       : undefined,
     lostMicroseconds: lastLogin?.fraction.length === 3,
-    isUnverified:
-      email !== undefined &&
-      settings.marksVerified &&
-      !read("verified", (name, value) => verifiedValue(name, value, dates)),
+    isUnverified: email !== undefined && settings.marksVerified && !isMarked("verified"),
+    typedPhone:
+      phone === undefined
+        ? undefined
+        : { text: phone, isUnverified: known.has("phoneVerified") && !isMarked("phoneVerified") },
     notices,
   };
 }

@@ -3,6 +3,7 @@ import type { Context } from "../auth/core/ports";
 import type { User } from "../auth/core/records";
 import type { LayoutOptions } from "./layout";
 import { layoutOf } from "./layout";
+import { NO_PHONE } from "./phones";
 import { NO_MAIL_LOGIN, NO_USERNAME, type UserRow } from "./row";
 import { type Entry, IDENTIFYING_FIELDS, UserFile } from "./survey";
 import { encodingOf, LEGACY_ENCODING } from "./text";
@@ -63,7 +64,10 @@ function remarksOn(file: UserFile, encoding: string | undefined, { config }: Con
 function withoutClashes(file: UserFile, line: number, row: UserRow): UserRow | string {
   let { fields, notices } = row;
   for (const field of IDENTIFYING_FIELDS) {
-    const loss = row.django && { email: NO_MAIL_LOGIN, username: NO_USERNAME }[field as string];
+    const loss =
+      field === "phone"
+        ? NO_PHONE
+        : row.django && { email: NO_MAIL_LOGIN, username: NO_USERNAME }[field as string];
     // Nothing says which of the accounts that share an address is meant, so none of them gets it.
     const other = loss ? file.otherLine(field, fields, line) : file.earlierLine(field, fields, line);
     if (other === undefined) continue;
@@ -105,10 +109,14 @@ export async function importUsers(
 ): Promise<ImportSummary> {
   const { dryRun, onMessage } = options;
   const encoding = await encodingOf(path, options.encoding);
-  const layout = await layoutOf(path, encoding, options);
+  const layout = await layoutOf(path, encoding, {
+    ...options,
+    readsPhones: context.config.sms !== undefined,
+  });
   const { service } = layout;
   const file = new UserFile(layout, {
     django: context.config.django,
+    sms: context.config.sms,
     trustUnverified: options.trustUnverified,
   });
   await file.survey();

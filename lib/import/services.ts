@@ -73,6 +73,8 @@ const SUPABASE: Service = {
       ...(hasAny(row, "user_metadata") && { email_confirmed_at: null }),
       ...(stated !== undefined && !hasAny(row, "name", "full_name") && { name: stated }),
       ...row,
+      // It keeps a number without the plus.
+      ...(/^\d+$/.test(String(row.phone)) && { phone: `+${row.phone}` }),
       // Supabase replaces the address of a deleted user by its hash.
       ...(Boolean(row.deleted_at) && !String(row.email).includes("@") && { email: null }),
     };
@@ -107,7 +109,10 @@ const CLERK: Service = {
     const isVerified = hasAny(row, "verified_email_addresses")
       ? lists("verified_email_addresses")
       : !lists("unverified_email_addresses");
-    return { ...row, email_verified: isVerified };
+    const isPhoneVerified =
+      !row.primary_phone_number ||
+      !String(row.unverified_phone_numbers).includes(String(row.primary_phone_number));
+    return { ...row, email_verified: isVerified, ...(!isPhoneVerified && { phone_verified: false }) };
   },
 };
 
@@ -155,7 +160,15 @@ const COGNITO: Service = {
     // A pool whose users log in by address gives them their id as a username.
     const username = Username === sub ? undefined : Username;
     const isBarred = UserStatus === "ARCHIVED" || UserStatus === "COMPROMISED";
-    return withOneName({ email_verified: false, ...standard, ...rest, sub, username, UserStatus: isBarred });
+    return withOneName({
+      email_verified: false,
+      ...(standard.phone_number && { phone_number_verified: false }),
+      ...standard,
+      ...rest,
+      sub,
+      username,
+      UserStatus: isBarred,
+    });
   },
 };
 

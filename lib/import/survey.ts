@@ -1,7 +1,8 @@
 import { invalidArgument, SesameError } from "../auth/core/errors";
-import type { DjangoConfig } from "../contract/config";
+import type { DjangoConfig, SmsConfig } from "../contract/config";
 import { rulesOf } from "../django/settings";
 import type { Layout } from "./layout";
+import { withPhone } from "./phones";
 import {
   dumpedEntry,
   type ImportedFields,
@@ -17,7 +18,7 @@ export type Entry = { readonly line: number } & (
   | { readonly notice: string }
 );
 
-export const IDENTIFYING_FIELDS = ["id", "djangoKey", "email", "username"] as const;
+export const IDENTIFYING_FIELDS = ["id", "djangoKey", "email", "username", "phone"] as const;
 type IdentifyingField = (typeof IDENTIFYING_FIELDS)[number];
 
 /** A file of users. The first pass over it finds what no single row can tell. */
@@ -34,7 +35,11 @@ export class UserFile {
 
   constructor(
     private readonly layout: Layout,
-    private readonly options: { readonly django?: DjangoConfig; readonly trustUnverified?: boolean } = {},
+    private readonly options: {
+      readonly django?: DjangoConfig;
+      readonly sms?: SmsConfig;
+      readonly trustUnverified?: boolean;
+    } = {},
   ) {}
 
   async survey(): Promise<void> {
@@ -47,7 +52,8 @@ export class UserFile {
       if (django && lostMicroseconds) this.counts.lostMicroseconds++;
       // A row that clashes with an earlier one is refused, and must not in turn block a later one.
       const refused =
-        !django && IDENTIFYING_FIELDS.some((field) => this.earlierLine(field, fields, entry.line));
+        !django &&
+        IDENTIFYING_FIELDS.some((field) => field !== "phone" && this.earlierLine(field, fields, entry.line));
       for (const field of IDENTIFYING_FIELDS.filter((name) => fields[name])) {
         const key = `${field} ${fields[field]}`;
         if (this.firstLines.has(key)) this.lastRepeats.set(key, entry.line);
@@ -102,7 +108,8 @@ export class UserFile {
       }
       let entry: Entry;
       try {
-        const row = this.withoutUnverifiedAddress(readRow(dumped?.cells ?? raw.cells, settings));
+        const read = this.withoutUnverifiedAddress(readRow(dumped?.cells ?? raw.cells, settings));
+        const row = await withPhone(read, this.options.sms, this.options.trustUnverified);
         // An id that the packer cannot hold shows that the settings are not the ones that Django had.
         if (row.django) packer?.pack(String(row.django.id));
         entry = { line: raw.line, row: dumped ? row : { ...row, lostMicroseconds: false } };

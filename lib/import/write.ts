@@ -9,6 +9,7 @@ import { CHANGES } from "../auth/users/changes";
 import { newUser } from "../auth/users/new-user";
 import { rulesOf } from "../django/settings";
 import { v1StateInPool, v2State } from "../django/state";
+import { NO_PHONE } from "./phones";
 import { type ImportedFields, NO_MAIL_LOGIN, NO_USERNAME, type UserRow } from "./row";
 
 export interface Outcome {
@@ -17,7 +18,7 @@ export interface Outcome {
 }
 
 const SOURCES_KEPT = 30;
-const COMPARED = ["email", "username", "name", "groups", "active"] as const;
+const COMPARED = ["email", "username", "phone", "name", "groups", "active"] as const;
 
 /**
  * A row with no id gets the same one in every run, so that a repeat finds its user even after a change of
@@ -178,8 +179,11 @@ export async function writeRow(
   if (same && same.id !== id && !dryRun) await users.noteImport(id, same.id);
   if (same) return revisit(context, row, same, dryRun);
   const held = `Another user has the ${taken === "email" ? `address ${email}` : taken === "username" ? `username "${username}"` : `same ${taken}`}.`;
-  if (!row.django || (taken !== "email" && taken !== "username"))
-    return { result: "refused", messages: [held] };
+  const losses: Record<string, string | undefined> = {
+    phone: NO_PHONE,
+    ...(row.django && { email: NO_MAIL_LOGIN, username: NO_USERNAME }),
+  };
+  if (!losses[taken]) return { result: "refused", messages: [held] };
   const rest = await writeRow(
     context,
     { ...row, fields: { ...row.fields, [taken]: undefined } },
@@ -188,6 +192,6 @@ export async function writeRow(
   );
   return {
     ...rest,
-    messages: [`${held} ${taken === "email" ? NO_MAIL_LOGIN : NO_USERNAME}`, ...rest.messages],
+    messages: [`${held} ${losses[taken]}`, ...rest.messages],
   };
 }

@@ -68,6 +68,7 @@ const KINDS: Record<MailPurpose, MailKind> = {
     templates: "invitation",
   },
   passkey_added: { ...WAY_IN, intro: "mailPasskeyAdded" },
+  phone_added: { ...WAY_IN, intro: "mailPhoneAdded" },
   identity_added: { ...WAY_IN, intro: "mailIdentityAdded" },
   identity_replaced: { ...WAY_IN, intro: "mailIdentityReplaced" },
 };
@@ -79,6 +80,7 @@ function sentenceValues(config: LoginConfig, letter: Letter, language: string): 
     product: config.productName,
     email: to,
     newEmail,
+    phone: letter.phone,
     sender: letter.sender ?? config.productName,
     ip,
     provider: provider && (config.providers[provider] ?? provider),

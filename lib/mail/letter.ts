@@ -30,6 +30,7 @@ export interface Letter {
   readonly expiresAt?: number;
   readonly provider?: string;
   readonly newEmail?: string;
+  readonly phone?: string;
   /** The person who has had the mail sent, and their own words. */
   readonly sender?: string;
   readonly label?: string;

@@ -1,5 +1,6 @@
 import type { RecoverOptions } from "../auth/support/recover";
 import { recoverUser } from "../auth/support/recover";
+import { updateUser } from "../auth/support/update-user";
 import { changeUser, createUser, deleteUser, findUser, type UserRef } from "../auth/users/accounts";
 import type { Change } from "../auth/users/changes";
 import { CHANGES } from "../auth/users/changes";
@@ -42,8 +43,9 @@ export const users = {
   /** Throws a `conflict` if the id, the address or the username is taken. */
   create: async (user: NewUser): Promise<Profile> => profileOf(await createUser(runtimeContext(), user)),
 
-  /** Changes the fields given; `null` removes a name. A new address is taken on trust, and detaches the user's providers. */
-  update: (user: UserRef, fields: UserFields): Promise<Profile> => change(user, CHANGES.edit(fields)),
+  /** Changes the fields given; `null` removes a name. A new address is taken on trust, and detaches the user's providers and number. */
+  update: (user: UserRef, fields: UserFields): Promise<Profile> =>
+    updateUser(mailingContext(), user, fields).then(profileOf),
 
   /** Ends the user's sessions and links for good, and refuses new ones until `enable`. */
   disable: (user: UserRef): Promise<Profile> => change(user, CHANGES.disable),

@@ -33,6 +33,7 @@ export interface ServerUser {
   readonly groups: readonly string[];
   readonly email?: string;
   readonly username?: string;
+  readonly phone?: string;
   readonly name?: string;
   readonly attributes?: Readonly<Record<string, string>>;
   readonly method?: string;

@@ -29,10 +29,13 @@ export async function* allUsers(table: Table): AsyncGenerator<User> {
 }
 
 /** Removes what names the user but is not kept under their id: login requests, and the notes of imports. */
-export async function removeTracesOf(table: Table, { id, email = "-" }: User): Promise<void> {
+export async function removeTracesOf(table: Table, { id, email = "-", phone = "-" }: User): Promise<void> {
   const filter =
-    "begins_with(#pk, :request) AND (#email = :email OR #pin.#userId = :id OR #change.#userId = :id) OR #importedAs = :id";
-  for await (const { pk, sk } of scan(table, { filter, values: { request: PREFIX.request, email, id } }))
+    "begins_with(#pk, :request) AND (#email = :email OR #phone = :phone OR #userId = :id OR #pin.#userId = :id OR #change.#userId = :id) OR #importedAs = :id";
+  for await (const { pk, sk } of scan(table, {
+    filter,
+    values: { request: PREFIX.request, email, phone, id },
+  }))
     await table.delete({ pk: String(pk), sk: String(sk) });
 }
 

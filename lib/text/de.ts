@@ -284,4 +284,5 @@ export const de: Strings = {
     "Dieser Passkey gilt hier nicht mehr. Verwenden Sie einen anderen oder melden Sie sich per E-Mail an.",
   too_many_passkeys_title: "Zu viele Passkeys",
   too_many_passkeys: "Ein Konto kann 20 Passkeys haben. Entfernen Sie zuerst einen.",
+  mailPhoneAdded: "Die Nummer {phone} kann sich jetzt per SMS als Sie anmelden.",
 };

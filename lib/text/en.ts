@@ -257,6 +257,7 @@ export const en = {
   passkey_unknown: "This passkey no longer works here. Use another, or log in by email.",
   too_many_passkeys_title: "Too many passkeys",
   too_many_passkeys: "An account can have 20 passkeys. Remove one first.",
+  mailPhoneAdded: "The number {phone} can now log in as you, by text message.",
 };
 
 export type StringKey = keyof typeof en;

@@ -267,4 +267,5 @@ export const es: Strings = {
   passkey_unknown: "Esta llave de acceso ya no es válida aquí. Usa otra o inicia sesión por correo.",
   too_many_passkeys_title: "Demasiadas llaves de acceso",
   too_many_passkeys: "Una cuenta puede tener 20 llaves de acceso. Quita una primero.",
+  mailPhoneAdded: "El número {phone} ya puede iniciar sesión como tú, por SMS.",
 };

@@ -280,4 +280,5 @@ export const fr: Strings = {
     "Cette clé d’accès n’est plus valable ici. Utilisez-en une autre ou connectez-vous par e-mail.",
   too_many_passkeys_title: "Trop de clés d’accès",
   too_many_passkeys: "Un compte peut avoir 20 clés d’accès. Supprimez-en une d’abord.",
+  mailPhoneAdded: "Le numéro {phone} peut désormais se connecter à votre place, par SMS.",
 };

@@ -270,4 +270,5 @@ export const ja: Strings = {
     "このパスキーはここでは使えなくなりました。別のパスキーを使うか、メールでログインしてください。",
   too_many_passkeys_title: "パスキーが多すぎます",
   too_many_passkeys: "パスキーは1つのアカウントに20個までです。先に1つ削除してください。",
+  mailPhoneAdded: "電話番号 {phone} から、SMS であなたとしてログインできるようになりました。",
 };

@@ -4,9 +4,10 @@ import type { Invitation } from "./records";
 /** Tells an account's owner that it has a new way in. */
 export interface WayInNotice {
   readonly id: string;
-  readonly purpose: "identity_added" | "identity_replaced" | "passkey_added";
+  readonly purpose: "identity_added" | "identity_replaced" | "passkey_added" | "phone_added";
   readonly email: string;
   readonly provider?: string;
+  readonly phone?: string;
   readonly language?: string;
   readonly ip?: string;
   readonly createdAt: number;

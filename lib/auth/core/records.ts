@@ -29,7 +29,7 @@ export interface Epochs {
   readonly emailVersion: number;
 }
 
-const UNIQUE_FIELDS = ["email", "username", "djangoKey"] as const;
+const UNIQUE_FIELDS = ["email", "username", "phone", "djangoKey"] as const;
 /** Holds `issuer subject` for the provider whose id follows. Each is unique, as an address is. */
 export type IdentityField = `identity_${string}`;
 export type UniqueField = (typeof UNIQUE_FIELDS)[number] | IdentityField;
@@ -51,6 +51,8 @@ export interface User extends Epochs {
   readonly id: string;
   readonly email?: string;
   readonly username?: string;
+  /** In E.164. */
+  readonly phone?: string;
   readonly name?: string;
   readonly groups: readonly string[];
   readonly attributes?: Readonly<Record<string, string>>;

@@ -1,13 +1,18 @@
 import { parseAddress } from "../core/address";
 import { SesameError } from "../core/errors";
+import { parsePhone } from "../core/phone";
 import type { Context } from "../core/ports";
 import type { User } from "../core/records";
 import { findUser } from "../users/accounts";
 
-/** By address, or else by id. */
+/** By address, or else by id, or else by number. */
 export async function lookUp(context: Context, name: string): Promise<User | undefined> {
   const parsed = parseAddress(name);
-  return (parsed.ok && (await findUser(context, { email: parsed.address }))) || findUser(context, name);
+  const user =
+    (parsed.ok && (await findUser(context, { email: parsed.address }))) || (await findUser(context, name));
+  if (user || !context.config.sms) return user;
+  const number = await parsePhone(name, context.config.sms);
+  return number.ok ? context.store.users.findBy("phone", number.phone) : undefined;
 }
 
 export async function userNamed(context: Context, name = ""): Promise<User> {

@@ -3,6 +3,7 @@ import { invalidArgument, SesameError } from "../core/errors";
 import { slotOf } from "../core/invitation-slot";
 import { limitsOn } from "../core/limits";
 import { passkeyHandleOf } from "../core/passkey-records";
+import { canonicalPhone } from "../core/phone";
 import type { Context, Taken, UpdatedUser, UserPatch } from "../core/ports";
 import type { User } from "../core/records";
 import { AGAIN, untilSettled } from "../core/retry";
@@ -13,15 +14,16 @@ import { newUser } from "./new-user";
 import { canonicalAddress, canonicalUsername, checkFields, checkUserId, type UserFields } from "./profile";
 
 /** A user's id, or something unique that they hold. */
-export type UserRef = string | { readonly email: string } | { readonly username: string };
+export type UserRef =
+  string | { readonly email: string } | { readonly username: string } | { readonly phone: string };
 
-export function findUser({ store }: Context, ref: UserRef): Promise<User | undefined> {
+export async function findUser({ config, store }: Context, ref: UserRef): Promise<User | undefined> {
   if (typeof ref === "string") return store.users.findBy("id", checkUserId(ref));
   if (typeof ref !== "object" || ref === null)
-    throw invalidArgument("Name a user by id, { email } or { username }.");
-  return "email" in ref
-    ? store.users.findBy("email", canonicalAddress(ref.email))
-    : store.users.findBy("username", canonicalUsername(ref.username));
+    throw invalidArgument("Name a user by id, { email }, { username } or { phone }.");
+  if ("email" in ref) return store.users.findBy("email", canonicalAddress(ref.email));
+  if ("phone" in ref) return store.users.findBy("phone", await canonicalPhone(config, ref.phone));
+  return store.users.findBy("username", canonicalUsername(ref.username));
 }
 
 function existing(user: User | undefined): User {
@@ -47,6 +49,7 @@ export async function createUser(
     id: checkUserId(input.id ?? randomUUID()),
     email: email ?? undefined,
     username: username ?? undefined,
+    phone: input.phone ? await canonicalPhone(context.config, input.phone) : undefined,
     name: name ?? undefined,
     groups: groups ?? [],
     attributes: attributes ?? undefined,
@@ -97,6 +100,7 @@ export async function deleteUser(
       ...limitsOn(email).map((limit) => store.limits.reset(limit)),
     ]);
   if (context.config.passkeys) await store.passkeys.remove(passkeyHandleOf(disabled));
+  if (disabled.phone) await store.mail.forget(disabled.phone);
   let after: string | undefined;
   do {
     const page = await store.links.list(id, { idPrefix: "", after, limit: 25 });

@@ -2,7 +2,7 @@ import type { Happening } from "../../contract/events";
 import type { UserPatch } from "../core/ports";
 import type { User } from "../core/records";
 
-const REPORTED_FIELDS = /^(email|username|name|groups|attributes|credentialStamp|identity_\w+)$/;
+const REPORTED_FIELDS = /^(email|username|phone|name|groups|attributes|credentialStamp|identity_\w+)$/;
 
 /** It goes by what was asked for, and not by what differs: a write whose answer was lost is made again, and then changes nothing. */
 export function happeningsOf(before: User, patch: UserPatch): Happening[] {

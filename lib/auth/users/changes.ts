@@ -15,18 +15,18 @@ export function movedTo(user: User, email: string | null): UserPatch {
 
 /** Every way in but the address. Whoever had the account for a while may have attached them. Passkeys end with the credential stamp. */
 export function withoutAttachedWaysIn(user: User): UserPatch {
-  return Object.fromEntries(
-    Object.keys(identitiesOf(user)).map((provider) => [identityField(provider), null]),
-  );
+  const identities = Object.keys(identitiesOf(user)).map((provider) => [identityField(provider), null]);
+  return { ...Object.fromEntries(identities), ...(user.phone && { phone: null }) };
 }
 
+/** `phone` has to be canonical already. */
 function edit(fields: UserFields): Change {
   return (user, now) => {
-    const patch = checkFields(fields);
+    const patch = { ...checkFields(fields), ...(fields.phone !== undefined && { phone: fields.phone }) };
     if (!patch.email || patch.email === user.email) return patch;
     // A user who is only being given their first address has lost nothing to an intruder.
     const dropped = user.email === undefined ? {} : withoutAttachedWaysIn(user);
-    return { ...patch, ...movedTo(user, patch.email), ...dropped, ...onlyEarliestUndo(user, now) };
+    return { ...dropped, ...patch, ...movedTo(user, patch.email), ...onlyEarliestUndo(user, now) };
   };
 }
 
@@ -47,6 +47,8 @@ const bumpCredentialStamp: Change = (user, now) => ({
   credentialStamp: user.credentialStamp + 1,
   sessions: {},
   ...withoutAttachedWaysIn(user),
+  // For a user with no address, the number is all that they have.
+  ...(!user.email && { phone: undefined }),
   ...onlyEarliestUndo(user, now),
 });
 

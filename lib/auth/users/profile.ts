@@ -8,6 +8,8 @@ import { checkText } from "../core/validate";
 export interface UserFields {
   readonly email?: string;
   readonly username?: string | null;
+  /** A mobile number, which can then log in by a text message. It needs the `sms` setting, and is taken on trust. */
+  readonly phone?: string | null;
   readonly name?: string | null;
   readonly groups?: readonly string[];
   /** Text by name, up to 4 KB in all. The user can read it at `/me`. */
@@ -19,6 +21,8 @@ export interface Profile {
   readonly id: string;
   readonly email?: string;
   readonly username?: string;
+  /** Such as `+447400123456`. */
+  readonly phone?: string;
   readonly name?: string;
   readonly groups: readonly string[];
   readonly attributes?: Readonly<Record<string, string>>;
@@ -34,12 +38,13 @@ const MAX_ATTRIBUTE_BYTES = 4096;
 const MAX_ID_BYTES = 255;
 
 export function profileOf(user: User): Profile {
-  const { id, email, username, name, groups, attributes, active, createdAt, lastLoginAt } = user;
+  const { id, email, username, phone, name, groups, attributes, active, createdAt, lastLoginAt } = user;
   const lastLogin = lastLoginAt === undefined ? undefined : iso(lastLoginAt);
   return {
     id,
     email,
     username,
+    phone,
     name,
     groups,
     attributes,
@@ -86,7 +91,13 @@ function checkAttributes(attributes: Readonly<Record<string, string>>): Record<s
   );
 }
 
-export function checkFields({ email, username, name, groups, attributes }: UserFields): UserPatch {
+export function checkFields({
+  email,
+  username,
+  name,
+  groups,
+  attributes,
+}: Omit<UserFields, "phone">): UserPatch {
   if (groups !== undefined && (!Array.isArray(groups) || groups.length > MAX_GROUPS)) {
     throw invalidArgument(`groups must be a list of at most ${MAX_GROUPS} names.`);
   }

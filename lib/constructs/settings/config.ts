@@ -29,6 +29,7 @@ import { passkeysConfig } from "./passkeys";
 import { deniedGroupsOf, policyConfig } from "./policies";
 import type { SesameProps, SharedProps } from "./props";
 import { basePathOf, parentDomainOf } from "./public-url";
+import { smsConfig } from "./sms";
 import { tokensConfig } from "./tokens";
 
 export interface Sender {
@@ -79,6 +80,7 @@ export function coreConfig(props: SharedProps, table: ITable, keys: ISecret, pub
     shareMailsPerOwnerPerDay:
       shareMails === undefined ? undefined : wholeNumber("shareMailsPerOwnerPerDay", shareMails, 1),
     passkeys: passkeysConfig(props.passkeys, publicUrl),
+    sms: smsConfig(props.sms),
     deniedGroups: deniedGroupsOf(props.linkPolicy),
     eventBusArn: props.eventBus?.eventBusArn ?? defaultBusArn(table),
   };

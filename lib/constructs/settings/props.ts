@@ -14,6 +14,7 @@ import type { MonitoringProps } from "./monitoring";
 import type { PasskeyProps } from "./passkeys";
 import type { LinkPolicyProps, PolicyProps } from "./policies";
 import type { ProviderProps } from "./providers";
+import type { SmsProps } from "./sms";
 import type { TokenProps } from "./tokens";
 
 /** The settings that every function which checks a credential has to agree on. */
@@ -61,6 +62,11 @@ export interface SharedProps {
    * @default off
    */
   readonly passkeys?: PasskeyProps;
+  /**
+   * Lets users who have a mobile number log in by a code in a text message.
+   * @default off
+   */
+  readonly sms?: SmsProps;
   /** @default a link works once, from anywhere, for anyone */
   readonly linkPolicy?: LinkPolicyProps;
   /**

@@ -16,6 +16,7 @@ const USER_FIELDS = [
   "id",
   "email",
   "username",
+  "phone",
   "name",
   "groups",
   "active",

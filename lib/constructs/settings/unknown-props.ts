@@ -11,6 +11,7 @@ const SHARED: Record<keyof SharedProps, true> = {
   cookieDomain: true,
   tokens: true,
   django: true,
+  sms: true,
   passkeys: true,
   linkPolicy: true,
   eventBus: true,

@@ -1,0 +1,28 @@
+import type { CoreConfig } from "../../contract/config";
+import { canonicalPhone } from "../core/phone";
+import type { MailingContext } from "../core/ports";
+import type { User } from "../core/records";
+import { tellOfWayIn } from "../login/notices";
+import type { UserRef } from "../users/accounts";
+import { changeUser, findUser } from "../users/accounts";
+import { CHANGES } from "../users/changes";
+import type { UserFields } from "../users/profile";
+
+/** A backend's or an operator's edit. A new number is a new way in, so the owner is told of it. */
+export async function updateUser(
+  context: MailingContext<CoreConfig>,
+  ref: UserRef,
+  fields: UserFields,
+): Promise<User> {
+  if (!fields.phone)
+    return changeUser(
+      context,
+      ref,
+      CHANGES.edit({ ...fields, phone: fields.phone === "" ? null : fields.phone }),
+    );
+  const phone = await canonicalPhone(context.config, fields.phone);
+  const before = await findUser(context, ref);
+  const user = await changeUser(context, ref, CHANGES.edit({ ...fields, phone }));
+  if (before?.phone !== phone) await tellOfWayIn(context, user, { purpose: "phone_added", phone });
+  return user;
+}

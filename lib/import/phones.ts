@@ -1,0 +1,21 @@
+import { PHONE_PROBLEMS, parsePhone } from "../auth/core/phone";
+import type { SmsConfig } from "../contract/config";
+import type { UserRow } from "./row";
+
+export const NO_PHONE = "The user is kept without a number.";
+
+/** A number that cannot be used costs the user only that number. */
+export async function withPhone(
+  row: UserRow,
+  sms: SmsConfig | undefined,
+  trustsUnverified = false,
+): Promise<UserRow> {
+  const { typedPhone } = row;
+  if (!sms || !typedPhone) return row;
+  const without = (cause: string): UserRow => ({ ...row, notices: [...row.notices, `${cause} ${NO_PHONE}`] });
+  if (typedPhone.isUnverified && !trustsUnverified) return without("The number is marked as unverified.");
+  const parsed = await parsePhone(typedPhone.text, sms);
+  return parsed.ok
+    ? { ...row, fields: { ...row.fields, phone: parsed.phone } }
+    : without(PHONE_PROBLEMS[parsed.problem]);
+}
