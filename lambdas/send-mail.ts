@@ -1,13 +1,21 @@
-import type { SQSBatchResponse, SQSEvent } from "aws-lambda";
+import type { SQSBatchResponse, SQSEvent, SQSRecord } from "aws-lambda";
 import { loginFunction } from "../lib/aws/login-function";
 import { sesMailer } from "../lib/aws/ses";
+import { smsTexter } from "../lib/aws/sms";
 import { eachMessage } from "../lib/aws/sqs-batch";
 import type { SendMailConfig } from "../lib/contract/config";
 import { deliver } from "../lib/mail/deliver";
-import { hookMailer } from "../lib/mail/hook-mailer";
+import { deliverText, textJobIn } from "../lib/mail/deliver-text";
+import { hookMailer, hookTexter } from "../lib/mail/hook-mailer";
 
 const { context, branding } = loginFunction<SendMailConfig>(import.meta.url);
 const mailer = hookMailer(context) ?? sesMailer(context.config);
 
+function deliverMessage({ body }: SQSRecord): Promise<void> {
+  const text = textJobIn(body);
+  if (!text) return deliver(context, mailer, branding, body);
+  return deliverText(context, hookTexter(context) ?? smsTexter(context.config), branding, text.id);
+}
+
 export const handler = (event: SQSEvent): Promise<SQSBatchResponse> =>
-  eachMessage(event, context.log, context.queue, (record) => deliver(context, mailer, branding, record.body));
+  eachMessage(event, context.log, context.queue, deliverMessage);

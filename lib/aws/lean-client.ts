@@ -36,10 +36,10 @@ interface Answer {
 class Refused extends Error {}
 
 function errorOf({ status, headers, text }: Answer): Error {
-  const { __type, message, Message } = text.startsWith("{") ? JSON.parse(text) : {};
+  const { __type, message, Message, Reason } = text.startsWith("{") ? JSON.parse(text) : {};
   const name = String(__type ?? headers["x-amzn-errortype"] ?? `HTTP${status}`).replace(/.*#|:.*/g, "");
   const mayPass = status >= 500 || status === 429 || THROTTLED.test(name);
-  return Object.assign(new (mayPass ? Error : Refused)(message ?? Message ?? name), { name });
+  return Object.assign(new (mayPass ? Error : Refused)(message ?? Message ?? name), { name, reason: Reason });
 }
 
 export function parseAnswer<Shape>(from: string, text: string): Shape {

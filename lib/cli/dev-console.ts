@@ -1,6 +1,7 @@
 import { METRIC_DIMENSION } from "../contract/events";
 import type { Served } from "../local/gateway";
 import type { Mail } from "../local/mailbox";
+import type { Text } from "../local/texts";
 import { printable } from "./action";
 
 // What `sesame dev` prints while it runs.
@@ -58,4 +59,8 @@ export function printMail({ to, subject, text }: Mail): void {
   for (const line of text.split("\n").filter((line) => /https?:\/\/|\b\d{8}\b/.test(line)))
     console.log(`  ${line}`);
   console.log();
+}
+
+export function printText({ to, text }: Text): void {
+  console.log(printable(`\nText to ${to}: ${text.replace(/\n+/g, " ")}\n`));
 }

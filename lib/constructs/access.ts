@@ -62,6 +62,10 @@ export const ACCESS = {
   readPasskeys: { GetItem: ["passkeys"] },
   offerPasskeys: { PutItem: ["passkeys"] },
   deletePasskeys: { DeleteItem: ["passkeys"] },
+  // On top of "send-mail": the daily cap on texts.
+  sendTexts: { GetItem: ["limit"], PutItem: ["limit"], UpdateItem: ["limit"] },
+  // On top of "account": a number is claimed as an address is.
+  addPhone: { PutItem: ["claim"] },
   site: {
     GetItem: ["user", "links"],
     BatchGetItem: ["user", "links", "scope", "pass"],

@@ -31,6 +31,7 @@ import { djangoLoginPaths } from "./settings/django";
 import { checkPasskeysAreOn, warnIfPasskeysWillBeLost } from "./settings/passkeys";
 import type { JwtProps, SesameProps } from "./settings/props";
 import { byId, type CheckedProvider } from "./settings/providers";
+import { grantSendTexts } from "./text-grants";
 
 interface Parts {
   readonly sesame: ISesame;
@@ -119,6 +120,11 @@ export class LoginFunctions {
     grantTable(sendMail, sesame.table, ACCESS.mailShareLinks);
     grantEvents(sendMail, config.eventBusArn);
     for (const hook of [props.hooks?.directory, props.hooks?.sender]) grantHook(sendMail, hook);
+    if (config.sms) {
+      grantTable(sendMail, sesame.table, ACCESS.sendTexts);
+      if (props.hooks?.smsSender) grantHook(sendMail, props.hooks.smsSender);
+      else grantSendTexts(sendMail, config.sms);
+    }
     const { configurationSet } = config;
     if (!configurationSet) return;
     mail.grantSes(sendMail, configurationSet);

@@ -19,6 +19,7 @@ import type { MonitoringProps } from "./settings/monitoring";
 export interface Watched {
   metric(name: MetricName): Metric;
   readonly mail: MailPipeline;
+  readonly sendsTexts: boolean;
   /** Absent on someone else's API, whose errors are not all the login's. */
   readonly ownApi?: IHttpApi;
 }
@@ -59,6 +60,12 @@ export class Monitoring extends Construct {
         'Login mail was rejected, probably for an unverified sender or the SES sandbox. Run "sesame doctor".',
       ],
     };
+    if (watched.sendsTexts)
+      rules.TextsBlocked = [
+        metric("TextsBlocked"),
+        1,
+        'Texts are not being sent: the daily cap, the spend limit, the sandbox or a refusal. Run "sesame doctor".',
+      ];
     this.alarms = Object.entries(flag("monitoring.alarms", props.alarms, true) ? rules : {}).map(
       ([id, [source, threshold, alarmDescription]]) => {
         const alarm = new Alarm(this, id, {

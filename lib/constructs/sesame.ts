@@ -103,7 +103,12 @@ export class Sesame extends SesameBase {
     if (props.admin !== undefined) functions.addAdmin(adminSettingsOf(props.admin));
     this.issuer = props.jwt && functions.addIssuer(props.jwt);
 
-    const watched = { metric: (name: MetricName) => this.metric(name), mail, ownApi: this.hosting.ownApi };
+    const watched = {
+      metric: (name: MetricName) => this.metric(name),
+      mail,
+      ownApi: this.hosting.ownApi,
+      sendsTexts: config.sms !== undefined,
+    };
     this.alarms = new Monitoring(this.hosting.scope, props.monitoring, watched).alarms;
 
     const operatorConfig: OperatorConfig = {

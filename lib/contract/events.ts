@@ -8,6 +8,8 @@ export const EVENT_METRICS = {
   "link.requested": "LinksRequested",
   "link.revoked": "LinksRevoked",
   "link.opened": "LinksOpened",
+  "text.sent": "TextsSent",
+  "text.failed": "TextsFailed",
   "mail.sent": "MailsSent",
   "mail.failed": "MailsFailed",
   "user.created": "UsersCreated",
@@ -32,6 +34,7 @@ export const EVENT_METRICS = {
 export type MetricName =
   | (typeof EVENT_METRICS)[keyof typeof EVENT_METRICS]
   | "MailsRejected"
+  | "TextsBlocked"
   | "Bounces"
   | "Complaints"
   | "RequestsDropped"
@@ -52,7 +55,7 @@ export type MailPurpose =
   | "passkey_added"
   | "phone_added";
 /** How events and the directory name a way in. A stateless token counts as a `link` there. */
-export type LoginMethod = "link" | "code" | "provider" | "passkey";
+export type LoginMethod = "link" | "code" | "provider" | "passkey" | "sms";
 /** The way in that made a session. `token` is a stateless token. */
 export type SessionMethod = LoginMethod | "token";
 export const SESSION_METHODS = [
@@ -74,6 +77,17 @@ export type MailFailure =
   | "soft_bounce"
   | "bounce"
   | "complaint";
+
+export type TextPurpose = "login" | "add_phone";
+
+export type TextFailure =
+  | Extract<MailFailure, "inactive" | "superseded" | "too_old" | "rejected">
+  | "unknown_number"
+  | "passkey_required"
+  | "opted_out"
+  | "sandbox"
+  | "spend_limit"
+  | "daily_cap";
 
 export interface InvitationFacts {
   readonly invitationId: string;
@@ -130,6 +144,18 @@ export type Happening =
   | ({ readonly type: "invitation.withdrawn" } & InvitationFacts)
   | { readonly type: "passkey.added"; readonly userId: string }
   | { readonly type: "passkey.removed"; readonly userId: string }
+  | {
+      readonly type: "text.sent";
+      readonly requestId: string;
+      readonly phone: string;
+      readonly purpose: TextPurpose;
+    }
+  | {
+      readonly type: "text.failed";
+      readonly requestId: string;
+      readonly phone?: string;
+      readonly reason: TextFailure;
+    }
   | { readonly type: "user.disabled"; readonly userId: string }
   | { readonly type: "user.enabled"; readonly userId: string }
   | { readonly type: "user.recovered"; readonly userId: string }

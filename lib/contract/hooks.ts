@@ -1,4 +1,4 @@
-import type { LoginMethod, MailPurpose } from "./events";
+import type { LoginMethod, MailPurpose, TextPurpose } from "./events";
 
 /** What a directory may say of a user. A field that is left out stays as it is. */
 export interface DirectoryFields {
@@ -64,4 +64,18 @@ export interface SendRequest {
 export interface SendResponse {
   /** The mail can never be sent. */
   readonly rejected?: boolean;
+}
+
+/** For `hooks.smsSender`. It holds the code: do not log it. Answer as for a mail. */
+export interface SendTextRequest {
+  readonly version: 1;
+  readonly type: "text";
+  /** The same in every try for one text. */
+  readonly requestId: string;
+  readonly purpose: TextPurpose;
+  /** Such as `+447400123456`. */
+  readonly to: string;
+  readonly text: string;
+  /** Seconds for which the code still works. Do not deliver it later. */
+  readonly timeToLive: number;
 }

@@ -27,6 +27,8 @@ import { close, jsonAnswer, listen } from "./servers";
 import type { SesMode } from "./ses-account";
 import { SesAccount } from "./ses-account";
 import { createTables, startDynamo } from "./tables";
+import type { Text } from "./texts";
+import { smsService } from "./texts";
 
 export interface RuntimeOptions {
   /** The synthesized app. It may still be in the making while the stand-ins start. */
@@ -41,6 +43,7 @@ export interface RuntimeOptions {
   readonly intercept?: Interceptor;
   onLog(source: string, line: string): void;
   onMail?(mail: Mail): void;
+  onText?(text: Text): void;
   onServed?(served: Served): void;
 }
 
@@ -49,6 +52,7 @@ type Stop = () => Promise<void> | void;
 /** Runs a synthesized app on this machine: its own bundles, wired as its templates say. */
 export class LocalRuntime {
   readonly mails: Mail[] = [];
+  readonly texts: Text[] = [];
   readonly aws: AwsEndpoint;
   /** Each API's origin, by its logical id. The one with the login comes first. */
   apis: Record<string, string> = {};
@@ -105,6 +109,13 @@ export class LocalRuntime {
     const account =
       options.ses && new SesAccount(options.ses, () => loginOf(this.deployment)?.config.from ?? "");
     this.stops.push(await startSes(aws, account, (mail, sent) => this.receive(mail, sent)));
+    aws.services.set(
+      "sms-voice",
+      smsService((text) => {
+        this.texts.push(text);
+        options.onText?.(text);
+      }),
+    );
     this.stops.push(() => {
       this.polling?.abort();
       return this.functions?.stop();
@@ -196,7 +207,7 @@ export class LocalRuntime {
     const known = ports.get(apiId);
     if (known) return known.origin;
     const api: Api = (request) =>
-      inboxAnswer(this.mails, request.path) ??
+      inboxAnswer(this, request.path) ??
       ports.get(apiId)?.serve?.(request) ??
       jsonAnswer(404, { message: "Not Found" });
     const server = gatewayServer(api, (served) => options.onServed?.(served));

@@ -1,4 +1,4 @@
-import type { GuessCounter, RequestStore } from "../auth/core/ports";
+import type { RequestCounter, RequestStore } from "../auth/core/ports";
 import type { LoginRequest, Pin } from "../auth/core/requests";
 import { keyOf, ttlAfter } from "./keys";
 import { addMark } from "./marks";
@@ -17,6 +17,8 @@ const KINDS: Record<LoginRequest["kind"], true> = {
   backend: true,
   handshake: true,
   recipient: true,
+  text: true,
+  phoneProof: true,
 };
 
 /** Release 0.1 stored no `kind`. Its other attributes are still written under the same names. */
@@ -28,7 +30,7 @@ function kindOfUntagged(item: Item): LoginRequest["kind"] {
   return item.email ? "login" : "backend";
 }
 
-/** Release 0.1 would take a staff request for an ordinary login. With this, it sees a change that no session can confirm. */
+/** Release 0.1 would take a staff request, or one for a text, for an ordinary login. With this, it sees a change that no session can confirm. */
 const REFUSED_BY_RELEASE_0_1 = { change: { userId: "-", sessionId: "-" } };
 
 export function requestOf(item: Item | undefined): LoginRequest | undefined {
@@ -46,7 +48,7 @@ export class DynamoRequests implements RequestStore {
     // The id is random, so only our own retry can fail this condition. A late one must not wipe the pin.
     const item = {
       ...request,
-      ...(request.kind === "staff" && REFUSED_BY_RELEASE_0_1),
+      ...((request.kind === "staff" || request.kind === "text") && REFUSED_BY_RELEASE_0_1),
       ttl: ttlAfter(request.expiresAt + (request.sealedNext ? DESTINATION_KEPT_MS : 0)),
     };
     await this.table.put(keyOf.request(request.id), item, { condition: "attribute_not_exists(#pk)" });
@@ -73,15 +75,15 @@ export class DynamoRequests implements RequestStore {
     return addMark(this.table, keyOf.request(id), "callbacks", 1);
   }
 
-  countGuess(id: string, counter: GuessCounter, max: number, guessId: string): Promise<boolean> {
-    return addMark(this.table, keyOf.request(id), counter, max, guessId);
+  count(id: string, counter: RequestCounter, max: number, mark: string): Promise<boolean> {
+    return addMark(this.table, keyOf.request(id), counter, max, mark);
   }
 
-  async uncountGuess(id: string, counter: GuessCounter, guessId: string): Promise<void> {
+  async uncount(id: string, counter: RequestCounter, mark: string): Promise<void> {
     await this.table.update(keyOf.request(id), {
-      update: `DELETE #${counter} :guess`,
+      update: `DELETE #${counter} :mark`,
       condition: "attribute_exists(#pk)",
-      values: { guess: new Set([guessId]) },
+      values: { mark: new Set([mark]) },
     });
   }
 }

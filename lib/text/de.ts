@@ -285,4 +285,8 @@ export const de: Strings = {
   too_many_passkeys_title: "Zu viele Passkeys",
   too_many_passkeys: "Ein Konto kann 20 Passkeys haben. Entfernen Sie zuerst einen.",
   mailPhoneAdded: "Die Nummer {phone} kann sich jetzt per SMS als Sie anmelden.",
+  method_sms: "per SMS",
+  textLogin: "{code} ist Ihr Anmeldecode für {product}. Geben Sie ihn niemandem.",
+  textAddPhone: "{code} fügt diese Nummer einem Konto bei {product} hinzu. Geben Sie den Code niemandem.",
+  textShort: "Ihr Code: {code}",
 };

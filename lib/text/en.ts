@@ -258,6 +258,10 @@ export const en = {
   too_many_passkeys_title: "Too many passkeys",
   too_many_passkeys: "An account can have 20 passkeys. Remove one first.",
   mailPhoneAdded: "The number {phone} can now log in as you, by text message.",
+  method_sms: "by text message",
+  textLogin: "{code} is your code to log in to {product}. Give it to nobody.",
+  textAddPhone: "{code} adds this number to an account at {product}. Give it to nobody.",
+  textShort: "Your code: {code}",
 };
 
 export type StringKey = keyof typeof en;

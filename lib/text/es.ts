@@ -268,4 +268,8 @@ export const es: Strings = {
   too_many_passkeys_title: "Demasiadas llaves de acceso",
   too_many_passkeys: "Una cuenta puede tener 20 llaves de acceso. Quita una primero.",
   mailPhoneAdded: "El número {phone} ya puede iniciar sesión como tú, por SMS.",
+  method_sms: "por SMS",
+  textLogin: "{code} es tu clave de acceso a {product}. No se la des a nadie.",
+  textAddPhone: "{code} añade este celular a una cuenta de {product}. No des la clave a nadie.",
+  textShort: "Tu clave: {code}",
 };

@@ -281,4 +281,8 @@ export const fr: Strings = {
   too_many_passkeys_title: "Trop de clés d’accès",
   too_many_passkeys: "Un compte peut avoir 20 clés d’accès. Supprimez-en une d’abord.",
   mailPhoneAdded: "Le numéro {phone} peut désormais se connecter à votre place, par SMS.",
+  method_sms: "par SMS",
+  textLogin: "{code} est votre code de connexion à {product}. Ne le donnez à personne.",
+  textAddPhone: "{code} ajoute ce numéro à un compte {product}. Ne donnez ce code à personne.",
+  textShort: "Votre code : {code}",
 };

@@ -271,4 +271,8 @@ export const ja: Strings = {
   too_many_passkeys_title: "パスキーが多すぎます",
   too_many_passkeys: "パスキーは1つのアカウントに20個までです。先に1つ削除してください。",
   mailPhoneAdded: "電話番号 {phone} から、SMS であなたとしてログインできるようになりました。",
+  method_sms: "SMS",
+  textLogin: "{product} のログインコード：{code}",
+  textAddPhone: "{product} の番号確認コード：{code}",
+  textShort: "コード：{code}",
 };

@@ -44,6 +44,15 @@ function iamRequests(call) {
       { action: `ses:${call.method === "GET" ? "Get" : "Delete"}SuppressedDestination`, resource: "*" },
     ];
   if (service === "ses") return sesRequests(call);
+  if (service === "sms-voice")
+    return [
+      {
+        action,
+        resource: input.OriginationIdentity.startsWith("arn:")
+          ? input.OriginationIdentity
+          : arn(service, "phone-number/phone-1"),
+      },
+    ];
   if (service === "sqs") return [{ action, resource: arn("sqs", input.QueueUrl.split("/").at(-1)) }];
   if (service === "lambda")
     return [{ action: "lambda:InvokeFunction", resource: decodeURIComponent(call.path.split("/")[3]) }];

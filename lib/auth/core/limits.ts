@@ -50,3 +50,33 @@ export const shareMailLimit = (config: CoreConfig, ownerId: string): Limit => ({
   max: config.shareMailsPerOwnerPerDay ?? SHARE_MAILS_PER_OWNER_PER_DAY,
   windowSeconds: DAY,
 });
+
+export const numberLimit = (config: LoginConfig, phone: string): Limit => ({
+  name: "address",
+  subject: phone,
+  max: config.sms?.textsPerNumberPerDay ?? 0,
+  windowSeconds: DAY,
+  intervalSeconds: config.resendInterval,
+});
+
+export const textIpLimit = ({ sms }: CoreConfig, ip: string): Limit => ({
+  name: "textsByIp",
+  subject: networkOf(ip),
+  max: sms?.textsPerIpPerDay ?? 0,
+  windowSeconds: DAY,
+});
+
+/** These are the only texts that go to a number which no account has. */
+export const phoneProofLimit = (userId: string): Limit => ({
+  name: "phoneProofs",
+  subject: userId,
+  max: 3,
+  windowSeconds: DAY,
+});
+
+export const stackTextLimit = ({ sms }: CoreConfig): Limit => ({
+  name: "texts",
+  subject: "all",
+  max: sms?.textsPerDay ?? 0,
+  windowSeconds: DAY,
+});

@@ -47,6 +47,11 @@ export type MailJob =
   | { readonly invitation: Pick<Invitation, "slot" | "id"> }
   | { readonly recipientCode: { readonly id: string } };
 
+/** The same queue also carries the requests for texts. */
+export interface TextJob {
+  readonly text: { readonly id: string };
+}
+
 /** The id under which the job's mail is reported. It is the same in every try. */
 export function jobIdOf(job: MailJob): string {
   if ("wayIn" in job) return job.wayIn.id;
@@ -56,4 +61,5 @@ export function jobIdOf(job: MailJob): string {
   return job.requestId;
 }
 
-export const messageBodyOf = (job: MailJob): string => JSON.stringify({ v: STORAGE_FORMAT, ...job });
+export const messageBodyOf = (job: MailJob | TextJob): string =>
+  JSON.stringify({ v: STORAGE_FORMAT, ...job });

@@ -2,7 +2,7 @@ import type { CoreConfig, LoginConfig } from "../../contract/config";
 import type { Happening, MetricName } from "../../contract/events";
 import type { MaxAge, TokenFormat } from "../../tokens/format";
 import type { V3 } from "../../tokens/v3";
-import type { MailJob } from "./mail-jobs";
+import type { MailJob, TextJob } from "./mail-jobs";
 import type { PasskeyList } from "./passkey-records";
 import type {
   Invitation,
@@ -94,14 +94,15 @@ export interface UserStore {
 }
 
 export type GuessCounter = "codeGuesses" | "linkGuesses";
+export type RequestCounter = GuessCounter | "sends";
 
 export interface RequestStore {
   put(request: LoginRequest): Promise<void>;
   /** Sets the pin unless there is one, and returns the one that stands. */
   pinOnce(id: string, pin: Pin): Promise<Pin | undefined>;
-  /** Counts a guess, unless `max` have been made. */
-  countGuess(id: string, counter: GuessCounter, max: number, guessId: string): Promise<boolean>;
-  uncountGuess(id: string, counter: GuessCounter, guessId: string): Promise<void>;
+  /** Counts a guess or a text, unless `max` have been counted. */
+  count(id: string, counter: RequestCounter, max: number, mark: string): Promise<boolean>;
+  uncount(id: string, counter: RequestCounter, mark: string): Promise<void>;
   /** Says whether this call was the first to use the state of a visit to a provider. */
   spendHandshake(id: string): Promise<boolean>;
   /** `series` names the requests that follow one another, such as those for one address. */
@@ -249,7 +250,7 @@ export interface Context<Config extends CoreConfig = CoreConfig> {
 export type LoginContext = Context<LoginConfig>;
 
 export interface MailQueue {
-  send(job: MailJob): Promise<void>;
+  send(job: MailJob | TextJob): Promise<void>;
 }
 
 /** For the functions that can have a mail sent. */

@@ -1,4 +1,4 @@
-import type { MailFailure, SessionMethod } from "../../contract/events";
+import type { MailFailure, SessionMethod, TextFailure } from "../../contract/events";
 
 // What the table holds, apart from the requests in requests.ts. Times are Unix milliseconds.
 
@@ -145,9 +145,9 @@ export interface Invitation {
   readonly pin?: Epochs & { readonly userId: string };
 }
 
-/** What became of the newest mail for an address. */
+/** What became of the newest mail for an address, or of the newest text for a number. */
 export interface MailOutcome {
-  readonly outcome: "sent" | "retrying" | MailFailure;
+  readonly outcome: "sent" | "retrying" | MailFailure | TextFailure;
   /** SES's name for an error or a bounce. */
   readonly detail?: string;
   readonly requestedAt: number;

@@ -110,16 +110,47 @@ export interface RecipientRequest extends RequestBase {
   readonly pin: Pick<Pin, "keyId">;
 }
 
-export type LinkRequest = MailedRequest | BackendRequest;
-export type LoginRequest = LinkRequest | HandshakeRequest | RecipientRequest;
-
-export function asLinkRequest(request: LoginRequest | undefined): LinkRequest | undefined {
-  return request?.kind === "handshake" || request?.kind === "recipient" ? undefined : request;
+/** A login by a code in a text message. It has no link, and so works only in the browser that asked. */
+export interface TextedRequest
+  extends BrowserRequest,
+    Pick<MailFields, "ip" | "language" | "previousId" | "byBot" | "pin"> {
+  readonly kind: "text";
+  readonly phone: string;
 }
 
+/** A code by which a user proves a number that they are adding. It works only in the session that asked. */
+export interface PhoneProofRequest
+  extends RequestBase,
+    Pick<RecipientRequest, "language" | "previousId" | "pin"> {
+  readonly kind: "phoneProof";
+  readonly phone: string;
+  readonly userId: string;
+}
+
+/** What a browser's cookie leads to. */
+export type AskedRequest = MailedRequest | TextedRequest;
+
+export type LinkRequest = MailedRequest | BackendRequest;
+export type LoginRequest =
+  LinkRequest | HandshakeRequest | RecipientRequest | TextedRequest | PhoneProofRequest;
+
 export function asMailedRequest(request: LoginRequest | undefined): MailedRequest | undefined {
-  const withLink = asLinkRequest(request);
-  return withLink?.kind === "backend" ? undefined : withLink;
+  return request && "browser" in request && request.kind !== "handshake" && request.kind !== "text"
+    ? request
+    : undefined;
+}
+
+export function asLinkRequest(request: LoginRequest | undefined): LinkRequest | undefined {
+  return request?.kind === "backend" ? request : asMailedRequest(request);
+}
+
+export function asAskedRequest(request: LoginRequest | undefined): AskedRequest | undefined {
+  return request?.kind === "text" ? request : asMailedRequest(request);
+}
+
+/** The address or the number to which the request's code goes. */
+export function sentTo(request: { readonly email: string } | { readonly phone: string }): string {
+  return "phone" in request ? request.phone : request.email;
 }
 
 export function intentOf(request: MailedRequest): Intent {

@@ -16,7 +16,12 @@ export interface HooksProps {
    */
   readonly sender?: IFunction;
   /**
-   * How long to wait for either, up to 5 seconds.
+   * Sends the text messages in the place of AWS End User Messaging.
+   * @default none
+   */
+  readonly smsSender?: IFunction;
+  /**
+   * How long to wait for any of them, up to 5 seconds.
    * @default Duration.seconds(5)
    */
   readonly timeout?: Duration;
@@ -25,16 +30,19 @@ export interface HooksProps {
 const LONGEST = Duration.seconds(5);
 
 export function hooksConfig(given: HooksProps | undefined): LoginConfig["hooks"] {
-  const props = knownKeys("hooks", given, { directory: 0, sender: 0, timeout: 0 });
-  const [directoryArn, senderArn] = (["directory", "sender"] as const).map((name) => {
-    if (props[name] && !props[name].functionArn)
-      throw settingError(`hooks.${name}`, "must be a Lambda function.");
-    return props[name]?.functionArn;
-  });
+  const props = knownKeys("hooks", given, { directory: 0, sender: 0, smsSender: 0, timeout: 0 });
+  const [directoryArn, senderArn, smsSenderArn] = (["directory", "sender", "smsSender"] as const).map(
+    (name) => {
+      if (props[name] && !props[name].functionArn)
+        throw settingError(`hooks.${name}`, "must be a Lambda function.");
+      return props[name]?.functionArn;
+    },
+  );
   return (
     given && {
       directoryArn,
       senderArn,
+      smsSenderArn,
       timeout: seconds("hooks.timeout", props.timeout ?? LONGEST, 1, LONGEST),
     }
   );

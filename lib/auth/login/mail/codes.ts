@@ -3,6 +3,7 @@ import { GUESSES_PER_MAIL, wrongCodeLimit } from "../../core/limits";
 import type { GuessCounter, LoginContext } from "../../core/ports";
 import { newRecordId } from "../../core/record-tokens";
 import type { Pin } from "../../core/requests";
+import { sentTo } from "../../core/requests";
 import type { Result } from "../../core/result";
 import { refused } from "../../core/result";
 
@@ -25,12 +26,10 @@ export function parseCode(input: string): string | undefined {
   return /^\d{8}$/.test(digits) ? digits : undefined;
 }
 
-/** A request whose mail has a code. */
-export interface CodedRequest {
-  readonly id: string;
-  readonly email: string;
-  readonly pin?: Pick<Pin, "keyId">;
-}
+/** A request whose mail or text has a code. */
+export type CodedRequest = { readonly id: string; readonly pin?: Pick<Pin, "keyId"> } & Parameters<
+  typeof sentTo
+>[0];
 
 /** A guess that has been counted, and can be taken off the counts again. */
 interface CountedGuess {
@@ -45,8 +44,8 @@ async function countGuess(
 ): Promise<CountedGuess | undefined> {
   const { store, log } = context;
   const guessId = newRecordId();
-  if (!(await store.requests.countGuess(request.id, counter, GUESSES_PER_MAIL, guessId))) return undefined;
-  const refunds = [() => store.requests.uncountGuess(request.id, counter, guessId)];
+  if (!(await store.requests.count(request.id, counter, GUESSES_PER_MAIL, guessId))) return undefined;
+  const refunds = [() => store.requests.uncount(request.id, counter, guessId)];
   async function takeBack(): Promise<void> {
     await Promise.all(
       refunds.map((refund) => refund().catch((error) => log.error("guess not given back", error))),
@@ -54,7 +53,7 @@ async function countGuess(
   }
   if (counter === "linkGuesses") return { takeBack };
 
-  const daily = wrongCodeLimit(request.email);
+  const daily = wrongCodeLimit(sentTo(request));
   const wait = await store.limits.take(daily, context.now()).catch(async (error: unknown) => {
     await takeBack();
     throw error;
@@ -87,14 +86,14 @@ export async function matchCode<Request extends CodedRequest>(
   code: string,
   counter: GuessCounter,
 ): Promise<Result<{ readonly request: Request }, CodeRefusal>> {
-  const guesses: (CountedGuess & { readonly email: string })[] = [];
+  const guesses: (CountedGuess & { readonly to: string })[] = [];
   for (const request of candidates) {
     const guess = await countGuess(context, request, counter);
     if (!guess) continue;
-    guesses.push({ ...guess, email: request.email });
+    guesses.push({ ...guess, to: sentTo(request) });
     if (!(await isCodeOf(context, request, code))) continue;
     // Against any other address it was a guess, or knowing one's own code would buy free tries at someone else's.
-    for (const counted of guesses.filter(({ email }) => email === request.email)) await counted.takeBack();
+    for (const counted of guesses.filter(({ to }) => to === sentTo(request))) await counted.takeBack();
     return { ok: true, request };
   }
   return refused(guesses.length > 0 ? "wrong_code" : "too_many_guesses");

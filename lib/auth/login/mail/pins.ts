@@ -5,7 +5,7 @@ import type { V3 } from "../../../tokens/v3";
 import type { Context, LoginContext } from "../../core/ports";
 import { signRecord } from "../../core/record-tokens";
 import { epochsOf, type User } from "../../core/records";
-import type { LinkRequest, MailedRequest, Pin } from "../../core/requests";
+import type { LinkRequest, MailedRequest, Pin, TextedRequest } from "../../core/requests";
 import type { Refusal } from "../../core/result";
 import { refused } from "../../core/result";
 import { mayCreate } from "../gate/admission";
@@ -37,15 +37,17 @@ export async function pinForSignUp(
 }
 
 /** The login count at which a link is spent. Each login of the user counts as one use, whichever link it came by. */
-export function spentAt(request: LinkRequest, pin: Pin): number | undefined {
+export function spentAt(request: LinkRequest | TextedRequest, pin: Pin): number | undefined {
+  if (request.kind === "text") return pin.loginCount + 1;
   if (request.kind !== "backend") return pin.loginCount + (request.maxUses ?? 1);
   return request.reusable ? undefined : pin.loginCount + 1;
 }
 
 /** Whether this very link made the account, and has further uses. */
-function madeAccountWithUsesLeft(request: LinkRequest, pin: Pin, user: User): boolean {
+function madeAccountWithUsesLeft(request: LinkRequest | TextedRequest, pin: Pin, user: User): boolean {
   return (
     request.kind !== "backend" &&
+    request.kind !== "text" &&
     request.maxUses !== undefined &&
     user.id === pin.userId &&
     user.email === request.email
@@ -55,7 +57,7 @@ function madeAccountWithUsesLeft(request: LinkRequest, pin: Pin, user: User): bo
 /** Why the link has ended, given its user as just read. */
 export function pinRefusal(
   context: Context,
-  request: LinkRequest,
+  request: LinkRequest | TextedRequest,
   pin: Pin,
   user: User | undefined,
 ): Refusal<LinkRefusal> | undefined {
@@ -68,6 +70,7 @@ export function pinRefusal(
     return refused(request.kind === "changeEmail" ? "link_used" : "link_invalid");
   if (context.config.tokens.invalidateOnCredentialChange && user.credentialStamp !== pin.credentialStamp)
     return refused("link_invalid");
+  if (request.kind === "text" && user.phone !== request.phone) return refused("link_invalid");
   // A change of address is no login, so a login on another device does not end it.
   if (request.kind === "changeEmail") return undefined;
   const isSpent = user.loginCount >= (spentAt(request, pin) ?? Number.POSITIVE_INFINITY);

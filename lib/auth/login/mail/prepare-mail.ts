@@ -1,7 +1,7 @@
 import type { MailFailure, MailPurpose } from "../../../contract/events";
 import type { LoginContext } from "../../core/ports";
 import type { User } from "../../core/records";
-import type { MailedRequest, Pin } from "../../core/requests";
+import type { LoginRequest, MailedRequest, Pin } from "../../core/requests";
 import type { Result } from "../../core/result";
 import { refused } from "../../core/result";
 import { loginUrl, pinForSignUp, pinRefusal, pinTo } from "./pins";
@@ -14,7 +14,7 @@ export interface LoginMail {
 }
 
 /** A mail takes a moment to arrive and to be opened. */
-const leastUsefulLife = ({ createdAt, expiresAt }: MailedRequest): number =>
+export const leastUsefulLife = ({ createdAt, expiresAt }: LoginRequest): number =>
   Math.min(30_000, (expiresAt - createdAt) / 10);
 
 function purposeOf({ kind }: MailedRequest, pin: Pin): MailPurpose {
@@ -43,7 +43,7 @@ async function userFor(
 }
 
 /** A recovery that lies in the future was made on a wrong clock, and must not hold up the owner's new requests. */
-function recoveredSince({ recoveredAt }: User, request: MailedRequest, now: number): boolean {
+export function recoveredSince({ recoveredAt }: User, request: LoginRequest, now: number): boolean {
   return recoveredAt !== undefined && request.createdAt < recoveredAt && recoveredAt <= now;
 }
 

@@ -1,0 +1,44 @@
+import type { TextFailure } from "../../../contract/events";
+import { inDeniedGroup, inPasskeyGroup } from "../../core/policy";
+import type { LoginContext } from "../../core/ports";
+import type { PhoneProofRequest, TextedRequest } from "../../core/requests";
+import type { Result } from "../../core/result";
+import { refused } from "../../core/result";
+import { pinRefusal, pinTo } from "../mail/pins";
+import { leastUsefulLife, recoveredSince } from "../mail/prepare-mail";
+
+export type TextRequest = TextedRequest | PhoneProofRequest;
+
+/** A login's text goes only to a number that an account has, and only if its code could log that user in. */
+async function pinForLogin(
+  context: LoginContext,
+  request: TextedRequest,
+): Promise<Result<{ readonly keyId: number }, TextFailure>> {
+  const user = await context.store.users.findBy("phone", request.phone);
+  if (!user) return refused("unknown_number");
+  if (!user.active || inDeniedGroup(context.config, user)) return refused("inactive");
+  if (inPasskeyGroup(context.config, user)) return refused("passkey_required");
+  if (recoveredSince(user, request, context.now())) return refused("superseded");
+  const pin =
+    request.pin ??
+    (await context.store.requests.pinOnce(request.id, pinTo(user, (await context.v3()).ring.current)));
+  return !pin || pin.userId !== user.id || pinRefusal(context, request, pin, user)
+    ? refused("superseded")
+    : { ok: true, keyId: pin.keyId };
+}
+
+/** Every delivery of one request gives the same code. */
+export async function prepareText(
+  context: LoginContext,
+  request: TextRequest,
+): Promise<Result<{ readonly code: string }, TextFailure>> {
+  if (context.now() + leastUsefulLife(request) >= request.expiresAt) return refused("too_old");
+  const pinned =
+    request.kind === "text" ? await pinForLogin(context, request) : ({ ok: true, ...request.pin } as const);
+  if (!pinned.ok) return pinned;
+  const key = (await context.v3(pinned.keyId)).ring.withId(pinned.keyId);
+  return key ? { ok: true, code: key.code(request.id) } : refused("superseded");
+}
+
+/** Outcomes are kept by number. A failure that an operator should know of is kept under this name too. */
+export const ANY_NUMBER = "any number";

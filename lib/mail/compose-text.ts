@@ -1,0 +1,32 @@
+import type { Branding } from "../contract/branding";
+import type { LoginConfig } from "../contract/config";
+import type { TextPurpose } from "../contract/events";
+import { en } from "../text/en";
+import { Languages } from "../text/languages";
+import { fillString } from "../text/render";
+
+/** The characters of which one segment holds 160. With any other, it holds 70. */
+const GSM_TEXT = /^[A-Za-z\d\n @£$¥èéùìòÇØøÅå_ÆæßÉ!"#¤%&'()*+,./:;<=>?¡ÄÖÑÜ§¿äöñüà-]*$/;
+
+const fitsOneSegment = (text: string): boolean => text.length <= (GSM_TEXT.test(text) ? 160 : 70);
+
+/**
+ * A second segment would double the price, so a sentence that is too long gives way to a shorter one. The last line lets a
+ * phone fill in the code on our page, and on no other.
+ */
+export function composeText(
+  config: LoginConfig,
+  branding: Branding,
+  language: string,
+  purpose: TextPurpose,
+  code: string,
+): string {
+  const { strings } = new Languages(branding).choose(language);
+  const key = purpose === "login" ? "textLogin" : "textAddPhone";
+  const lastLine = `@${new URL(config.url).hostname} #${code}`;
+  const sentences = [strings[key], strings.textShort, en[key], en.textShort];
+  const texts = sentences.map(
+    (sentence) => `${fillString(sentence, { product: config.productName, code })}\n\n${lastLine}`,
+  );
+  return texts.find(fitsOneSegment) ?? lastLine;
+}
