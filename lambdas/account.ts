@@ -6,6 +6,7 @@ import { accountRoutes } from "../lib/web/account-routes";
 import { changeEmailRoutes } from "../lib/web/change-email-routes";
 import { checkRoutes } from "../lib/web/check-routes";
 import { openRoutes } from "../lib/web/open-routes";
+import { phoneRoutes } from "../lib/web/phone-routes";
 import { webHandler } from "../lib/web/router";
 
 const { context, branding } = loginFunction(import.meta.url);
@@ -15,5 +16,6 @@ export const handler = webHandler(context, branding, {
   ...accountRoutes(context, staffRules),
   ...checkRoutes(context),
   ...openRoutes(context),
+  ...phoneRoutes(context),
   ...changeEmailRoutes(context, staffRules),
 });

@@ -177,6 +177,12 @@ export function createClient(options: ClientOptions): Client {
       linkError = undefined;
       save("request", answer.request);
     },
+    async requestText(phone) {
+      const answer = await call<{ request?: string }>("/login", { phone });
+      waitingLink = undefined;
+      linkError = undefined;
+      save("request", answer.request);
+    },
     async enterCode(code) {
       if (waitingLink) return redeem(waitingLink, code);
       const { user } = await call<LoginAnswer>("/login/code", { code });

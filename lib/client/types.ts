@@ -56,6 +56,8 @@ export interface Client {
     email: string,
     options?: { readonly next?: string; readonly fresh?: boolean },
   ) => Promise<void>;
+  /** Has a code sent by text message. It needs `sms` in the stack. */
+  readonly requestText: (phone: string) => Promise<void>;
   readonly enterCode: (code: string) => Promise<User>;
   /**
    * Finishes the login if a mailed link opened this page, and otherwise reads the user. The first `subscribe` calls it.

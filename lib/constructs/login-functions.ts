@@ -96,6 +96,10 @@ export class LoginFunctions {
       hosting.addRoutes(requestLink, ROUTES["sign-up"]);
       hosting.addRoutes(verifyLink, ROUTES["sign-up-page"], PAGES);
     }
+    if (config.sms) {
+      hosting.addRoutes(account, ROUTES.phone);
+      grantTable(account, sesame.table, ACCESS.addPhone);
+    }
     if (config.emailChange) {
       hosting.addRoutes(account, ROUTES["change-email"]);
       hosting.addRoutes(verifyLink, ROUTES.undo);

@@ -43,7 +43,7 @@ export const PAGE_VALUES = ["paths", "title", "style", "script"];
 export const TEMPLATES = {
   layout: { values: ["content", "invalid"], needs: ["content"] },
   login: {
-    values: [...FORM, "canSignUp", "passkeyForm", "providers", "href", "label"],
+    values: [...FORM, "canSignUp", "passkeyForm", "takesPhone", "providers", "href", "label"],
     needs: ["hiddenFields"],
   },
   signUp: {
@@ -67,11 +67,16 @@ export const TEMPLATES = {
     values: ["problem", "reason", "notice", "email", "lifetime", "expiresAt", "reference", "editPath"],
     needs: [],
   },
+  codeSent: { values: ["problem", "reason", "notice", "phone", "lifetime", "editPath"], needs: [] },
+  phone: {
+    values: ["problem", "reason", "current", "phone", "typed", "canRemove", "proveAgainPath"],
+    needs: [],
+  },
   submit: { values: LANDING, needs: ["hiddenFields"] },
   confirm: { values: [...LANDING, "changesEmail"], needs: ["hiddenFields"] },
   code: { values: LANDING.filter((name) => name !== "email"), needs: ["hiddenFields"] },
   problem: { values: ["problem", "reason", "action", "actionPath"], needs: [] },
-  loggedIn: { values: ["email", "user", "canChangeEmail", "hasPasskeys"], needs: [] },
+  loggedIn: { values: ["email", "user", "canChangeEmail", "hasPasskeys", "hasPhones"], needs: [] },
   sessions: {
     values: ["email", "user", "sessions", "id", "device", "since", "method", "person", "isCurrent"],
     needs: [],

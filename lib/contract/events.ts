@@ -63,6 +63,7 @@ export const SESSION_METHODS = [
   "code",
   "provider",
   "passkey",
+  "sms",
   "token",
 ] as const satisfies SessionMethod[];
 

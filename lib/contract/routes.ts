@@ -15,6 +15,7 @@ export const PATHS = {
   passkeyOffer: "/login/passkey/offer",
   me: "/me",
   passkeys: "/me/passkeys",
+  phone: "/me/phone",
   check: "/me/check",
   email: "/me/email",
   sessions: "/me/sessions",
@@ -51,6 +52,7 @@ export const ROUTES = {
   open: [`GET ${PATHS.open}`, `HEAD ${PATHS.open}`, `POST ${PATHS.open}`],
   check: [`GET ${PATHS.check}`],
   "change-email": [`GET ${PATHS.email}`, `POST ${PATHS.email}`],
+  phone: [`GET ${PATHS.phone}`, `POST ${PATHS.phone}`],
   undo: [`GET ${PATHS.undo}`, `HEAD ${PATHS.undo}`, `POST ${PATHS.undo}`],
   provider: [
     `GET ${PATHS.provider}/{provider}`,

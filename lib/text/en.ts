@@ -1,4 +1,5 @@
 import { ADDRESS_PROBLEMS } from "../auth/core/address";
+import { PHONE_PROBLEMS } from "../auth/core/phone";
 
 /** Every sentence that a page or a mail shows. `{name}` is replaced by a value. */
 export const en = {
@@ -88,7 +89,7 @@ export const en = {
   code_required: "Enter the 8-digit code from the email.",
   invalid_code: "The code has 8 digits. Check it and try again.",
   wrong_code: "That code is not right. Check the email and try again.",
-  rate_limited: "Too many links were requested. Try again in {wait}.",
+  rate_limited: "Too many messages were requested. Try again in {wait}.",
   too_fast: "Wait a moment, then send the form again.",
   email_not_allowed: "That address cannot be used here. Enter another, such as your work address.",
   email_unchanged: "That is your address already.",
@@ -262,6 +263,23 @@ export const en = {
   textLogin: "{code} is your code to log in to {product}. Give it to nobody.",
   textAddPhone: "{code} adds this number to an account at {product}. Give it to nobody.",
   textShort: "Your code: {code}",
+  loginOrPhoneIntro:
+    "Enter your email address or mobile number, and we’ll send you a link or a code. No password needed.",
+  emailOrPhoneLabel: "Email address or mobile number",
+  sentTextTitle: "Check your phone",
+  sentTextIntro: "If {phone} can be used here, a code is on its way. It works for {lifetime}.",
+  otherNumber: "Wrong number? Correct it",
+  textWrongCode: "That code is not right. Check the text message and try again.",
+  phoneTitle: "Your mobile number",
+  phoneNone: "Add a number, and you can log in by a code in a text message.",
+  phoneCurrent: "You can log in with {current}. A new number replaces it.",
+  phoneLabel: "Mobile number",
+  phoneButton: "Text me a code",
+  phoneCodeIntro: "A code is on its way to {phone}. Enter it here.",
+  phone_taken: "Another account has that number, so it was not added.",
+  phone_notMobile: PHONE_PROBLEMS.notMobile,
+  phone_needsCountry: PHONE_PROBLEMS.needsCountry,
+  phone_otherCountry: PHONE_PROBLEMS.otherCountry,
 };
 
 export type StringKey = keyof typeof en;

@@ -93,7 +93,7 @@ export const fr: Strings = {
   code_required: "Saisissez le code à 8 chiffres de l’e-mail.",
   invalid_code: "Le code comporte 8 chiffres. Vérifiez-le et réessayez.",
   wrong_code: "Ce code est incorrect. Vérifiez l’e-mail et réessayez.",
-  rate_limited: "Trop de liens ont été demandés. Réessayez dans {wait}.",
+  rate_limited: "Trop de messages ont été demandés. Réessayez dans {wait}.",
   too_fast: "Patientez un instant, puis renvoyez le formulaire.",
   email_not_allowed:
     "Cette adresse ne peut pas être utilisée ici. Saisissez-en une autre, par exemple votre adresse professionnelle.",
@@ -285,4 +285,22 @@ export const fr: Strings = {
   textLogin: "{code} est votre code de connexion à {product}. Ne le donnez à personne.",
   textAddPhone: "{code} ajoute ce numéro à un compte {product}. Ne donnez ce code à personne.",
   textShort: "Votre code : {code}",
+  loginOrPhoneIntro:
+    "Saisissez votre adresse e-mail ou votre numéro de mobile, et nous vous enverrons un lien ou un code. Aucun mot de passe n’est nécessaire.",
+  emailOrPhoneLabel: "Adresse e-mail ou numéro de mobile",
+  sentTextTitle: "Consultez votre téléphone",
+  sentTextIntro: "Si le {phone} peut être utilisé ici, un code est en route. Il est valable {lifetime}.",
+  otherNumber: "Mauvais numéro ? Corrigez-le",
+  textWrongCode: "Ce code est incorrect. Vérifiez le SMS et réessayez.",
+  phoneTitle: "Votre numéro de mobile",
+  phoneNone: "Ajoutez un numéro pour vous connecter avec un code reçu par SMS.",
+  phoneCurrent: "Vous pouvez vous connecter avec le {current}. Un nouveau numéro le remplace.",
+  phoneLabel: "Numéro de mobile",
+  phoneButton: "Recevoir un code par SMS",
+  phoneCodeIntro: "Un code est en route vers le {phone}. Saisissez-le ici.",
+  phone_taken: "Un autre compte utilise ce numéro : il n’a pas été ajouté.",
+  phone_notMobile:
+    "Ce n’est pas un numéro de mobile. Vérifiez qu’il n’y a pas un chiffre en trop ou en moins.",
+  phone_needsCountry: "Commencez le numéro par l’indicatif du pays, par exemple +33.",
+  phone_otherCountry: "Impossible d’envoyer des SMS vers ce pays.",
 };

@@ -35,7 +35,7 @@ function showSessions(context: LoginContext, exchange: Exchange, { user, session
   }));
   return exchange.page(
     "sessions",
-    { email: user.email ?? user.id, user: profileOf(user), sessions: rows },
+    { email: user.email ?? user.phone ?? user.id, user: profileOf(user), sessions: rows },
     { sessions },
   );
 }
@@ -52,9 +52,10 @@ export function accountRoutes(context: LoginContext, staffRules: readonly StaffR
       if (!login) return exchange.refuse(401, "unauthorized");
       const { user } = login;
       const view = {
-        email: user.email ?? user.id,
+        email: user.email ?? user.phone ?? user.id,
         user: profileOf(user),
         hasPasskeys: context.config.passkeys !== undefined && !login.session.person,
+        hasPhones: context.config.sms !== undefined && !login.session.person,
         canChangeEmail: context.config.emailChange && !emailChangeRefusal(staffRules, login),
       };
       return exchange.page("loggedIn", view, view.user);

@@ -1,10 +1,14 @@
 import type { AddressProblem } from "../auth/core/address";
+import type { PhoneProblem } from "../auth/core/phone";
 import type { LoginContext, MailingContext } from "../auth/core/ports";
-import { providerOf } from "../auth/core/requests";
+import { providerOf, sentTo } from "../auth/core/requests";
 import { referenceOf, signBrowser } from "../auth/login/browser";
-import type { LinkRequestInput } from "../auth/login/mail/request-link";
+import { destinationOf } from "../auth/login/destination";
+import type { LinkRequestInput, Requester } from "../auth/login/mail/request-link";
 import { inputOf, requestLink } from "../auth/login/mail/request-link";
 import type { RateLimited } from "../auth/login/start";
+import type { TextRequestInput } from "../auth/login/text/text-login";
+import { requestText } from "../auth/login/text/text-login";
 import type { View } from "../text/render";
 import { describeDuration, describeTime } from "../text/render";
 import { bearerPageOf } from "./bearer-page";
@@ -42,6 +46,8 @@ export function editPathOf({ site: { paths } }: Exchange, { intent, next }: Form
 export async function prefill(context: LoginContext, exchange: Exchange): Promise<FormValues> {
   const { query, site } = exchange;
   const last = query.optional("again") ? await lastRequestOf(context, exchange) : undefined;
+  if (last?.kind === "text")
+    return { email: last.phone, fresh: last.fresh, next: await destinationOf(context, last) };
   if (last) return inputOf(context, last);
   return {
     next: site.origins.destination(query.optional("next")),
@@ -49,16 +55,43 @@ export async function prefill(context: LoginContext, exchange: Exchange): Promis
   };
 }
 
-export async function sentView(context: LoginContext, exchange: Exchange): Promise<View> {
+/** The page on which the person waits for their mail or their text, and its values. */
+export async function sentPage(
+  context: LoginContext,
+  exchange: Exchange,
+): Promise<{ readonly name: "sent" | "codeSent"; readonly view: View }> {
   const request = await lastRequestOf(context, exchange);
   const { language } = exchange.wording;
-  return {
+  const lifetime = describeDuration(context.config.linkMaxAge, Math.floor, language);
+  if (request?.kind === "text")
+    return { name: "codeSent", view: { phone: request.phone, lifetime, editPath: editPathOf(exchange, {}) } };
+  const view = {
     email: request?.email,
     reference: request && referenceOf(request.id),
     expiresAt: request && describeTime(request.expiresAt, language),
-    lifetime: describeDuration(context.config.linkMaxAge, Math.floor, language),
+    lifetime,
     editPath: editPathOf(exchange, request ? await inputOf(context, request) : {}),
   };
+  return { name: "sent", view };
+}
+
+/** Shows a failure on that page. */
+export async function failOnSentPage(
+  context: LoginContext,
+  exchange: Exchange,
+  failure: Failure,
+): Promise<Reply> {
+  if (exchange.wantsJson) return exchange.fail(failure, "sent", {});
+  const { name, view } = await sentPage(context, exchange);
+  return exchange.fail(name === "codeSent" ? wordedForText(exchange, failure) : failure, name, view);
+}
+
+/** The usual sentences speak of an email. */
+export function wordedForText(exchange: Exchange, failure: Failure): Failure {
+  if (failure.error === "wrong_code") return { ...failure, message: exchange.text("textWrongCode") };
+  return failure.error === "too_many_guesses"
+    ? { ...failure, message: exchange.text("recipientTooManyGuesses") }
+    : failure;
 }
 
 export function rateLimitFailure(exchange: Exchange, { retryAfter }: RateLimited): Failure {
@@ -69,39 +102,49 @@ export function rateLimitFailure(exchange: Exchange, { retryAfter }: RateLimited
 }
 
 export interface Asking {
-  readonly input: LinkRequestInput;
+  readonly input: LinkRequestInput | TextRequestInput;
   readonly isBot?: boolean;
   /** Shows the form again. */
   onFailure(failure: Failure): Promise<Reply> | Reply;
 }
 
-/** Has the mail sent, and leads to the "check your email" page. */
-export async function askForMail(
+/** Has the mail or the text sent, and leads to the page that takes its code. */
+export async function askToSend(
   context: MailingContext,
   exchange: Exchange,
   { input, isBot, onFailure }: Asking,
 ): Promise<Reply> {
   const { config } = context;
-  const outcome = await requestLink(context, input, {
+  const from: Requester = {
     ip: await clientIp(context, exchange),
     language: exchange.wording.language,
     isBot,
     browser: await browserOf(context, exchange),
     knownToken: exchange.cookie("known"),
-  });
+  };
+  const outcome = await ("phone" in input
+    ? requestText(context, input, from)
+    : requestLink(context, input, from));
   if (outcome.ok) {
     await setBrowserCookie(context, exchange, outcome.browser);
     const request =
       exchange.wantedCredential() === "bearer" ? await signBrowser(context, outcome.browser) : undefined;
     if (exchange.wantsJson) return exchange.json(202, { expiresIn: config.linkMaxAge, request });
-    return exchange.leaveFor(config.afterRequest ?? exchange.site.paths.sent);
+    // A page of the user's own may have no field for the code, without which a text is of no use.
+    return exchange.leaveFor(
+      ("phone" in input ? undefined : config.afterRequest) ?? exchange.site.paths.sent,
+    );
   }
   if (outcome.reason === "ip_not_allowed") return exchange.refuse(403, outcome.reason);
 
   const failure = rateLimitFailure(exchange, outcome);
-  const sent = exchange.wantsJson ? undefined : await sentView(context, exchange);
-  const hasMailOnItsWay = sent?.email === input.email;
-  return hasMailOnItsWay
-    ? exchange.page("sent", { ...sent, notice: failure.message }, {}, 429)
+  const sent = exchange.wantsJson ? undefined : await sentPage(context, exchange);
+  const hasOneOnItsWay = sent !== undefined && (sent.view.email ?? sent.view.phone) === sentTo(input);
+  return hasOneOnItsWay
+    ? exchange.page(sent.name, { ...sent.view, notice: failure.message }, {}, 429)
     : onFailure(failure);
+}
+
+export function phoneFailure(exchange: Exchange, problem: PhoneProblem): Failure {
+  return { status: 400, error: "invalid_phone", message: exchange.text(`phone_${problem}`) };
 }

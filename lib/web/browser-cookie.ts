@@ -1,7 +1,7 @@
 import type { LoginContext } from "../auth/core/ports";
-import type { MailedRequest } from "../auth/core/requests";
+import type { AskedRequest } from "../auth/core/requests";
 import type { Browser } from "../auth/login/browser";
-import { newestMailedRequest, readBrowser, signBrowser } from "../auth/login/browser";
+import { newestRequest, readBrowser, signBrowser } from "../auth/login/browser";
 import type { Exchange } from "./exchange";
 
 /** The cookie outlasts any link, so that a late code is told "expired" rather than "ask first". */
@@ -26,11 +26,11 @@ export async function setBrowserCookie(
   );
 }
 
-/** The last mail that this browser asked for, unless someone has logged in since. Pages show its address and destination. */
+/** The last mail or text that this browser asked for, unless someone has logged in since. Pages show its address and destination. */
 export async function lastRequestOf(
   context: LoginContext,
   exchange: Exchange,
-): Promise<MailedRequest | undefined> {
+): Promise<AskedRequest | undefined> {
   const browser = await browserOf(context, exchange);
-  return browser?.hasLoggedIn ? undefined : newestMailedRequest(context, browser);
+  return browser?.hasLoggedIn ? undefined : newestRequest(context, browser);
 }

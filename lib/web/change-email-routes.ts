@@ -8,7 +8,7 @@ import { currentSession } from "../auth/users/sessions";
 import type { StaffRule } from "../contract/providers";
 import type { View } from "../text/render";
 import type { FormValues } from "./ask";
-import { addressFailure, askForMail, prefill, submitted } from "./ask";
+import { addressFailure, askToSend, prefill, submitted } from "./ask";
 import type { Failure } from "./exchange";
 import { hiddenFields } from "./pages";
 import type { Routes } from "./router";
@@ -54,7 +54,7 @@ export function changeEmailRoutes(
       if (!addressAllowed(context.config, email))
         return onFailure(exchange.failure(400, "email_not_allowed"));
       const change = { userId: user.id, sessionId, oldEmail: user.email };
-      return askForMail(context, exchange, {
+      return askToSend(context, exchange, {
         input: {
           email,
           intent: { kind: "changeEmail", change },

@@ -3,7 +3,7 @@ import { type Branding, inlineBlocks } from "../contract/branding";
 import type { CoreConfig } from "../contract/config";
 import { paletteOf, type Scheme } from "../text/palette";
 import { Markup } from "../text/render";
-import { SCRIPT } from "./page-script";
+import { SCRIPT, TEXT_CODE_SCRIPT } from "./page-script";
 import { PASSKEY_SCRIPT } from "./passkeys/script";
 
 const STYLE = `
@@ -83,11 +83,16 @@ const variables = ({ page, onPage, accent, onAccent, link }: Scheme): string =>
 /** `features` says which scripts the pages need beside the usual one. */
 export function assetsOf(
   { colors }: Branding,
-  features: Pick<CoreConfig, "passkeys"> = {},
+  features: Pick<CoreConfig, "passkeys" | "sms"> = {},
 ): Record<"style" | "script", Markup> {
   const { light, dark } = paletteOf(colors);
   const style = `${variables(light)}@media (prefers-color-scheme:dark){${variables(dark)}}${STYLE}`;
-  return { style: new Markup(style), script: new Markup(SCRIPT + (features.passkeys ? PASSKEY_SCRIPT : "")) };
+  return {
+    style: new Markup(style),
+    script: new Markup(
+      SCRIPT + (features.passkeys ? PASSKEY_SCRIPT : "") + (features.sms ? TEXT_CODE_SCRIPT : ""),
+    ),
+  };
 }
 
 export function contentSecurityPolicy(

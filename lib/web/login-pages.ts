@@ -1,6 +1,6 @@
 import type { LoginContext } from "../auth/core/ports";
 import { currentSession } from "../auth/users/sessions";
-import { editPathOf, prefill, sentView } from "./ask";
+import { editPathOf, prefill, sentPage } from "./ask";
 import type { Exchange, Reply } from "./exchange";
 import { formView } from "./request-routes";
 import type { Routes } from "./router";
@@ -34,8 +34,8 @@ async function showForm(context: LoginContext, exchange: Exchange, page: "login"
 async function showSent(context: LoginContext, exchange: Exchange): Promise<Reply> {
   const next = await destinationAfterWaiting(context, exchange);
   if (next && !exchange.wantsJson) return exchange.redirect(next);
-  const view = await sentView(context, exchange);
-  return exchange.page("sent", view, { email: view.email, next });
+  const { name, view } = await sentPage(context, exchange);
+  return exchange.page(name, view, { email: view.email, phone: view.phone, next });
 }
 
 export function loginPages(context: LoginContext): Routes<"login-pages" | "sign-up-page"> {

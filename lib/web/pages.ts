@@ -20,7 +20,7 @@ const emailField = (label: string, invalid?: string): string =>
   field(
     "email",
     label,
-    'type="email" value="{{email}}" autocomplete="email{{#passkeyForm}} webauthn{{/passkeyForm}}" autocapitalize="none" spellcheck="false" required autofocus',
+    'type="{{#takesPhone}}text{{/takesPhone}}{{^takesPhone}}email{{/takesPhone}}" value="{{email}}" autocomplete="email{{#passkeyForm}} webauthn{{/passkeyForm}}" autocapitalize="none" spellcheck="false" required autofocus',
     invalid,
   );
 
@@ -41,6 +41,8 @@ const CODE_FIELD = `${CODE_INPUT}
 const PROVIDERS = `{{#providers.length}}<p class="divider">{{t.or}}</p>{{/providers.length}}
 {{#providers}}<a class="quiet button" href="{{href}}" rel="nofollow">{{label}}</a>{{/providers}}`;
 const NOTICE = `{{#notice}}<p class="notice" role="alert">{{notice}}</p>{{/notice}}`;
+const orForPhone = (usual: StringKey, withPhone: StringKey): string =>
+  `{{^takesPhone}}{{t.${usual}}}{{/takesPhone}}{{#takesPhone}}{{t.${withPhone}}}{{/takesPhone}}`;
 const NO_PASSKEYS = "<p data-no-passkeys>{{t.passkeysUnsupported}}</p>";
 const SWITCH = "{{#current}}<p>{{t.confirmSwitch}}</p>{{/current}}";
 const LOGOUT_FORM = `<form method="post" action="{{paths.logout}}"><button type="submit">{{t.logoutButton}}</button></form>`;
@@ -50,11 +52,11 @@ const PAGES: Record<PageName, Page> = {
   login: {
     title: "loginTitle",
     body: `${NOTICE}
-<p>{{t.loginIntro}}</p>
+<p>${orForPhone("loginIntro", "loginOrPhoneIntro")}</p>
 <form method="post" action="{{paths.login}}" novalidate>
 {{hiddenFields}}
-${emailField("{{t.emailLabel}}")}
-<button type="submit">{{t.loginButton}}</button>
+${emailField(orForPhone("emailLabel", "emailOrPhoneLabel"))}
+<button type="submit">${orForPhone("loginButton", "confirmButton")}</button>
 </form>
 {{passkeyForm}}
 ${PROVIDERS}
@@ -84,6 +86,33 @@ ${CODE_FIELD}
 </form>
 {{#email}}<form method="post" action="{{paths.resend}}"><button class="quiet" type="submit">{{t.resendButton}}</button></form>{{/email}}
 <p class="aside"><a href="{{editPath}}">{{t.otherAddress}}</a></p>`,
+  },
+  codeSent: {
+    title: "sentTextTitle",
+    body: `${NOTICE}
+<p>{{t.sentTextIntro}}</p>
+<form method="post" action="{{paths.code}}" data-text-code>
+${CODE_FIELD}
+</form>
+<form method="post" action="{{paths.resend}}"><button class="quiet" type="submit">{{t.resendButton}}</button></form>
+<p class="aside"><a href="{{editPath}}">{{t.otherNumber}}</a></p>`,
+  },
+  phone: {
+    title: "phoneTitle",
+    body: `{{#phone}}<p>{{t.phoneCodeIntro}}</p>
+<form method="post" action="{{paths.phone}}" data-text-code>
+${CODE_INPUT}
+<button type="submit">{{t.confirmButton}}</button>
+</form>
+<p class="aside"><a href="{{paths.phone}}?again=1">{{t.otherNumber}}</a></p>{{/phone}}
+{{^phone}}<p>{{#current}}{{t.phoneCurrent}}{{/current}}{{^current}}{{t.phoneNone}}{{/current}}</p>
+{{#proveAgainPath}}<a class="button" href="{{proveAgainPath}}">{{t.proveAgainButton}}</a>{{/proveAgainPath}}
+{{^proveAgainPath}}<form method="post" action="{{paths.phone}}">
+${field("phone", "{{t.phoneLabel}}", 'type="tel" value="{{typed}}" autocomplete="tel" required')}
+<button type="submit">{{t.phoneButton}}</button>
+</form>
+{{#canRemove}}<form method="post" action="{{paths.phone}}"><button class="quiet" name="action" value="remove">{{t.removeButton}}</button></form>{{/canRemove}}{{/proveAgainPath}}
+<p class="aside"><a href="{{paths.loggedIn}}">{{t.yourAccount}}</a></p>{{/phone}}`,
   },
   submit: {
     title: "submitTitle",
@@ -120,6 +149,7 @@ ${CODE_FIELD}
 ${LOGOUT_FORM}
 <p class="aside"><a href="{{paths.sessions}}">{{t.sessionsTitle}}</a></p>
 {{#hasPasskeys}}<p class="aside"><a href="{{paths.passkeys}}">{{t.passkeysTitle}}</a></p>{{/hasPasskeys}}
+{{#hasPhones}}<p class="aside"><a href="{{paths.phone}}">{{t.phoneTitle}}</a></p>{{/hasPhones}}
 {{#canChangeEmail}}<p class="aside"><a href="{{paths.email}}">{{t.changeEmailTitle}}</a></p>{{/canChangeEmail}}`,
   },
   sessions: {

@@ -22,7 +22,7 @@ import { PATHS } from "../contract/routes";
 import type { ProviderClient } from "../providers/client";
 import { isOutage } from "../providers/transport";
 import type { View } from "../text/render";
-import { addressFailure, askForMail, rateLimitFailure } from "./ask";
+import { addressFailure, askToSend, rateLimitFailure } from "./ask";
 import { browserOf, setBrowserCookie } from "./browser-cookie";
 import { clientIp } from "./client-ip";
 import { keepsCookies } from "./cookie-probe";
@@ -180,7 +180,7 @@ async function finish(context: ProviderContext, exchange: Exchange, provider: Pr
   if (!outcome.ok) return conclude(async () => outcome);
   if (outcome.step === "logIn") return conclude((visitor) => logIn(context, outcome.proof, visitor));
   if (outcome.step === "checkStaff") {
-    return askForMail(context, exchange, {
+    return askToSend(context, exchange, {
       input: { intent: { kind: "staff", staff: outcome.staff }, email: outcome.email, next },
       onFailure: (failure) => showFailure(exchange, failure),
     });
@@ -202,7 +202,7 @@ async function askToProve(context: ProviderContext, exchange: Exchange, provider
   const parsed = parseAddress(typed);
   if (!parsed.ok) return onFailure(addressFailure(exchange, parsed.problem));
   const intent = { kind: "attach", attach: pending.attach } as const;
-  return askForMail(context, exchange, {
+  return askToSend(context, exchange, {
     input: { intent, email: parsed.address, next: pending.next },
     onFailure,
   });

@@ -1,12 +1,15 @@
 import { parseAddress } from "../auth/core/address";
+import { looksLikePhone, parsePhone } from "../auth/core/phone";
 import type { LoginContext, MailingContext } from "../auth/core/ports";
+import { destinationOf } from "../auth/login/destination";
 import { inputOf } from "../auth/login/mail/request-link";
 import type { View } from "../text/render";
 import type { FormValues } from "./ask";
-import { addressFailure, askForMail, sentView, submitted } from "./ask";
+import { addressFailure, askToSend, failOnSentPage, phoneFailure, submitted } from "./ask";
 import { lastRequestOf } from "./browser-cookie";
 import type { Exchange, Failure, Reply } from "./exchange";
 import { guardedFields, honeypotVerdict } from "./honeypot";
+import { BadInput } from "./input";
 import { passkeyForm } from "./passkeys/forms";
 import type { Routes } from "./router";
 import { nextQuery } from "./site";
@@ -28,26 +31,41 @@ export async function formView(
     next,
     nextQuery: nextQuery(next, fresh),
     providers,
+    takesPhone: context.config.sms !== undefined,
     passkeyForm: context.config.passkeys && passkeyForm(exchange, "get", next, false),
     hiddenFields: await guardedFields(context, exchange, { next, fresh: fresh && "1" }),
     canSignUp: context.config.signUp === "form",
   };
 }
 
+/** The form has one field for both. A script can also send `phone`. */
+async function recipientOf(
+  { config }: LoginContext,
+  exchange: Exchange,
+  typed: string,
+): Promise<{ email: string } | { phone: string } | Failure> {
+  const phone = exchange.body().optional("phone");
+  if (config.sms && phone && typed) throw new BadInput('Give "email" or "phone", not both.');
+  if (config.sms && (phone || looksLikePhone(typed))) {
+    const parsed = await parsePhone(phone || typed, config.sms);
+    return parsed.ok ? { phone: parsed.phone } : phoneFailure(exchange, parsed.problem);
+  }
+  const parsed = parseAddress(typed);
+  return parsed.ok ? { email: parsed.address } : addressFailure(exchange, parsed.problem);
+}
+
 async function askToLogIn(context: MailingContext, exchange: Exchange): Promise<Reply> {
   const typed = submitted(exchange);
   const onFailure = async (failure: Failure) =>
     exchange.fail(failure, "login", await formView(context, exchange, typed));
-  const parsed = parseAddress(typed.email);
-  if (!parsed.ok) return onFailure(addressFailure(exchange, parsed.problem));
-  const email = parsed.address;
+  const to = await recipientOf(context, exchange, typed.email);
+  if ("error" in to) return onFailure(to);
   const verdict = await honeypotVerdict(context, exchange);
   if (verdict === "too_fast") return onFailure(exchange.failure(400, verdict));
-  return askForMail(context, exchange, {
-    input: { ...typed, email, intent: { kind: "login" } },
-    isBot: verdict === "bot",
-    onFailure,
-  });
+  const { next, fresh } = typed;
+  const input =
+    "phone" in to ? { ...to, next, fresh } : { ...typed, ...to, intent: { kind: "login" } as const };
+  return askToSend(context, exchange, { input, isBot: verdict === "bot", onFailure });
 }
 
 async function resend(context: MailingContext, exchange: Exchange): Promise<Reply> {
@@ -59,10 +77,13 @@ async function resend(context: MailingContext, exchange: Exchange): Promise<Repl
   if (!request) return exchange.refuse(403, "no_request", "newLink");
   if (request.kind === "staff" && context.now() >= request.staff.resendUntil)
     return exchange.refuse(403, "provider_state");
-  return askForMail(context, exchange, {
-    input: await inputOf(context, request),
+  return askToSend(context, exchange, {
+    input:
+      request.kind === "text"
+        ? { phone: request.phone, fresh: request.fresh, next: await destinationOf(context, request) }
+        : await inputOf(context, request),
     isBot: request.byBot,
-    onFailure: async (failure) => exchange.fail(failure, "sent", await sentView(context, exchange)),
+    onFailure: (failure) => failOnSentPage(context, exchange, failure),
   });
 }
 

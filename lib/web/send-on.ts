@@ -1,7 +1,8 @@
 import { hash } from "node:crypto";
 import type { LoginContext } from "../auth/core/ports";
 import type { User } from "../auth/core/records";
-import type { MailedRequest } from "../auth/core/requests";
+import type { AskedRequest } from "../auth/core/requests";
+import { sentTo } from "../auth/core/requests";
 import { recentRequests } from "../auth/login/browser";
 import { destinationOf } from "../auth/login/destination";
 import { currentSession } from "../auth/users/sessions";
@@ -30,8 +31,8 @@ export function isLooping(context: LoginContext, exchange: Exchange, destination
   return false;
 }
 
-const isFor = (user: User, { email, pin }: MailedRequest): boolean =>
-  email === user.email || pin?.userId === user.id;
+const isFor = (user: User, request: AskedRequest): boolean =>
+  [user.email, user.phone].includes(sentTo(request)) || request.pin?.userId === user.id;
 
 /** Where the "check your email" page should lead, if what it is waiting for has happened. */
 export async function destinationAfterWaiting(
@@ -45,7 +46,7 @@ export async function destinationAfterWaiting(
   const [newest] = requests;
   if (newest && !browser?.hasLoggedIn) {
     const needsOnlyThisSession =
-      (newest.kind === "login" || newest.kind === "signUp") && !newest.fresh && isFor(user, newest);
+      ["login", "signUp", "text"].includes(newest.kind) && !newest.fresh && isFor(user, newest);
     if (!needsOnlyThisSession) return undefined;
   }
   // Only this user's own request counts. An earlier visitor's destination may hold a token.

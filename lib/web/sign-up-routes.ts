@@ -6,7 +6,7 @@ import { checkFields } from "../auth/users/profile";
 import type { FieldMode } from "../contract/config";
 import type { View } from "../text/render";
 import type { FormValues } from "./ask";
-import { addressFailure, askForMail, submitted } from "./ask";
+import { addressFailure, askToSend, submitted } from "./ask";
 import type { Exchange, Failure, Reply } from "./exchange";
 import { honeypotVerdict } from "./honeypot";
 import { formView } from "./request-routes";
@@ -25,6 +25,7 @@ export async function signUpView(
     ...(await formView(context, exchange, values)),
     ...(values.intent?.kind === "signUp" && values.intent.signUp),
     passkeyForm: undefined,
+    takesPhone: false,
     nameField: fieldView(name),
     usernameField: fieldView(username),
   };
@@ -66,7 +67,7 @@ async function askToSignUp(context: MailingContext, exchange: Exchange): Promise
   const verdict = await honeypotVerdict(context, exchange);
   if (verdict === "too_fast") return onFailure(exchange.failure(400, verdict));
   // Whether the username is free is not looked up here: that would tell anyone who has an account.
-  return askForMail(context, exchange, {
+  return askToSend(context, exchange, {
     input: { ...typed, email, intent: { kind: "signUp", signUp: { name, username } } },
     isBot: verdict === "bot",
     onFailure,

@@ -5,7 +5,8 @@ import { destinationForUser, openLink } from "../auth/login/mail/landing";
 import type { Redeemed, RedeemRefusal } from "../auth/login/mail/redeem";
 import { denialOf, redeemCode, redeemLink } from "../auth/login/mail/redeem";
 import { currentSession } from "../auth/users/sessions";
-import { sentView } from "./ask";
+import { failOnSentPage } from "./ask";
+import { lastRequestOf } from "./browser-cookie";
 import { blocksCookies, keepsCookies } from "./cookie-probe";
 import type { Exchange, Failure, Reply } from "./exchange";
 import { finishLogin, visitorOf } from "./finish-login";
@@ -101,12 +102,16 @@ async function refuseCode(
 ): Promise<Reply> {
   const next = exchange.wantsJson ? undefined : await destinationAfterWaiting(context, exchange);
   if (next) return exchange.leaveFor(next);
-  if (!isCodeProblem(reason)) return refusalPage(context, exchange, reason);
-  return exchange.fail(
-    codeFailure(exchange, reason),
-    "sent",
-    exchange.wantsJson ? {} : await sentView(context, exchange),
-  );
+  if (isCodeProblem(reason)) return failOnSentPage(context, exchange, codeFailure(exchange, reason));
+  // The usual pages for these speak of a link, which a text does not have.
+  const needsNewCode = reason === "too_many_guesses" || reason.startsWith("link_");
+  if (needsNewCode && !exchange.wantsJson && (await lastRequestOf(context, exchange))?.kind === "text")
+    return failOnSentPage(context, exchange, {
+      status: 403,
+      error: reason,
+      message: exchange.text("code_expired"),
+    });
+  return refusalPage(context, exchange, reason);
 }
 
 async function withDestination(

@@ -1,8 +1,8 @@
 import { hash, randomUUID } from "node:crypto";
 import type { Context } from "../core/ports";
 import { openRecord, signRecord } from "../core/record-tokens";
-import type { HandshakeRequest, MailedRequest } from "../core/requests";
-import { asMailedRequest } from "../core/requests";
+import type { AskedRequest, HandshakeRequest, MailedRequest } from "../core/requests";
+import { asAskedRequest } from "../core/requests";
 
 /** What the cookie of a browser that has begun a login says. */
 export interface Browser {
@@ -42,23 +42,23 @@ export function askedInThisBrowser(
   return browser !== undefined && request.browser === browserHash(browser.id);
 }
 
-/** The last mail that the browser asked for, even if its link has expired. */
-export async function newestMailedRequest(
+/** The last mail or text that the browser asked for, even if it has expired. */
+export async function newestRequest(
   context: Context,
   browser: Browser | undefined,
-): Promise<MailedRequest | undefined> {
-  return browser && asMailedRequest((await context.store.lookup({ requestId: browser.requestId })).request);
+): Promise<AskedRequest | undefined> {
+  return browser && asAskedRequest((await context.store.lookup({ requestId: browser.requestId })).request);
 }
 
 /** Slow mail can arrive after the person has asked again, or has corrected their address. */
 const REQUESTS_REMEMBERED = 3;
 
-/** The browser's last three mails, newest first, even if their links have expired. */
-export async function recentRequests(context: Context, browser: Browser): Promise<MailedRequest[]> {
-  const requests: MailedRequest[] = [];
+/** The browser's last three mails or texts, newest first, even if they have expired. */
+export async function recentRequests(context: Context, browser: Browser): Promise<AskedRequest[]> {
+  const requests: AskedRequest[] = [];
   let requestId: string | undefined = browser.requestId;
   while (requestId && requests.length < REQUESTS_REMEMBERED) {
-    const request = asMailedRequest((await context.store.lookup({ requestId })).request);
+    const request = asAskedRequest((await context.store.lookup({ requestId })).request);
     if (request) requests.push(request);
     requestId = request?.previousId;
   }

@@ -1,66 +1,28 @@
 import type { MailFailure } from "../../contract/events";
 import { inRanges } from "../core/ip";
 import { addressLimit, ipLimit } from "../core/limits";
-import type { Limit, LoginContext, MailingContext } from "../core/ports";
-import { newRecordId } from "../core/record-tokens";
+import type { LoginContext, MailingContext } from "../core/ports";
 import type { RecipientRequest } from "../core/requests";
 import type { Refusal, Result } from "../core/result";
 import { refused } from "../core/result";
+import { addToSeries, liveInSeries } from "../login/code-series";
+import { withinLimits } from "../login/limited";
 import type { CodeRefusal } from "../login/mail/codes";
 import { matchCode } from "../login/mail/codes";
 import type { StartRefusal } from "../login/start";
-import { rateLimited } from "../login/start";
 
 // How the recipient of a link proves their mailbox without an account.
 
-/** One browser's attempts at one link. A code that was asked for in one series is of no use in another. */
+/** One browser's attempts at one link. */
 export interface CodeSeries {
   readonly holderId: string;
   readonly linkId: string;
 }
 
-const nameOfSeries = ({ holderId, linkId }: CodeSeries): string => `recipient ${holderId} ${linkId}`;
+const nameOfSeries = ({ holderId, linkId }: CodeSeries): string => `${holderId} ${linkId}`;
 
-/** Slow mail can arrive after the person has asked again. */
-const CODES_ACCEPTED = 3;
-
-/** The series' last requests that have not expired, newest first. */
-export async function liveCodeRequests(
-  { store, now }: LoginContext,
-  series: CodeSeries,
-): Promise<RecipientRequest[]> {
-  const requests: RecipientRequest[] = [];
-  let requestId = await store.requests.newestId(nameOfSeries(series));
-  while (requestId && requests.length < CODES_ACCEPTED) {
-    const { request } = await store.lookup({ requestId });
-    if (request?.kind !== "recipient" || now() >= request.expiresAt) break;
-    requests.push(request);
-    requestId = request.previousId;
-  }
-  return requests;
-}
-
-async function queueCode(
-  context: MailingContext,
-  series: CodeSeries,
-  { email, ip, language }: Pick<RecipientRequest, "email" | "ip" | "language">,
-): Promise<void> {
-  const { config, store } = context;
-  const now = context.now();
-  const request: RecipientRequest = {
-    kind: "recipient",
-    id: newRecordId(),
-    email,
-    ip,
-    language,
-    createdAt: now,
-    expiresAt: now + config.linkMaxAge * 1000,
-    previousId: await store.requests.newestId(nameOfSeries(series)),
-    pin: { keyId: (await context.v3()).ring.current.id },
-  };
-  await store.requests.put(request);
-  await store.requests.markNewest(nameOfSeries(series), request);
-  await context.queue.send({ recipientCode: { id: request.id } });
+export function liveCodeRequests(context: LoginContext, series: CodeSeries): Promise<RecipientRequest[]> {
+  return liveInSeries(context, "recipient", nameOfSeries(series));
 }
 
 /** Has a code mailed, under the same limits as a login link. */
@@ -73,19 +35,10 @@ export async function requestRecipientCode(
   // `allowedIps` says where users log in. A recipient is often an outsider, so only the blocked networks count.
   if (inRanges(asking.ip, [...config.blockedIps, ...(await store.blocks.list())]))
     return refused("ip_not_allowed");
-  const taken: Limit[] = [];
-  try {
-    for (const limit of [ipLimit(config, asking.ip), addressLimit(config, asking.email)]) {
-      const wait = await store.limits.take(limit, context.now());
-      if (wait > 0) return rateLimited(wait);
-      taken.push(limit);
-    }
-    await queueCode(context, series, asking);
-    return { ok: true };
-  } catch (error) {
-    await Promise.allSettled(taken.map((limit) => store.limits.giveBack(limit)));
-    throw error;
-  }
+  return withinLimits(context, [ipLimit(config, asking.ip), addressLimit(config, asking.email)], async () => {
+    const id = await addToSeries(context, nameOfSeries(series), { kind: "recipient", ...asking });
+    await context.queue.send({ recipientCode: { id } });
+  });
 }
 
 export async function checkRecipientCode(

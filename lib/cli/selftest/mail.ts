@@ -2,7 +2,7 @@ import { SESv2Client } from "@aws-sdk/client-sesv2";
 import { addressLimit } from "../../auth/core/limits";
 import type { MailOutcome } from "../../auth/core/records";
 import { asMailedRequest, type MailedRequest } from "../../auth/core/requests";
-import { newestMailedRequest, readBrowser } from "../../auth/login/browser";
+import { newestRequest, readBrowser } from "../../auth/login/browser";
 import { loginUrl } from "../../auth/login/mail/pins";
 import { PATHS } from "../../contract/routes";
 import { asksForPause } from "../../contract/selftest";
@@ -21,7 +21,8 @@ export async function askForLink(
 ): Promise<MailedRequest> {
   leftovers.expectRequest(email);
   expectStatus(await visitor.postJson(PATHS.login, { email }), 202, "request-link");
-  const request = await newestMailedRequest(context, await readBrowser(context, visitor.cookie("browser")));
+  const browser = await readBrowser(context, visitor.cookie("browser"));
+  const request = asMailedRequest(await newestRequest(context, browser));
   if (!request)
     throw new StepFailed(
       `${context.config.url} set no cookie of this stack's. Another stack may answer there.`,

@@ -50,6 +50,8 @@ export async function strengthRefusal(
   groups: readonly string[],
 ): Promise<Refusal<"passkey_required"> | undefined> {
   if (method === "passkey" || !user || !inPasskeyGroup(context.config, { groups })) return undefined;
+  // A number is too easily taken over, even for adding the first passkey.
+  if (method === "sms") return refused("passkey_required");
   return (await passkeysOf(context, user)).length > 0 ? refused("passkey_required") : undefined;
 }
 

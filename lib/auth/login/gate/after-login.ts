@@ -18,7 +18,7 @@ interface FinishedLogin extends WrittenLogin {
  * count would show a stranger who keeps asking that the address has an account.
  */
 async function easeLimits({ config, store }: LoginContext, { user, proof }: FinishedLogin): Promise<void> {
-  const address = proof.staff?.person ?? user.email;
+  const address = proof.method === "sms" ? user.phone : (proof.staff?.person ?? user.email);
   if (!address) return;
   const limit = addressLimit(config, address);
   await (proof.refundsRequest ? store.limits.giveBack(limit) : store.limits.endInterval(limit));

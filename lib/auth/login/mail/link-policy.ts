@@ -1,6 +1,6 @@
 import { networkOf } from "../../core/ip";
 import type { LoginContext } from "../../core/ports";
-import type { MailedRequest } from "../../core/requests";
+import type { AskedRequest, MailedRequest } from "../../core/requests";
 import type { Refusal } from "../../core/result";
 import { refused } from "../../core/result";
 
@@ -13,7 +13,7 @@ export async function isReplaced(
   return config.newestLinkOnly && ((await store.requests.newestId(email)) ?? id) !== id;
 }
 
-export function isFromOtherIp({ config }: LoginContext, request: MailedRequest, ip: string): boolean {
+export function isFromOtherIp({ config }: LoginContext, request: AskedRequest, ip: string): boolean {
   return config.sameIp && networkOf(request.ip) !== networkOf(ip);
 }
 

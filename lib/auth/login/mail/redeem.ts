@@ -1,5 +1,5 @@
 import type { MailingContext } from "../../core/ports";
-import type { MailedRequest } from "../../core/requests";
+import type { AskedRequest } from "../../core/requests";
 import { asMailedRequest } from "../../core/requests";
 import type { Result } from "../../core/result";
 import { refused } from "../../core/result";
@@ -8,6 +8,7 @@ import { recentRequests } from "../browser";
 import { networkRefusal } from "../gate/admission";
 import type { GateRefusal, Login } from "../gate/gate";
 import { logIn } from "../gate/gate";
+import { proofOfText } from "../text/text-login";
 import type { Visitor } from "../visitor";
 import type { ChangeRefusal } from "./change-email";
 import { completeEmailChange } from "./change-email";
@@ -77,7 +78,7 @@ async function candidatesFor(
   context: MailingContext,
   browser: Browser,
   ip: string,
-): Promise<Result<{ readonly requests: MailedRequest[] }, "no_request" | "link_expired" | "other_ip">> {
+): Promise<Result<{ readonly requests: AskedRequest[] }, "no_request" | "link_expired" | "other_ip">> {
   const recent = await recentRequests(context, browser);
   if (recent.length === 0) return refused("no_request");
   const live = recent.filter(({ expiresAt }) => context.now() < expiresAt);
@@ -95,6 +96,10 @@ export async function redeemCode(context: MailingContext, code: string, visitor:
   const matched = await matchCode(context, candidates.requests, code, "codeGuesses");
   if (!matched.ok) return matched;
   const { request } = matched;
+  if (request.kind === "text")
+    return request.pin
+      ? logIn(context, await proofOfText(context, request, request.pin), visitor)
+      : refused("wrong_code");
   const refusal = await linkPolicyRefusal(context, request, ip);
   if (refusal || !request.pin) return refusal ?? refused("wrong_code");
 

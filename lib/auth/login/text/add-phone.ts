@@ -1,0 +1,94 @@
+import { SesameError } from "../../core/errors";
+import { numberLimit, phoneProofLimit, textIpLimit } from "../../core/limits";
+import type { LoginContext, MailingContext } from "../../core/ports";
+import type { Result } from "../../core/result";
+import { refused } from "../../core/result";
+import { changeUser } from "../../users/accounts";
+import type { CurrentSession } from "../../users/sessions";
+import { addToSeries, liveInSeries } from "../code-series";
+import { withinLimits } from "../limited";
+import type { CodeRefusal } from "../mail/codes";
+import { matchCode } from "../mail/codes";
+import { tellOfWayIn } from "../notices";
+import type { StartRefusal } from "../start";
+import { mayStartLogin } from "../start";
+
+// A user who has just logged in adds a number, and proves it by a code.
+
+/** The revision is part of it, so the codes end once the number is added, or anything else about the account changes. */
+const seriesOf = ({ user, sessionId }: CurrentSession): string => `${sessionId} ${user.revision} ${user.id}`;
+
+/** The number that the session is waiting to prove. */
+export async function pendingPhone(
+  context: LoginContext,
+  login: CurrentSession,
+): Promise<string | undefined> {
+  return (await liveInSeries(context, "phoneProof", seriesOf(login)))[0]?.phone;
+}
+
+/** It sends the text even if another account has the number, or the answer would tell whose numbers have accounts. */
+export async function requestPhoneProof(
+  context: MailingContext,
+  login: CurrentSession,
+  { phone, ip, language }: { readonly phone: string; readonly ip: string; readonly language: string },
+): Promise<{ readonly ok: true } | StartRefusal> {
+  const { config } = context;
+  const userId = login.user.id;
+  if (!(await mayStartLogin(context, ip))) return refused("ip_not_allowed");
+  return withinLimits(
+    context,
+    [phoneProofLimit(userId), textIpLimit(config, ip), numberLimit(config, phone)],
+    async () => {
+      const id = await addToSeries(context, seriesOf(login), { kind: "phoneProof", phone, userId, language });
+      await context.queue.send({ text: { id } });
+    },
+  );
+}
+
+/** The session is checked again in the write, so that a recovery which has just ended it is not undone. */
+async function setPhone(
+  context: LoginContext,
+  login: CurrentSession,
+  phone: string | null,
+): Promise<Result<object, "phone_taken" | "unauthorized">> {
+  try {
+    await changeUser(context, login.user.id, (user) => {
+      if (!user.sessions[login.sessionId]) throw new SesameError("inactive_user", "The session has ended.");
+      return { phone };
+    });
+    return { ok: true };
+  } catch (error) {
+    if (!(error instanceof SesameError)) throw error;
+    return refused(error.code === "conflict" ? "phone_taken" : "unauthorized");
+  }
+}
+
+export async function confirmPhone(
+  context: MailingContext,
+  login: CurrentSession,
+  code: string,
+  from: { readonly ip: string; readonly language: string },
+): Promise<Result<object, CodeRefusal | "code_expired" | "phone_taken" | "unauthorized">> {
+  const requests = await liveInSeries(context, "phoneProof", seriesOf(login));
+  if (requests.length === 0) return refused("code_expired");
+  const matched = await matchCode(context, requests, code, "codeGuesses");
+  if (!matched.ok) return matched;
+  const { phone } = matched.request;
+  const tellOwner = () => tellOfWayIn(context, login.user, { purpose: "phone_added", phone, ...from });
+  const set = await setPhone(context, login, phone).catch(async (error: unknown) => {
+    // It may have been stored all the same, and a needless warning is better than a missing one.
+    await tellOwner();
+    throw error;
+  });
+  if (set.ok)
+    await Promise.all([
+      tellOwner(),
+      context.store.limits
+        .endInterval(numberLimit(context.config, phone))
+        .catch((error) => context.log.error("the wait was not ended", error)),
+    ]);
+  return set;
+}
+
+export const removePhone = (context: LoginContext, login: CurrentSession): ReturnType<typeof setPhone> =>
+  setPhone(context, login, null);
