@@ -1,8 +1,12 @@
+import { iso } from "../auth/core/iso";
+import { stackTextLimit } from "../auth/core/limits";
+import { ANY_NUMBER } from "../auth/login/text/prepare-text";
+import { describeTextTrouble } from "../auth/support/text-trouble";
 import { PATHS } from "../contract/routes";
 import type { Result } from "./action";
 import type { Operator } from "./connect";
 import { countDeadLetters } from "./dead-letters";
-import { type Finding, failed, findingLine, ok, skipped } from "./findings";
+import { type Finding, failed, findingLine, ok, skipped, warning } from "./findings";
 import { usesSes } from "./ses-account";
 import { sesChecks } from "./ses-checks";
 
@@ -43,6 +47,22 @@ function stackChecks(operator: Operator): Record<string, () => Promise<Finding>>
   };
 }
 
+const DAY_MS = 86_400_000;
+
+/** It goes by what became of the last texts, and calls no service. */
+async function checkTexts({ context: { config, store, now } }: Operator): Promise<Finding> {
+  const { last } = await store.mail.status(ANY_NUMBER);
+  const trouble = last && now() - last.at < DAY_MS ? describeTextTrouble(last) : undefined;
+  const wait = await store.limits.peek(stackTextLimit(config), now());
+  if (wait > 0)
+    return failed(
+      `The stack has reached sms.textsPerDay, and sends none until ${iso(now() + wait)}.`,
+      "Look at the text.sent events for fraud, and then raise the setting.",
+    );
+  if (!trouble) return ok("No text has been refused in the last day.");
+  return (last?.outcome === "opted_out" ? warning : failed)(trouble.text, trouble.fix);
+}
+
 export async function doctor(operator: Operator): Promise<Result> {
   const withoutSes = async (): Promise<Finding> =>
     skipped(
@@ -53,6 +73,7 @@ export async function doctor(operator: Operator): Promise<Result> {
   const checks = {
     ...(usesSes(operator) ? sesChecks(operator) : { SES: withoutSes }),
     ...stackChecks(operator),
+    ...(operator.context.config.sms && { texts: () => checkTexts(operator) }),
   };
   const findings: (Finding & { check: string })[] = [];
   for (const [check, run] of Object.entries(checks)) {

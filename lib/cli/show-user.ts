@@ -48,6 +48,7 @@ export async function showUser(operator: Operator, name: string): Promise<Result
       devices,
       limitsHit,
       lastMail: describeMail(last),
+      lastText: diagnosis.lastText && describeMail(diagnosis.lastText),
       suppressed: Boolean(suppression ?? senderReason),
       suppression: describeMail(suppression),
       problems,

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { iso } from "../auth/core/iso";
 import { identitiesOf, identityField, type User } from "../auth/core/records";
-import { lookUp, nameOf, userNamed } from "../auth/support/find-user";
+import { lookUp, nameOf, userNamed, userOrAddress } from "../auth/support/find-user";
 import { liftSuppression, resetLimits } from "../auth/support/mail-trouble";
 import type { RecoverOptions } from "../auth/support/recover";
 import { recoverUser } from "../auth/support/recover";
@@ -204,9 +204,12 @@ function addHelpCommands(users: Command): void {
     .description("forget the links asked for, and the wrong codes tried, for an address")
     .action(
       action(async (invocation) => {
-        const email = await addressNamed(invocation);
-        await resetLimits(invocation.context, email);
-        return { json: { email, reset: true }, text: `Reset the limits of ${email}.` };
+        const subject = await userOrAddress(invocation.context, invocation.args[0] ?? "");
+        await resetLimits(invocation.context, subject);
+        return {
+          json: { email: subject.email, reset: true },
+          text: `Reset the limits of ${subject.email ?? invocation.args[0]}.`,
+        };
       }),
     );
 }

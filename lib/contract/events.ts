@@ -162,7 +162,7 @@ export type Happening =
   | { readonly type: "user.recovered"; readonly userId: string }
   | { readonly type: "user.deleted"; readonly userId: string }
   | { readonly type: "mail.unsuppressed"; readonly email: string }
-  | { readonly type: "limits.reset"; readonly email: string }
+  | { readonly type: "limits.reset"; readonly email?: string; readonly phone?: string }
   | {
       readonly type: "email.changed";
       readonly userId: string;

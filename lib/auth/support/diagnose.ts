@@ -1,6 +1,6 @@
 import type { LoginConfig } from "../../contract/config";
 import { iso } from "../core/iso";
-import { addressLimit, wrongCodeLimit } from "../core/limits";
+import { addressLimit, numberLimit, wrongCodeLimit } from "../core/limits";
 import type { Passkey } from "../core/passkey-records";
 import { addressAllowed, inDeniedGroup, inPasskeyGroup } from "../core/policy";
 import type { MailOutcome, MailStatus, User } from "../core/records";
@@ -11,6 +11,7 @@ import { passkeysOf } from "../users/passkeys";
 import { profileOf } from "../users/profile";
 import { describeSession, liveSessions } from "../users/sessions";
 import type { SupportContext } from "./mail-trouble";
+import { describeTextTrouble } from "./text-trouble";
 
 // Why someone might not be able to log in.
 
@@ -48,7 +49,7 @@ function accountProblem(config: LoginConfig, user: User, hasPasskey: boolean): P
       text: "The user is in a group that has to log in by passkey, so mail does not log them in.",
       remedy: "recover",
     };
-  return user.email
+  return user.email || user.phone
     ? undefined
     : { text: "The user has no address to mail a link to.", remedy: "giveAddress" };
 }
@@ -96,10 +97,34 @@ function mailProblems({ last, suppression, senderReason, limitsHit }: MailState)
   return trouble ? [...problems, trouble] : problems;
 }
 
+interface TextState {
+  readonly lastText?: MailOutcome;
+  readonly problems: readonly Problem[];
+}
+
+async function textStateOf({ config, store, now }: SupportContext, phone: string): Promise<TextState> {
+  const limits = [numberLimit(config, phone), wrongCodeLimit(phone)];
+  const [{ last }, ...waits] = await Promise.all([
+    store.mail.status(phone),
+    ...limits.map((limit) => store.limits.peek(limit, now())),
+  ]);
+  const problems: Problem[] = [];
+  const trouble = last && describeTextTrouble(last);
+  if (trouble) problems.push({ text: `${trouble.text} ${trouble.fix}` });
+  const wait = Math.max(...waits);
+  if (wait > 0)
+    problems.push({
+      text: `A limit on the number's texts or wrong codes holds until ${iso(now() + wait)}.`,
+      remedy: "resetLimits",
+    });
+  return { lastText: last, problems };
+}
+
 export interface Diagnosis extends MailState {
   readonly user?: User;
   readonly email?: string;
   readonly invitation?: InvitationInfo;
+  readonly lastText?: MailOutcome;
   readonly passkeys: readonly Pick<Passkey, "name" | "createdAt" | "lastUsedAt">[];
   readonly devices: readonly ReturnType<typeof describeSession>[];
   readonly problems: readonly Problem[];
@@ -117,6 +142,7 @@ export async function diagnose(
   const devices = user
     ? liveSessions(user, context.now()).map(([id, session]) => describeSession(id, session))
     : [];
+  const texts = user?.phone && config.sms ? await textStateOf(context, user.phone) : { problems: [] };
   const passkeys = user ? await passkeysOf(context, user) : [];
   const account = user
     ? accountProblem(config, user, passkeys.length > 0)
@@ -124,12 +150,13 @@ export async function diagnose(
   const invitation = email ? await findInvitation(context, email, user) : undefined;
   return {
     ...mail,
+    ...texts,
     invitation,
     passkeys,
     user,
     email,
     devices,
-    problems: [...(account ? [account] : []), ...mailProblems(mail)],
+    problems: [...(account ? [account] : []), ...mailProblems(mail), ...texts.problems],
   };
 }
 
@@ -139,6 +166,7 @@ const mailLine = (mail: MailOutcome | undefined): string | undefined =>
 /** What is known, as pairs of a heading and a value. */
 export function factsIn({
   user,
+  lastText,
   passkeys,
   email,
   invitation,
@@ -149,6 +177,7 @@ export function factsIn({
 }: Diagnosis): [string, string][] {
   const facts = [
     ["Address", email],
+    ["Number", user?.phone],
     ["Id", user?.id],
     ["Name", user?.name],
     ["Username", user?.username],
@@ -169,6 +198,7 @@ export function factsIn({
       `${[browser, os].filter(Boolean).join(", ") || "unknown"}, since ${createdAt}${method ? `, by ${method}` : ""}${person ? `, used by ${person}` : ""}`,
     ]),
     ["Last mail", mailLine(last) ?? "none"],
+    ["Last text", mailLine(lastText)],
     ["Suppressed", mailLine(suppression) ?? senderReason ?? "no"],
   ];
   return facts.flatMap(([heading = "", value]): [string, string][] => (value ? [[heading, value]] : []));

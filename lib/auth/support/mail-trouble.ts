@@ -1,6 +1,7 @@
 import type { LoginConfig } from "../../contract/config";
-import { limitsOn } from "../core/limits";
+import { limitsOn, phoneProofLimit } from "../core/limits";
 import type { Context, MailingContext } from "../core/ports";
+import type { User } from "../core/records";
 
 /** SES keeps a list of its own for the whole account, and accepts mail to those on it without delivering it. */
 export interface SenderSuppressions {
@@ -20,7 +21,13 @@ export async function liftSuppression(context: SupportContext, email: string): P
   await context.emit({ type: "mail.unsuppressed", email });
 }
 
-export async function resetLimits(context: Context, email: string): Promise<void> {
-  await Promise.all(limitsOn(email).map((counter) => context.store.limits.reset(counter)));
-  await context.emit({ type: "limits.reset", email });
+/** For an address, and for a user also their number. */
+export async function resetLimits(
+  context: Context,
+  { id, email, phone }: Partial<Pick<User, "id" | "email" | "phone">>,
+): Promise<void> {
+  const counters = [email, phone].flatMap((name) => (name ? limitsOn(name) : []));
+  if (id && context.config.sms) counters.push(phoneProofLimit(id));
+  await Promise.all(counters.map((counter) => context.store.limits.reset(counter)));
+  await context.emit({ type: "limits.reset", email, phone });
 }

@@ -104,6 +104,6 @@ export const USER_ACTIONS: Readonly<Record<string, UserAction>> = {
   },
   resetLimits: {
     done: "The limits are reset.",
-    run: ({ context }, subject) => resetLimits(context, addressIn(subject)),
+    run: ({ context }, subject) => resetLimits(context, subject),
   },
 };
