@@ -4,6 +4,7 @@ import { buffer } from "node:stream/consumers";
 import { DynamoDBClient, GetItemCommand } from "@aws-sdk/client-dynamodb";
 import { EventBridgeClient, PutEventsCommand } from "@aws-sdk/client-eventbridge";
 import { InvokeCommand, LambdaClient } from "@aws-sdk/client-lambda";
+import { PinpointSMSVoiceV2Client, SendTextMessageCommand } from "@aws-sdk/client-pinpoint-sms-voice-v2";
 import { GetSecretValueCommand, SecretsManagerClient } from "@aws-sdk/client-secrets-manager";
 import { SendMessageCommand, SQSClient } from "@aws-sdk/client-sqs";
 import { EVENT_BRIDGE } from "../../lib/aws/event-publisher";
@@ -12,6 +13,7 @@ import { leanClient } from "../../lib/aws/lean-client";
 import { leanServices } from "../../lib/aws/lean-services";
 import { sqsMailQueue } from "../../lib/aws/mail-queue";
 import { sdkServices } from "../../lib/aws/sdk-services";
+import { smsTexter } from "../../lib/aws/sms";
 
 let answers;
 let requests;
@@ -30,7 +32,7 @@ beforeAll(async () => {
   await once(server.listen(0, "127.0.0.1"), "listening");
   Object.assign(process.env, {
     ...Object.fromEntries(
-      ["DYNAMODB", "SECRETS_MANAGER", "SQS", "EVENTBRIDGE", "LAMBDA"].map((name) => [
+      ["DYNAMODB", "SECRETS_MANAGER", "SQS", "EVENTBRIDGE", "LAMBDA", "PINPOINT_SMS_VOICE_V2"].map((name) => [
         `AWS_ENDPOINT_URL_${name}`,
         `http://127.0.0.1:${server.address().port}`,
       ]),
@@ -103,6 +105,23 @@ test.each([
     () => leanClient(EVENT_BRIDGE, "invalid")("PutEvents", { Entries }),
     new EventBridgeClient({}),
     new PutEventsCommand({ Entries }),
+  ],
+  [
+    "End User Messaging",
+    () =>
+      smsTexter({ sms: { originationIdentity: "Shop" }, urlSuffix: "invalid" }).send({
+        to: "+447400123456",
+        text: "ü",
+        timeToLive: 1,
+      }),
+    new PinpointSMSVoiceV2Client({}),
+    new SendTextMessageCommand({
+      DestinationPhoneNumber: "+447400123456",
+      OriginationIdentity: "Shop",
+      MessageBody: "ü",
+      MessageType: "TRANSACTIONAL",
+      TimeToLive: 5,
+    }),
   ],
   [
     "Lambda",
