@@ -6,15 +6,17 @@ import { HttpMethod } from "aws-cdk-lib/aws-apigatewayv2";
 import { Code, Function as Lambda, Runtime } from "aws-cdk-lib/aws-lambda";
 import { SesameAuthorizer } from "cdk-sesame";
 import { awsError } from "../../lib/local/aws-endpoint";
-import { newAddress, otherCode, ROOT } from "../support/basics";
-import { useBrowser } from "../support/browser";
+import { eventually, newAddress, otherCode, ROOT } from "../support/basics";
+import { addAuthenticator, useBrowser } from "../support/browser";
+import { newNumber, nextText, SMS } from "../support/texts";
 import { integrationOf, useSesame } from "../support/user-app";
 
 const HOSTS = { bearer: "127.0.0.1", cookie: "localhost" };
 
 const site = createServer((request, response) => {
   if (request.url === "/echo") return response.end(request.headers.authorization ?? "no credential");
-  const credential = request.headers.host.startsWith(HOSTS.bearer) ? "bearer" : "cookie";
+  const isBearer = request.headers.host.startsWith(HOSTS.bearer) || request.url === "/bearer";
+  const credential = isBearer ? "bearer" : "cookie";
   response.setHeader("content-type", "text/html");
   response.end(`<!doctype html><script type="module">
     ${readFileSync(path.join(ROOT, "dist/client.mjs"), "utf8")}
@@ -27,7 +29,12 @@ beforeAll(() => once(site.listen(0, "127.0.0.1"), "listening"));
 afterAll(() => site.close());
 
 const stack = useSesame(
-  () => ({ corsOrigins: Object.keys(HOSTS).map(originFor), corsHeaders: ["x-trace"] }),
+  () => ({
+    corsOrigins: Object.keys(HOSTS).map(originFor),
+    corsHeaders: ["x-trace"],
+    passkeys: {},
+    sms: SMS,
+  }),
   (scope, sesame) => {
     const code = Code.fromInline("exports.handler = async (event) => ({ trace: event.headers['x-trace'] })");
     const fn = new Lambda(scope, "Orders", { runtime: Runtime.NODEJS_24_X, handler: "index.handler", code });
@@ -42,7 +49,11 @@ const stack = useSesame(
 );
 const newProfile = useBrowser();
 
-const until = (page, status) => page.waitForFunction(`window.auth?.getSnapshot().status === "${status}"`);
+/** The page may be on its way through ours, whose CSP forbids what waitForFunction does. */
+const until = (page, status) =>
+  eventually(status, () =>
+    page.evaluate(`window.auth?.getSnapshot().status === "${status}"`).catch(() => false),
+  );
 const errorOf = (page, call) => page.evaluate(`${call}.then(() => "no error", (error) => error.code)`);
 const order = (page) =>
   page.evaluate(
@@ -97,6 +108,31 @@ describe.each(["bearer", "cookie"])("with a %s credential", (credential) => {
     expect(await order(page)).toBe(403);
     await until(page, "loggedOut");
   });
+});
+
+describe.each(["bearer", "cookie"])(
+  "with a %s credential, on an origin that the relying party covers",
+  (credential) => {
+    test("a text logs in, and a passkey is added and used", async () => {
+      const [page, phone] = [await newProfile(), newNumber()];
+      const { id } = await stack.call("users.create", { email: newAddress(), phone });
+      await addAuthenticator(page);
+      await page.goto(`${originFor("cookie")}/${credential}`);
+      await until(page, "loggedOut");
+      expect(await errorOf(page, "auth.logInWithPasskey()")).toBe("passkey_cancelled");
+      const { code } = await nextText(stack, phone, () => page.evaluate(`auth.requestText("${phone}")`));
+      await page.evaluate(
+        `auth.enterCode("${code}").then(() => auth.addPasskey()).then(() => auth.logOut())`,
+      );
+      expect(await page.evaluate("auth.logInWithPasskey()")).toMatchObject({ id });
+      expect(await order(page)).toEqual({ trace: "7" });
+    });
+  },
+);
+
+test("on an origin that the relying party does not cover, passkeys say so", async () => {
+  const { page } = await ask("bearer");
+  expect(await errorOf(page, "auth.logInWithPasskey()")).toBe("passkey_unsupported");
 });
 
 test("a scanner that runs the page spends nothing, and another browser needs the code", async () => {

@@ -96,3 +96,22 @@ export async function logInAt(stack, page, url, email = newAddress()) {
   await follow(page, "button", "Log in");
   return email;
 }
+
+/** Gives the page Chromium's virtual authenticator, which answers every prompt by itself. */
+export async function addAuthenticator(page) {
+  const session = await page.context().newCDPSession(page);
+  await session.send("WebAuthn.enable");
+  const { authenticatorId } = await session.send("WebAuthn.addVirtualAuthenticator", {
+    options: {
+      protocol: "ctap2",
+      transport: "internal",
+      hasResidentKey: true,
+      hasUserVerification: true,
+      isUserVerified: true,
+    },
+  });
+  return {
+    setVerified: (isUserVerified) =>
+      session.send("WebAuthn.setUserVerified", { authenticatorId, isUserVerified }),
+  };
+}
