@@ -31,6 +31,7 @@ const OPERATIONS = [
     model.moved(user, email);
     model.keepEarliestUndo(user);
     user.isAttached = false;
+    user.phone = undefined;
   },
   async function recover(model, user) {
     const email = addressLike(user);
@@ -106,7 +107,10 @@ export const ACCOUNT_STEPS = {
       return;
     }
     const notice = await model.stack.changeAddress(browser, email);
-    model.issue(model.undos, AGES.undo, { user, notice, followsAnother: model.liveUndos(user).length > 0 });
+    const followsAnother = model.liveUndos(user).length > 0;
+    if (notice.link)
+      model.issue(model.undos, AGES.undo, { user, notice, followsAnother, at: model.moment() });
+    else expect(model.needsPasskey(user)).toBe(true);
     model.moved(user, email);
   },
 
@@ -117,7 +121,7 @@ export const ACCOUNT_STEPS = {
     const { status } = await model.stack
       .client()
       .post("/login/undo", { sesame: notice.token, code: notice.code });
-    expect(status).toBe(model.works(undo) ? 200 : 403);
+    expect(status).toBe(model.canUndo(undo) ? 200 : 403);
     if (status !== 200) return;
     model.recovered(user, notice.to);
     model.end(user, model.undos.slice(model.undos.indexOf(undo)));

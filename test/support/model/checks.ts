@@ -2,7 +2,7 @@
 async function checkLink(model, link) {
   // With a directory, only the login itself can tell whether the groups still shut the user out.
   const isDenied = model.isDenied(link.user) && !model.settings.directory;
-  const expected = model.usesLeft(link) > 0 && !isDenied;
+  const expected = model.usesLeft(link) > 0 && !isDenied && !model.needsPasskey(link.user);
   const { status, text } = await model.stack.client().get(link.mail.link, { accept: "text/html" });
   expect(status).toBe(expected ? 200 : 403);
   expect(text).toMatch(expected ? /name="code"/ : /<a class="button" href="\/login/);
@@ -22,17 +22,22 @@ async function checkSession(model, session) {
   return true;
 }
 
-const opens = (urlOf) => async (model, issued) => {
-  expect((await model.stack.client().getJson(urlOf(issued))).status).toBe(model.works(issued) ? 200 : 403);
-  return model.works(issued);
-};
+const opens =
+  (urlOf, works = (model, issued) => model.works(issued)) =>
+  async (model, issued) => {
+    expect((await model.stack.client().getJson(urlOf(issued))).status).toBe(works(model, issued) ? 200 : 403);
+    return works(model, issued);
+  };
 
 const CHECKS = {
   links: checkLink,
   sessions: checkSession,
   shares: opens(({ url }) => url),
   tokens: opens(({ token }) => `/doc?sesame=${token}`),
-  undos: opens(({ notice }) => notice.link),
+  undos: opens(
+    ({ notice }) => notice.link,
+    (model, undo) => model.canUndo(undo),
+  ),
 };
 
 /** Rule 6: straight after a step, exactly what the model has still works. What is seen to have ended is looked at again at the end. */
@@ -62,15 +67,18 @@ export function checkCalls({ calls }) {
 }
 
 /** Rule 9: nothing that opens anything is stored, queued, published or logged. */
-export async function checkSecrets({ stack, links, sessions, shares, tokens, undos }) {
+export async function checkSecrets({ stack, links, sessions, shares, tokens, undos, texts }) {
   const mails = [...links.map(({ mail }) => mail), ...undos.map(({ notice }) => notice)];
   const secrets = [
     ...mails.flatMap(({ token, code }) => [token, `"${code}"`]),
+    ...texts.map(({ code }) => `"${code}"`),
     ...sessions.map(({ browser }) => browser.session),
     ...shares.map(({ url }) => new URL(url).searchParams.get("sesame")),
     ...tokens.map(({ token }) => token),
   ];
-  const sent = stack.calls.filter(({ service }) => service !== "ses").map(({ body }) => String(body));
+  const sent = stack.calls
+    .filter(({ service }) => service !== "ses" && service !== "sms-voice")
+    .map(({ body }) => String(body));
   const everything = [JSON.stringify(await stack.items()), ...sent, ...stack.logs].join();
   expect(secrets.filter((secret) => everything.includes(secret))).toEqual([]);
 }

@@ -16,6 +16,10 @@ export class Model {
   shares = [];
   tokens = [];
   undos = [];
+  passkeys = [];
+  numbers = [];
+  texts = [];
+  moments = 0;
   /** The situations that the run has been through. */
   seen;
 
@@ -56,6 +60,24 @@ export class Model {
     return !issued.ended && this.now < issued.expiresAt;
   }
 
+  /** The time, with a fraction that orders what happens while the clock stands. */
+  moment() {
+    return this.now + ++this.moments / 1000;
+  }
+
+  isInPasskeyGroup(user) {
+    return this.settings.moreWaysIn === true && user.groups.includes("admin");
+  }
+
+  needsPasskey(user, since = Number.POSITIVE_INFINITY) {
+    const protects = (passkey) => passkey.user === user && !passkey.ended && passkey.at < since;
+    return this.isInPasskeyGroup(user) && this.passkeys.some(protects);
+  }
+
+  canUndo(undo) {
+    return this.works(undo) && !this.needsPasskey(undo.user, undo.at);
+  }
+
   end(user, ...lists) {
     for (const issued of lists.flat()) if (issued.user === user) issued.ended = true;
   }
@@ -69,7 +91,9 @@ export class Model {
   }
 
   /** The one rule for every way in but a staff rule. */
-  mayLogIn(user) {
+  mayLogIn(user, method = "link") {
+    if (method === "sms" && this.isInPasskeyGroup(user)) return false;
+    if (method !== "passkey" && this.needsPasskey(user)) return false;
     return user.active && !this.isDenied(user) && !this.isBarred(user);
   }
 
@@ -106,13 +130,14 @@ export class Model {
   }
 
   linksRevoked(user) {
-    this.end(user, this.links, this.shares, this.tokens);
+    this.end(user, this.links, this.shares, this.tokens, this.texts);
   }
 
   recovered(user, email) {
     this.moved(user, email);
     this.linksRevoked(user);
-    this.end(user, this.sessions);
+    this.end(user, this.sessions, this.passkeys);
     user.isAttached = false;
+    user.phone = undefined;
   }
 }

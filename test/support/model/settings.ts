@@ -5,6 +5,7 @@ import { SesameAuthorizer } from "cdk-sesame";
 import fc from "fast-check";
 import { Bookings } from "../../../lib/example/bookings";
 import { useProviders } from "../oidc";
+import { SMS } from "../texts";
 import { backend, integrationOf, useSesame } from "../user-app";
 
 export const AGES = { link: 600, share: 1800, session: 3600, undo: 7 * 86_400 };
@@ -24,10 +25,23 @@ export const SETTINGS = fc.record(
   { noNullPrototype: true },
 );
 
+/** For the run with passkeys and text messages. */
+export const WITH_MORE_WAYS_IN = {
+  signUp: "open",
+  emailChange: true,
+  providers: "ordinary",
+  directory: true,
+  maxUses: 1,
+  moreWaysIn: true,
+};
+
 /** It refuses anyone whose name says so, and knows no address of its own. */
 const DIRECTORY = `exports.handler = async ({ type, user }) => type === "login" ? { allow: user.name !== "barred" } : {};`;
 
-function propsOf(scope, { signUp, emailChange, directory, maxUses, newestOnly, deniesAdmins, django }) {
+function propsOf(
+  scope,
+  { signUp, emailChange, directory, maxUses, newestOnly, deniesAdmins, django, moreWaysIn },
+) {
   const hook = { runtime: Runtime.NODEJS_24_X, handler: "index.handler", code: Code.fromInline(DIRECTORY) };
   const djangoKey = { secretStringValue: SecretValue.unsafePlainText("a made-up SECRET_KEY") };
   const linkMaxAge = Duration.seconds(AGES.link);
@@ -38,6 +52,8 @@ function propsOf(scope, { signUp, emailChange, directory, maxUses, newestOnly, d
     shareLinkMaxAge: Duration.seconds(AGES.share),
     sessionMaxAge: Duration.seconds(AGES.session),
     maxSessions: 100,
+    passkeys: moreWaysIn && { requiredForGroups: ["admin"] },
+    sms: moreWaysIn && { ...SMS, textsPerNumberPerDay: 1000 },
     abuse: { requestsPerAddressPerDay: 1000 },
     linkPolicy: { maxUses, newestOnly, deniedGroups: deniesAdmins ? ["admin"] : [] },
     hooks: directory ? { directory: new Lambda(scope, "Directory", hook) } : undefined,
