@@ -19,7 +19,8 @@ module.exports = {
   globalTeardown: "<rootDir>/test/support/run-teardown.js",
   // A worker with CDK loaded takes longer than the default half second to end.
   workerGracefulExitTimeout: 10_000,
-  maxConcurrency: 30,
+  // The fault tests run a stack each. With more at once, calls that have no fault time out too.
+  maxConcurrency: 11,
   workerIdleMemoryLimit: "1500MB",
   projects: [
     {

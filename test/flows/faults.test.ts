@@ -4,22 +4,31 @@ import { invite } from "../../lib/auth/users/invitations";
 import { sdkMailQueue } from "../../lib/aws/sdk-queue";
 import { newAddress } from "../support/basics";
 import { FAULTS, LOST_ONCE, withFault } from "../support/faults";
+import { addPasskey, SoftPasskey } from "../support/passkey";
 import { NO_LIMITS, synthesize, TestStack } from "../support/stack";
+import { askByText, newNumber, nextText, SMS, textsTo } from "../support/texts";
 
 // Each flow is run once for each of its AWS calls and each fault. The flows run side by side, since most of
 // their time is spent waiting for a hung call to time out.
 
 let assembly;
 beforeAll(async () => {
-  assembly = await synthesize({ ...NO_LIMITS, signUp: "form", signUpForm: { username: "optional" } });
+  assembly = await synthesize({
+    ...NO_LIMITS,
+    signUp: "form",
+    signUpForm: { username: "optional" },
+    passkeys: {},
+    sms: SMS,
+  });
 });
 
 /** Our own 503, not the gateway's 500 for a function that has run out of time, and never a 4xx. */
 const succeededOrUnavailable = (reply, success) => expect([success, 503]).toContain(reply.status);
-const newUser = (stack) => createUser(stack.context, { email: newAddress() });
+const newUser = (stack) => createUser(stack.context, { email: newAddress(), phone: newNumber() });
+const newSession = async (stack) => stack.logIn((await newUser(stack)).email);
 
 async function sharing(stack, options) {
-  const owner = await stack.logIn((await newUser(stack)).email);
+  const owner = await newSession(stack);
   const { id } = (await owner.post("/bookings", { name: "Room" })).json;
   const link = await createLinkTo(stack.context, {
     ownerId: owner.user.id,
@@ -87,12 +96,21 @@ function asking(form) {
   };
 }
 
+const deliveryOf = (stack, body) => () =>
+  stack.invoke("send-mail", { Records: [{ messageId: "m", receiptHandle: "r", body, attributes: {} }] });
+
+/** Rule 13: if the way in has been added, its owner has been told, or the failure to tell them has been reported. */
+async function expectOwnerTold(stack, { email }, words) {
+  await stack.drain();
+  const wasReported = stack.events("mail.failed").some((event) => event.email === email);
+  expect(wasReported || stack.mailsTo(email).some(({ text }) => text.includes(words))).toBe(true);
+}
+
 function sending(form) {
   return async (stack) => {
     const [[path, fields], browser] = [await form(stack), stack.client()];
     const body = await stack.withheldRequest(() => browser.post(path, fields));
-    const deliver = () =>
-      stack.invoke("send-mail", { Records: [{ messageId: "m", receiptHandle: "r", body, attributes: {} }] });
+    const deliver = deliveryOf(stack, body);
     return {
       only: "send-mail",
       run: deliver,
@@ -194,6 +212,71 @@ const FLOWS = {
       },
     };
   },
+  async "logging in by passkey"(stack) {
+    const owner = await newSession(stack);
+    const [passkey, browser] = [await addPasskey(owner), stack.client()];
+    const fields = await passkey.assertion(browser);
+    const replay = browser.clone();
+    return {
+      run: () => browser.post("/login/passkey", fields),
+      async check(reply) {
+        succeededOrUnavailable(reply, 200);
+        if (reply.status === 200) expect((await replay.post("/login/passkey", fields)).status).toBe(403);
+        else await passkey.logIn(browser);
+        expect(await browser.whoAmI()).toBe(owner.email);
+      },
+    };
+  },
+  async "adding a passkey"(stack) {
+    const [owner, passkey] = [await newSession(stack), new SoftPasskey(stack.origin)];
+    const fields = await passkey.registration(owner);
+    return {
+      run: () => owner.post("/me/passkeys", fields),
+      async check(reply) {
+        succeededOrUnavailable(reply, 200);
+        const works = (await passkey.logIn(stack.client())).status === 200;
+        if (reply.status === 200) expect(works).toBe(true);
+        if (works) await expectOwnerTold(stack, owner, "passkey was added");
+      },
+    };
+  },
+  async "sending a text"(stack) {
+    const [{ phone }, browser] = [await newUser(stack), stack.client()];
+    const deliver = deliveryOf(stack, await stack.withheldRequest(() => browser.post("/login", { phone })));
+    return {
+      only: "send-mail",
+      // The queue tries a text again, and the client does not, since each try may be billed.
+      retriedByQueue: "sms-voice SendTextMessage",
+      run: deliver,
+      async check({ batchItemFailures }) {
+        if (batchItemFailures.length > 0) expect(await deliver()).toEqual({ batchItemFailures: [] });
+        const codes = [...new Set(textsTo(stack, phone).map(({ code }) => code))];
+        expect([codes.length, (await browser.post("/login/code", { code: codes[0] })).status]).toEqual([
+          1, 200,
+        ]);
+      },
+    };
+  },
+  "logging in by text": redeeming(
+    async (stack, browser) => {
+      const { email, phone } = await newUser(stack);
+      return { to: email, ...(await askByText(stack, browser, phone)) };
+    },
+    (browser, { code }) => browser.post("/login/code", { code }),
+  ),
+  async "proving a number"(stack) {
+    const [owner, phone] = [await newSession(stack), newNumber()];
+    const { code } = await nextText(stack, phone, () => owner.post("/me/phone", { phone }));
+    return {
+      run: () => owner.post("/me/phone", { code }),
+      async check(reply) {
+        succeededOrUnavailable(reply, 200);
+        if (reply.status !== 200) await owner.post("/me/phone", { code });
+        expect((await owner.get("/me")).json.phone).toBe(phone);
+        await expectOwnerTold(stack, owner, phone);
+      },
+    };
+  },
   "revoking a link": revoking(
     (owner, { id, link }) => owner.send("DELETE", `/bookings/${id}/links/${link.id}`),
     async (_, { open }) => (await open()) !== 403,
@@ -232,7 +315,7 @@ test.concurrent.each(Object.entries(FLOWS))(
       for (const [name, fault] of Object.entries(FAULTS)) {
         let position = 0;
         for (; ; position++) {
-          const { run, check, only } = await prepare(stack);
+          const { run, check, only, retriedByQueue } = await prepare(stack);
           const counts = ({ caller }) =>
             only ? caller === stack.functionNamed(only).name : caller !== sender;
           await stack.drain();
@@ -242,7 +325,7 @@ test.concurrent.each(Object.entries(FLOWS))(
           // With no fault, or with one that a retry gets past, nothing less than success will do.
           const failed =
             outcome instanceof Error || outcome.status >= 300 || outcome.batchItemFailures?.length > 0;
-          if (!hit || fault === LOST_ONCE)
+          if (!hit || (fault === LOST_ONCE && hit !== retriedByQueue))
             expect({ name, hit, failed }).toEqual({ name, hit, failed: false });
           await check(outcome).catch((error) => {
             throw Object.assign(error, {

@@ -1,8 +1,10 @@
 import { eventually } from "../support/basics";
 import { allows, denied, requestsMade, statementsOf } from "../support/iam";
+import { addPasskey } from "../support/passkey";
 import { useExample } from "../support/stack";
+import { askByText, newNumber, nextText, SMS } from "../support/texts";
 
-const stack = useExample({ resendInterval: 30 });
+const stack = useExample({ resendInterval: 30, passkeys: {}, sms: SMS });
 
 beforeAll(async () => {
   const owner = await stack.logIn();
@@ -19,6 +21,11 @@ beforeAll(async () => {
   );
   const proof = await stack.nextMail(recipient, () => owner.post("/login/open", { sesame: token }));
   await owner.get((await owner.post("/login/open", { sesame: token, code: proof.code })).json.next);
+  await (await addPasskey(owner)).logIn(owner);
+  const phone = newNumber();
+  const text = await nextText(stack, phone, () => owner.post("/me/phone", { phone }));
+  await owner.post("/me/phone", { code: text.code });
+  await owner.post("/login/code", { code: (await askByText(stack, owner, phone)).code });
   await owner.post("/logout");
   await stack.ask(owner, "bounce@simulator.amazonses.com");
   await eventually("the bounce", () => stack.events("mail.failed")[0]);
@@ -45,6 +52,9 @@ test.each([
   ["send-mail", "UpdateItem", "USER#x"],
   ["verify-link", "PutItem", "LINKS#x"],
   ["send-mail", "PutItem", "PASS#x"],
+  ["verify-link", "DeleteItem", "PASSKEYS#x"],
+  ["request-link", "GetItem", "PASSKEYS#x"],
+  ["passkey", "DeleteItem", "USER#x"],
   ["account", "DeleteItem", "USER#x"],
   ["authorizer", "PutItem", "LINKS#x"],
   ["bookings", "UpdateItem", "USER#x"],
