@@ -115,7 +115,17 @@ test("no module imports itself by way of others", () => {
 });
 
 /** In KB, for all of a function's files. */
-const BUDGETS = { authorizer: 90, "issuer-check": 10, "trailing-slash": 10, passkey: 860, other: 620 };
+const BUDGETS = {
+  authorizer: 90,
+  "issuer-check": 10,
+  "trailing-slash": 10,
+  passkey: 860,
+  other: 620,
+  // These also have the numbering plans, in a file that loads when the first number is typed.
+  "request-link": 720,
+  account: 750,
+  admin: 840,
+};
 
 test.each(readdirSync(path.join(ROOT, "dist/lambdas")))("the %s bundle is within its budget", (name) => {
   const folder = path.join(ROOT, "dist/lambdas", name);

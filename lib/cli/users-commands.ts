@@ -5,8 +5,8 @@ import { lookUp, nameOf, userNamed, userOrAddress } from "../auth/support/find-u
 import { liftSuppression, resetLimits } from "../auth/support/mail-trouble";
 import type { RecoverOptions } from "../auth/support/recover";
 import { recoverUser } from "../auth/support/recover";
-import { updateUser } from "../auth/support/update-user";
-import { changeUser, createUser, deleteUser } from "../auth/users/accounts";
+import { addUser, updateUser } from "../auth/support/update-user";
+import { changeUser, deleteUser } from "../auth/users/accounts";
 import type { Change } from "../auth/users/changes";
 import { CHANGES } from "../auth/users/changes";
 import { liveFormerAddresses } from "../auth/users/former-addresses";
@@ -106,7 +106,7 @@ function addAccountCommands(users: Command): void {
     .option("--id <id>", "the id, if not a random one")
     .action(
       action<UserFields & { id?: string }>(async ({ context, args: [email], options }) =>
-        report("Added", await createUser(context, { ...fieldsOf(options), email, id: options.id })),
+        report("Added", await addUser(context, { ...fieldsOf(options), email, id: options.id })),
       ),
     );
 

@@ -1,4 +1,5 @@
-import { PHONE_PROBLEMS, parsePhone } from "../auth/core/phone";
+import { parsePhone } from "../auth/core/phone";
+import { PHONE_PROBLEMS } from "../auth/core/phone-spelling";
 import type { SmsConfig } from "../contract/config";
 import type { UserRow } from "./row";
 

@@ -1,7 +1,7 @@
 import type { RecoverOptions } from "../auth/support/recover";
 import { recoverUser } from "../auth/support/recover";
-import { updateUser } from "../auth/support/update-user";
-import { changeUser, createUser, deleteUser, findUser, type UserRef } from "../auth/users/accounts";
+import { addUser, updateUser } from "../auth/support/update-user";
+import { changeUser, deleteUser, findUser, type UserRef } from "../auth/users/accounts";
 import type { Change } from "../auth/users/changes";
 import { CHANGES } from "../auth/users/changes";
 import type { InvitationInfo, InvitationQuery, NewInvitation } from "../auth/users/invitations";
@@ -41,7 +41,7 @@ export const users = {
     return { users: page.users.map(profileOf), cursor: page.cursor };
   },
   /** Throws a `conflict` if the id, the address or the username is taken. */
-  create: async (user: NewUser): Promise<Profile> => profileOf(await createUser(runtimeContext(), user)),
+  create: async (user: NewUser): Promise<Profile> => profileOf(await addUser(runtimeContext(), user)),
 
   /** Changes the fields given; `null` removes a name. A new address is taken on trust, and detaches the user's providers and number. */
   update: (user: UserRef, fields: UserFields): Promise<Profile> =>

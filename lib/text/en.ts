@@ -1,5 +1,5 @@
 import { ADDRESS_PROBLEMS } from "../auth/core/address";
-import { PHONE_PROBLEMS } from "../auth/core/phone";
+import { PHONE_PROBLEMS } from "../auth/core/phone-spelling";
 
 /** Every sentence that a page or a mail shows. `{name}` is replaced by a value. */
 export const en = {

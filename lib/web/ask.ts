@@ -1,5 +1,5 @@
 import type { AddressProblem } from "../auth/core/address";
-import type { PhoneProblem } from "../auth/core/phone";
+import type { PhoneProblem } from "../auth/core/phone-spelling";
 import type { LoginContext, MailingContext } from "../auth/core/ports";
 import { providerOf, sentTo } from "../auth/core/requests";
 import { referenceOf, signBrowser } from "../auth/login/browser";

@@ -1,5 +1,6 @@
 import { parseAddress } from "../auth/core/address";
-import { looksLikePhone, parsePhone } from "../auth/core/phone";
+import { parsePhone } from "../auth/core/phone";
+import { looksLikePhone } from "../auth/core/phone-spelling";
 import type { LoginContext, MailingContext } from "../auth/core/ports";
 import { destinationOf } from "../auth/login/destination";
 import { inputOf } from "../auth/login/mail/request-link";

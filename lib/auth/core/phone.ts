@@ -1,35 +1,11 @@
 import type { CountryCode } from "libphonenumber-js/mobile";
 import type { CoreConfig, SmsConfig } from "../../contract/config";
 import { invalidArgument, SesameError } from "./errors";
+import { looksLikePhone, MAX_INPUT, PHONE_PROBLEMS, type PhoneProblem, tidied } from "./phone-spelling";
 import { checkText } from "./validate";
-
-export const PHONE_PROBLEMS = {
-  notMobile: "That is not a mobile number. Check it for a missing or an extra digit.",
-  needsCountry: "Begin the number with its country’s code, such as +44.",
-  otherCountry: "Text messages cannot be sent to that country.",
-} as const;
-
-export type PhoneProblem = keyof typeof PHONE_PROBLEMS;
 
 export type ParsedPhone =
   { readonly ok: true; readonly phone: string } | { readonly ok: false; readonly problem: PhoneProblem };
-
-const MAX_INPUT = 100;
-
-function tidied(input: string): string {
-  return input
-    .normalize("NFKC")
-    .replace(/\p{Cf}/gu, "")
-    .replace(/\p{Pd}|\u2212/gu, "-")
-    .replace(/\s+/g, " ")
-    .replace(/^ ?(tel:)?/i, "")
-    .trim();
-}
-
-/** Whether what was typed into a field for either is meant as a number, and not as an address. */
-export function looksLikePhone(input: string): boolean {
-  return input.length <= MAX_INPUT && /^[+(]*[ (]*\p{Nd}[\p{Nd} ()./+-]*$/u.test(tidied(input));
-}
 
 /** The one place where what a person typed becomes the number that an account holds, such as `+447400123456`. */
 export async function parsePhone(

@@ -1,12 +1,18 @@
 import type { CoreConfig } from "../../contract/config";
 import { canonicalPhone } from "../core/phone";
-import type { MailingContext } from "../core/ports";
+import type { Context, MailingContext } from "../core/ports";
 import type { User } from "../core/records";
 import { tellOfWayIn } from "../login/notices";
 import type { UserRef } from "../users/accounts";
-import { changeUser, findUser } from "../users/accounts";
+import { changeUser, createUser, findUser } from "../users/accounts";
 import { CHANGES } from "../users/changes";
 import type { UserFields } from "../users/profile";
+
+/** `createUser` for a backend or an operator, who may write the number as people do. */
+export async function addUser(context: Context, fields: Parameters<typeof createUser>[1]): Promise<User> {
+  const phone = fields?.phone ? await canonicalPhone(context.config, fields.phone) : undefined;
+  return createUser(context, { ...fields, phone });
+}
 
 /** A backend's or an operator's edit. A new number is a new way in, so the owner is told of it. */
 export async function updateUser(

@@ -3,7 +3,7 @@ import { invalidArgument, SesameError } from "../core/errors";
 import { slotOf } from "../core/invitation-slot";
 import { limitsOn } from "../core/limits";
 import { passkeyHandleOf } from "../core/passkey-records";
-import { canonicalPhone } from "../core/phone";
+import { checkStoredForm } from "../core/phone-spelling";
 import type { Context, Taken, UpdatedUser, UserPatch } from "../core/ports";
 import type { User } from "../core/records";
 import { AGAIN, untilSettled } from "../core/retry";
@@ -13,16 +13,16 @@ import { CHANGES } from "./changes";
 import { newUser } from "./new-user";
 import { canonicalAddress, canonicalUsername, checkFields, checkUserId, type UserFields } from "./profile";
 
-/** A user's id, or something unique that they hold. */
+/** A user's id, or something unique that they hold. A number is written as in their profile, such as `+447400123456`. */
 export type UserRef =
   string | { readonly email: string } | { readonly username: string } | { readonly phone: string };
 
-export async function findUser({ config, store }: Context, ref: UserRef): Promise<User | undefined> {
+export async function findUser({ store }: Context, ref: UserRef): Promise<User | undefined> {
   if (typeof ref === "string") return store.users.findBy("id", checkUserId(ref));
   if (typeof ref !== "object" || ref === null)
     throw invalidArgument("Name a user by id, { email }, { username } or { phone }.");
   if ("email" in ref) return store.users.findBy("email", canonicalAddress(ref.email));
-  if ("phone" in ref) return store.users.findBy("phone", await canonicalPhone(config, ref.phone));
+  if ("phone" in ref) return store.users.findBy("phone", checkStoredForm(ref.phone));
   return store.users.findBy("username", canonicalUsername(ref.username));
 }
 
@@ -49,7 +49,7 @@ export async function createUser(
     id: checkUserId(input.id ?? randomUUID()),
     email: email ?? undefined,
     username: username ?? undefined,
-    phone: input.phone ? await canonicalPhone(context.config, input.phone) : undefined,
+    phone: input.phone ? checkStoredForm(input.phone) : undefined,
     name: name ?? undefined,
     groups: groups ?? [],
     attributes: attributes ?? undefined,
@@ -100,7 +100,12 @@ export async function deleteUser(
       ...limitsOn(email).map((limit) => store.limits.reset(limit)),
     ]);
   if (context.config.passkeys) await store.passkeys.remove(passkeyHandleOf(disabled));
-  if (disabled.phone) await store.mail.forget(disabled.phone);
+  const { phone } = disabled;
+  if (phone)
+    await Promise.all([
+      store.mail.forget(phone),
+      ...limitsOn(phone).map((limit) => store.limits.reset(limit)),
+    ]);
   let after: string | undefined;
   do {
     const page = await store.links.list(id, { idPrefix: "", after, limit: 25 });

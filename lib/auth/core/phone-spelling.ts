@@ -1,0 +1,33 @@
+import { invalidArgument } from "./errors";
+
+// What can be said of a number without the numbering plans, which are large.
+
+export const PHONE_PROBLEMS = {
+  notMobile: "That is not a mobile number. Check it for a missing or an extra digit.",
+  needsCountry: "Begin the number with its country’s code, such as +44.",
+  otherCountry: "Text messages cannot be sent to that country.",
+} as const;
+
+export type PhoneProblem = keyof typeof PHONE_PROBLEMS;
+
+export const MAX_INPUT = 100;
+
+export function tidied(input: string): string {
+  return input
+    .normalize("NFKC")
+    .replace(/\p{Cf}/gu, "")
+    .replace(/\p{Pd}|\u2212/gu, "-")
+    .replace(/\s+/g, " ")
+    .replace(/^ ?(tel:)?/i, "")
+    .trim();
+}
+
+/** Whether what was typed into a field for either is meant as a number, and not as an address. */
+export function looksLikePhone(input: string): boolean {
+  return input.length <= MAX_INPUT && /^[+(]*[ (]*\p{Nd}[\p{Nd} ()./+-]*$/u.test(tidied(input));
+}
+
+export function checkStoredForm(phone: string): string {
+  if (typeof phone === "string" && /^\+\d{4,17}$/.test(phone)) return phone;
+  throw invalidArgument("Give the number as the user's profile has it, such as +447400123456.");
+}
