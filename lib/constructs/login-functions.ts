@@ -28,7 +28,11 @@ import type { ISesame } from "./sesame-base";
 import { brandingOf } from "./settings/branding";
 import { flag } from "./settings/checks";
 import { djangoLoginPaths } from "./settings/django";
-import { checkPasskeysAreOn, warnIfPasskeysWillBeLost } from "./settings/passkeys";
+import {
+  checkPasskeysAreOn,
+  warnIfMailboxCanAddPasskey,
+  warnIfPasskeysWillBeLost,
+} from "./settings/passkeys";
 import type { JwtProps, SesameProps } from "./settings/props";
 import { byId, type CheckedProvider } from "./settings/providers";
 import { grantSendTexts } from "./text-grants";
@@ -184,6 +188,7 @@ export class LoginFunctions {
   addAdmin(admin: AdminSettings): void {
     const { sesame, props, hosting, mail } = this.parts;
     checkPasskeysAreOn("admin.methods", admin.methods, sesame.config);
+    warnIfMailboxCanAddPasskey(sesame, admin, sesame.config);
     const config: AdminConfig = { ...this.parts.config, admin };
     const fn = this.add("Admin", "admin", { config });
     grantScan(fn, sesame.table);

@@ -42,6 +42,15 @@ test("passkeys on an execute-api host get a warning", () => {
   expect([warnings({}).length, warnings(PUBLIC).length]).toEqual([1, 0]);
 });
 
+test("an admin page that demands a passkey warns if a mailbox could add one", () => {
+  const warnings = (requiredForGroups) => {
+    const admin = { group: "support", methods: ["passkey"] };
+    const stack = stackWith({ ...PUBLIC, admin, passkeys: { requiredForGroups } });
+    return Annotations.fromStack(stack).findWarning("*", Match.stringLikeRegexp("requiredForGroups")).length;
+  };
+  expect([warnings([]), warnings(["support"])]).toEqual([1, 0]);
+});
+
 test.each([
   [{ sms: { originationIdentity: "x" } }, /sms.countries.*required/],
   [{ sms: { ...SMS, countries: ["UK"] } }, /sms.countries.*"UK"/],

@@ -11,6 +11,7 @@ const stack = useSesame(
     admin: { group: "support", methods: ["passkey"] },
     corsOrigins: ["https://elsewhere.example"],
     emailChange: true,
+    linkPolicy: { deniedGroups: ["sso"] },
   },
   (scope, sesame) => {
     const integration = integrationOf(backend(scope, "echo", "echo"));
@@ -21,8 +22,8 @@ const stack = useSesame(
 );
 
 async function owner(groups) {
-  const browser = await stack.logIn();
-  if (groups) await stack.call("users.update", browser.user.id, { groups });
+  const { email } = await stack.call("users.create", { email: newAddress(), groups });
+  const browser = await stack.logIn(email);
   return Object.assign(browser, { passkey: await addPasskey(browser, "Laptop") });
 }
 const errorOf = async (passkey, faults) => (await passkey.logIn(stack.client(), faults)).json.error;
@@ -234,9 +235,9 @@ describe("stronger than a mailbox", () => {
   });
 
   test("once a member of the group has one, the mailbox opens nothing until the account is recovered", async () => {
-    const earlier = await stack.logIn();
-    const { email, user } = earlier;
-    await stack.call("users.update", user.id, { groups: ["admin"] });
+    const user = await stack.call("users.create", { email: newAddress(), groups: ["admin"] });
+    const { email } = user;
+    const earlier = await stack.logIn(email);
     const browser = await stack.logIn(email);
     const passkey = await addPasskey(browser);
     expect(await earlier.whoAmI()).toBeUndefined();
@@ -259,6 +260,41 @@ describe("stronger than a mailbox", () => {
     expect((await stack.cli("users", "recover", email, "--yes")).code).toBe(0);
     stack.advance(10);
     expect(await listed(await stack.logIn(email))).toEqual([]);
+  });
+
+  test("joining the group ends the sessions that a mailbox made", async () => {
+    const browser = await owner();
+    await stack.call("users.update", browser.user.id, { groups: ["other"] });
+    expect(await browser.whoAmI()).toBe(browser.email);
+    await stack.call("users.update", browser.user.id, { groups: ["admin"] });
+    expect(await browser.whoAmI()).toBeUndefined();
+  });
+
+  test("a login by mail that the first passkey overtakes gives no session", async () => {
+    const { email, id } = await stack.call("users.create", { email: newAddress(), groups: ["admin"] });
+    const [browser, thief] = [await stack.logIn(email), stack.client()];
+    const { token: sesame } = await stack.ask(thief, email);
+    stack.fault = ({ operation, input }, proceed) => {
+      if (operation !== "UpdateItem" || input.Key.pk.S !== `USER#${id}`) return undefined;
+      stack.fault = undefined;
+      return addPasskey(browser).then(proceed);
+    };
+    expect((await thief.post("/login/auth", { sesame })).json.error).toBe("passkey_required");
+    expect(Object.keys((await stack.context.store.users.findBy("id", id)).sessions)).toHaveLength(1);
+  });
+
+  test("someone whom no passkey could log in cannot add one", async () => {
+    const browser = await stack.logIn();
+    await stack.call("users.update", browser.user.id, { groups: ["sso"] });
+    expect((await browser.post("/me/passkeys/options")).json.error).toBe("group_denied");
+  });
+
+  test("a passkey ends the link with which an old mailbox could undo a change of address", async () => {
+    const { email } = await stack.call("users.create", { email: newAddress(), groups: ["admin"] });
+    const browser = await stack.logIn(email);
+    const { token: sesame, code } = await stack.changeAddress(browser);
+    await addPasskey(browser);
+    expect((await stack.client().post("/login/undo", { sesame, code })).json.error).toBe("undo_ended");
   });
 
   test("the old mailbox gets no link with which to undo a change of address, and so remove the passkey", async () => {

@@ -10,6 +10,7 @@ import { AGAIN, untilSettled } from "../core/retry";
 import { withToken } from "../links/link-urls";
 import { factsOfInvitation, fitsAccount } from "../users/invitations";
 import { currentSession } from "../users/sessions";
+import { sessionsWithoutPasskey } from "../users/weak-sessions";
 import type { Device, GateRefusal, Login } from "./gate/gate";
 import { logIn } from "./gate/gate";
 import { proposeAccount } from "./new-account";
@@ -97,7 +98,9 @@ async function acceptInSession(
       const ended = invitationRefusal(context, invitation, current);
       if (ended || !current) return ended ?? refused("invitation_ended");
       const written = await context.store.users.update(current, invitedFields({ invitation }, current));
-      return written.ok ? written : AGAIN;
+      if (!written.ok) return AGAIN;
+      await context.store.users.endSessions(user.id, sessionsWithoutPasskey(written.user));
+      return written;
     },
   );
   if (updated.ok) await noteAcceptance(context, invitation, user.id);

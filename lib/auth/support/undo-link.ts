@@ -27,7 +27,7 @@ function entryFor(context: Context, user: User | undefined, requestId: string): 
   return user && liveFormerAddresses(user, context.now()).find((entry) => entry.requestId === requestId);
 }
 
-/** Undoing removes the passkeys. An old mailbox may do that to one added since, but not to one that already protected the account. */
+/** Undoing removes the passkeys, which a mailbox may not do to a user who has to log in by one. */
 async function undoableEntry(
   context: Context,
   user: User | undefined,
@@ -35,10 +35,7 @@ async function undoableEntry(
 ): Promise<FormerAddress | undefined> {
   const entry = entryFor(context, user, requestId);
   if (!user || !entry || !inPasskeyGroup(context.config, user)) return entry;
-  const changedAt = entry.expiresAt - UNDO_LIFETIME_MS;
-  return (await passkeysOf(context, user)).some(({ createdAt }) => createdAt <= changedAt)
-    ? undefined
-    : entry;
+  return (await passkeysOf(context, user)).length > 0 ? undefined : entry;
 }
 
 /** There is no link if the change can no longer be undone. */

@@ -12,6 +12,7 @@ import type { Change } from "./changes";
 import { CHANGES } from "./changes";
 import { newUser } from "./new-user";
 import { canonicalAddress, canonicalUsername, checkFields, checkUserId, type UserFields } from "./profile";
+import { joinsPasskeyGroup } from "./weak-sessions";
 
 /** A user's id, or something unique that they hold. A number is written as in their profile, such as `+447400123456`. */
 export type UserRef =
@@ -63,7 +64,8 @@ export async function createUser(
 }
 
 /** Writes the patch unless the user has changed since they were read, and publishes its events. */
-export async function patchUser(context: Context, user: User, patch: UserPatch): Promise<UpdatedUser> {
+export async function patchUser(context: Context, user: User, asked: UserPatch): Promise<UpdatedUser> {
+  const patch = joinsPasskeyGroup(context.config, user, asked) ? { ...asked, sessions: {} } : asked;
   const result = await context.store.users.update(user, patch);
   const happenings = result.ok ? happeningsOf(user, patch) : [];
   if (happenings.length > 0) await context.emit(...happenings);

@@ -1,6 +1,6 @@
 import { Annotations, Token } from "aws-cdk-lib";
 import type { IConstruct } from "constructs";
-import type { CoreConfig } from "../../contract/config";
+import type { AdminSettings, CoreConfig } from "../../contract/config";
 import type { SessionMethod } from "../../contract/events";
 import { SESSION_METHODS } from "../../contract/events";
 import { knownKeys, line, list, oneOf, settingError } from "./checks";
@@ -58,4 +58,16 @@ export function checkPasskeysAreOn(
       setting,
       'has "passkey", but passkeys are off. Set passkeys: {}, also in Sesame.fromAttributes.',
     );
+}
+
+export function warnIfMailboxCanAddPasskey(
+  scope: IConstruct,
+  { group, methods }: AdminSettings,
+  config: CoreConfig,
+): void {
+  if (!methods?.includes("passkey") || config.passkeys?.requiredForGroups.includes(group)) return;
+  Annotations.of(scope).addWarningV2(
+    "cdk-sesame:adminPasskeyNotRequired",
+    `The admin page demands a passkey, but whoever reads an admin's mail could add one of their own. Put "${group}" in passkeys.requiredForGroups.`,
+  );
 }

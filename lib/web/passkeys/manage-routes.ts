@@ -32,7 +32,7 @@ type SessionRoute = (context: MailingContext, exchange: Exchange, login: Current
 function refuseChange(exchange: Exchange, reason: PasskeyChangeRefusal): Reply {
   const path = exchange.site.paths.passkeys;
   if (reason === "unauthorized") return exchange.loginFirst(path);
-  if (reason === "passkey_failed" || reason === "too_many_passkeys")
+  if (reason === "passkey_failed" || reason === "too_many_passkeys" || reason === "group_denied")
     return exchange.refuse(403, reason, "passkeysTitle", path);
   return refuseWayInChange(exchange, reason, path);
 }

@@ -44,8 +44,8 @@ const OPERATIONS = [
     model.linksRevoked(user);
     model.keepEarliestUndo(user);
   },
-  async function regroup(_model, user, change) {
-    user.groups = user.groups.includes("admin") ? ["staff"] : ["admin"];
+  async function regroup(model, user, change) {
+    model.regrouped(user, user.groups.includes("admin") ? ["staff"] : ["admin"]);
     await change(CHANGES.edit({ groups: user.groups }));
   },
   async function barOrAdmit(_model, user, change) {
@@ -108,8 +108,7 @@ export const ACCOUNT_STEPS = {
     }
     const notice = await model.stack.changeAddress(browser, email);
     const followsAnother = model.liveUndos(user).length > 0;
-    if (notice.link)
-      model.issue(model.undos, AGES.undo, { user, notice, followsAnother, at: model.moment() });
+    if (notice.link) model.issue(model.undos, AGES.undo, { user, notice, followsAnother });
     else expect(model.needsPasskey(user)).toBe(true);
     model.moved(user, email);
   },

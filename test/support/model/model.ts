@@ -19,7 +19,6 @@ export class Model {
   passkeys = [];
   numbers = [];
   texts = [];
-  moments = 0;
   /** The situations that the run has been through. */
   seen;
 
@@ -60,22 +59,29 @@ export class Model {
     return !issued.ended && this.now < issued.expiresAt;
   }
 
-  /** The time, with a fraction that orders what happens while the clock stands. */
-  moment() {
-    return this.now + ++this.moments / 1000;
-  }
-
   isInPasskeyGroup(user) {
     return this.settings.moreWaysIn === true && user.groups.includes("admin");
   }
 
-  needsPasskey(user, since = Number.POSITIVE_INFINITY) {
-    const protects = (passkey) => passkey.user === user && !passkey.ended && passkey.at < since;
-    return this.isInPasskeyGroup(user) && this.passkeys.some(protects);
+  needsPasskey(user) {
+    return (
+      this.isInPasskeyGroup(user) && this.passkeys.some((passkey) => passkey.user === user && !passkey.ended)
+    );
+  }
+
+  regrouped(user, groups) {
+    const wasMember = this.isInPasskeyGroup(user);
+    user.groups = groups;
+    if (!wasMember && this.isInPasskeyGroup(user)) this.end(user, this.sessions);
+  }
+
+  endWeakSessions(user, kept) {
+    const weak = this.sessions.filter((session) => session !== kept && session.method !== "passkey");
+    if (this.isInPasskeyGroup(user)) this.end(user, weak);
   }
 
   canUndo(undo) {
-    return this.works(undo) && !this.needsPasskey(undo.user, undo.at);
+    return this.works(undo) && !this.needsPasskey(undo.user);
   }
 
   end(user, ...lists) {

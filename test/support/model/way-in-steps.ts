@@ -31,6 +31,7 @@ async function usePasskey(model, passkey) {
   model.seen.add(expected ? "passkeys work" : "passkeys ended");
   if (!expected) return undefined;
   model.loggedIn(user, browser, "passkey");
+  model.endWeakSessions(user);
   return browser;
 }
 
@@ -40,13 +41,9 @@ export const WAY_IN_STEPS = {
     if (!session) return;
     const { user, browser } = session;
     await expectNotice(model, user, "passkey was added", async () => {
-      model.passkeys.push({ user, key: await addPasskey(browser), at: model.moment() });
+      model.passkeys.push({ user, key: await addPasskey(browser) });
     });
-    if (model.isInPasskeyGroup(user))
-      model.end(
-        user,
-        model.sessions.filter((other) => other !== session && other.method !== "passkey"),
-      );
+    model.endWeakSessions(user, session);
   },
 
   async usePasskey(model, index) {
@@ -65,7 +62,7 @@ export const WAY_IN_STEPS = {
 
   async joinOrLeaveGroup(model, index) {
     const user = pick(model.users, index);
-    user.groups = model.isInPasskeyGroup(user) ? [] : ["admin"];
+    model.regrouped(user, model.isInPasskeyGroup(user) ? [] : ["admin"]);
     await changeUser(model.stack.context, user.id, CHANGES.edit({ groups: user.groups }));
     if (!model.needsPasskey(user) || !user.active) return;
     expect(await freshSession(model, index)).toBeUndefined();

@@ -1,8 +1,10 @@
 import type { Happening } from "../../../contract/events";
 import { addressLimit } from "../../core/limits";
+import { inPasskeyGroup } from "../../core/policy";
 import type { LoginContext } from "../../core/ports";
 import type { CurrentSession } from "../../users/sessions";
 import { sessionsBeyond } from "../../users/sessions";
+import { sessionsWithoutPasskey } from "../../users/weak-sessions";
 import type { Proof } from "../proof";
 import { reportedMethod } from "../proof";
 import type { WrittenLogin } from "./write-login";
@@ -37,6 +39,14 @@ async function endSurplusSessions(context: LoginContext, { user, replaced }: Fin
   ]);
 }
 
+async function endWeakerSessions(
+  { config, store }: LoginContext,
+  { user, proof }: FinishedLogin,
+): Promise<void> {
+  if (proof.method === "passkey" && inPasskeyGroup(config, user))
+    await store.users.endSessions(user.id, sessionsWithoutPasskey(user));
+}
+
 function announce(context: LoginContext, { user, proof, isFirst, ip }: FinishedLogin): Promise<void> {
   const who = { userId: user.id, email: user.email };
   const how = {
@@ -52,7 +62,7 @@ function announce(context: LoginContext, { user, proof, isFirst, ip }: FinishedL
 /** The person is logged in whatever happens here, so a failure is only logged. */
 export async function afterLogin(context: LoginContext, login: FinishedLogin): Promise<void> {
   await Promise.all(
-    [easeLimits, endSurplusSessions, announce].map((task) =>
+    [easeLimits, endSurplusSessions, endWeakerSessions, announce].map((task) =>
       task(context, login).catch((error) => context.log.error("tidying after a login failed", error)),
     ),
   );

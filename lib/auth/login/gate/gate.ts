@@ -128,6 +128,12 @@ export async function logIn(
     throw new UnconfirmedLogin(replaced ? undefined : credential, error);
   });
   if (!written.ok) return written;
+  // The first passkey, or the group, may have come between the check and the write.
+  const overtaken = await strengthRefusal(context, proof, written.user.groups);
+  if (overtaken) {
+    await context.store.users.endSessions(proof.userId, [sessionId]);
+    return overtaken;
+  }
 
   await Promise.all([
     afterLogin(context, { ...written, proof, replaced, ip: device.ip }),

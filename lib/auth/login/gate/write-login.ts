@@ -9,6 +9,7 @@ import { AGAIN, untilSettled } from "../../core/retry";
 import { withoutExpiredUndos } from "../../users/former-addresses";
 import type { CurrentSession } from "../../users/sessions";
 import { sessionsBeyond } from "../../users/sessions";
+import { joinsPasskeyGroup } from "../../users/weak-sessions";
 import type { Proof } from "../proof";
 import { accountOf, invitedFields } from "../proof";
 import type { AdmissionRefusal } from "./admission";
@@ -56,10 +57,13 @@ async function addSession(context: LoginContext, login: PendingLogin, user: User
     const isKept = Object.keys(changes).length === 0 || (await store.users.update(user, changes)).ok;
     return isKept ? denied : refused("stale");
   }
+  const othersToKeep = joinsPasskeyGroup(config, user, { ...invited, ...fromDirectory })
+    ? 0
+    : config.maxSessions - 1;
   const written = await store.users.recordLogin(user, {
     sessionId,
     session,
-    endSessions: sessionsBeyond(user, config.maxSessions - 1, session.createdAt, replaced?.sessionId),
+    endSessions: sessionsBeyond(user, othersToKeep, session.createdAt, replaced?.sessionId),
     spentAt: proof.spentAt,
     changes: {
       ...changesTo(user, { ...invited, ...fromDirectory, ...identityOf(proof) }),

@@ -6,12 +6,13 @@ import {
 import { decodeAttestationObject } from "@simplewebauthn/server/helpers";
 import type { Passkey } from "../../core/passkey-records";
 import { passkeyHandleOf } from "../../core/passkey-records";
-import { inPasskeyGroup } from "../../core/policy";
+import { inDeniedGroup, inPasskeyGroup } from "../../core/policy";
 import type { LoginContext, MailingContext } from "../../core/ports";
 import type { Refusal, Result } from "../../core/result";
 import { refused } from "../../core/result";
 import { changePasskeys, passkeysOf } from "../../users/passkeys";
 import type { CurrentSession } from "../../users/sessions";
+import { sessionsWithoutPasskey } from "../../users/weak-sessions";
 import { tellOfWayIn } from "../notices";
 import type { WayInRefusal } from "../recent-login";
 import { wayInChangeRefusal } from "../recent-login";
@@ -23,7 +24,12 @@ const MAX_PASSKEYS = 20;
 const ALGORITHMS = [-8, -7, -257];
 
 export type PasskeyChangeRefusal =
-  WayInRefusal | "passkey_required" | "passkey_failed" | "too_many_passkeys" | "unauthorized";
+  | WayInRefusal
+  | "passkey_required"
+  | "passkey_failed"
+  | "too_many_passkeys"
+  | "group_denied"
+  | "unauthorized";
 
 type Changed = Result<object, PasskeyChangeRefusal>;
 
@@ -52,6 +58,8 @@ export async function newPasskeyOptions(
   const refusal = passkeyChangeRefusal(context, login, passkeys);
   if (refusal) return refusal;
   if (passkeys.length >= MAX_PASSKEYS) return refused("too_many_passkeys");
+  // It could not log them in, and having one might close the way that can.
+  if (inDeniedGroup(config, user)) return refused("group_denied");
   const userName = user.email ?? user.username ?? user.id;
   const options = await generateRegistrationOptions({
     rpName: config.productName,
@@ -111,12 +119,11 @@ async function verifiedPasskey(
   }
 }
 
-/** Whoever had only the mailbox must not stay in an account that now needs a passkey. */
 async function endWeakerSessions(context: LoginContext, { user, sessionId }: CurrentSession): Promise<void> {
   if (!inPasskeyGroup(context.config, user)) return;
-  const { sessions = {} } = (await context.store.users.findBy("id", user.id)) ?? {};
-  const weaker = Object.keys(sessions).filter((id) => id !== sessionId && sessions[id]?.method !== "passkey");
-  await context.store.users.endSessions(user.id, weaker);
+  const current = (await context.store.users.findBy("id", user.id)) ?? user;
+  const others = sessionsWithoutPasskey(current).filter((id) => id !== sessionId);
+  await context.store.users.endSessions(user.id, others);
 }
 
 /** Nothing in `response` has been checked, not even its shape. */
