@@ -35,9 +35,16 @@ export function pageForRefusal(
   next: string | undefined,
 ): string {
   const loginHelps = REFUSALS[reason].status === 401 && rule.credentials.includes("cookie");
-  if (loginHelps && rule.methods?.includes("passkey")) return withQuery(config.url + PATHS.passkey, { next });
+  const methods = rule.methods ?? [];
+  const takesOnlyPasskey = methods.length > 0 && methods.every((method) => method === "passkey");
+  if (loginHelps && takesOnlyPasskey && config.passkeys)
+    return withQuery(config.url + PATHS.passkey, { next });
   if (loginHelps)
-    return withQuery(config.url + PATHS.login, { next, fresh: reason === "unauthorized" ? undefined : "1" });
+    return withQuery(config.url + PATHS.login, {
+      next,
+      fresh: reason === "unauthorized" ? undefined : "1",
+      anyProvider: reason === "method_required" && methods.includes("provider") ? "1" : undefined,
+    });
   // The login's own function has the branding and the translations.
   return withQuery(config.url + PATHS.refused, {
     reason,

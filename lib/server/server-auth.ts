@@ -25,6 +25,8 @@ export interface Demand {
   readonly groups?: readonly string[];
   /** Seconds since the user proved themselves, or since the link was made. */
   readonly maxAge?: number;
+  /** The ways in, one of which must have made the session, such as `["passkey"]`. */
+  readonly methods?: readonly string[];
 }
 
 /** For a share link, `id` is its owner's, `groups` is empty, and the only other fields are `scope`, `linkId` and `recipient`. */
@@ -79,12 +81,15 @@ interface Answer {
   readonly location?: string;
 }
 
-function queryFor({ scope, groups = [], maxAge, ...rest }: Demand): URLSearchParams {
+function queryFor({ scope, groups = [], maxAge, methods, ...rest }: Demand): URLSearchParams {
   const [unknown] = Object.keys(rest);
-  if (unknown) throw new TypeError(`cdk-sesame: "${unknown}" is no demand. Give scope, groups or maxAge.`);
+  if (unknown)
+    throw new TypeError(`cdk-sesame: "${unknown}" is no demand. Give scope, groups, maxAge or methods.`);
+  if (methods?.length === 0) throw new TypeError("cdk-sesame: methods is empty. Name at least one.");
   const query = new URLSearchParams(groups.map((group): [string, string] => ["group", group]));
   if (scope !== undefined) query.set("scope", scope);
   if (maxAge !== undefined) query.set("maxAge", String(maxAge));
+  for (const method of methods ?? []) query.append("method", method);
   return query;
 }
 

@@ -5,6 +5,8 @@ import { decide } from "../auth/guard/decide";
 import type { Identity } from "../auth/guard/identity";
 import { publicReason } from "../auth/guard/refusal-reason";
 import { profileOf } from "../auth/users/profile";
+import type { SessionMethod } from "../contract/events";
+import { SESSION_METHODS } from "../contract/events";
 import { REFUSALS } from "../contract/refusals";
 import { defaultCredentials } from "../contract/route-rules";
 import type { GatewayRequest } from "../gateway/gateway-request";
@@ -17,7 +19,13 @@ import type { Routes } from "./router";
 
 // A guard's decision over HTTP, for servers outside Lambda and for nginx's `auth_request`.
 
-const PARAMETERS = ["scope", "group", "maxAge"];
+const PARAMETERS = ["scope", "group", "maxAge", "method"];
+
+function methodNamed(name: string): SessionMethod {
+  const method = SESSION_METHODS.find((known) => known === name);
+  if (!method) throw new BadInput(`"method" must be one of: ${SESSION_METHODS.join(", ")}.`);
+  return method;
+}
 
 function demandOf({ query, rawQuery }: Exchange): { rule: Rule; scope: string } {
   const all = new URLSearchParams(rawQuery);
@@ -28,7 +36,9 @@ function demandOf({ query, rawQuery }: Exchange): { rule: Rule; scope: string } 
   if (scope === "") throw new BadInput('"scope" is empty.');
   if (maxAge !== undefined && !/^[1-9]\d{0,9}$/.test(maxAge))
     throw new BadInput('"maxAge" must be a whole number of seconds.');
+  const methods = all.getAll("method").map(methodNamed);
   const rule = {
+    methods: methods.length > 0 ? methods : undefined,
     credentials: defaultCredentials(scope),
     groups: all.getAll("group"),
     maxAge: maxAge === undefined ? undefined : Number(maxAge),

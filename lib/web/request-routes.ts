@@ -22,9 +22,11 @@ export async function formView(
   { email, next, fresh }: FormValues,
 ): Promise<View> {
   const { providers: labels, freshProviders = [] } = context.config;
-  const offered = Object.entries(labels).filter(([id]) => !fresh || freshProviders.includes(id));
+  // With `anyProvider`, a route wants a session from a provider, and does not mind how old the login there is.
+  const needsFreshProvider = fresh && !exchange.query.optional("anyProvider");
+  const offered = Object.entries(labels).filter(([id]) => !needsFreshProvider || freshProviders.includes(id));
   const providers = offered.map(([id, provider]) => ({
-    href: `${exchange.site.paths.provider}/${id}${nextQuery(next, fresh)}`,
+    href: `${exchange.site.paths.provider}/${id}${nextQuery(next, needsFreshProvider)}`,
     label: exchange.text("continueWith", { provider }),
   }));
   return {

@@ -1,5 +1,6 @@
 import { generateKeyPairSync } from "node:crypto";
 import { SesameAuthorizer } from "cdk-sesame";
+import { createServerAuth } from "cdk-sesame/server";
 import { eventually, newAddress, tally, times } from "../support/basics";
 import { addPasskey, SoftPasskey } from "../support/passkey";
 import { backend, integrationOf, useSesame } from "../support/user-app";
@@ -225,6 +226,26 @@ describe("stronger than a mailbox", () => {
     expect((await browser.get("/vault")).status).toBe(403);
     await browser.passkey.logIn(browser);
     expect((await browser.get("/vault")).json.method).toBe("passkey");
+  });
+
+  test("a server can demand methods too, and is told where to send the browser", async () => {
+    const browser = await owner();
+    const check = (methods) => {
+      const request = new Request(`${stack.origin}/x`, {
+        headers: { cookie: `__Host-sesame_session=${browser.session}` },
+      });
+      return createServerAuth({ url: stack.url.replace("localhost", "127.0.0.1") }).check(request, {
+        methods,
+      });
+    };
+    expect(await check(["passkey"])).toMatchObject({
+      reason: "method_required",
+      location: expect.stringContaining("/login/passkey?"),
+    });
+    expect((await check(["passkey", "provider"])).location).toMatch(/\/login\?.*&fresh=1&anyProvider=1$/);
+    await expect(check(["password"])).rejects.toThrow(/must be one of/);
+    await browser.passkey.logIn(browser);
+    expect((await check(["passkey"])).ok).toBe(true);
   });
 
   test("the admin page asks for the passkey, and keeps the destination", async () => {
