@@ -1,5 +1,5 @@
 import { errorName } from "../auth/core/errors";
-import { stackTextLimit } from "../auth/core/limits";
+import { stackProofLimit, stackTextLimit } from "../auth/core/limits";
 import type { TextJob } from "../auth/core/mail-jobs";
 import type { LoginContext } from "../auth/core/ports";
 import { newRecordId } from "../auth/core/record-tokens";
@@ -67,19 +67,20 @@ async function send(
   message: TextMessage,
 ): Promise<void> {
   const { config, store } = context;
-  const cap = stackTextLimit(config);
+  const caps = [...(request.kind === "phoneProof" ? [stackProofLimit(config)] : []), stackTextLimit(config)];
   const attempt = newRecordId();
   const uncount = () => store.requests.uncount(request.id, "sends", attempt);
   if (!(await store.requests.count(request.id, "sends", MAX_SENDS, attempt)))
     return giveUp(context, request, "too_old");
   // Here and not at the form, so that requests for unknown numbers cannot use up everyone's texts.
-  if ((await store.limits.take(cap, context.now())) > 0) return giveUp(context, request, "daily_cap");
+  for (const cap of caps)
+    if ((await store.limits.take(cap, context.now())) > 0) return giveUp(context, request, "daily_cap");
   try {
     await texter.send(message);
   } catch (error) {
     const final = texter.finalOutcome(error);
     if (final || texter.wasTurnedAway(error))
-      await Promise.allSettled([store.limits.giveBack(cap), uncount()]);
+      await Promise.allSettled([...caps.map((cap) => store.limits.giveBack(cap)), uncount()]);
     if (final) return giveUp(context, request, final, error);
     await record(context, request, "retrying", error);
     throw error;

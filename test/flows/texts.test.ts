@@ -200,12 +200,24 @@ describe("with tight caps, and a hook as the sender", () => {
     await stack.drain();
   });
 
-  test("the stack's cap counts only texts that go out, and raises the alarm", async () => {
+  test("numbers that are being added can use only half of the stack's cap", async () => {
     const before = handedOver().length;
+    const browser = await stack.logIn();
+    for (let count = 0; count < 3; count++) await browser.post("/me/phone", { phone: newNumber() });
+    await ask((await newUser(stack)).phone);
+    await stack.drain();
+    const purposes = handedOver()
+      .slice(before)
+      .map(({ purpose }) => purpose);
+    expect(tally(purposes)).toEqual({ add_phone: 2, login: 1 });
+  });
+
+  test("the stack's cap counts only texts that go out, and raises the alarm", async () => {
+    const [before, blocked] = [handedOver().length, stack.counted("TextsBlocked")];
     await times(4, () => ask(newNumber(), "127.0.0.2"));
     const users = await times(4, () => newUser(stack));
     expect(await Promise.all(users.map(({ phone }) => ask(phone)))).toEqual(Array(4).fill(202));
     await stack.drain();
-    expect([handedOver().length - before, stack.counted("TextsBlocked")]).toEqual([3, 1]);
+    expect([handedOver().length - before, stack.counted("TextsBlocked") - blocked]).toEqual([3, 1]);
   });
 });

@@ -80,3 +80,10 @@ export const stackTextLimit = ({ sms }: CoreConfig): Limit => ({
   max: sms?.textsPerDay ?? 0,
   windowSeconds: DAY,
 });
+
+/** With open sign-up anyone can have proofs sent, and must not use up the texts for logins that way. */
+export const stackProofLimit = (config: CoreConfig): Limit => ({
+  ...stackTextLimit(config),
+  subject: "proofs",
+  max: Math.ceil(stackTextLimit(config).max / 2),
+});

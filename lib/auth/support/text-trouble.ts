@@ -18,7 +18,7 @@ const TEXT_TROUBLE: Partial<
     fix: "Raise the limit in AWS End User Messaging.",
   },
   daily_cap: {
-    cause: "the stack had reached sms.textsPerDay",
+    cause: "the stack had reached sms.textsPerDay, of which half may go to numbers that are being added",
     fix: "Look at the text.sent events for fraud, and then raise the setting.",
   },
   rejected: {

@@ -37,7 +37,8 @@ export async function requestPhoneProof(
   if (!(await mayStartLogin(context, ip))) return refused("ip_not_allowed");
   return withinLimits(
     context,
-    [phoneProofLimit(userId), textIpLimit(config, ip), numberLimit(config, phone)],
+    // The tightest comes last, so that asking again too soon does not use it up.
+    [textIpLimit(config, ip), numberLimit(config, phone), phoneProofLimit(userId)],
     async () => {
       const id = await addToSeries(context, seriesOf(login), { kind: "phoneProof", phone, userId, language });
       await context.queue.send({ text: { id } });
