@@ -23,9 +23,13 @@ export interface Layout {
   readonly dates: DateOrders;
   /** Some row says whether its address is verified. A row that does not say so then counts as unverified. */
   readonly marksVerified: boolean;
+  /** The same for numbers. */
+  readonly marksPhonesVerified: boolean;
   /** The rows, with the service's peculiarities undone. */
   rows(): AsyncGenerator<RawRow>;
 }
+
+type Marks = "marksVerified" | "marksPhonesVerified";
 
 const ROWS_SAMPLED = 100;
 const MAX_HEADERS = 2000;
@@ -58,11 +62,7 @@ function userCellsOf(row: RawRow): Cells {
 }
 
 /** Reads every row once. It throws for what would otherwise be stored wrongly without a word. */
-async function inspect({
-  rows,
-  columns,
-  dates,
-}: Omit<Layout, "marksVerified">): Promise<Pick<Layout, "marksVerified">> {
+async function inspect({ rows, columns, dates }: Omit<Layout, Marks>): Promise<Pick<Layout, Marks>> {
   const headers = new Set<string>();
   const unknown = new Set<string>();
   let someoneHasAddress = false;
@@ -104,7 +104,8 @@ async function inspect({
     throw new UnreadableFile(
       `Nobody would get an address, but the column "${columnWithAddresses}" holds addresses. Give --map "${columnWithAddresses}=email", or --ignore "${columnWithAddresses}".`,
     );
-  return { marksVerified: columns.of([...headers]).includes("verified") };
+  const found = columns.of([...headers]);
+  return { marksVerified: found.includes("verified"), marksPhonesVerified: found.includes("phoneVerified") };
 }
 
 export async function layoutOf(path: string, encoding: string, options: LayoutOptions): Promise<Layout> {

@@ -57,6 +57,7 @@ export interface RowSettings {
   readonly columns: Columns;
   readonly dates: DateOrders;
   readonly marksVerified: boolean;
+  readonly marksPhonesVerified: boolean;
   /** Another service's user is kept even when their username is of no use here. */
   readonly isFromService: boolean;
   readonly django?: DjangoConfig;
@@ -240,7 +241,7 @@ export function readRow(cells: Cells, settings: RowSettings): UserRow {
     typedPhone:
       phone === undefined
         ? undefined
-        : { text: phone, isUnverified: known.has("phoneVerified") && !isMarked("phoneVerified") },
+        : { text: phone, isUnverified: settings.marksPhonesVerified && !isMarked("phoneVerified") },
     notices,
   };
 }

@@ -112,7 +112,7 @@ const CLERK: Service = {
     const isPhoneVerified =
       !row.primary_phone_number ||
       !String(row.unverified_phone_numbers).includes(String(row.primary_phone_number));
-    return { ...row, email_verified: isVerified, ...(!isPhoneVerified && { phone_verified: false }) };
+    return { ...row, email_verified: isVerified, phone_verified: isPhoneVerified };
   },
 };
 

@@ -79,13 +79,14 @@ export class UserFile {
   async *entries(): AsyncGenerator<Entry> {
     const { groupNames, layout } = this;
     const { django } = this.options;
-    const { columns, dates, marksVerified, service } = layout;
+    const { columns, dates, marksVerified, marksPhonesVerified, service } = layout;
     const settings: RowSettings = {
       django,
       groupNames,
       columns,
       dates,
       marksVerified,
+      marksPhonesVerified,
       isFromService: service !== undefined,
       onIgnored: (name) => this.ignore(name),
     };

@@ -155,6 +155,19 @@ describe("with AWS as the sender", () => {
     expect([await phoneOf(second), await phoneOf(third)]).toEqual(["+447400555002", undefined]);
   });
 
+  test("an import leaves out a number that its file does not mark as verified", async () => {
+    const rows = [{ phone_verified: true }, { phone_verified: false }, {}].map((mark) => ({
+      email: newAddress(),
+      phone: newNumber(),
+      ...mark,
+    }));
+    await stack.cli("users", "import", scratchFile(JSON.stringify(rows), "users.json"));
+    const users = await Promise.all(
+      rows.map(({ email }) => stack.context.store.users.findBy("email", email)),
+    );
+    expect(users.map(({ phone }) => phone)).toEqual([rows[0].phone, undefined, undefined]);
+  });
+
   test("no code is stored, queued, published or logged", async () => {
     const sent = stack.calls.filter(({ service }) => service !== "sms-voice").map(({ body }) => String(body));
     const everything = [JSON.stringify(await stack.items()), ...sent, ...stack.logs].join();
