@@ -7,6 +7,9 @@ interface LoginAnswer {
   readonly token?: string;
 }
 
+/** A challenge lasts five minutes, and autofill waits for as long as the page is open. */
+const RENEW_CHALLENGE_MS = 240_000;
+
 interface PasskeyOptions<Options> {
   readonly options: Options;
   readonly binding?: string;
@@ -163,6 +166,31 @@ export function createClient(options: ClientOptions): Client {
       .catch(() => undefined);
   }
 
+  /** Gives nothing if it is time for a new challenge. */
+  async function askForPasskey(
+    autofill?: boolean,
+    signal?: AbortSignal,
+  ): Promise<{ response: string; binding?: string } | undefined> {
+    const { options, binding } = await call<PasskeyOptions<PublicKeyCredentialRequestOptionsJSON>>(
+      "/login/passkey/options",
+      {},
+    );
+    const renewal = autofill ? AbortSignal.timeout(RENEW_CHALLENGE_MS) : undefined;
+    try {
+      const response = await ceremony(() =>
+        navigator.credentials.get({
+          publicKey: PublicKeyCredential.parseRequestOptionsFromJSON(options),
+          mediation: autofill ? "conditional" : undefined,
+          signal: AbortSignal.any([signal ?? [], renewal ?? []].flat()),
+        }),
+      );
+      return { response, binding };
+    } catch (error) {
+      if (renewal?.aborted && !signal?.aborted) return undefined;
+      throw error;
+    }
+  }
+
   return {
     finishLink,
     getUser,
@@ -190,18 +218,9 @@ export function createClient(options: ClientOptions): Client {
       return user;
     },
     async logInWithPasskey({ autofill, signal } = {}) {
-      const { options, binding } = await call<PasskeyOptions<PublicKeyCredentialRequestOptionsJSON>>(
-        "/login/passkey/options",
-        {},
-      );
-      const response = await ceremony(() =>
-        navigator.credentials.get({
-          publicKey: PublicKeyCredential.parseRequestOptionsFromJSON(options),
-          mediation: autofill ? "conditional" : undefined,
-          signal,
-        }),
-      );
-      const { user } = await call<LoginAnswer>("/login/passkey", { response, binding });
+      let answer = await askForPasskey(autofill, signal);
+      while (!answer) answer = await askForPasskey(autofill, signal);
+      const { user } = await call<LoginAnswer>("/login/passkey", answer);
       changeTo(user);
       return user;
     },
