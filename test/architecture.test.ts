@@ -33,7 +33,7 @@ const ALLOWED = {
   "auth/guard": UP_TO_LINKS,
   "auth/sharing": [...UP_TO_LINKS, "auth/login", "auth/guard", "edge"],
   "auth/support": RULES,
-  text: ["contract", "auth/core/address", "auth/core/phone"],
+  text: ["contract", "auth/core/address", "auth/core/phone-spelling"],
   store: RULES,
   gateway: RULES,
   providers: RULES,

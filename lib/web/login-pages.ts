@@ -2,7 +2,7 @@ import type { LoginContext } from "../auth/core/ports";
 import { currentSession } from "../auth/users/sessions";
 import { editPathOf, prefill, sentPage } from "./ask";
 import type { Exchange, Reply } from "./exchange";
-import { formView } from "./request-routes";
+import { formView } from "./form-view";
 import type { Routes } from "./router";
 import { destinationAfterWaiting, isLooping } from "./send-on";
 import { signUpView } from "./sign-up-routes";

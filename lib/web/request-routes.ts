@@ -4,42 +4,13 @@ import { looksLikePhone } from "../auth/core/phone-spelling";
 import type { LoginContext, MailingContext } from "../auth/core/ports";
 import { destinationOf } from "../auth/login/destination";
 import { inputOf } from "../auth/login/mail/request-link";
-import type { View } from "../text/render";
-import type { FormValues } from "./ask";
 import { addressFailure, askToSend, failOnSentPage, phoneFailure, submitted } from "./ask";
 import { lastRequestOf } from "./browser-cookie";
 import type { Exchange, Failure, Reply } from "./exchange";
-import { guardedFields, honeypotVerdict } from "./honeypot";
+import { formView } from "./form-view";
+import { honeypotVerdict } from "./honeypot";
 import { BadInput } from "./input";
-import { passkeyForm } from "./passkeys/forms";
 import type { Routes } from "./router";
-import { nextQuery } from "./site";
-
-/** What the login form and the sign-up form have in common. */
-export async function formView(
-  context: LoginContext,
-  exchange: Exchange,
-  { email, next, fresh }: FormValues,
-): Promise<View> {
-  const { providers: labels, freshProviders = [] } = context.config;
-  // With `anyProvider`, a route wants a session from a provider, and does not mind how old the login there is.
-  const needsFreshProvider = fresh && !exchange.query.optional("anyProvider");
-  const offered = Object.entries(labels).filter(([id]) => !needsFreshProvider || freshProviders.includes(id));
-  const providers = offered.map(([id, provider]) => ({
-    href: `${exchange.site.paths.provider}/${id}${nextQuery(next, needsFreshProvider)}`,
-    label: exchange.text("continueWith", { provider }),
-  }));
-  return {
-    email,
-    next,
-    nextQuery: nextQuery(next, fresh),
-    providers,
-    takesPhone: context.config.sms !== undefined,
-    passkeyForm: context.config.passkeys && passkeyForm(exchange, "get", next, false),
-    hiddenFields: await guardedFields(context, exchange, { next, fresh: fresh && "1" }),
-    canSignUp: context.config.signUp === "form",
-  };
-}
 
 /** The form has one field for both. A script can also send `phone`. */
 async function recipientOf(

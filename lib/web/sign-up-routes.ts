@@ -8,8 +8,8 @@ import type { View } from "../text/render";
 import type { FormValues } from "./ask";
 import { addressFailure, askToSend, submitted } from "./ask";
 import type { Exchange, Failure, Reply } from "./exchange";
+import { formView } from "./form-view";
 import { honeypotVerdict } from "./honeypot";
-import { formView } from "./request-routes";
 import type { Routes } from "./router";
 
 const FIELDS = ["name", "username"] as const;
