@@ -1,4 +1,4 @@
-import type { Exchange, Reply } from "./exchange";
+import type { Exchange, Failure, Reply } from "./exchange";
 
 // A browser that blocks cookies would spend its link and get nothing for it. So the landing page sets a cookie, and its
 // form says that it did. A form that comes back with no cookie is refused before the link is touched.
@@ -23,6 +23,10 @@ export function blocksCookies(exchange: Exchange): boolean {
 
 /** For a page that is no login. */
 export function refuseForCookies(exchange: Exchange, retryPath: string): Reply {
-  const failure = { status: 403, error: "cookies_needed", message: exchange.text("pageNeedsCookies") };
+  const failure: Failure = {
+    status: 403,
+    error: "cookies_needed",
+    message: exchange.text("pageNeedsCookies"),
+  };
   return exchange.show(failure, "cookies_needed_title", { action: "tryAgain", actionPath: retryPath });
 }

@@ -1,6 +1,7 @@
 import type { APIGatewayProxyEventV2, APIGatewayProxyStructuredResultV2 } from "aws-lambda";
 import { asLocation } from "../auth/core/origins";
 import type { SessionCredential, SessionKind } from "../auth/users/sessions";
+import type { ErrorCode } from "../contract/error-codes";
 import { bearerOf, type CookieName } from "../gateway/cookies";
 import { corsHeaders } from "../gateway/cors";
 import { privateHeaders, usesHttps } from "../gateway/private-headers";
@@ -16,7 +17,7 @@ export type Reply = APIGatewayProxyStructuredResultV2;
 
 export interface Failure {
   readonly status: number;
-  readonly error: string;
+  readonly error: ErrorCode;
   readonly message: string;
 }
 
@@ -171,7 +172,7 @@ export class Exchange {
     return this.message(this.text(title), message, { error, message }, status, { ...button, reason: error });
   }
 
-  refuse(status: number, error: RefusalKey, action?: StringKey, actionPath?: string): Reply {
+  refuse(status: number, error: RefusalKey & ErrorCode, action?: StringKey, actionPath?: string): Reply {
     return this.show(this.failure(status, error), `${error}_title`, { action, actionPath });
   }
 
@@ -186,7 +187,7 @@ export class Exchange {
     return this.site.loginPage + nextQuery(this.wayOn?.next, this.wayOn?.fresh);
   }
 
-  failure(status: number, error: StringKey, view?: View): Failure {
+  failure(status: number, error: StringKey & ErrorCode, view?: View): Failure {
     return { status, error, message: this.text(error, view) };
   }
 

@@ -1,3 +1,5 @@
+import type { ErrorCode } from "../contract/error-codes";
+
 const MAX_BODY_BYTES = 16 * 1024;
 const utf8 = new TextDecoder("utf-8", { fatal: true });
 
@@ -6,7 +8,7 @@ export class BadInput extends Error {
   constructor(
     message: string,
     readonly status = 400,
-    readonly code = "invalid_request",
+    readonly code: ErrorCode = "invalid_request",
   ) {
     super(message);
   }
