@@ -7,6 +7,7 @@ import { secondsArgument } from "./format";
 import { addKeysCommands } from "./keys-commands";
 import { addLinksCommands } from "./links-commands";
 import type { SelftestOptions } from "./selftest/step";
+import { addSentencesCommand } from "./sentences";
 import { addUsersCommands } from "./users-commands";
 
 function portNumber(text: string): number {
@@ -71,5 +72,6 @@ export function createProgram(): Command {
     .command("redrive")
     .description("put the mails that could not be sent back on the queue")
     .action(action(async (operator) => (await import("./dead-letters")).redrive(operator)));
+  addSentencesCommand(program);
   return program;
 }
