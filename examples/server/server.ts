@@ -5,7 +5,7 @@ import { SESAME_URL, SITE_ORIGIN, SITE_PORT } from "./addresses";
 
 const auth = createServerAuth({ url: SESAME_URL, origin: SITE_ORIGIN });
 
-/** If the login cannot be reached, `check` throws and Express answers 500. */
+/** If the stack cannot be reached, `check` throws and Express answers 500. */
 function requireUser(demand?: Demand): RequestHandler {
   return async (request, response, next) => {
     const result = await auth.check(request, demand);

@@ -96,7 +96,7 @@ function configIn({ outputs }: Connection, construct = ""): OperatorConfig {
   );
   if (!key)
     throw new Error(
-      `There is no ${construct}${OPERATOR_OUTPUT} output. Name the stack that has the login's routes.`,
+      `There is no ${construct}${OPERATOR_OUTPUT} output. Name the stack that has the login page.`,
     );
   if (second) {
     const names = [key, second, ...more].map((name) => name.split(OPERATOR_OUTPUT)[0]);

@@ -12,7 +12,7 @@ const stateOf = ({ current, signsFrom }: KeyInfo): string =>
 
 function consequences({ name, use, current }: KeyInfo): string {
   if (use === "links")
-    return `Retiring ${name} ends every login, link and token that it signed within ${SECRET_CACHE_SECONDS} s, even those meant to last for months.`;
+    return `Retiring ${name} ends every session, link and token that it signed within ${SECRET_CACHE_SECONDS} s, even those meant to last for months.`;
   const early = current
     ? " It still signs, so verifiers that have not yet fetched the next key will refuse new JWTs too."
     : "";

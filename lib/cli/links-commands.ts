@@ -106,7 +106,7 @@ export function addLinksCommands(program: Command): void {
     .description("print a login link; sends no mail")
     .option(...maxAge)
     .option("--next <url>", "where it leads")
-    .option("--reusable", "let it work until it expires")
+    .option("--reusable", "let it be used many times, until it expires")
     .option("--create", "create the user if the address has no account")
     .action(
       action<LoginLinkOptions>(async ({ context, args: [name = ""], options }) => {
@@ -120,9 +120,9 @@ export function addLinksCommands(program: Command): void {
     .command("share <owner>")
     .description("print a share link")
     .requiredOption("--scope <scope>", "what it opens, such as booking:42")
-    .requiredOption("--url <url>", "where: a path on the login's origin, or a whole URL")
+    .requiredOption("--url <url>", "where it leads: a path on the login page's host, or a whole URL")
     .option(...maxAge)
-    .option("--max-uses <count>", "how often it opens", countArgument)
+    .option("--max-uses <count>", "how many times it can be opened", countArgument)
     .option("--label <text>", "a note, such as what it is for")
     .option("--confirm", "open a page with a button first, so that a mail scanner spends no use")
     .option("--for <address>", "open only for someone who proves this mailbox")

@@ -22,8 +22,8 @@ export function createProgram(): Command {
     .option("--stack <name>", "work on this deployed stack")
     .option("--profile <name>", "the AWS profile, if not the standard one")
     .option("--region <name>", "the AWS Region, if not the profile's")
-    .option("--construct <id>", "which login, if the stack has several")
-    .option("--local <folder>", "work on the sesame dev that runs on this data folder")
+    .option("--construct <id>", "the id of the Sesame construct, if the stack has several")
+    .option("--local <folder>", "work on a running sesame dev, named by its data folder, such as .sesame")
     .option("--json", "print JSON")
     .option("-y, --yes", "do not ask before deleting, retiring or revoking")
     .configureHelp({ showGlobalOptions: true });
@@ -37,11 +37,7 @@ export function createProgram(): Command {
         .env("SESAME_PORT"),
     )
     .option("--data-dir <folder>", "where users and keys are kept", ".sesame")
-    .addOption(
-      new Option("--config <file>", "JSON settings for the example, laid over those in cdk.json").conflicts(
-        "app",
-      ),
-    )
+    .addOption(new Option("--config <file>", "a JSON file of settings for the example app").conflicts("app"))
     .option("--app <folder>", "run your own synthesized app (its cdk.out) in place of the example")
     .addOption(
       new Option("--watch", "run the app of your cdk.json, and reload it when a file changes").conflicts([
@@ -55,7 +51,7 @@ export function createProgram(): Command {
   for (const add of [addUsersCommands, addLinksCommands, addBlocksCommands, addKeysCommands]) add(program);
   program
     .command("doctor")
-    .description("check what breaks first deployments, and say how to fix it")
+    .description("check SES, the queue and the login page, and say how to fix what is wrong")
     .action(action(async (operator) => (await import("./doctor")).doctor(operator)));
   program
     .command("selftest")

@@ -38,7 +38,7 @@ const CHANGE_COMMANDS: Readonly<Record<string, ChangeCommand>> = {
   },
   "bump-stamp": {
     description:
-      "as a password change would, end the user's sessions and, by default, links; detach their providers",
+      "act as on a change of password: end the user's sessions and links, and remove their providers, passkeys and number",
     done: "Bumped the credential stamp of",
     apply: CHANGES.bumpCredentialStamp,
     question: "End the sessions and links of",
@@ -137,7 +137,7 @@ function addAccountCommands(users: Command): void {
   users
     .command("recover <user>")
     .description(
-      "take an account back: end its sessions, links and requests, and every way in but its address",
+      "take an account back from an intruder: end its sessions and links, and remove every way in but its address",
     )
     .option("--email <address>", "the owner's address, if the account has lost it")
     .action(
@@ -151,7 +151,7 @@ function addAccountCommands(users: Command): void {
 
   users
     .command("unlink <user> <provider>")
-    .description("forget the user's identity at a provider")
+    .description("detach a provider, such as google, from the user")
     .action(
       action(async ({ context, args: [name, provider = ""] }) => {
         const user = await userNamed(context, name);
@@ -201,7 +201,7 @@ function addHelpCommands(users: Command): void {
 
   users
     .command("reset-limits <user>")
-    .description("forget the links asked for, and the wrong codes tried, for an address")
+    .description("let someone who has hit a limit ask for links and try codes again")
     .action(
       action(async (invocation) => {
         const subject = await userOrAddress(invocation.context, invocation.args[0] ?? "");

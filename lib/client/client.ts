@@ -52,7 +52,7 @@ function restoreUrl(next: string): void {
 }
 
 /**
- * A client for the login, for a page in a browser.
+ * Logs people in and out from a page in a browser.
  *
  * @example
  * const auth = createClient({ url: "https://login.example.com", credential: "bearer" });
@@ -93,7 +93,7 @@ export function createClient(options: ClientOptions): Client {
     const body = fields && JSON.stringify({ ...fields, credential, request: saved("request") });
     const init = body ? { method: "POST", body, headers: { "content-type": "application/json" } } : {};
     const response = await send(url + path, init).catch(() => {
-      throw new SesameClientError("network", "The login could not be reached.");
+      throw new SesameClientError("network", "The server could not be reached.");
     });
     const answer = await response.json().catch(() => ({}));
     // A 503 has a credential if the login may have happened all the same.
@@ -101,7 +101,7 @@ export function createClient(options: ClientOptions): Client {
     if (response.ok) return answer;
     throw new SesameClientError(
       answer.error ?? "unavailable",
-      answer.message ?? "The login is unavailable.",
+      answer.message ?? "The server is unavailable.",
       response.status,
     );
   }

@@ -8,7 +8,7 @@ export interface User {
   readonly attributes?: Readonly<Record<string, string>>;
 }
 
-/** A refusal or a failure. `code` is one of the login's stable error codes, or `network` if there was no answer. */
+/** A refusal or a failure. `code` is one of the error codes in the manual, or `network` if there was no answer. */
 export class SesameClientError extends Error {
   override readonly name = "SesameClientError";
 
@@ -49,14 +49,14 @@ export interface ClientOptions {
   readonly storage?: Pick<Storage, "getItem" | "setItem" | "removeItem">;
 }
 
-/** Each function works on its own, as `useSyncExternalStore` needs. */
+/** You can pass each function around without its object, for example to React's `useSyncExternalStore`. */
 export interface Client {
-  /** Has a link and a code mailed. `next` is where the link leads: by default, this page. */
+  /** Asks for a mail with a login link and a code. `next` is where the link leads: by default, this page. */
   readonly requestLink: (
     email: string,
     options?: { readonly next?: string; readonly fresh?: boolean },
   ) => Promise<void>;
-  /** Has a code sent by text message. It needs `sms` in the stack. */
+  /** Asks for a text message with a code. It needs `sms` in the stack. */
   readonly requestText: (phone: string) => Promise<void>;
   readonly enterCode: (code: string) => Promise<User>;
   /**

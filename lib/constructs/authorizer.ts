@@ -20,8 +20,8 @@ import { type RouteOptions, ruleOf } from "./settings/route-options";
 
 export interface SesameAuthorizerProps {
   /**
-   * The login system whose credentials count. Give a function when it is made later, as it is when it mounts
-   * on an API that has this as its default authorizer.
+   * The `Sesame` construct whose sessions and links this guard accepts. If you create that construct after the guard,
+   * give a function that returns it.
    */
   readonly sesame: ISesame | (() => ISesame);
   /**

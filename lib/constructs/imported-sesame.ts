@@ -25,7 +25,10 @@ export class ImportedSesame extends SesameBase {
     super(scope, id);
     const missing = (["tableArn", "keysArn", "publicUrl"] as const).find((name) => !attributes?.[name]);
     if (missing)
-      throw settingError(missing, "is required. Take it from the outputs of the stack that has the login.");
+      throw settingError(
+        missing,
+        "is required. Take it from the outputs of the stack that has the Sesame construct.",
+      );
     warnOfUnknownProps(this, attributes, ATTRIBUTE_PROPS);
     this.shared = attributes;
     const { tableArn, keysArn, queueArn, encryptionKey } = attributes;

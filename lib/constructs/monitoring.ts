@@ -20,7 +20,7 @@ export interface Watched {
   metric(name: MetricName): Metric;
   readonly mail: MailPipeline;
   readonly sendsTexts: boolean;
-  /** Absent on someone else's API, whose errors are not all the login's. */
+  /** Absent on someone else's API, whose errors are not all ours. */
   readonly ownApi?: IHttpApi;
 }
 

@@ -24,9 +24,9 @@ export interface ConfigurableFunction extends IGrantable, IConstruct {
   addEnvironment(key: string, value: string): unknown;
 }
 
-/** A login system, defined in this app or in another. */
+/** A `Sesame` construct, defined in this app or in another. */
 export interface ISesame extends IConstruct {
-  /** Where a browser finds the routes, with no final slash. */
+  /** The public URL of the routes, with no final slash. The login page is at this URL and `/login`. */
   readonly url: string;
   readonly loginUrl: string;
   readonly table: ITable;
@@ -43,7 +43,7 @@ export interface ISesame extends IConstruct {
 
   /**
    * Sends a path that ends in a slash, as Django's do, on to the same path without one, where its guard applies.
-   * It adds a `$default` route unless the API has one. With `django`, the login's own API has this already.
+   * It adds a `$default` route unless the API has one. With `django`, the construct's own API has this already.
    */
   redirectTrailingSlashes(api: IHttpApi): void;
 

@@ -38,7 +38,7 @@ import { createCloudFrontSecret, createKeys, createTable } from "./storage";
  * const auth = new Sesame(this, "Auth", { from: "login@example.com" });
  */
 export class Sesame extends SesameBase {
-  /** A login that another CDK app deploys, for guards and grants in this one. */
+  /** Refers to a `Sesame` that another CDK app deploys, so that this app can guard routes and grant rights. */
   static fromAttributes(scope: Construct, id: string, attributes: SesameAttributes): ISesame {
     return new ImportedSesame(scope, id, attributes);
   }
@@ -49,7 +49,7 @@ export class Sesame extends SesameBase {
   readonly config: CoreConfig;
   /** @internal */
   readonly shared: SharedProps;
-  /** For dead letters, queue age, 5xx, bounces, failed logins and rejected mail. Empty with `monitoring.alarms: false`. */
+  /** The alarms on dead letters, queue age, server errors, bounces, failed logins, rejected mail and blocked texts. Empty with `monitoring.alarms: false`. */
   readonly alarms: readonly Alarm[];
   /** @internal */
   protected readonly mailQueue: IQueue;
@@ -132,7 +132,7 @@ export class Sesame extends SesameBase {
     return this.hosting.api;
   }
 
-  /** The API that was made for the routes. Add your own to it, and they share the login's cookie. */
+  /** The API that was made for the routes. Add your own to it, and they get the session cookie. */
   get api(): HttpApi {
     const { ownApi } = this.hosting;
     if (!ownApi)
@@ -152,7 +152,7 @@ export class Sesame extends SesameBase {
     return this.issuer.authorizer();
   }
 
-  /** One of the login's counts, summed over five minutes unless `options` say otherwise. */
+  /** One of the stack's counts, summed over five minutes unless `options` say otherwise. */
   metric(metricName: MetricName, options?: MetricOptions): Metric {
     const dimensionsMap = { [METRIC_DIMENSION]: this.table.tableName };
     return new Metric({

@@ -169,7 +169,7 @@ export interface OperatorConfig extends SendMailConfig {
   readonly deadLettersUrl: string;
 }
 
-/** The root of the API that has the login, as a browser sees it. */
+/** The root of the API that has the login page, as a browser sees it. */
 export function rootUrl({ url, basePath }: CoreConfig): string {
   return url.slice(0, url.length - basePath.length);
 }

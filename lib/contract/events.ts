@@ -1,6 +1,6 @@
 export const EVENT_SOURCE = "cdk-sesame";
 export const METRIC_NAMESPACE = "cdk-sesame";
-/** The one dimension of every metric. Its value is the table's name, which tells one login from another. */
+/** The one dimension of every metric. Its value is the table's name, which tells one stack from another. */
 export const METRIC_DIMENSION = "Login";
 
 /** Each type of event, with the metric that counts it. */

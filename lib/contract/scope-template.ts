@@ -10,7 +10,7 @@ export function placeholdersOf(template: string): string[] {
 /** Says what is wrong with a template, if anything. */
 export function templateProblem(template: string): string | undefined {
   const literals = tokenize(template).filter((_, index) => index % 2 === 0);
-  if (template === "") return "is empty. Leave `scope` out for a route that takes a login";
+  if (template === "") return "is empty. Leave `scope` out for a route that takes a session";
   if (literals.some((literal) => /[{}]/.test(literal)))
     return "has a brace outside a placeholder such as {id}";
   if (literals.slice(1, -1).includes("")) return 'has two placeholders in a row. Put ":" between them';

@@ -12,7 +12,7 @@ import { HOME_PATHS } from "./home-paths";
 
 // An older CDK has no `Validations`, hence the "?." on it below.
 
-/** A small app behind the login: people make bookings, and share one by link. */
+/** A small app for logged-in users: people make bookings, and share one by link. */
 export class Bookings extends Construct {
   constructor(scope: Construct, id: string, auth: Sesame) {
     super(scope, id);

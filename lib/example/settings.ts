@@ -7,7 +7,7 @@ type WithSecretName<Props> = Omit<Props, "secret"> & { readonly secretName: stri
 export type Settings = Omit<SesameProps, "django" | "providers"> & {
   readonly django?: WithSecretName<DjangoProps>;
   readonly providers?: readonly WithSecretName<ProviderProps>[];
-  /** With `false`, the stack has the login and no bookings app. */
+  /** With `false`, the stack has the `Sesame` construct and no bookings app. */
   readonly example?: boolean;
 };
 

@@ -19,7 +19,7 @@ export class SesameStack extends Stack {
     }
     if (props.basePath)
       throw new Error(
-        'cdk-sesame: the example expects the login at the root. With "basePath", set "example": false.',
+        'cdk-sesame: the example expects the login page at the root. With "basePath", set "example": false.',
       );
     const auth = new Sesame(this, "Auth", {
       signUp: "open",

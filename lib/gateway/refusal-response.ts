@@ -27,7 +27,7 @@ function wayBack(
   return page && new URL(page, origins.own).pathname !== "/" ? page : undefined;
 }
 
-/** The page for a refused browser: the login if that can help, and otherwise one that explains. */
+/** The page for a refused browser: the login page if that can help, and otherwise one that explains. */
 export function pageForRefusal(
   config: CoreConfig,
   rule: Pick<RouteRule, "credentials" | "methods">,
@@ -45,7 +45,7 @@ export function pageForRefusal(
       fresh: reason === "unauthorized" ? undefined : "1",
       anyProvider: reason === "method_required" && methods.includes("provider") ? "1" : undefined,
     });
-  // The login's own function has the branding and the translations.
+  // The function behind that page has the branding and the translations.
   return withQuery(config.url + PATHS.refused, {
     reason,
     next: reason === "missing_group" ? next : undefined,

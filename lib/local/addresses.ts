@@ -45,7 +45,7 @@ export class Addresses {
   }
 
   addSite(domains: readonly string[], origin: string): void {
-    // Before the others, since the login's `publicUrl` may be this very distribution.
+    // Before the others, since the construct's `publicUrl` may be this very distribution.
     for (const domain of domains)
       this.replacements.unshift([new RegExp(pattern(`https://${domain}`), "g"), origin]);
   }

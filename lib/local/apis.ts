@@ -31,7 +31,7 @@ function answeringFailures(serve: Api, cors: CorsConfiguration, { onError }: Api
   };
 }
 
-/** The app's HTTP and REST APIs. The one with the login comes first. */
+/** The app's HTTP and REST APIs. The one with the login page comes first. */
 export function apisOf(deployment: Deployment, host: ApiHost): RunnableApi[] {
   const login = loginOf(deployment);
   const loginCors = { AllowOrigins: [...(login?.config.corsOrigins ?? [])], AllowCredentials: true };

@@ -34,7 +34,7 @@ export interface RuntimeOptions {
   /** The synthesized app. It may still be in the making while the stand-ins start. */
   readonly assemblyDir: string | Promise<string>;
   readonly dataDir: string;
-  /** For the API with the login. Further APIs take the ports after it, or any free ones if this is 0. */
+  /** For the API with the login page. Further APIs take the ports after it, or any free ones if this is 0. */
   readonly port: number;
   /** Lifts the limits on asking for links, so that a test suite cannot trip them. */
   readonly withoutLimits?: boolean;
@@ -54,7 +54,7 @@ export class LocalRuntime {
   readonly mails: Mail[] = [];
   readonly texts: Text[] = [];
   readonly aws: AwsEndpoint;
-  /** Each API's origin, by its logical id. The one with the login comes first. */
+  /** Each API's origin, by its logical id. The one with the login page comes first. */
   apis: Record<string, string> = {};
   /** Each private site's origin, by the logical id of its distribution. */
   sites: Record<string, string> = {};
@@ -76,7 +76,7 @@ export class LocalRuntime {
     return Object.values(this.apis)[0] ?? "";
   }
 
-  /** Where the login's routes are, if the app has a login. */
+  /** Where the built-in routes are, if the app has a `Sesame` construct. */
   get loginBase(): string | undefined {
     const login = loginOf(this.deployment);
     return login && this.addresses.localize(login.config.url);

@@ -20,7 +20,7 @@ import { credentialsFor } from "./get-user";
 export interface AuthenticateOptions {
   /**
    * The scope that a link must have. `{name}` stands for the path parameter of that name.
-   * @default none: a login counts, and so does a login token
+   * @default none: a session counts, and so does a token with no scope
    */
   readonly scope?: string;
   /**
@@ -40,7 +40,7 @@ export interface AuthenticateOptions {
    */
   readonly permanent?: boolean;
   /**
-   * Whether a token beats an existing login.
+   * Whether a token on the URL is tried before the session.
    * @default true
    */
   readonly override?: boolean;
@@ -51,7 +51,7 @@ export interface AuthenticateOptions {
   readonly loginRedirect?: boolean;
   /**
    * The root of this handler's API as a browser sees it, for the way back.
-   * @default the root of the API that has the login
+   * @default the root of the API that has the login page
    */
   readonly baseUrl?: string;
 }
@@ -66,7 +66,7 @@ function checkOptions({ scope, maxAge, permanent, loginRedirect }: AuthenticateO
   const problem = templateProblem(scope);
   if (problem) throw invalidArgument(`The scope ${problem}.`);
   if (permanent || loginRedirect)
-    throw invalidArgument("A login has no scope. Remove scope, or permanent and loginRedirect.");
+    throw invalidArgument("A session has no scope. Remove scope, or permanent and loginRedirect.");
 }
 
 async function examine(

@@ -13,7 +13,7 @@ import { runtimeContext } from "./context";
 export interface GetUserOptions {
   /**
    * The scope that the token must have. It is taken as it is, not as a template.
-   * @default none: a login counts, and so does a login token
+   * @default none: a session counts, and so does a token with no scope
    */
   readonly scope?: string;
   /**

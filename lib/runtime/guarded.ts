@@ -18,7 +18,7 @@ function refusal(statusCode: number, error: string, message: string): Intercepti
 
 /**
  * Wraps the handler of a route that has `passRefusals: true`. The handler runs only for a request that the guard let in.
- * Otherwise a browser goes to the login or to a page that explains, and a script gets a 401 or a 403. It needs no grant.
+ * Otherwise a browser goes to the login page or to a page that explains, and a script gets a 401 or a 403. It needs no grant.
  *
  * @example
  * export const handler = guarded(async (event, identity) => showOrders(identity.userId));

@@ -13,7 +13,7 @@ export interface TokenOptions {
   /**
    * If the first of `tokens.formats` is Django's and cannot give what this asks for, the token is a v3 one. If v3 is
    * not listed, the call throws.
-   * @default for v3, the construct's `tokens.oneTime`, or else true for a login and false for a scope. For Django's
+   * @default for v3, the construct's `tokens.oneTime`, or else true unless there is a scope. For Django's
    * formats, `django.oneTime`.
    */
   readonly singleUse?: boolean;

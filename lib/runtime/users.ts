@@ -40,7 +40,7 @@ export const users = {
     const page = await listUsersPage(runtimeContext(), query);
     return { users: page.users.map(profileOf), cursor: page.cursor };
   },
-  /** Throws a `conflict` if the id, the address or the username is taken. */
+  /** Throws a `conflict` if the id, the address, the username or the number is taken. */
   create: async (user: NewUser): Promise<Profile> => profileOf(await addUser(runtimeContext(), user)),
 
   /** Changes the fields given; `null` removes a name. A new address is taken on trust, and detaches the user's providers and number. */
@@ -58,7 +58,7 @@ export const users = {
   /** Ends every link and token that was made for or by the user. Their sessions go on. */
   revokeLinks: (user: UserRef): Promise<Profile> => change(user, CHANGES.revokeLinks),
 
-  /** The counterpart of a password change: ends the user's sessions, links and tokens, and detaches their providers. */
+  /** The counterpart of a password change: ends the user's sessions, links and tokens, and removes their providers, passkeys and number. */
   bumpCredentialStamp: (user: UserRef): Promise<Profile> => change(user, CHANGES.bumpCredentialStamp),
 
   /**

@@ -55,11 +55,11 @@ export type CheckResult =
       /** For a script: 401 means "log in", and 403 "not allowed". */
       readonly status: 401 | 403;
       readonly message: string;
-      /** For a browser: the login, which leads back here, or a page that explains. */
+      /** For a browser: the login page, which leads back here, or a page that explains. */
       readonly location: string;
     };
 
-/** `getUser` and `check` throw if the login cannot be reached. Both spend a use of a counted link, except on HEAD. */
+/** `getUser` and `check` throw if the stack cannot be reached. Both spend a use of a counted link, except on HEAD. */
 export interface ServerAuth {
   getUser(request: Request | NodeRequest, demand?: Demand): Promise<ServerUser | undefined>;
   /** As `getUser`, and says what to answer if the request is refused. */
@@ -132,13 +132,13 @@ function resultOf(
   }
   // Any other answer, even a 403, comes from something in between and is no verdict.
   if (!location || !Object.hasOwn(REFUSALS, error))
-    throw new Error(`cdk-sesame: the login answered ${status}. ${message}`.trim());
+    throw new Error(`cdk-sesame: the stack answered ${status}. ${message}`.trim());
   const reason = error as RefusalReason;
   return { ok: false, reason, status: REFUSALS[reason].status, message, location };
 }
 
 /**
- * Checks requests on any server, by asking the login over HTTP. It needs no AWS rights.
+ * Checks requests on any server, by asking the stack over HTTP. It needs no AWS rights.
  *
  * @example
  * const auth = createServerAuth({ url: "https://login.example.com" });

@@ -44,7 +44,7 @@ export interface TestLogin {
 }
 
 export interface LocalSesame {
-  /** The origin of the API that has the login. */
+  /** The origin of the API that has the login page. */
   readonly url: string;
   /** Each API's origin, by its logical id. */
   readonly apis: Readonly<Record<string, string>>;

@@ -13,7 +13,7 @@ export type Verdict<User> =
 export type MaxAge = number | "never";
 
 export interface CreateOptions {
-  /** @default none: the token stands for a login */
+  /** @default none: the token logs its holder in */
   readonly scope?: string;
   /** Unix seconds. @default the present */
   readonly now?: number;

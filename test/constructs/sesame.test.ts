@@ -168,7 +168,7 @@ test.each([
   [{ django: {} }, /"django.secretName" is required/],
   [{ django: { secretName: "key", invalidateOnPasswordChange: false } }, /could never be ended/],
   [{ django: { secretName: "key", login: { maxAge: 60 } } }, /needs "django.maxAge"/],
-  [{ django: { secretName: "key", login: { paths: ["/login/"] } } }, /route of the login.*basePath/],
+  [{ django: { secretName: "key", login: { paths: ["/login/"] } } }, /built-in routes.*basePath/],
 ])("%j fails with the fix", (settings, message) => {
   expect(() => templateOf(settings)).toThrow(message);
 });

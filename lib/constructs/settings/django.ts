@@ -124,7 +124,7 @@ export function djangoLoginPaths(props: DjangoProps | undefined, basePath: strin
     const taken = Object.values(PATHS).some((own) => basePath + own === path && own !== PATHS.auth);
     if (/^(\/[\w~-][\w.~-]*)+$/.test(path) && !taken) return path;
     const advice = taken
-      ? 'is a route of the login. Move those with "basePath"'
+      ? 'is one of the built-in routes. Move those with "basePath"'
       : 'is no path such as "/sesame/login/"';
     throw settingError("django.login.paths", `has ${JSON.stringify(given)}, which ${advice}.`);
   });

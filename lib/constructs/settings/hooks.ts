@@ -6,7 +6,7 @@ import { knownKeys, seconds, settingError } from "./checks";
 /** The requests and responses are typed in `cdk-sesame/runtime`. */
 export interface HooksProps {
   /**
-   * Is asked about an unknown address, and before each login.
+   * Your user directory. It is asked about each unknown address, and before each login.
    * @default none
    */
   readonly directory?: IFunction;

@@ -24,12 +24,12 @@ export interface EmailDomainsProps {
 
 export interface LinkPolicyProps {
   /**
-   * How often a mailed link logs in. Any other login of the user takes one of the uses too.
+   * How many times one mailed link can log in. If the user logs in another way, that counts as a use too.
    * @default 1
    */
   readonly maxUses?: number;
   /**
-   * Whether asking for a link ends the earlier ones for that address. Anyone can ask.
+   * Whether asking for a link ends the earlier ones for that address. Anyone can ask, so a stranger can then end the owner's link.
    * @default false
    */
   readonly newestOnly?: boolean;
@@ -57,7 +57,7 @@ export interface AbuseProps {
    */
   readonly requestsPerAddressPerDay?: number;
   /**
-   * IP addresses and CIDR ranges that may not log in. `sesame blocks` keeps more from asking for links.
+   * IP addresses and CIDR ranges that may not log in. To block an address with no deployment, use `sesame blocks add`.
    * @default none
    */
   readonly blockedIps?: readonly string[];
@@ -89,12 +89,12 @@ export interface PolicyProps {
   /** @default see each setting */
   readonly abuse?: AbuseProps;
   /**
-   * How long a login lasts without being used.
+   * How long a session lasts without being used.
    * @default as long as `sessionMaxAge`
    */
   readonly sessionIdleTimeout?: Duration;
   /**
-   * How many logins a user has at once, up to 100. A further one ends the oldest.
+   * How many sessions a user can have at once, up to 100. One more login ends the oldest.
    * @default 20
    */
   readonly maxSessions?: number;

@@ -17,7 +17,7 @@ import type { ProviderProps } from "./providers";
 import type { SmsProps } from "./sms";
 import type { TokenProps } from "./tokens";
 
-/** The settings that every function which checks a credential has to agree on. */
+/** The settings that `Sesame.fromAttributes` needs too, with the same values. */
 export interface SharedProps {
   /**
    * Other origins, such as `https://app.example.com`, to which `next` may lead and from which a browser may post.
@@ -45,8 +45,8 @@ export interface SharedProps {
   readonly basePath?: string;
 
   /**
-   * A domain such as `example.com`, all of whose subdomains get the login's cookie. Each must be trusted with it.
-   * @default the cookie is for the login's host alone
+   * A domain such as `example.com`, all of whose subdomains get the session cookie. Each must be trusted with it.
+   * @default the cookie is for the login page's host alone
    */
   readonly cookieDomain?: string;
 
@@ -141,7 +141,7 @@ export interface JwtProps {
   readonly audience?: string;
 }
 
-/** A login in another app, in the same account and Region. Give the shared settings the values that they have there. */
+/** A `Sesame` construct in another app, in the same account and Region. Give the shared settings the values that they have there. */
 export interface SesameAttributes extends SharedProps {
   /** The output `TableArn`. */
   readonly tableArn: string;
@@ -180,7 +180,7 @@ export interface SesameProps extends SharedProps, PolicyProps {
   readonly otherBrowser?: OtherBrowserMode;
 
   /**
-   * How long a login lasts.
+   * How long a session lasts.
    * @default Duration.days(14)
    */
   readonly sessionMaxAge?: Duration;
@@ -198,24 +198,24 @@ export interface SesameProps extends SharedProps, PolicyProps {
   readonly requestsPerIpPerHour?: number;
 
   /**
-   * Where a login leads when it has no `next`: a path, or a URL on an allowed origin.
+   * Where a person goes after logging in, if there is no `next`: a path, or a URL on an allowed origin.
    * @default a built-in page
    */
   readonly afterLogin?: string;
 
   /**
-   * Where the login that makes an account leads, when it has no `next`.
+   * Where a new user goes after their first login, if there is no `next`.
    * @default `afterLogin`
    */
   readonly afterSignUp?: string;
   /**
-   * Where asking for a link leads.
+   * The page that a person sees after asking for a link.
    * @default the built-in page that takes the code
    */
   readonly afterRequest?: string;
 
   /**
-   * Where a logout leads.
+   * Where a person goes after logging out.
    * @default a built-in page
    */
   readonly afterLogout?: string;
@@ -256,7 +256,7 @@ export interface SesameProps extends SharedProps, PolicyProps {
   readonly behindCloudFront?: boolean;
 
   /**
-   * Turns on `POST /token`, which trades a login for a five-minute JWT. `{}` takes the defaults.
+   * Turns on `POST /token`, which trades a session for a five-minute JWT. `{}` takes the defaults.
    * @default off
    */
   readonly jwt?: JwtProps;

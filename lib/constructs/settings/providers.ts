@@ -43,7 +43,7 @@ export interface ProviderProps {
    */
   readonly domains?: readonly string[];
   /**
-   * Makes this a login for staff only. The first rule that leads to a fitting account counts; none refuses.
+   * Lets only staff use this provider. The first rule that leads to a usable account counts. If none does, the person is refused.
    * @default anyone who can log in by link
    */
   readonly staff?: readonly StaffRule[];

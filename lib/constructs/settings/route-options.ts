@@ -57,7 +57,7 @@ export interface RouteOptions {
   readonly passRefusals?: boolean;
 
   /**
-   * Whether a link beats a session when a request has both.
+   * Whether the link is tried first, when a request has both a link and a session.
    * @default true
    */
   readonly override?: boolean;

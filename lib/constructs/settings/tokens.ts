@@ -10,7 +10,7 @@ import { secretIdOf } from "./secret-id";
 
 export interface TokenProps {
   /**
-   * The formats of tokens that are not stored. The first is what `getToken` makes, and all are accepted.
+   * The formats of stateless tokens. The first is what `getToken` makes, and all are accepted.
    * `v2` and `v1` are django-sesame's, and need `django`.
    * @default ["v3"], or with `django` all three
    */
@@ -22,13 +22,13 @@ export interface TokenProps {
   readonly parameterName?: string;
 
   /**
-   * Any text. Changing it ends every native link, token and login.
+   * Any text. Changing it ends every native link, token and session.
    * @default none
    */
   readonly keyLabel?: string;
 
   /**
-   * In bytes, from 16 to 32. Changing it ends every native link, token and login.
+   * In bytes, from 16 to 32. Changing it ends every native link, token and session.
    * @default 16
    */
   readonly signatureSize?: number;
@@ -40,7 +40,7 @@ export interface TokenProps {
   readonly fallbackKeys?: readonly ISecret[];
 
   /**
-   * Whether bumping a user's credential stamp ends their links and tokens. It always ends their logins.
+   * Whether bumping a user's credential stamp ends their links and tokens. It always ends their sessions.
    * @default true
    */
   readonly invalidateOnCredentialChange?: boolean;
@@ -53,13 +53,13 @@ export interface TokenProps {
 
   /**
    * How long a token from `getToken` works. A change applies to existing tokens.
-   * @default `linkMaxAge` for a login, `shareLinkMaxAge` for a scope
+   * @default `linkMaxAge` for a token that logs in, and `shareLinkMaxAge` for one with a scope
    */
   readonly maxAge?: Duration | "never";
 
   /**
    * Whether a token from `getToken` ends at the user's next login, its own use included.
-   * @default true for a login, false for a scope
+   * @default true for a token that logs in, and false for one with a scope
    */
   readonly oneTime?: boolean;
 
@@ -91,7 +91,7 @@ const KNOWN = {
   packer: 0,
 };
 
-/** The login's own forms use these. */
+/** The built-in forms use these. */
 const RESERVED_NAMES = ["next", "code", "credential"];
 
 function parameterName(name = DEFAULT_PARAMETER_NAME): string {
