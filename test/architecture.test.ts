@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { readdirSync, readFileSync, statSync } from "node:fs";
 import path from "node:path";
 import { ROOT } from "./support/basics";
 
@@ -131,28 +131,4 @@ test.each(readdirSync(path.join(ROOT, "dist/lambdas")))("the %s bundle is within
   const folder = path.join(ROOT, "dist/lambdas", name);
   const bytes = readdirSync(folder).reduce((sum, file) => sum + statSync(path.join(folder, file)).size, 0);
   expect(bytes / 1024).toBeLessThan(BUDGETS[name] ?? BUDGETS.other);
-});
-
-test("every link in the manual leads to a file and a heading that exist", () => {
-  const pages = [".", "docs"].flatMap((folder) =>
-    readdirSync(path.join(ROOT, folder))
-      .filter((file) => file.endsWith(".md"))
-      .map((file) => path.join(ROOT, folder, file)),
-  );
-  const anchorsOf = (file) =>
-    [...readFileSync(file, "utf8").matchAll(/^#+ (.*)/gm)].map(([, title]) =>
-      title
-        .toLowerCase()
-        .replace(/[^\w -]/g, "")
-        .replaceAll(" ", "-"),
-    );
-  const links = pages.flatMap((page) =>
-    [...readFileSync(page, "utf8").matchAll(/\]\((?!http)([^)#]*)#?([^)]*)\)/g)].map(
-      ([, target, anchor]) => ({ page, anchor, file: target ? path.join(page, "..", target) : page }),
-    ),
-  );
-  expect(links.length).toBeGreaterThan(50);
-  expect(
-    links.filter(({ file, anchor }) => !existsSync(file) || (anchor && !anchorsOf(file).includes(anchor))),
-  ).toEqual([]);
 });

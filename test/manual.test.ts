@@ -1,0 +1,79 @@
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import path from "node:path";
+import { ROUTE_ERRORS } from "../lib/contract/error-codes";
+import { REFUSALS } from "../lib/contract/refusals";
+import { ROOT } from "./support/basics";
+
+const read = (file) => readFileSync(path.join(ROOT, file), "utf8");
+const filesIn = (folder, ending) =>
+  readdirSync(path.join(ROOT, folder), { recursive: true })
+    .filter((file) => file.endsWith(ending))
+    .map((file) => path.join(folder, file));
+const matchesOf = (text, pattern) => [...text.matchAll(pattern)].map(([, found]) => found);
+
+/** The names in the first column of a page's tables. */
+const rowsOf = (text) => matchesOf(text, /^\| `([^`]+)` +\|/gm);
+
+describe("the settings reference", () => {
+  const source = [...filesIn("lib/constructs", ".ts"), "lib/django/settings.ts"].map(read).join("\n");
+
+  /** The props of an interface, with those that it inherits. Groups of props become paths, such as `abuse.honeypot`. */
+  function propsOf(name, { inherited = true } = {}) {
+    const [, parents, body] = new RegExp(`^export interface ${name} (.*)\\{\\n([^]*?)^\\}`, "m").exec(source);
+    const own = [...body.matchAll(/^ {2}readonly (\w+)\??: (.*);/gm)].flatMap(([, prop, type]) => {
+      const [, group, list = ""] = /^(?:readonly )?(\w+Props)(\[\])?$/.exec(type) ?? [];
+      return group ? propsOf(group).map((inner) => `${prop}${list}.${inner}`) : prop;
+    });
+    const fromParents = inherited ? matchesOf(parents, /(\w+(?:Props|Settings))/g) : [];
+    return [...new Set([...own, ...fromParents.flatMap((parent) => propsOf(parent))])];
+  }
+
+  const [sesame, route, authorizer, site, attributes] = read("docs/settings.md").split(
+    /^## (?:Route options|Sesame.+)$/m,
+  );
+
+  test.each([
+    ["SesameProps", sesame],
+    ["RouteOptions", route],
+    ["SesameAuthorizerProps", authorizer],
+    ["SesameSiteProps", site],
+    ["SesameAttributes", attributes, { inherited: false }],
+  ])("has a row for each of %s, and no other", (...[name, text, options]) => {
+    expect(rowsOf(text).sort()).toEqual(propsOf(name, options).sort());
+  });
+});
+
+test("the page on errors has a row for each code, and no other", () => {
+  const ofRuntime = matchesOf(
+    /type SesameErrorCode =[^;]*/.exec(read("lib/auth/core/errors.ts"))[0],
+    /"(\w+)"/g,
+  );
+  const ofClient = matchesOf(read("lib/client/client.ts"), /"(network|passkey_\w+)"/g);
+  const codes = new Set([...ROUTE_ERRORS, ...Object.keys(REFUSALS), ...ofRuntime, ...ofClient]);
+  expect(rowsOf(read("docs/errors.md")).sort()).toEqual([...codes].sort());
+});
+
+const PACKED_PAGES = ["README.md", "SECURITY.md", ...filesIn("docs", ".md")];
+
+function linksIn(page) {
+  return [...read(page).matchAll(/\]\((?!http)([^)#]*)#?([^)]*)\)/g)].map(([, target, anchor]) => ({
+    page,
+    anchor,
+    file: target ? path.join(page, "..", target) : page,
+  }));
+}
+
+test("every link leads to a file and a heading that exist", () => {
+  const anchorsOf = (file) =>
+    matchesOf(read(file), /^#+ (.*)/gm).map((title) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
+  const isBroken = ({ file, anchor }) =>
+    !existsSync(path.join(ROOT, file)) || (anchor && !anchorsOf(file).includes(anchor));
+  const links = [...PACKED_PAGES, "CONTRIBUTING.md"].flatMap(linksIn);
+  expect(links.length).toBeGreaterThan(50);
+  expect(links.filter(isBroken)).toEqual([]);
+});
