@@ -2,6 +2,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
 import { ROUTE_ERRORS } from "../lib/contract/error-codes";
 import { REFUSALS } from "../lib/contract/refusals";
+import { files } from "../package.json";
 import { ROOT } from "./support/basics";
 
 const read = (file) => readFileSync(path.join(ROOT, file), "utf8");
@@ -76,4 +77,12 @@ test("every link leads to a file and a heading that exist", () => {
   const links = [...PACKED_PAGES, "CONTRIBUTING.md"].flatMap(linksIn);
   expect(links.length).toBeGreaterThan(50);
   expect(links.filter(isBroken)).toEqual([]);
+});
+
+test("the package's pages name no file that the package lacks", () => {
+  const isPacked = ({ file }) => [...files, "README.md"].includes(file.split(path.sep)[0]);
+  expect(PACKED_PAGES.flatMap(linksIn).filter((link) => !isPacked(link))).toEqual([]);
+  expect(
+    PACKED_PAGES.flatMap((page) => matchesOf(read(page), /`((?:lib|bin|lambdas|test|scripts)\/[^`]*)`/g)),
+  ).toEqual([]);
 });

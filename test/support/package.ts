@@ -27,8 +27,11 @@ export async function pack() {
   const copy = scratchFolder();
   const { scripts: _, ...manifest } = JSON.parse(readFileSync(path.join(ROOT, "package.json"), "utf8"));
   writeFileSync(path.join(copy, "package.json"), JSON.stringify(manifest));
-  for (const name of [...manifest.files, "README.md", "LICENSE"])
-    cpSync(path.join(ROOT, name), path.join(copy, name), { recursive: true });
+  for (const name of [...manifest.files.filter((entry) => !entry.startsWith("!")), "README.md", "LICENSE"])
+    cpSync(path.join(ROOT, name), path.join(copy, name), {
+      recursive: true,
+      filter: (file) => path.basename(file) !== "node_modules",
+    });
   return path.join(copy, (await run(copy, "npm", ["pack", "--silent"])).trim());
 }
 
