@@ -49,7 +49,7 @@ test("the page on errors has a row for each code, and no other", () => {
     /type SesameErrorCode =[^;]*/.exec(read("lib/auth/core/errors.ts"))[0],
     /"(\w+)"/g,
   );
-  const ofClient = matchesOf(read("lib/client/client.ts"), /"(network|passkey_\w+)"/g);
+  const ofClient = matchesOf(filesIn("lib/client", ".ts").map(read).join(), /"(network|passkey_\w+)"/g);
   const codes = new Set([...ROUTE_ERRORS, ...Object.keys(REFUSALS), ...ofRuntime, ...ofClient]);
   expect(rowsOf(read("docs/errors.md")).sort()).toEqual([...codes].sort());
 });

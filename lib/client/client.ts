@@ -1,3 +1,4 @@
+import { addPasskey, usePasskey } from "./passkeys";
 import { Store, UNKNOWN } from "./store";
 import { type Client, type ClientOptions, SesameClientError, type User } from "./types";
 
@@ -5,29 +6,6 @@ interface LoginAnswer {
   readonly user: User;
   readonly next: string;
   readonly token?: string;
-}
-
-/** A challenge lasts five minutes, and autofill waits for as long as the page is open. */
-const RENEW_CHALLENGE_MS = 240_000;
-
-interface PasskeyOptions<Options> {
-  readonly options: Options;
-  readonly binding?: string;
-}
-
-/** Gives the browser's credential as JSON text. */
-async function ceremony(run: () => Promise<Credential | null>): Promise<string> {
-  if (!globalThis.PublicKeyCredential?.parseRequestOptionsFromJSON)
-    throw new SesameClientError("passkey_unsupported", "This browser cannot use passkeys.");
-  try {
-    return JSON.stringify(await run());
-  } catch (error) {
-    const { name, message } = error as Error;
-    throw new SesameClientError(
-      name === "SecurityError" ? "passkey_unsupported" : "passkey_cancelled",
-      message,
-    );
-  }
 }
 
 /** The link that the landing page has put in this page's fragment, as fields for `POST /login/auth`. */
@@ -166,29 +144,11 @@ export function createClient(options: ClientOptions): Client {
       .catch(() => undefined);
   }
 
-  /** Gives nothing if it is time for a new challenge. */
-  async function askForPasskey(
-    autofill?: boolean,
-    signal?: AbortSignal,
-  ): Promise<{ response: string; binding?: string } | undefined> {
-    const { options, binding } = await call<PasskeyOptions<PublicKeyCredentialRequestOptionsJSON>>(
-      "/login/passkey/options",
-      {},
-    );
-    const renewal = autofill ? AbortSignal.timeout(RENEW_CHALLENGE_MS) : undefined;
-    try {
-      const response = await ceremony(() =>
-        navigator.credentials.get({
-          publicKey: PublicKeyCredential.parseRequestOptionsFromJSON(options),
-          mediation: autofill ? "conditional" : undefined,
-          signal: AbortSignal.any([signal ?? [], renewal ?? []].flat()),
-        }),
-      );
-      return { response, binding };
-    } catch (error) {
-      if (renewal?.aborted && !signal?.aborted) return undefined;
-      throw error;
-    }
+  async function askForMessage(fields: object): Promise<void> {
+    const answer = await call<{ request?: string }>("/login", fields);
+    waitingLink = undefined;
+    linkError = undefined;
+    save("request", answer.request);
   }
 
   return {
@@ -196,21 +156,9 @@ export function createClient(options: ClientOptions): Client {
     getUser,
     async requestLink(email, { next = globalThis.location?.href, fresh } = {}) {
       const destination = next && new URL(next, globalThis.location?.href).href;
-      const answer = await call<{ request?: string }>("/login", {
-        email,
-        next: destination,
-        fresh: fresh ? "1" : undefined,
-      });
-      waitingLink = undefined;
-      linkError = undefined;
-      save("request", answer.request);
+      await askForMessage({ email, next: destination, fresh: fresh ? "1" : undefined });
     },
-    async requestText(phone) {
-      const answer = await call<{ request?: string }>("/login", { phone });
-      waitingLink = undefined;
-      linkError = undefined;
-      save("request", answer.request);
-    },
+    requestText: (phone) => askForMessage({ phone }),
     async enterCode(code) {
       if (waitingLink) return redeem(waitingLink, code);
       const { user } = await call<LoginAnswer>("/login/code", { code });
@@ -218,24 +166,11 @@ export function createClient(options: ClientOptions): Client {
       return user;
     },
     async logInWithPasskey({ autofill, signal } = {}) {
-      let answer = await askForPasskey(autofill, signal);
-      while (!answer) answer = await askForPasskey(autofill, signal);
-      const { user } = await call<LoginAnswer>("/login/passkey", answer);
+      const { user } = await call<LoginAnswer>("/login/passkey", await usePasskey(call, autofill, signal));
       changeTo(user);
       return user;
     },
-    async addPasskey({ name: passkeyName } = {}) {
-      const { options } = await call<PasskeyOptions<PublicKeyCredentialCreationOptionsJSON>>(
-        "/me/passkeys/options",
-        {},
-      );
-      const response = await ceremony(() =>
-        navigator.credentials.create({
-          publicKey: PublicKeyCredential.parseCreationOptionsFromJSON(options),
-        }),
-      );
-      await call("/me/passkeys", { response, name: passkeyName });
-    },
+    addPasskey: (passkey) => addPasskey(call, passkey?.name),
     async logOut() {
       await call("/logout", {});
       save("token", undefined);

@@ -130,6 +130,24 @@ describe.each(["bearer", "cookie"])(
   },
 );
 
+test("autofill that waits gets a new challenge before the old one expires", async () => {
+  const page = await newProfile();
+  await page.goto(`${originFor("cookie")}/app`);
+  await until(page, "loggedOut");
+  const challenges = await page.evaluate(`(async () => {
+    const [seen, timers, leave] = [[], [], new AbortController()];
+    AbortSignal.timeout = () => timers[timers.push(new AbortController()) - 1].signal;
+    navigator.credentials.get = async ({ publicKey, signal }) => {
+      seen.push(new TextDecoder().decode(publicKey.challenge));
+      (seen.length < 3 ? timers.at(-1) : leave).abort();
+      signal.throwIfAborted();
+    };
+    await auth.logInWithPasskey({ autofill: true, signal: leave.signal }).catch(() => {});
+    return seen;
+  })()`);
+  expect(new Set(challenges).size).toBe(3);
+});
+
 test("on an origin that the relying party does not cover, passkeys say so", async () => {
   const { page } = await ask("bearer");
   expect(await errorOf(page, "auth.logInWithPasskey()")).toBe("passkey_unsupported");
