@@ -86,3 +86,16 @@ test("the package's pages name no file that the package lacks", () => {
     PACKED_PAGES.flatMap((page) => matchesOf(read(page), /`((?:lib|bin|lambdas|test|scripts)\/[^`]*)`/g)),
   ).toEqual([]);
 });
+
+test.each([
+  ["Refusals", "guarded("],
+  ["A REST API", "guard.rest("],
+  ["A WebSocket API", "guard.webSocket("],
+  ["Another stack, or another app", "Sesame.fromAttributes("],
+])("the section %j of the page on guarding shows %s", (heading, call) => {
+  expect(
+    read("docs/guarding.md")
+      .split(/^## /m)
+      .find((section) => section.startsWith(heading)),
+  ).toContain(call);
+});
