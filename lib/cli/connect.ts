@@ -108,7 +108,9 @@ function configIn({ outputs }: Connection, construct = ""): OperatorConfig {
 export async function connect(target: Target): Promise<Operator> {
   const { stack, local } = target;
   if (!stack === !local)
-    throw new Error("Give either --stack NAME for a deployed stack, or --local DIR for sesame dev.");
+    throw new Error(
+      "Give either --stack NAME for a deployed stack, or --local DIR for sesame dev, which by default is --local .sesame.",
+    );
   const connection = local ? localConnection(local) : await stackConnection(stack ?? "", target);
   const { clientSettings, hasSesAccount } = connection;
   const services = sdkServices(clientSettings);

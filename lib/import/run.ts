@@ -1,5 +1,5 @@
 import pMap from "p-map";
-import type { Context } from "../auth/core/ports";
+import type { Context, LoginContext } from "../auth/core/ports";
 import type { User } from "../auth/core/records";
 import type { LayoutOptions } from "./layout";
 import { layoutOf } from "./layout";
@@ -36,11 +36,14 @@ export type ImportSummary = Record<Outcome["result"], number> & {
 const BATCH_SIZE = 100;
 const CONCURRENCY = 16;
 
-function remarkOnUnverified(count: number, isTrusted = false): string {
+function remarkOnUnverified({ config }: LoginContext, count: number, isTrusted = false): string {
   const start = `${count} ${count === 1 ? "address is" : "addresses are"} marked as unverified`;
-  return isTrusted
-    ? `${start}, and imported all the same.`
-    : `${start}. A new user among them is kept by id, with no mail login. To give each account to whoever owns that mailbox, import again with --trust-unverified.`;
+  if (isTrusted) return `${start}, and imported all the same.`;
+  const ifOpen =
+    config.signUp === "closed"
+      ? ""
+      : " Sign-up is not closed, so whoever uses such an address gets a new account, with a new id.";
+  return `${start}. Those users are imported without an address, and cannot log in by mail.${ifOpen} If the addresses are right, import again with --trust-unverified.`;
 }
 
 function remarksOn(file: UserFile, encoding: string | undefined, { config }: Context): string[] {
@@ -103,7 +106,7 @@ async function* batchesOf(entries: AsyncIterable<Entry>): AsyncGenerator<Entry[]
 
 /** Reads the whole file before it writes anything, and never holds more of it than one batch. */
 export async function importUsers(
-  context: Context,
+  context: LoginContext,
   path: string,
   options: ImportOptions,
 ): Promise<ImportSummary> {
@@ -124,7 +127,7 @@ export async function importUsers(
   const remarks = [
     ...(service ? [`The file was recognised as an export from ${service}.`] : []),
     ...remarksOn(file, options.encoding ? undefined : encoding, context),
-    ...(unverified > 0 ? [remarkOnUnverified(unverified, options.trustUnverified)] : []),
+    ...(unverified > 0 ? [remarkOnUnverified(context, unverified, options.trustUnverified)] : []),
   ];
   for (const message of remarks) onMessage({ refused: false, message });
 

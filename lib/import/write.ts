@@ -151,6 +151,17 @@ async function firstTaken({ store }: Context, fields: ImportedFields): Promise<s
   return undefined;
 }
 
+async function noteWithheldAddress(
+  context: Context,
+  { withheldAddress }: UserRow,
+  id: string,
+  dryRun: boolean,
+): Promise<string[]> {
+  if (!withheldAddress) return [];
+  if (!dryRun) await context.store.mail.noteWithheld(withheldAddress, id, context.now());
+  return [`${withheldAddress} is not verified, so the user ${id} is imported without it.`];
+}
+
 /** `present` is the user who has the row's id, as just read. */
 export async function writeRow(
   context: Context,
@@ -169,7 +180,7 @@ export async function writeRow(
   );
   const created = dryRun ? undefined : await users.create(user, { idSeenFree: true });
   const taken = created ? !created.ok && created.field : await firstTaken(context, row.fields);
-  if (!taken) return { result: "created", messages: [] };
+  if (!taken) return { result: "created", messages: await noteWithheldAddress(context, row, id, dryRun) };
 
   const { email, username } = row.fields;
   const same =

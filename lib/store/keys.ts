@@ -12,7 +12,10 @@ export const keyOf = {
   claim: (field: string, value: string): Key => only(`${PREFIX.claim}${field}#${digest(value)}`),
   request: (id: string): Key => only(PREFIX.request + id),
   newestRequest: (series: string): Key => only(`${PREFIX.request}newest#${digest(series)}`),
-  mail: (address: string, sk: "last" | "suppression"): Key => ({ pk: PREFIX.mail + digest(address), sk }),
+  mail: (address: string, sk: "last" | "suppression" | "withheld"): Key => ({
+    pk: PREFIX.mail + digest(address),
+    sk,
+  }),
   blockList: (): Key => only(`${PREFIX.block}ips`),
   limit: (name: string, subject: string): Key => only(`${PREFIX.limit}${name}#${digest(subject)}`),
   link: (ownerId: string, id: string): Key => ({ pk: PREFIX.links + ownerId, sk: id }),

@@ -5,6 +5,7 @@ import { keyOf, ttlAfter } from "./keys";
 import type { Item, Table } from "./table";
 
 const KEPT_MS = 90 * 86_400_000;
+const WITHHELD_KEPT_MS = 400 * 86_400_000;
 
 /** Within one request, what can follow what. Arrival order and clocks cannot be trusted to say. */
 const STAGES: Partial<Record<MailOutcome["outcome"], number>> = {
@@ -57,9 +58,19 @@ export class DynamoMail implements MailStore {
     await this.table.put(key, { order, ttl: ttlAfter(now + KEPT_MS) });
   }
 
+  async noteWithheld(address: string, userId: string, now: number): Promise<void> {
+    await this.table.put(keyOf.mail(address, "withheld"), { userId, ttl: ttlAfter(now + WITHHELD_KEPT_MS) });
+  }
+
+  async withheldFrom(address: string): Promise<string | undefined> {
+    return (await this.table.get(keyOf.mail(address, "withheld")))?.userId as string | undefined;
+  }
+
   async forget(address: string): Promise<void> {
     await Promise.all(
-      (["last", "suppression"] as const).map((part) => this.table.delete(keyOf.mail(address, part))),
+      (["last", "suppression", "withheld"] as const).map((part) =>
+        this.table.delete(keyOf.mail(address, part)),
+      ),
     );
   }
 }

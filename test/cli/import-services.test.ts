@@ -50,3 +50,16 @@ test("a repeat fills in an address, but not another person's, a taken one, or fo
     ["m4@example.com", false],
   ]);
 });
+
+test("an address that an import has left out is named, and users show leads to its account", async () => {
+  const rows = [{ id: "kept-7", email: "o'neil@example.com", email_verified: false }];
+  const imported = await run(JSON.stringify(rows));
+  expect(imported.stderr).toMatch(
+    /gets a new account.*o'neil@example.com is not verified, so the user kept-7/s,
+  );
+  expect((await stack.cli("users", "show", rows[0].email)).stdout).toContain(
+    `run: sesame users update kept-7 --email 'o'\\''neil@example.com' --local ${stack.dataDir}`,
+  );
+  await stack.cli("users", "update", "kept-7", "--email", "other@example.com");
+  expect((await stack.cli("users", "show", rows[0].email)).stdout).not.toContain("kept-7");
+});

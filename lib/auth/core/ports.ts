@@ -176,6 +176,10 @@ export interface LimitStore {
 }
 
 export interface MailStore {
+  /** Notes that an import left this address off a user, because it was not verified. It only serves to explain. */
+  noteWithheld(address: string, userId: string, now: number): Promise<void>;
+  /** That user's id. */
+  withheldFrom(address: string): Promise<string | undefined>;
   status(address: string): Promise<MailStatus>;
   /** Keeps whichever outcome is the later, in whatever order they arrive. */
   record(address: string, outcome: MailOutcome): Promise<void>;

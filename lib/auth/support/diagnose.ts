@@ -21,16 +21,29 @@ export type Remedy = "add" | "enable" | "giveAddress" | "unsuppress" | "resetLim
 export interface Problem {
   readonly text: string;
   readonly remedy?: Remedy;
+  /** The user to whom the remedy applies, if the address has no account. */
+  readonly userId?: string;
 }
 
 const MAIL_TROUBLE: Partial<Record<MailOutcome["outcome"], Problem>> = {
   retrying: { text: "The last mail has not gone out yet.", remedy: "doctor" },
-  rejected: { text: "The last mail was refused by the sender.", remedy: "doctor" },
+  rejected: {
+    text: "The last mail was rejected. Usually SES is in its sandbox, or has not verified the sender.",
+    remedy: "doctor",
+  },
   too_old: { text: "The last mail waited too long, and was dropped.", remedy: "doctor" },
   soft_bounce: { text: "The last mail bounced for now. The mailbox may be full." },
 };
 
-function noAccountProblem(config: LoginConfig, email: string): Problem {
+async function noAccountProblem({ config, store }: SupportContext, email: string): Promise<Problem> {
+  const importedId = await store.mail.withheldFrom(email);
+  const imported = importedId === undefined ? undefined : await store.users.findBy("id", importedId);
+  if (imported && !imported.email)
+    return {
+      text: `No account has this address. It was not verified, so an import left it off the user ${imported.id}.`,
+      remedy: "giveAddress",
+      userId: imported.id,
+    };
   if (config.hooks?.directoryArn)
     return { text: "No account has this address yet. The directory is asked when it requests a link." };
   if (config.signUp !== "closed" && config.hasLongerLists)
@@ -83,18 +96,26 @@ async function mailStateOf(
   return { ...status, senderReason, limitsHit };
 }
 
-function mailProblems({ last, suppression, senderReason, limitsHit }: MailState): Problem[] {
+function mailProblems(
+  config: LoginConfig,
+  now: number,
+  { last, suppression, senderReason, limitsHit }: MailState,
+): Problem[] {
   const problems: Problem[] = [];
   const cause = suppression?.outcome ?? (senderReason && `${senderReason.toLowerCase()} on SES's own list`);
   if (cause)
     problems.push({ text: `Mail to the address is suppressed after a ${cause}.`, remedy: "unsuppress" });
-  for (const { limit, until } of limitsHit)
+  const trouble = last && MAIL_TROUBLE[last.outcome];
+  if (trouble) problems.push(trouble);
+  for (const { limit, until } of limitsHit) {
+    const isUsualWait = limit === "links" && Date.parse(until) <= now + config.resendInterval * 1000;
+    const remark = isUsualWait ? " That is only the usual wait between two links." : "";
     problems.push({
-      text: `The limit on ${limit === "links" ? "links" : "wrong codes"} holds until ${until}.`,
+      text: `The limit on ${limit === "links" ? "links" : "wrong codes"} holds until ${until}.${remark}`,
       remedy: "resetLimits",
     });
-  const trouble = last && MAIL_TROUBLE[last.outcome];
-  return trouble ? [...problems, trouble] : problems;
+  }
+  return problems;
 }
 
 interface TextState {
@@ -146,7 +167,7 @@ export async function diagnose(
   const passkeys = user ? await passkeysOf(context, user) : [];
   const account = user
     ? accountProblem(config, user, passkeys.length > 0)
-    : noAccountProblem(config, email ?? "");
+    : await noAccountProblem(context, email ?? "");
   const invitation = email ? await findInvitation(context, email, user) : undefined;
   return {
     ...mail,
@@ -156,12 +177,26 @@ export async function diagnose(
     user,
     email,
     devices,
-    problems: [...(account ? [account] : []), ...mailProblems(mail), ...texts.problems],
+    problems: [
+      ...(account ? [account] : []),
+      ...mailProblems(config, context.now(), mail),
+      ...texts.problems,
+    ],
   };
 }
 
+/** The other outcomes explain themselves. */
+const OUTCOME_WORDS: Partial<Record<MailOutcome["outcome"], string>> = {
+  unknown_address: "not sent, because no account had the address",
+  unknown_number: "not sent, because no account had the number",
+  inactive: "not sent, because the user was disabled",
+  superseded: "not sent, because the request had ended",
+  suppressed: "not sent, because the address was suppressed",
+};
+
 const mailLine = (mail: MailOutcome | undefined): string | undefined =>
-  mail && `${mail.outcome}${mail.detail ? ` (${mail.detail})` : ""}, ${iso(mail.at)}`;
+  mail &&
+  `${OUTCOME_WORDS[mail.outcome] ?? mail.outcome}${mail.detail ? ` (${mail.detail})` : ""}, ${iso(mail.at)}`;
 
 /** What is known, as pairs of a heading and a value. */
 export function factsIn({
