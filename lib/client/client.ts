@@ -71,7 +71,10 @@ export function createClient(options: ClientOptions): Client {
     const body = fields && JSON.stringify({ ...fields, credential, request: saved("request") });
     const init = body ? { method: "POST", body, headers: { "content-type": "application/json" } } : {};
     const response = await send(url + path, init).catch(() => {
-      throw new SesameClientError("network", "The server could not be reached.");
+      throw new SesameClientError(
+        "network",
+        "The server could not be reached, or corsOrigins lacks this origin.",
+      );
     });
     const answer = await response.json().catch(() => ({}));
     // A 503 has a credential if the login may have happened all the same.
@@ -96,7 +99,8 @@ export function createClient(options: ClientOptions): Client {
     const asked = ++version;
     let user: User | undefined;
     try {
-      user = isBearer && !saved("token") ? undefined : await call<User>("/me");
+      // It waits even when there is nothing to ask, so that all who subscribe as the page loads hear the answer.
+      user = await (isBearer && !saved("token") ? undefined : call<User>("/me"));
     } catch (thrown) {
       const error = thrown as SesameClientError;
       if (error.code !== "unauthorized") {

@@ -6,7 +6,11 @@ import { nextSiteToLeave } from "./private-site/visited-sites";
 // `Clear-Site-Data` empties that cache. But the page with the logout button only enters it once the next page is
 // showing, so the header has to come again on a later request.
 
-export const clearCache = (exchange: Exchange): void => exchange.setHeader("clear-site-data", '"cache"');
+export function clearCache(exchange: Exchange): void {
+  // A call with a bearer credential sends no cookies, and a browser then only complains of the header.
+  if (exchange.credential.kind !== "bearer") exchange.setHeader("clear-site-data", '"cache"');
+}
+
 const clearingPath = ({ site }: Exchange): string => `${site.paths.loggedOut}?clear=1`;
 
 export function lastStopOfLogout(exchange: Exchange): string {

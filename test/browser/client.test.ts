@@ -21,6 +21,7 @@ const site = createServer((request, response) => {
   response.end(`<!doctype html><script type="module">
     ${readFileSync(path.join(ROOT, "dist/client.mjs"), "utf8")}
     window.auth = createClient(${JSON.stringify({ url: stack.url, credential })});
+    window.createClient = createClient;
     auth.subscribe(() => {});
   </script>`);
 });
@@ -176,4 +177,16 @@ test("the bearer credential is never in a URL, and a second click on the link is
 
   await until(await openIn(page, link), "loggedIn");
   expect(await page.evaluate("auth.getSnapshot().error")).toBeUndefined();
+});
+
+test("two subscribers that come as the page loads both hear the first status", async () => {
+  const page = await newProfile();
+  await page.goto(`${originFor("bearer")}/app`);
+  await until(page, "loggedOut");
+  const heard = await page.evaluate(`new Promise((resolve) => {
+    const [client, heard] = [createClient({ url: "${stack.url}", credential: "bearer" }), []];
+    for (const name of ["first", "second"]) client.subscribe(() => heard.push(name));
+    setTimeout(() => resolve(heard));
+  })`);
+  expect(heard).toEqual(["first", "second"]);
 });
