@@ -49,7 +49,7 @@ export function addInvitationCommands(users: Command): void {
     .command("invite <email>")
     .description("mail an invitation; accepting it makes the account, or adds the groups")
     .option("--name <text>", "the name for a new account")
-    .option("--groups <names>", "the groups to join, parted by commas", groupsArgument)
+    .option("--groups <names>", "the groups to join, separated by commas", groupsArgument)
     .option("--next <url>", "where accepting leads")
     .option("--invited-by <who>", "a user's id, or else a name or an address")
     .option("--message <text>", "a few words for the mail")

@@ -64,7 +64,7 @@ function withFieldOptions(command: Command): Command {
     .option("--name <text>", 'the name; "" for none')
     .option("--username <text>", 'a unique username; "" for none')
     .option("--phone <number>", 'a mobile number that can log in by text message; "" for none')
-    .option("--groups <names>", 'all the groups, parted by commas; "" for none', groupsArgument);
+    .option("--groups <names>", 'all the groups, separated by commas; "" for none', groupsArgument);
 }
 
 const fieldsOf = ({ email, name, username, phone, groups }: UserFields): UserFields => ({
@@ -111,7 +111,10 @@ function addAccountCommands(users: Command): void {
     );
 
   withFieldOptions(users.command("update <user>").description("change a user's fields"))
-    .option("--email <address>", "a new address, taken on trust; it detaches the user's providers and number")
+    .option(
+      "--email <address>",
+      "a new address, which is not confirmed by mail; it detaches the user's providers and number",
+    )
     .action(
       action<UserFields>(async ({ context, args: [name], options }) => {
         const fields = fieldsOf(options);
@@ -215,7 +218,9 @@ function addHelpCommands(users: Command): void {
 }
 
 export function addUsersCommands(program: Command): void {
-  const users = program.command("users").description("manage accounts; name a user by address or id");
+  const users = program
+    .command("users")
+    .description("manage accounts; name a user by address, id or phone number");
   addAccountCommands(users);
   addInvitationCommands(users);
   addLogoutCommand(users);

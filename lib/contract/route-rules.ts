@@ -16,7 +16,7 @@ export interface RouteRule {
   /** Seconds. */
   readonly maxAge?: number;
   readonly groups?: readonly string[];
-  /** The ways in, one of which must have made the session. */
+  /** The user must have logged in by one of these methods. */
   readonly methods?: readonly SessionMethod[];
   readonly credentials: readonly CredentialSource[];
   readonly required: boolean;

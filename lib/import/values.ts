@@ -82,7 +82,7 @@ function jsonValue(column: string, value: unknown): unknown {
   }
 }
 
-/** A JSON list, PostgreSQL's array, or names parted by commas, semicolons or bars. */
+/** A JSON list, PostgreSQL's array, or names separated by commas, semicolons or bars. */
 export function listValue(column: string, value: unknown): unknown[] {
   if (Array.isArray(value)) return value;
   const text = textValue(column, value) ?? "";

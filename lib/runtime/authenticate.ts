@@ -34,7 +34,7 @@ export interface AuthenticateOptions {
    */
   readonly required?: boolean;
   /**
-   * Whether a login token on the URL starts a login: the browser goes through the landing page, and comes back
+   * Whether a token with no scope on the URL logs the person in: the browser goes through the landing page, and comes back
    * to the same URL without the token.
    * @default false
    */

@@ -43,7 +43,8 @@ function presented(source: GatewayEvent | Request | string, config: CoreConfig):
 
 /**
  * The user that a request or a token stands for, or nothing. With a scope that is the link's owner, with no
- * groups. A single-use or counted token is spent by this call, unless the request is a HEAD. Behind the
+ * groups. This call spends a single-use token,
+ * or one use of a link that has `maxUses`, unless the request is a HEAD. Behind the
  * authorizer, which has spent it already, use `getIdentity`. The function needs `grantAuthenticate`.
  *
  * @example

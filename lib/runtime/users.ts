@@ -43,7 +43,7 @@ export const users = {
   /** Throws a `conflict` if the id, the address, the username or the number is taken. */
   create: async (user: NewUser): Promise<Profile> => profileOf(await addUser(runtimeContext(), user)),
 
-  /** Changes the fields given; `null` removes a name. A new address is taken on trust, and detaches the user's providers and number. */
+  /** Changes the fields given; `null` removes a name. A new address is not confirmed by mail, and detaches the user's providers and number. */
   update: (user: UserRef, fields: UserFields): Promise<Profile> =>
     updateUser(mailingContext(), user, fields).then(profileOf),
 

@@ -25,7 +25,7 @@ export interface Demand {
   readonly groups?: readonly string[];
   /** Seconds since the user proved themselves, or since the link was made. */
   readonly maxAge?: number;
-  /** The ways in, one of which must have made the session, such as `["passkey"]`. */
+  /** The user must have logged in by one of these methods, such as `["passkey"]`. */
   readonly methods?: readonly string[];
 }
 
@@ -59,7 +59,7 @@ export type CheckResult =
       readonly location: string;
     };
 
-/** `getUser` and `check` throw if the stack cannot be reached. Both spend a use of a counted link, except on HEAD. */
+/** `getUser` and `check` throw if the stack cannot be reached. Both spend a use of a link that has `maxUses`, except on HEAD. */
 export interface ServerAuth {
   getUser(request: Request | NodeRequest, demand?: Demand): Promise<ServerUser | undefined>;
   /** As `getUser`, and says what to answer if the request is refused. */

@@ -76,7 +76,7 @@ export class Exchange {
     return this.event.requestContext.http.sourceIp;
   }
 
-  /** The login that the request claims. A bearer that is not ours, such as a JWT, leaves the cookie to count. */
+  /** The session that the request claims. A bearer that is not ours, such as a JWT, leaves the cookie to count. */
   get credential(): SessionCredential {
     const bearer = bearerOf(this.header("authorization"));
     if (bearer && unverifiedKind(bearer) === "bearer") return { kind: "bearer", texts: [bearer] };

@@ -101,7 +101,7 @@ export function contentSecurityPolicy(
   assets = assetsOf(branding),
 ): string {
   const templates = Object.values(branding.templates ?? {});
-  // Your own templates may load files from the login's origin. The built-in ones load none.
+  // Your own templates may load files from the login page's origin. The built-in ones load none.
   const own = templates.length > 0 ? ["'self'"] : [];
   const hashes = (element: "style" | "script"): string[] =>
     [String(assets[element]), ...templates.flatMap((template) => inlineBlocks(template, element))].map(

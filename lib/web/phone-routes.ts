@@ -17,16 +17,16 @@ import { proveAgainPath, refuseWayInChange } from "./way-in-refusals";
 interface PhoneVisit {
   readonly context: MailingContext;
   readonly exchange: Exchange;
-  readonly login: CurrentSession;
+  readonly loggedIn: CurrentSession;
 }
 
-async function viewOf({ context, exchange, login }: PhoneVisit): Promise<View> {
-  const refusal = wayInChangeRefusal(context, login);
+async function viewOf({ context, exchange, loggedIn }: PhoneVisit): Promise<View> {
+  const refusal = wayInChangeRefusal(context, loggedIn);
   return {
-    current: login.user.phone,
+    current: loggedIn.user.phone,
     // Without an address, the number is the only way in.
-    canRemove: login.user.phone !== undefined && login.user.email !== undefined,
-    phone: exchange.query.optional("again") ? undefined : await pendingPhone(context, login),
+    canRemove: loggedIn.user.phone !== undefined && loggedIn.user.email !== undefined,
+    phone: exchange.query.optional("again") ? undefined : await pendingPhone(context, loggedIn),
     proveAgainPath: refusal && proveAgainPath(exchange, refusal.reason, exchange.site.paths.phone),
   };
 }
@@ -38,17 +38,17 @@ const done = ({ exchange }: PhoneVisit, status: number): Reply =>
   exchange.wantsJson ? exchange.json(status, {}) : exchange.redirect(exchange.site.paths.phone);
 
 async function sendProof(visit: PhoneVisit, sms: SmsConfig, typed: string): Promise<Reply> {
-  const { context, exchange, login } = visit;
+  const { context, exchange, loggedIn } = visit;
   const askAgain = (failure: Failure) => fail(visit, failure, { phone: undefined, typed });
   const parsed = await parsePhone(typed, sms);
   if (!parsed.ok) return askAgain(phoneFailure(exchange, parsed.problem));
-  if (parsed.phone === login.user.phone) return done(visit, 200);
+  if (parsed.phone === loggedIn.user.phone) return done(visit, 200);
   const asking = {
     phone: parsed.phone,
     ip: await clientIp(context, exchange),
     language: exchange.wording.language,
   };
-  const outcome = await requestPhoneProof(context, login, asking);
+  const outcome = await requestPhoneProof(context, loggedIn, asking);
   if (outcome.ok) return done(visit, 202);
   return askAgain(
     outcome.reason === "rate_limited"
@@ -58,34 +58,35 @@ async function sendProof(visit: PhoneVisit, sms: SmsConfig, typed: string): Prom
 }
 
 async function enterCode(visit: PhoneVisit, typed: string): Promise<Reply> {
-  const { context, exchange, login } = visit;
+  const { context, exchange, loggedIn } = visit;
   const code = parseCode(typed);
   if (!code) return fail(visit, exchange.failure(400, "invalid_code"));
   const from = { ip: await clientIp(context, exchange), language: exchange.wording.language };
-  const confirmed = await confirmPhone(context, login, code, from);
+  const confirmed = await confirmPhone(context, loggedIn, code, from);
   if (confirmed.ok) return done(visit, 200);
   if (confirmed.reason === "unauthorized") return exchange.loginFirst(exchange.site.paths.phone);
   return fail(visit, wordedForText(exchange, exchange.failure(403, confirmed.reason)));
 }
 
 async function submit(visit: PhoneVisit, sms: SmsConfig): Promise<Reply> {
-  const { context, exchange, login } = visit;
+  const { context, exchange, loggedIn } = visit;
   const body = exchange.body();
   const code = body.optional("code");
   // The session was recent when it asked for the code, which lasts only a few minutes itself.
   if (code !== undefined) return enterCode(visit, code);
-  const refusal = wayInChangeRefusal(context, login);
+  const refusal = wayInChangeRefusal(context, loggedIn);
   if (refusal) return refuseWayInChange(exchange, refusal.reason, exchange.site.paths.phone);
   if (body.optional("action") !== "remove") return sendProof(visit, sms, body.optional("phone") ?? "");
-  if (!login.user.email)
+  if (!loggedIn.user.email)
     throw new BadInput("The number is this account's only way in, and cannot be removed.");
-  await removePhone(context, login);
+  await removePhone(context, loggedIn);
   return done(visit, 200);
 }
 
 async function show(visit: PhoneVisit): Promise<Reply> {
-  const { exchange, login } = visit;
-  if (login.session.person) return refuseWayInChange(exchange, "shared_account", exchange.site.paths.phone);
+  const { exchange, loggedIn } = visit;
+  if (loggedIn.session.person)
+    return refuseWayInChange(exchange, "shared_account", exchange.site.paths.phone);
   const view = await viewOf(visit);
   return exchange.page("phone", view, { phone: view.current, pending: view.phone });
 }
@@ -96,9 +97,9 @@ export function phoneRoutes(context: MailingContext): Routes<"phone"> {
     async (exchange) => {
       const { sms } = context.config;
       if (!sms) throw new BadInput("There is no such route.", 404, "not_found");
-      const login = await currentSession(context, exchange.credential);
-      return login
-        ? serve({ context, exchange, login }, sms)
+      const loggedIn = await currentSession(context, exchange.credential);
+      return loggedIn
+        ? serve({ context, exchange, loggedIn }, sms)
         : exchange.loginFirst(exchange.site.paths.phone);
     };
   return { "GET /me/phone": withSession(show), "POST /me/phone": withSession(submit) };

@@ -133,7 +133,7 @@ describe("logins on devices", () => {
     const browser = await stack.logIn();
     const { link } = await stack.ask(browser, newAddress());
     expect((await browser.get(link)).text).toContain(
-      `logged in as ${browser.email}. Going on ends that login.`,
+      `logged in as ${browser.email}. Going on logs that account out.`,
     );
   });
 

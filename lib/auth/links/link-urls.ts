@@ -30,7 +30,7 @@ export interface LinkInfo {
 }
 
 export interface CreateLinkOptions extends NewShareLink {
-  /** What the link opens: a path on the login's origin, or a whole URL. */
+  /** What the link opens: a path on the login page's origin, or a whole URL. */
   readonly url: string;
   /**
    * Mails the link to `recipient`.

@@ -4,7 +4,7 @@ import type { Context } from "../core/ports";
 import type { Decision, Rule } from "../guard/decide";
 import { decide } from "../guard/decide";
 
-// A private site's host does not get the session's cookie. So the login's host hands the session over in a ticket, and
+// A private site's host does not get the session's cookie. So the login page's host hands the session over in a ticket, and
 // the site keeps it in a cookie of its own. Both are encrypted, and of use to that site alone.
 
 type SiteContext = Context<SiteConfig>;

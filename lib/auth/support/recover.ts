@@ -7,7 +7,7 @@ import { canonicalAddress } from "../users/profile";
 
 export interface RecoverOptions {
   /**
-   * The owner's address. It is taken on trust.
+   * The owner's address. It is not confirmed by mail.
    * @default the account's present address
    */
   readonly email?: string;

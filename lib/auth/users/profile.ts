@@ -8,7 +8,7 @@ import { checkText } from "../core/validate";
 export interface UserFields {
   readonly email?: string;
   readonly username?: string | null;
-  /** A mobile number, which can then log in by a text message. It needs the `sms` setting, and is taken on trust. */
+  /** A mobile number, which can then log in by a text message. It needs the `sms` setting, and is not confirmed by a code. */
   readonly phone?: string | null;
   readonly name?: string | null;
   readonly groups?: readonly string[];

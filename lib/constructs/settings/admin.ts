@@ -19,7 +19,7 @@ export interface AdminProps {
    */
   readonly maxAge?: Duration;
   /**
-   * The ways in, one of which must have made the session, such as `["passkey"]`.
+   * The user must have logged in by one of these methods, such as `["passkey"]`.
    * @default any
    */
   readonly methods?: readonly SessionMethod[];

@@ -31,7 +31,7 @@ export interface RouteOptions {
   readonly groups?: readonly string[];
 
   /**
-   * The ways in, one of which must have made the session, such as `["passkey"]`. With `passRefusals`, a browser that has
+   * The user must have logged in by one of these methods, such as `["passkey"]`. With `passRefusals`, a browser that has
    * another session is asked for its passkey, and comes back. Share links are not affected.
    * @default any
    */

@@ -22,13 +22,13 @@ export interface TokenProps {
   readonly parameterName?: string;
 
   /**
-   * Any text. Changing it ends every native link, token and session.
+   * Any text. Changing it ends every link, token and session, except Django's.
    * @default none
    */
   readonly keyLabel?: string;
 
   /**
-   * In bytes, from 16 to 32. Changing it ends every native link, token and session.
+   * In bytes, from 16 to 32. Changing it ends every link, token and session, except Django's.
    * @default 16
    */
   readonly signatureSize?: number;

@@ -83,7 +83,7 @@ export function messageOf(error: unknown): string {
   throw error;
 }
 
-/** One on each line, or parted by commas. A group that has a comma in its name stays whole. */
+/** One on each line, or separated by commas. A group that has a comma in its name stays whole. */
 export function groupsIn(text: string, known: readonly string[] = []): string[] {
   const lines = text.split(/[\r\n]+/).map((line) => line.trim());
   return lines

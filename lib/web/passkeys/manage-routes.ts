@@ -27,7 +27,7 @@ import { passkeyLoginRoutes, responseIn } from "./login-routes";
 
 const MAX_NAME_LENGTH = 100;
 
-type SessionRoute = (context: MailingContext, exchange: Exchange, login: CurrentSession) => Promise<Reply>;
+type SessionRoute = (context: MailingContext, exchange: Exchange, loggedIn: CurrentSession) => Promise<Reply>;
 
 function refuseChange(exchange: Exchange, reason: PasskeyChangeRefusal): Reply {
   const path = exchange.site.paths.passkeys;
@@ -44,10 +44,10 @@ function nameIn(exchange: Exchange): string | undefined {
   return name || undefined;
 }
 
-const showPasskeys: SessionRoute = async (context, exchange, login) => {
+const showPasskeys: SessionRoute = async (context, exchange, loggedIn) => {
   const { paths } = exchange.site;
-  const stored = await passkeysOf(context, login.user);
-  const refusal = passkeyChangeRefusal(context, login, stored);
+  const stored = await passkeysOf(context, loggedIn.user);
+  const refusal = passkeyChangeRefusal(context, loggedIn, stored);
   if (refusal?.reason === "shared_account") return refuseChange(exchange, refusal.reason);
   const view = {
     passkeys: stored.map(({ id, name, lastUsedAt }, index) => ({
@@ -70,60 +70,64 @@ const showPasskeys: SessionRoute = async (context, exchange, login) => {
   return exchange.page("passkeys", view, { passkeys });
 };
 
-const showOffer: SessionRoute = async (context, exchange, login) => {
+const showOffer: SessionRoute = async (context, exchange, loggedIn) => {
   const { site, query } = exchange;
   const next = site.afterLogin(query.optional("next"));
   // Back, or a second tab, after one has been added.
-  if ((await passkeysOf(context, login.user)).length > 0) return exchange.redirect(next);
-  const refusal = wayInChangeRefusal(context, login);
+  if ((await passkeysOf(context, loggedIn.user)).length > 0) return exchange.redirect(next);
+  const refusal = wayInChangeRefusal(context, loggedIn);
   if (refusal) return refuseWayInChange(exchange, refusal.reason, site.paths.passkeyOffer + nextQuery(next));
   const view = {
     next,
-    isRequired: inPasskeyGroup(context.config, login.user),
+    isRequired: inPasskeyGroup(context.config, loggedIn.user),
     passkeyForm: passkeyForm(exchange, "create", next),
   };
   return exchange.page("passkeyOffer", view, { next });
 };
 
-const giveOptions: SessionRoute = async (context, exchange, login) => {
+const giveOptions: SessionRoute = async (context, exchange, loggedIn) => {
   exchange.body();
-  const made = await newPasskeyOptions(context, login);
+  const made = await newPasskeyOptions(context, loggedIn);
   return made.ok ? exchange.json(200, { options: made.options }) : refuseChange(exchange, made.reason);
 };
 
 async function add(
   context: MailingContext,
   exchange: Exchange,
-  login: CurrentSession,
+  loggedIn: CurrentSession,
 ): Promise<Result<object, PasskeyChangeRefusal>> {
   const { browser, os, ip, language } = await visitorOf(context, exchange);
   const name =
     nameIn(exchange) ?? ([browser, os].filter(Boolean).join(", ") || exchange.text("unknownDevice"));
-  return addPasskey(context, login, responseIn<RegistrationResponseJSON>(exchange), { name, ip, language });
+  return addPasskey(context, loggedIn, responseIn<RegistrationResponseJSON>(exchange), {
+    name,
+    ip,
+    language,
+  });
 }
 
 function change(
   context: MailingContext,
   exchange: Exchange,
-  login: CurrentSession,
+  loggedIn: CurrentSession,
 ): Promise<Result<object, PasskeyChangeRefusal>> {
   const body = exchange.body();
   const action = body.optional("action") ?? "add";
-  if (action === "add") return add(context, exchange, login);
-  if (action === "remove") return removePasskey(context, login, body.required("id"));
+  if (action === "add") return add(context, exchange, loggedIn);
+  if (action === "remove") return removePasskey(context, loggedIn, body.required("id"));
   if (action !== "rename") throw new BadInput('"action" must be "add", "rename" or "remove".');
   return renamePasskey(
     context,
-    login,
+    loggedIn,
     body.required("id"),
     nameIn(exchange) ?? exchange.text("unknownDevice"),
   );
 }
 
-const submitChange: SessionRoute = async (context, exchange, login) => {
+const submitChange: SessionRoute = async (context, exchange, loggedIn) => {
   const { origins, paths } = exchange.site;
   const next = origins.destination(exchange.body().optional("next")) ?? paths.passkeys;
-  const changed = await change(context, exchange, login);
+  const changed = await change(context, exchange, loggedIn);
   if (!changed.ok) return refuseChange(exchange, changed.reason);
   return exchange.wantsJson ? exchange.json(200, { next }) : exchange.leaveFor(next);
 };
@@ -133,8 +137,8 @@ export function passkeyRoutes(context: MailingContext): Routes<"passkey"> {
     (route: SessionRoute): Route =>
     async (exchange) => {
       const { origins, paths } = exchange.site;
-      const login = await currentSession(context, exchange.credential);
-      if (login) return route(context, exchange, login);
+      const loggedIn = await currentSession(context, exchange.credential);
+      if (loggedIn) return route(context, exchange, loggedIn);
       return exchange.loginFirst(origins.destination(exchange.query.optional("next")) ?? paths.passkeys);
     };
   return {

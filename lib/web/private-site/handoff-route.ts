@@ -10,7 +10,7 @@ import { pageForRefusal } from "../../gateway/refusal-response";
 import type { Exchange, Reply } from "../exchange";
 import { rememberSite } from "./visited-sites";
 
-// The one route of a private site that is on the login's host.
+// The one route of a private site that is on the login page's host.
 
 /** Only this site's own routes read `next`, and they check it. */
 export async function handOffSession(context: Context<SiteConfig>, exchange: Exchange): Promise<Reply> {

@@ -3,7 +3,7 @@ import { sealFields, unsealFields } from "../../auth/sharing/site-sessions";
 import { SITE_PATHS } from "../../contract/site";
 import type { Exchange } from "../exchange";
 
-// The login's host remembers which private sites the browser has entered, so that a logout can pass by each of them.
+// The login page's host remembers which private sites the browser has entered, so that a logout can pass by each of them.
 
 const MAX_SITES = 10;
 

@@ -36,26 +36,26 @@ type Changed = Result<object, PasskeyChangeRefusal>;
 /** Why this session may not add, rename or remove one of these passkeys. */
 export function passkeyChangeRefusal(
   context: LoginContext,
-  login: CurrentSession,
+  loggedIn: CurrentSession,
   passkeys: readonly Passkey[],
 ): Refusal<PasskeyChangeRefusal> | undefined {
-  const { method } = login.session;
-  const needsPasskey = passkeys.length > 0 && inPasskeyGroup(context.config, login.user);
+  const { method } = loggedIn.session;
+  const needsPasskey = passkeys.length > 0 && inPasskeyGroup(context.config, loggedIn.user);
   return needsPasskey && method !== "passkey"
     ? refused("passkey_required")
-    : wayInChangeRefusal(context, login);
+    : wayInChangeRefusal(context, loggedIn);
 }
 
 const bindingFor = ({ user, sessionId }: CurrentSession): string => `add ${sessionId} ${user.id}`;
 
 export async function newPasskeyOptions(
   context: LoginContext,
-  login: CurrentSession,
+  loggedIn: CurrentSession,
 ): Promise<Result<{ readonly options: object }, PasskeyChangeRefusal>> {
   const { config } = context;
-  const { user } = login;
+  const { user } = loggedIn;
   const passkeys = await passkeysOf(context, user);
-  const refusal = passkeyChangeRefusal(context, login, passkeys);
+  const refusal = passkeyChangeRefusal(context, loggedIn, passkeys);
   if (refusal) return refusal;
   if (passkeys.length >= MAX_PASSKEYS) return refused("too_many_passkeys");
   // It could not log them in, and having one might close the way that can.
@@ -67,7 +67,7 @@ export async function newPasskeyOptions(
     userID: new Uint8Array(Buffer.from(passkeyHandleOf(user), "base64url")),
     userName,
     userDisplayName: user.name ?? userName,
-    challenge: await newChallenge(context, bindingFor(login)),
+    challenge: await newChallenge(context, bindingFor(loggedIn)),
     timeout: CHALLENGE_LIFETIME_MS,
     attestationType: "none",
     excludeCredentials: passkeys.map(({ id }) => ({ id })),
@@ -129,19 +129,19 @@ async function endWeakerSessions(context: LoginContext, { user, sessionId }: Cur
 /** Nothing in `response` has been checked, not even its shape. */
 export async function addPasskey(
   context: MailingContext,
-  login: CurrentSession,
+  loggedIn: CurrentSession,
   response: RegistrationResponseJSON,
   { name, ...from }: { readonly name: string; readonly ip: string; readonly language: string },
 ): Promise<Changed> {
-  const { user } = login;
-  const challenge = await challengeIn(context, response.response?.clientDataJSON, bindingFor(login));
+  const { user } = loggedIn;
+  const challenge = await challengeIn(context, response.response?.clientDataJSON, bindingFor(loggedIn));
   const passkey = challenge && (await verifiedPasskey(context, response, challenge, name));
   if (!challenge || !passkey || !(await challenge.spend())) return refused("passkey_failed");
   const tellOwner = () => tellOfWayIn(context, user, { purpose: "passkey_added", ...from });
   const added = await changePasskeys<PasskeyChangeRefusal>(context, user, (passkeys) => {
     const others = passkeys.filter(({ id }) => id !== passkey.id);
     if (others.length >= MAX_PASSKEYS) return refused("too_many_passkeys");
-    return passkeyChangeRefusal(context, login, passkeys) ?? { ok: true, passkeys: [...others, passkey] };
+    return passkeyChangeRefusal(context, loggedIn, passkeys) ?? { ok: true, passkeys: [...others, passkey] };
   }).catch(async (error: unknown) => {
     // It may have been stored all the same, and a needless warning is better than a missing one.
     await tellOwner();
@@ -151,38 +151,38 @@ export async function addPasskey(
     await Promise.all([
       tellOwner(),
       context.emit({ type: "passkey.added", userId: user.id }),
-      endWeakerSessions(context, login),
+      endWeakerSessions(context, loggedIn),
     ]);
   return added;
 }
 
 export function renamePasskey(
   context: LoginContext,
-  login: CurrentSession,
+  loggedIn: CurrentSession,
   id: string,
   name: string,
 ): Promise<Changed> {
-  return changePasskeys<PasskeyChangeRefusal>(context, login.user, (passkeys) => {
+  return changePasskeys<PasskeyChangeRefusal>(context, loggedIn.user, (passkeys) => {
     const renamed = passkeys.map((passkey) => (passkey.id === id ? { ...passkey, name } : passkey));
-    return passkeyChangeRefusal(context, login, passkeys) ?? { ok: true, passkeys: renamed };
+    return passkeyChangeRefusal(context, loggedIn, passkeys) ?? { ok: true, passkeys: renamed };
   });
 }
 
 export async function removePasskey(
   context: LoginContext,
-  login: CurrentSession,
+  loggedIn: CurrentSession,
   id: string,
 ): Promise<Changed> {
   let wasThere = false;
-  const removed = await changePasskeys<PasskeyChangeRefusal>(context, login.user, (passkeys) => {
+  const removed = await changePasskeys<PasskeyChangeRefusal>(context, loggedIn.user, (passkeys) => {
     wasThere = passkeys.some((passkey) => passkey.id === id);
     return (
-      passkeyChangeRefusal(context, login, passkeys) ?? {
+      passkeyChangeRefusal(context, loggedIn, passkeys) ?? {
         ok: true,
         passkeys: passkeys.filter((passkey) => passkey.id !== id),
       }
     );
   });
-  if (removed.ok && wasThere) await context.emit({ type: "passkey.removed", userId: login.user.id });
+  if (removed.ok && wasThere) await context.emit({ type: "passkey.removed", userId: loggedIn.user.id });
   return removed;
 }

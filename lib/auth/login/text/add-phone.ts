@@ -21,26 +21,31 @@ const seriesOf = ({ user, sessionId }: CurrentSession): string => `${sessionId} 
 /** The number that the session is waiting to prove. */
 export async function pendingPhone(
   context: LoginContext,
-  login: CurrentSession,
+  loggedIn: CurrentSession,
 ): Promise<string | undefined> {
-  return (await liveInSeries(context, "phoneProof", seriesOf(login)))[0]?.phone;
+  return (await liveInSeries(context, "phoneProof", seriesOf(loggedIn)))[0]?.phone;
 }
 
 /** It sends the text even if another account has the number, or the answer would tell whose numbers have accounts. */
 export async function requestPhoneProof(
   context: MailingContext,
-  login: CurrentSession,
+  loggedIn: CurrentSession,
   { phone, ip, language }: { readonly phone: string; readonly ip: string; readonly language: string },
 ): Promise<{ readonly ok: true } | StartRefusal> {
   const { config } = context;
-  const userId = login.user.id;
+  const userId = loggedIn.user.id;
   if (!(await mayStartLogin(context, ip))) return refused("ip_not_allowed");
   return withinLimits(
     context,
     // The tightest comes last, so that asking again too soon does not use it up.
     [textIpLimit(config, ip), numberLimit(config, phone), phoneProofLimit(userId)],
     async () => {
-      const id = await addToSeries(context, seriesOf(login), { kind: "phoneProof", phone, userId, language });
+      const id = await addToSeries(context, seriesOf(loggedIn), {
+        kind: "phoneProof",
+        phone,
+        userId,
+        language,
+      });
       await context.queue.send({ text: { id } });
     },
   );
@@ -49,12 +54,13 @@ export async function requestPhoneProof(
 /** The session is checked again in the write, so that a recovery which has just ended it is not undone. */
 async function setPhone(
   context: LoginContext,
-  login: CurrentSession,
+  loggedIn: CurrentSession,
   phone: string | null,
 ): Promise<Result<object, "phone_taken" | "unauthorized">> {
   try {
-    await changeUser(context, login.user.id, (user) => {
-      if (!user.sessions[login.sessionId]) throw new SesameError("inactive_user", "The session has ended.");
+    await changeUser(context, loggedIn.user.id, (user) => {
+      if (!user.sessions[loggedIn.sessionId])
+        throw new SesameError("inactive_user", "The session has ended.");
       return { phone };
     });
     return { ok: true };
@@ -66,17 +72,17 @@ async function setPhone(
 
 export async function confirmPhone(
   context: MailingContext,
-  login: CurrentSession,
+  loggedIn: CurrentSession,
   code: string,
   from: { readonly ip: string; readonly language: string },
 ): Promise<Result<object, CodeRefusal | "code_expired" | "phone_taken" | "unauthorized">> {
-  const requests = await liveInSeries(context, "phoneProof", seriesOf(login));
+  const requests = await liveInSeries(context, "phoneProof", seriesOf(loggedIn));
   if (requests.length === 0) return refused("code_expired");
   const matched = await matchCode(context, requests, code, "codeGuesses");
   if (!matched.ok) return matched;
   const { phone } = matched.request;
-  const tellOwner = () => tellOfWayIn(context, login.user, { purpose: "phone_added", phone, ...from });
-  const set = await setPhone(context, login, phone).catch(async (error: unknown) => {
+  const tellOwner = () => tellOfWayIn(context, loggedIn.user, { purpose: "phone_added", phone, ...from });
+  const set = await setPhone(context, loggedIn, phone).catch(async (error: unknown) => {
     // It may have been stored all the same, and a needless warning is better than a missing one.
     await tellOwner();
     throw error;
@@ -91,5 +97,5 @@ export async function confirmPhone(
   return set;
 }
 
-export const removePhone = (context: LoginContext, login: CurrentSession): ReturnType<typeof setPhone> =>
-  setPhone(context, login, null);
+export const removePhone = (context: LoginContext, loggedIn: CurrentSession): ReturnType<typeof setPhone> =>
+  setPhone(context, loggedIn, null);
