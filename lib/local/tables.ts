@@ -28,14 +28,22 @@ const shapeOf = ({ IndexName, KeySchema, Projection }: Index): Index => ({
 export async function startDynamo(aws: AwsEndpoint, dataDir: string): Promise<() => Promise<void>> {
   const server = dynalite({ path: path.join(dataDir, "dynamodb"), createTableMs: 0 });
   const port = await listen(server);
+  const running = new Set<Promise<unknown>>();
   aws.services.set("dynamodb", async (call) => {
-    const answer = await send(port, call);
+    const sending = send(port, call);
+    running.add(sending);
+    const answer = await sending.finally(() => running.delete(sending));
     // dynalite does not say which operation it lacks, such as a transaction.
     return answer.status === 400 && String(answer.body).includes("UnknownOperation")
       ? notLocal(call)
       : answer;
   });
-  return () => close(server);
+  return async () => {
+    // dynalite throws, out of anyone's reach, if its files are closed under a call.
+    aws.services.delete("dynamodb");
+    await Promise.allSettled(running);
+    await close(server);
+  };
 }
 
 export async function createTables(aws: AwsEndpoint, deployment: Deployment): Promise<void> {
