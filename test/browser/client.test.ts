@@ -81,6 +81,8 @@ describe.each(["bearer", "cookie"])("with a %s credential", (credential) => {
   test("the link logs both tabs in, fetch carries the credential, and a logout reaches both", async () => {
     const { page, link } = await ask(credential);
     const tab = await openIn(await page.context().newPage(), link);
+    // With a cookie, our own page finishes the login, and offers a passkey on the way.
+    if (credential === "cookie") await tab.getByRole("link", { name: "Not now" }).click();
     await Promise.all([until(tab, "loggedIn"), until(page, "loggedIn")]);
     expect(tab.url()).toBe(page.url());
     expect(await order(page)).toEqual({ trace: "7" });

@@ -4,9 +4,13 @@ import { addAuthenticator, follow, heading, inspect, logInAt, useBrowser } from 
 import { backend, integrationOf, useSesame } from "../support/user-app";
 
 const stack = useSesame({ passkeys: { requiredForGroups: ["admin"] } }, (scope, sesame) => {
-  const guard = new SesameAuthorizer(scope, "Guard", { sesame, passRefusals: true });
+  const guard = new SesameAuthorizer(scope, "Guard", { sesame });
   const integration = integrationOf(backend(scope, "guarded", "guarded"));
-  sesame.api.addRoutes({ path: "/vault", integration, authorizer: guard.http({ methods: ["passkey"] }) });
+  sesame.api.addRoutes({
+    path: "/vault",
+    integration,
+    authorizer: guard.http({ methods: ["passkey"], passRefusals: true }),
+  });
 });
 const newProfile = useBrowser();
 

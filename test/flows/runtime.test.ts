@@ -382,7 +382,7 @@ describe("authenticate", () => {
 
   test("refuses options that cannot work", async () => {
     await expect(stack.call("authenticate", { scope: "a", permanent: true })).rejects.toThrow(
-      /login has no scope/,
+      /session has no scope/,
     );
   });
 });
