@@ -25,7 +25,11 @@ export const links = {
   },
 
   /** Ends one link, and says whether the owner had it. With `scope`, a link to anything else is left alone. */
-  revoke(link: { readonly ownerId: string; readonly id: string; readonly scope?: string }): Promise<boolean> {
+  async revoke(link: {
+    readonly ownerId: string;
+    readonly id: string;
+    readonly scope?: string;
+  }): Promise<boolean> {
     return revokeShareLink(runtimeContext(), link);
   },
 

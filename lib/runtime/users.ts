@@ -44,8 +44,8 @@ export const users = {
   create: async (user: NewUser): Promise<Profile> => profileOf(await addUser(runtimeContext(), user)),
 
   /** Changes the fields given; `null` removes a name. A new address is not confirmed by mail, and detaches the user's providers and number. */
-  update: (user: UserRef, fields: UserFields): Promise<Profile> =>
-    updateUser(mailingContext(), user, fields).then(profileOf),
+  update: async (user: UserRef, fields: UserFields): Promise<Profile> =>
+    profileOf(await updateUser(mailingContext(), user, fields)),
 
   /** Ends the user's sessions and links for good, and refuses new ones until `enable`. */
   disable: (user: UserRef): Promise<Profile> => change(user, CHANGES.disable),
@@ -78,15 +78,16 @@ export const users = {
    * @example
    * await users.invite({ email: "ada@example.com", groups: ["staff"], invitedBy: identity.userId });
    */
-  invite: (invitation: NewInvitation): Promise<InvitationInfo> => invite(mailingContext(), invitation),
+  invite: async (invitation: NewInvitation): Promise<InvitationInfo> => invite(mailingContext(), invitation),
   /** One page of the invitations that have not been accepted. There may be more for as long as a `cursor` comes back. */
-  listInvitations: (
+  listInvitations: async (
     query: InvitationQuery = {},
   ): Promise<{ readonly invitations: InvitationInfo[]; readonly cursor?: string }> =>
     listInvitations(runtimeContext(), query),
   /** Mails a new link, for another 7 days. The earlier link ends. */
-  resendInvitation: (email: string): Promise<InvitationInfo> => resendInvitation(mailingContext(), email),
+  resendInvitation: async (email: string): Promise<InvitationInfo> =>
+    resendInvitation(mailingContext(), email),
   /** Says whether the address had one. */
-  withdrawInvitation: (email: string): Promise<boolean> => withdrawInvitation(runtimeContext(), email),
+  withdrawInvitation: async (email: string): Promise<boolean> => withdrawInvitation(runtimeContext(), email),
   delete: async (user: UserRef): Promise<void> => deleteUser(runtimeContext(), user),
 };
