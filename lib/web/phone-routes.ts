@@ -79,8 +79,8 @@ async function submit(visit: PhoneVisit, sms: SmsConfig): Promise<Reply> {
   if (body.optional("action") !== "remove") return sendProof(visit, sms, body.optional("phone") ?? "");
   if (!loggedIn.user.email)
     throw new BadInput("The number is this account's only way in, and cannot be removed.");
-  await removePhone(context, loggedIn);
-  return done(visit, 200);
+  const removed = await removePhone(context, loggedIn);
+  return removed.ok ? done(visit, 200) : exchange.loginFirst(exchange.site.paths.phone);
 }
 
 async function show(visit: PhoneVisit): Promise<Reply> {

@@ -112,6 +112,18 @@ describe("with AWS as the sender", () => {
     expect(await failureOf(phone)).toBe("unknown_number");
   });
 
+  test("a removal that a logout overtakes does not claim to have removed the number", async () => {
+    const { id, email, phone } = await newUser(stack);
+    const browser = await stack.logIn(email);
+    stack.fault = ({ operation, input }, proceed) => {
+      if (operation !== "UpdateItem" || input.Key.pk.S !== `USER#${id}`) return undefined;
+      stack.fault = undefined;
+      return stack.call("users.logOut", id).then(proceed);
+    };
+    expect((await browser.post("/me/phone", { action: "remove" })).status).toBe(401);
+    expect((await stack.call("users.get", id)).phone).toBe(phone);
+  });
+
   test("adding needs a recent login, takes no other account's number, and is limited to three texts a day", async () => {
     const [browser, { phone }] = [await stack.logIn(), await newUser(stack)];
     const { code } = await nextText(stack, phone, () => browser.post("/me/phone", { phone }));
