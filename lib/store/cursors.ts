@@ -1,4 +1,4 @@
-import { invalidArgument } from "../auth/core/errors";
+import { unknownCursor } from "../auth/core/errors";
 import type { Key } from "./keys";
 
 const MAX_KEY_BYTES = 1024;
@@ -12,5 +12,5 @@ export function keyOfCursor(cursor: string): Key {
   const [pk, sk] = text.split("\0");
   if (pk && sk && Buffer.byteLength(text) <= MAX_KEY_BYTES && cursorOf({ pk, sk }) === cursor)
     return { pk, sk };
-  throw invalidArgument("The cursor is not one that this listing returned.");
+  throw unknownCursor();
 }

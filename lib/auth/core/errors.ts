@@ -23,6 +23,10 @@ export function invalidArgument(message: string): SesameError {
   return new SesameError("invalid_argument", message);
 }
 
+export function unknownCursor(): SesameError {
+  return invalidArgument("The cursor is not one that this listing returned.");
+}
+
 /** The name by which AWS tells one error from another. */
 export function errorName(error: unknown): string | undefined {
   const name = (error as { name?: unknown } | undefined)?.name;

@@ -1,6 +1,6 @@
 import { hash, randomBytes } from "node:crypto";
 import type { V3 } from "../../tokens/v3";
-import { invalidArgument } from "../core/errors";
+import { invalidArgument, unknownCursor } from "../core/errors";
 import type { Context } from "../core/ports";
 import { signRecord } from "../core/record-tokens";
 import { epochsOf, type ShareLink, type User } from "../core/records";
@@ -198,7 +198,7 @@ export async function listShareLinks(
   const idPrefix = query.scope === undefined ? "" : scopePrefix(checkScope(query.scope));
   let cursor = query.cursor;
   if (cursor !== undefined && !(LINK_ID.test(cursor) && cursor.startsWith(idPrefix))) {
-    throw invalidArgument("The cursor is not one that this listing returned.");
+    throw unknownCursor();
   }
 
   const owner = await store.users.findBy("id", ownerId);

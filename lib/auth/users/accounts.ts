@@ -85,6 +85,11 @@ export function changeUser(context: Context, ref: UserRef, change: Change): Prom
   });
 }
 
+/** Removes the outcomes and the limits that are kept for an address or a number. */
+async function forgetMessagesTo({ store }: Context, to: string): Promise<void> {
+  await Promise.all([store.mail.forget(to), ...limitsOn(to).map((limit) => store.limits.reset(limit))]);
+}
+
 /** The user goes last, so that a deletion cut short can be run again. `removeMore` runs once they are disabled. */
 export async function deleteUser(
   context: Context,
@@ -93,21 +98,11 @@ export async function deleteUser(
 ): Promise<void> {
   const { store } = context;
   const disabled = await changeUser(context, ref, CHANGES.disable);
-  const { id, email } = disabled;
+  const { id, email, phone } = disabled;
   await removeMore?.(disabled);
-  if (email)
-    await Promise.all([
-      store.mail.forget(email),
-      store.invitations.remove(slotOf(email)),
-      ...limitsOn(email).map((limit) => store.limits.reset(limit)),
-    ]);
+  if (email) await Promise.all([forgetMessagesTo(context, email), store.invitations.remove(slotOf(email))]);
   if (context.config.passkeys) await store.passkeys.remove(passkeyHandleOf(disabled));
-  const { phone } = disabled;
-  if (phone)
-    await Promise.all([
-      store.mail.forget(phone),
-      ...limitsOn(phone).map((limit) => store.limits.reset(limit)),
-    ]);
+  if (phone) await forgetMessagesTo(context, phone);
   let after: string | undefined;
   do {
     const page = await store.links.list(id, { idPrefix: "", after, limit: 25 });

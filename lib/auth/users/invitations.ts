@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { CoreConfig } from "../../contract/config";
 import type { InvitationFacts } from "../../contract/events";
-import { invalidArgument, queueMissing, type SesameError } from "../core/errors";
+import { invalidArgument, queueMissing, type SesameError, unknownCursor } from "../core/errors";
 import { slotOf } from "../core/invitation-slot";
 import { iso } from "../core/iso";
 import type { SendOptions } from "../core/mail-jobs";
@@ -182,8 +182,7 @@ export async function listInvitations(
   context: Context,
   { cursor, limit = 50 }: InvitationQuery,
 ): Promise<{ invitations: InvitationInfo[]; cursor?: string }> {
-  if (cursor !== undefined && !/^[\da-f-]{36}$/.test(cursor))
-    throw invalidArgument("The cursor is not one that this listing returned.");
+  if (cursor !== undefined && !/^[\da-f-]{36}$/.test(cursor)) throw unknownCursor();
   const page = await context.store.invitations.list({
     after: cursor,
     limit: checkCount("limit", limit, 1000),
