@@ -43,9 +43,9 @@ function presented(source: GatewayEvent | Request | string, config: CoreConfig):
 
 /**
  * The user that a request or a token stands for, or nothing. With a scope that is the link's owner, with no
- * groups. This call spends a single-use token,
- * or one use of a link that has `maxUses`, unless the request is a HEAD. Behind the
- * authorizer, which has spent it already, use `getIdentity`. The function needs `grantAuthenticate`.
+ * groups. This call spends a single-use token, or one use of a link that has `maxUses`, unless the request
+ * is a HEAD. Behind the authorizer, which has spent it already, use `getIdentity`. The function needs
+ * `grantAuthenticate`.
  *
  * @example
  * const user = await getUser(event, { scope: "unsubscribe" });

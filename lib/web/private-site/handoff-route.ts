@@ -20,7 +20,7 @@ export async function handOffSession(context: Context<SiteConfig>, exchange: Exc
   const here = config.url + handoffPath(config.site.id);
   const comeBackTo = (page: string | undefined): string | undefined =>
     exchange.site.origins.destination(withQuery(here, { next: page, state, after: "login" }));
-  // A very long address does not fit into the login's destination, and the site's front page is better than none.
+  // A very long address does not fit into the login page's `next`, and the site's front page is better than none.
   const wayBack = comeBackTo(next) ?? comeBackTo(undefined);
   exchange.wayOn = { next: wayBack };
 
@@ -35,7 +35,7 @@ export async function handOffSession(context: Context<SiteConfig>, exchange: Exc
     await rememberSite(context, exchange, config.site.url);
     const ticket = await sealHandoff(context, cookie, state);
     const entrance = withQuery(config.site.url + SITE_PATHS.enter, { ticket, next, again });
-    // A browser holds the redirects that follow the login's form to its `form-action`, which does not list the site.
+    // A browser holds the redirects that follow the login form to its `form-action`, which does not list the site.
     return query.optional("after") ? exchange.pageThatMovesOn(entrance) : exchange.redirect(entrance);
   }
   // A guest whose link has ended should hear that, and not be asked to log in.

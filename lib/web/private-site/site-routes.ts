@@ -102,7 +102,7 @@ async function issuePass(context: SiteContext, exchange: Exchange): Promise<Repl
   if (refusal === "link_preview") return showRefusal(exchange, refusal);
   const hasHadLink = target.token !== undefined || refusal !== "no_valid_credential";
   const ended = hasHadLink ? publicLinkReason(refusal) : undefined;
-  // Only a page can go to the login. An image or a script's request would get its HTML.
+  // Only a page can go to the login page. An image or a script's request would get its HTML.
   if (wantsPage(exchange)) return askLoginHost(context, exchange, { next: target.next, ended });
   const error = ended ?? (bySession.reason === "missing_group" ? bySession.reason : "unauthorized");
   return exchange.json(REFUSALS[error].status, { error, message: REFUSALS[error].message });
