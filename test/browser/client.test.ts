@@ -68,7 +68,7 @@ async function ask(credential, email = newAddress()) {
   return {
     page,
     email,
-    ...(await stack.nextMail(email, () => page.evaluate(`auth.requestLink("${email}")`))),
+    ...(await stack.nextLoginMail(email, () => page.evaluate(`auth.requestLink("${email}")`))),
   };
 }
 

@@ -91,7 +91,7 @@ export async function follow(within, role, name) {
 export async function logInAt(stack, page, url, email = newAddress()) {
   await page.goto(url);
   await page.getByLabel("Email address").fill(email);
-  const { code } = await stack.nextMail(email, () => follow(page, "button", "Email me a link"));
+  const { code } = await stack.nextLoginMail(email, () => follow(page, "button", "Email me a link"));
   await page.getByLabel("8-digit code").fill(code);
   await follow(page, "button", "Log in");
   return email;

@@ -149,6 +149,17 @@ export class TestStack {
     return eventually(`mail to ${address}`, () => this.mailsTo(address)[before]);
   }
 
+  /** Passes over the notice of an earlier step, such as adding a passkey, which may arrive first. */
+  async nextLoginMail(address, cause) {
+    const before = this.mailsTo(address).length;
+    await cause();
+    return eventually(`a link to ${address}`, () =>
+      this.mailsTo(address)
+        .slice(before)
+        .find(({ link }) => link),
+    );
+  }
+
   /** Keeps the message that `request` queues from the queue, so that a test can make each delivery itself. */
   async withheldRequest(request) {
     let body;
@@ -163,7 +174,7 @@ export class TestStack {
   }
 
   ask(client, email, extra = {}) {
-    return this.nextMail(email, async () =>
+    return this.nextLoginMail(email, async () =>
       expect((await client.post("/login", { email, ...extra })).status).toBe(202),
     );
   }
