@@ -4,7 +4,7 @@ import { Code, Function as Lambda, Runtime } from "aws-cdk-lib/aws-lambda";
 import { SesameAuthorizer } from "cdk-sesame";
 import { Bookings } from "../../lib/example/bookings";
 import { eventually, newAddress } from "../support/basics";
-import { follow, heading, inspect, useBrowser } from "../support/browser";
+import { follow, heading, inspect, navigateByScript, useBrowser } from "../support/browser";
 import { integrationOf, useSesame } from "../support/user-app";
 
 const otherSite = createServer((request, response) => {
@@ -106,7 +106,7 @@ describe.each([
     await page.getByRole("button", { name: "Log out" }).click();
     await cleared;
     await page.waitForURL(shop.url + (afterLogout ?? "/logout/done"));
-    await page.evaluate("history.back()");
+    await navigateByScript(page, "history.back()");
     const text = await eventually("the earlier page", async () => {
       const shown = await page.evaluate("document.body.innerText").catch(() => "");
       return !/logged out|Bye|One moment/.test(shown) && shown;

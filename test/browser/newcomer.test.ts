@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { newAddress } from "../support/basics";
-import { follow, heading, inspect, useBrowser } from "../support/browser";
+import { follow, heading, inspect, navigateByScript, useBrowser } from "../support/browser";
 import { NO_LIMITS, synthesize, useApp } from "../support/stack";
 
 const otherSite = createServer((request, response) => response.end(`referer: ${request.headers.referer}`));
@@ -88,7 +88,10 @@ test("a scanner that runs scripts and presses every button gets no login, and sp
   for (let visit = 0; visit < 7; visit++) {
     await scanner.goto(link);
     for (const button of await scanner.locator("button, input[type=submit]").all()) await button.click();
-    await Promise.all([scanner.waitForEvent("load"), scanner.evaluate("document.forms[0].submit()")]);
+    await Promise.all([
+      scanner.waitForEvent("load"),
+      navigateByScript(scanner, "document.forms[0].submit()"),
+    ]);
   }
   expect(posts).toBe(7);
   expect((await scanner.context().cookies()).map(({ name }) => name)).toEqual(["__Host-sesame_probe"]);

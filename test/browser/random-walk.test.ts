@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import fc from "fast-check";
 import { Bookings } from "../../lib/example/bookings";
 import { eventually, newAddress, otherCode } from "../support/basics";
-import { useBrowser } from "../support/browser";
+import { navigateByScript, useBrowser } from "../support/browser";
 import { useProviders } from "../support/oidc";
 
 // For another walk: WALK_SEED=7 npm run test:browser -- random-walk
@@ -63,7 +63,7 @@ class Walk {
   }
 
   go(url) {
-    return this.page.evaluate((target) => location.assign(target), url);
+    return navigateByScript(this.page, (target) => location.assign(target), url);
   }
 
   /** Waits until no navigation is under way, and says what the tab shows. */
@@ -107,7 +107,7 @@ const MOVES = {
       name: "Room",
       account: pick(["", ...walk.accounts], index >> 2),
     };
-    await walk.page.evaluate(press, { index: index >> 5, values });
+    await navigateByScript(walk.page, press, { index: index >> 5, values });
   },
   async mailedLink(walk, index) {
     await stack.drain();
@@ -133,8 +133,8 @@ const MOVES = {
           index,
         ),
     ),
-  back: (walk) => walk.page.evaluate("history.back()"),
-  reload: (walk) => walk.page.evaluate("location.reload()"),
+  back: (walk) => navigateByScript(walk.page, "history.back()"),
+  reload: (walk) => navigateByScript(walk.page, "location.reload()"),
   /** The same address by a GET, as when a browser restores its tabs. */
   async secondTab(walk, index) {
     const tabs = walk.page.context().pages();

@@ -1,6 +1,6 @@
 import { SesameSite } from "cdk-sesame";
 import { eventually, newAddress } from "../support/basics";
-import { follow, heading, inspect, logInAt, useBrowser } from "../support/browser";
+import { follow, heading, inspect, logInAt, navigateByScript, useBrowser } from "../support/browser";
 import { filledBucket, siteOrigin } from "../support/site";
 import { useExample } from "../support/stack";
 import { useSesame } from "../support/user-app";
@@ -123,7 +123,7 @@ describe("on a private-site", () => {
     await page.getByRole("button", { name: "Log out" }).click();
     await page.getByText("You’re logged out").waitFor();
     expect(await statusInTab()).toBe(401);
-    await page.evaluate("history.go(-2)");
+    await navigateByScript(page, "history.go(-2)");
     await page.getByLabel("Email address").waitFor();
   });
 

@@ -87,6 +87,13 @@ export async function follow(within, role, name) {
   await Promise.all([page.waitForEvent("load"), within.getByRole(role, { name }).first().click()]);
 }
 
+/** Runs a script that may leave the page. The page can then be gone before the script's answer has come back. */
+export async function navigateByScript(page, script, argument) {
+  await page.evaluate(script, argument).catch((error) => {
+    if (!error.message.includes("Execution context was destroyed")) throw error;
+  });
+}
+
 /** Opens a page that needs a session, and logs in there by the mail's code. */
 export async function logInAt(stack, page, url, email = newAddress()) {
   await page.goto(url);
