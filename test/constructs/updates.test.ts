@@ -1,17 +1,34 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
+import { Stack } from "aws-cdk-lib";
 import { Template } from "aws-cdk-lib/assertions";
 import { HttpMethod, HttpRoute, HttpRouteKey } from "aws-cdk-lib/aws-apigatewayv2";
 import { HttpUrlIntegration } from "aws-cdk-lib/aws-apigatewayv2-integrations";
-import { SesameAuthorizer } from "cdk-sesame";
+import { Bucket } from "aws-cdk-lib/aws-s3";
+import { Sesame, SesameAuthorizer, SesameSite } from "cdk-sesame";
 import { ROOT } from "../support/basics";
 import { exampleStack } from "../support/cdk";
 import { outlineOf, updateHazards } from "../support/update-hazards";
 import { newApp } from "../support/user-app";
 
-// Each file has the outlines of what a release synthesized. To add this release's: SAVE_RELEASE=0.2.0 npm test -- updates
+// Each file has the outlines of what a release synthesized. To add this release's: SAVE_RELEASE=VERSION npm test -- updates
 const RELEASES = path.join(ROOT, "test/fixtures/release-templates");
 const DJANGO = { secretName: "django", login: { paths: ["/sesame/login/"] } };
+const RELEASED_SITES = path.join(ROOT, "test/fixtures/release-sites");
+const SAVED_SETTINGS = [
+  {},
+  { django: DJANGO, createSenderIdentity: "domain" },
+  {
+    django: DJANGO,
+    basePath: "/auth",
+    example: false,
+    jwt: {},
+    signUp: "form",
+    corsOrigins: ["https://app.example.com"],
+    providers: [{ type: "google", clientId: "id", secretName: "google" }],
+  },
+  { passkeys: {}, sms: { countries: ["GB"], originationIdentity: "Example" }, admin: { group: "admin" } },
+];
 const NO_SLOW_LOGIN = { throttle: { rateLimit: 500, burstLimit: 1000, slowLogin: false } };
 
 function outline(settings, define) {
@@ -31,12 +48,34 @@ describe.each(readdirSync(RELEASES))("a stack of release %s", (file) => {
     expect(updateHazards(resources, today)).toEqual([]);
     expect(Object.keys(today)).toEqual(expect.arrayContaining(Object.keys(resources)));
   });
-
-  if (process.env.SAVE_RELEASE) {
-    const saved = stacks.map(({ settings }) => ({ settings, resources: outline(settings) }));
-    writeFileSync(path.join(RELEASES, `${process.env.SAVE_RELEASE}.json`), JSON.stringify(saved));
-  }
 });
+
+/** The whole template, since a site's functions have names and code that an update has to reckon with. */
+function siteTemplate() {
+  const stack = new Stack(newApp(), "Docs");
+  const sesame = new Sesame(stack, "Auth", { from: "login@example.com" });
+  const bucket = new Bucket(stack, "Files");
+  new SesameSite(stack, "Site", { sesame, bucket, scope: "docs:{path}", publicPaths: ["/robots.txt"] });
+  return Template.fromStack(stack).toJSON();
+}
+
+test.each(readdirSync(RELEASED_SITES))("a site of release %s updates, and keeps its address", (file) => {
+  const released = outlineOf(JSON.parse(readFileSync(path.join(RELEASED_SITES, file), "utf8")));
+  expect(Object.values(released).map(({ Type }) => Type)).toContain("AWS::CloudFront::Distribution");
+  expect(updateHazards(released, outlineOf(siteTemplate()))).toEqual([]);
+});
+
+if (process.env.SAVE_RELEASE) {
+  const save = (folder, content) =>
+    writeFileSync(path.join(folder, `${process.env.SAVE_RELEASE}.json`), JSON.stringify(content), {
+      flag: "wx",
+    });
+  save(
+    RELEASES,
+    SAVED_SETTINGS.map((settings) => ({ settings, resources: outline(settings) })),
+  );
+  save(RELEASED_SITES, siteTemplate());
+}
 
 describe("a change of settings", () => {
   let plain;

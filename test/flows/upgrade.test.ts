@@ -4,19 +4,24 @@ import { SecretValue } from "aws-cdk-lib";
 import { Secret } from "aws-cdk-lib/aws-secretsmanager";
 import { djangoTokens } from "cdk-sesame/django";
 import { ROOT, scratchFile } from "../support/basics";
+import { addGuardsAndSite, expectLater, LATER_PROPS, recordLater } from "../support/since-0.2";
 import { useSesame } from "../support/user-app";
 
 // Each file in the folder is a table, a key ring and the credentials that a release issued. All must go on opening.
-// Never change one. To add this release's: SAVE_RELEASE=0.2.0 npm test -- upgrade
+// Never change one. To add this release's: SAVE_RELEASE=VERSION npm test -- upgrade
 const RELEASES = path.join(ROOT, "test/fixtures/releases");
 const DJANGO_KEY = "a made-up SECRET_KEY";
 
 const useStack = () =>
-  useSesame((scope) => ({
-    django: {
-      secret: new Secret(scope, "Django", { secretStringValue: SecretValue.unsafePlainText(DJANGO_KEY) }),
-    },
-  }));
+  useSesame(
+    (scope) => ({
+      ...LATER_PROPS,
+      django: {
+        secret: new Secret(scope, "Django", { secretStringValue: SecretValue.unsafePlainText(DJANGO_KEY) }),
+      },
+    }),
+    addGuardsAndSite,
+  );
 const table = (stack, operation, input) =>
   stack.runtime.aws.call("dynamodb", operation, { TableName: stack.context.config.tableName, ...input });
 const keys = async (stack, operation, input) =>
@@ -72,6 +77,7 @@ async function record(stack) {
     at: 2,
   });
 
+  const later = await recordLater(stack);
   const browser = stack.client();
   const { token, code } = await stack.ask(browser, owner.email, { next: "/sealed" });
   await stack.drain();
@@ -83,11 +89,12 @@ async function record(stack) {
     links: Object.fromEntries(
       Object.entries(links).map(([name, { scope, token }]) => [name, { scope, token }]),
     ),
+    later,
     items: (await table(stack, "Scan")).Items,
   };
 }
 
-async function expectWhole(stack, { time, keys: SecretString, cookies, pending, links, items }) {
+async function expectWhole(stack, { time, keys: SecretString, cookies, pending, links, later, items }) {
   stack.advance((time - stack.context.now()) / 1000);
   await keys(stack, "PutSecretValue", { SecretString });
   for (const Item of items) await table(stack, "PutItem", { Item });
@@ -129,6 +136,7 @@ async function expectWhole(stack, { time, keys: SecretString, cookies, pending, 
     "bounce",
     ["127.0.7.0/24"],
   ]);
+  if (later) await expectLater(stack, later);
 }
 
 describe.each(readdirSync(RELEASES))("what release %s stored", (file) => {

@@ -10,6 +10,8 @@ const STATEFUL = {
   "AWS::SES::EmailIdentity": ["EmailIdentity"],
   // A new API has a new address, which ends every link and cookie.
   "AWS::ApiGatewayV2::Api": ["ProtocolType"],
+  "AWS::CloudFront::Distribution": [],
+  "AWS::S3::Bucket": ["BucketName"],
 };
 const ROUTE = "AWS::ApiGatewayV2::Route";
 const STAGE = "AWS::ApiGatewayV2::Stage";
