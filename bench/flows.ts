@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { AwsCall } from "../lib/local/aws-endpoint";
+import type { AwsCall } from "../lib/local/services/aws-endpoint";
 import { fromAttributes } from "../lib/store/attributes";
 import { keyOf } from "../lib/store/keys";
 import { functionOf, shareEvent } from "./functions";

@@ -1,6 +1,6 @@
 import { hash } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
-import { awsAnswer } from "../lib/local/aws-endpoint";
+import { awsAnswer } from "../lib/local/services/aws-endpoint";
 import type { Job } from "./child";
 import { functionOf, inFreshProcess, sdkBaseline } from "./functions";
 import { median, timed } from "./statistics";

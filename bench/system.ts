@@ -3,13 +3,13 @@ import { tmpdir } from "node:os";
 import path from "node:path";
 import { newRecordId } from "../lib/auth/core/record-tokens";
 import { newUser } from "../lib/auth/users/new-user";
-import { synthesizeExample } from "../lib/cli/example-app";
+import { synthesizeExample } from "../lib/cli/dev/example-app";
 import { STORAGE_FORMAT } from "../lib/contract/table";
 import { loginOf } from "../lib/local/addresses";
-import type { AwsCall, Interceptor } from "../lib/local/aws-endpoint";
-import type { Mail } from "../lib/local/mailbox";
 import { LocalRuntime } from "../lib/local/runtime";
 import { type Answer, send } from "../lib/local/servers";
+import type { AwsCall, Interceptor } from "../lib/local/services/aws-endpoint";
+import type { Mail } from "../lib/local/services/mailbox";
 import { toAttributes } from "../lib/store/attributes";
 import { keyOf } from "../lib/store/keys";
 

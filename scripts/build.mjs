@@ -108,7 +108,7 @@ async function buildPackage(out) {
     build({ ...options, entryPoints: programs, format: "cjs", external: [...external, manifest.name] }),
     build({
       ...options,
-      entryPoints: ["lib/local/stand-ins.ts"],
+      entryPoints: ["lib/local/services/stand-ins.ts"],
       format: "cjs",
       mainFields: ["main"],
       minifyWhitespace: true,

@@ -9,7 +9,7 @@ import { sdkServices } from "../aws/sdk-services";
 import { OPERATOR_OUTPUT, type OperatorConfig } from "../contract/config";
 import { REGION } from "../local/deployment";
 import { type DynamoCall, Table } from "../store/table";
-import { runningDev } from "./dev-file";
+import { runningDev } from "./dev/dev-file";
 
 export interface Target {
   readonly stack?: string;

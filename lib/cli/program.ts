@@ -1,14 +1,14 @@
 import { Command, InvalidArgumentError, Option } from "commander";
-import { SES_MODES } from "../local/ses-account";
+import { SES_MODES } from "../local/services/ses-account";
 import { action } from "./action";
 import { addBlocksCommands } from "./blocks-commands";
-import { dev } from "./dev";
+import { dev } from "./dev/dev";
 import { secondsArgument } from "./format";
-import { addKeysCommands } from "./keys-commands";
+import { addKeysCommands } from "./keys/keys-commands";
 import { addLinksCommands } from "./links-commands";
 import type { SelftestOptions } from "./selftest/step";
 import { addSentencesCommand } from "./sentences";
-import { addUsersCommands } from "./users-commands";
+import { addUsersCommands } from "./users/users-commands";
 
 function portNumber(text: string): number {
   if (!/^\d+$/.test(text) || Number(text) > 65_535)
@@ -52,7 +52,7 @@ export function createProgram(): Command {
   program
     .command("doctor")
     .description("check SES, the queue and the login page, and say how to fix what is wrong")
-    .action(action(async (operator) => (await import("./doctor")).doctor(operator)));
+    .action(action(async (operator) => (await import("./doctor/doctor")).doctor(operator)));
   program
     .command("selftest")
     .description("log a throwaway user in and out through the real URL, and say what fails")
@@ -67,7 +67,7 @@ export function createProgram(): Command {
   program
     .command("redrive")
     .description("put the mails that could not be sent back on the queue")
-    .action(action(async (operator) => (await import("./dead-letters")).redrive(operator)));
+    .action(action(async (operator) => (await import("./doctor/dead-letters")).redrive(operator)));
   addSentencesCommand(program);
   return program;
 }

@@ -1,5 +1,5 @@
+import { siteDistributions } from "./cloudfront/distributions";
 import type { Deployment } from "./deployment";
-import { siteDistributions } from "./distributions";
 
 /** Types that run here, or that a function can do without here. */
 const COVERED = [

@@ -1,7 +1,7 @@
 import { escapeHtml } from "../text/render";
-import type { Mail } from "./mailbox";
 import { type Answer, jsonAnswer } from "./servers";
-import type { Text } from "./texts";
+import type { Mail } from "./services/mailbox";
+import type { Text } from "./services/sms";
 
 export const INBOX_PATH = "/_dev/inbox";
 

@@ -2,8 +2,8 @@ import { execFile, fork } from "node:child_process";
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
-import type { DevFile } from "../cli/dev-file";
-import { runningDev } from "../cli/dev-file";
+import type { DevFile } from "../cli/dev/dev-file";
+import { runningDev } from "../cli/dev/dev-file";
 import { distPath } from "../contract/dist";
 
 const WAIT_MS = 60_000;

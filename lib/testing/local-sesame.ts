@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import path from "node:path";
 import type { Profile } from "../auth/users/profile";
 import { canonicalAddress } from "../auth/users/profile";
-import { projectAppIn, synthesizeProject } from "../cli/project-app";
+import { projectAppIn, synthesizeProject } from "../cli/dev/project-app";
 import type { DevProcess } from "./dev-process";
 import { startDevProcess, waitFor } from "./dev-process";
 

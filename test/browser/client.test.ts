@@ -5,7 +5,7 @@ import path from "node:path";
 import { HttpMethod } from "aws-cdk-lib/aws-apigatewayv2";
 import { Code, Function as Lambda, Runtime } from "aws-cdk-lib/aws-lambda";
 import { SesameAuthorizer } from "cdk-sesame";
-import { awsError } from "../../lib/local/aws-endpoint";
+import { awsError } from "../../lib/local/services/aws-endpoint";
 import { eventually, newAddress, otherCode, ROOT } from "../support/basics";
 import { addAuthenticator, useBrowser } from "../support/browser";
 import { newNumber, nextText, SMS } from "../support/texts";

@@ -4,7 +4,7 @@ import type {
   GetEmailIdentityResponse,
   GetSuppressedDestinationResponse,
 } from "@aws-sdk/client-sesv2";
-import { awsAnswer, awsError } from "../../lib/local/aws-endpoint";
+import { awsAnswer, awsError } from "../../lib/local/services/aws-endpoint";
 import { escapeHtml } from "../../lib/text/render";
 import { newAddress } from "../support/basics";
 import { runCli } from "../support/cli";

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
-import { awsAnswer, awsError } from "../../lib/local/aws-endpoint";
+import { awsAnswer, awsError } from "../../lib/local/services/aws-endpoint";
 import { newAddress, ROOT, scratchFile, scratchFolder } from "../support/basics";
 import { useExample } from "../support/stack";
 

@@ -1,4 +1,4 @@
-import { awsError } from "../../lib/local/aws-endpoint";
+import { awsError } from "../../lib/local/services/aws-endpoint";
 import { unverifiedKeyId } from "../../lib/tokens/v3";
 import { newAddress, times } from "../support/basics";
 import { useExample } from "../support/stack";

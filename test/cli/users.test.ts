@@ -1,4 +1,4 @@
-import { writeDevFile } from "../../lib/cli/dev-file";
+import { writeDevFile } from "../../lib/cli/dev/dev-file";
 import { createProgram } from "../../lib/cli/program";
 import { eventually, newAddress, scratchFolder } from "../support/basics";
 import { runCli } from "../support/cli";

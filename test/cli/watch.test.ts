@@ -1,4 +1,4 @@
-import { watch } from "../../lib/cli/watch";
+import { watch } from "../../lib/cli/dev/watch";
 
 /** Counts the builds after one edit. `duringBuild` changes files as the build with that number would. */
 async function buildsAfterEdit(duringBuild) {

@@ -1,7 +1,7 @@
 import { EventBus, Rule } from "aws-cdk-lib/aws-events";
 import { LambdaFunction } from "aws-cdk-lib/aws-events-targets";
 import { Code, Function as Lambda, Runtime } from "aws-cdk-lib/aws-lambda";
-import { awsAnswer, awsError } from "../../lib/local/aws-endpoint";
+import { awsAnswer, awsError } from "../../lib/local/services/aws-endpoint";
 import { eventually, newAddress, otherCode } from "../support/basics";
 import { useSesame } from "../support/user-app";
 

@@ -1,4 +1,4 @@
-import { awsError } from "../../lib/local/aws-endpoint";
+import { awsError } from "../../lib/local/services/aws-endpoint";
 import { eventually, newAddress } from "../support/basics";
 import { useExample } from "../support/stack";
 

@@ -1,4 +1,4 @@
-import { awsAnswer, awsError } from "../../lib/local/aws-endpoint";
+import { awsAnswer, awsError } from "../../lib/local/services/aws-endpoint";
 import { newAddress, otherCode } from "../support/basics";
 import { useExample } from "../support/stack";
 

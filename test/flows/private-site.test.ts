@@ -2,7 +2,7 @@ import { Duration, Stack } from "aws-cdk-lib";
 import { Distribution } from "aws-cdk-lib/aws-cloudfront";
 import { S3BucketOrigin } from "aws-cdk-lib/aws-cloudfront-origins";
 import { SesameSite } from "cdk-sesame";
-import { awsError } from "../../lib/local/aws-endpoint";
+import { awsError } from "../../lib/local/services/aws-endpoint";
 import { tally, times } from "../support/basics";
 import { filledBucket, Surfer, siteOrigin } from "../support/site";
 import { useSesame } from "../support/user-app";

@@ -1,6 +1,6 @@
 import { Duration } from "aws-cdk-lib";
 import { SesameAuthorizer } from "cdk-sesame";
-import { awsError } from "../../lib/local/aws-endpoint";
+import { awsError } from "../../lib/local/services/aws-endpoint";
 import { eventually, newAddress, otherCode, tally, times } from "../support/basics";
 import { backend, integrationOf, useSesame } from "../support/user-app";
 

@@ -2,7 +2,7 @@ import { Duration } from "aws-cdk-lib";
 import { LambdaIntegration, RestApi } from "aws-cdk-lib/aws-apigateway";
 import { SesameAuthorizer } from "cdk-sesame";
 import { createServerAuth } from "cdk-sesame/server";
-import { awsError } from "../../lib/local/aws-endpoint";
+import { awsError } from "../../lib/local/services/aws-endpoint";
 import { backend, integrationOf, useSesame } from "../support/user-app";
 
 const [APP, ADMIN] = ["https://app.example.com", "https://admin.example.com"];

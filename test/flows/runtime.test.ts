@@ -1,5 +1,5 @@
 import { LambdaIntegration, RestApi } from "aws-cdk-lib/aws-apigateway";
-import { awsError } from "../../lib/local/aws-endpoint";
+import { awsError } from "../../lib/local/services/aws-endpoint";
 import { newAddress, tally, times } from "../support/basics";
 import { allows, statementsOf } from "../support/iam";
 import { backend, integrationOf, useSesame } from "../support/user-app";

@@ -1,5 +1,5 @@
 import { createServerAuth } from "cdk-sesame/server";
-import { awsError } from "../../lib/local/aws-endpoint";
+import { awsError } from "../../lib/local/services/aws-endpoint";
 import { useSesame } from "../support/user-app";
 
 const SITE = "https://www.example.com";

@@ -1,6 +1,6 @@
 import { Duration } from "aws-cdk-lib";
 import { Code, Function as Lambda, Runtime } from "aws-cdk-lib/aws-lambda";
-import { awsError } from "../../lib/local/aws-endpoint";
+import { awsError } from "../../lib/local/services/aws-endpoint";
 import { eventually, newAddress, otherCode, scratchFile, tally, times } from "../support/basics";
 import { askByText, newNumber, nextText, SMS, textsTo } from "../support/texts";
 import { useSesame } from "../support/user-app";

@@ -1,5 +1,5 @@
-import { AwsEndpoint } from "../../lib/local/aws-endpoint";
-import { startDynamo } from "../../lib/local/tables";
+import { AwsEndpoint } from "../../lib/local/services/aws-endpoint";
+import { startDynamo } from "../../lib/local/services/tables";
 import { scratchFolder, times } from "../support/basics";
 
 test("DynamoDB finishes the writes that it has begun before it closes its files", async () => {

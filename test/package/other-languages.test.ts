@@ -4,7 +4,7 @@ import { writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import path from "node:path";
 import { withIdentity, withLink, withRefusal } from "cdk-sesame/testing";
-import { awsError } from "../../lib/local/aws-endpoint";
+import { awsError } from "../../lib/local/services/aws-endpoint";
 import { eventually, freePort, ROOT, scratchFolder } from "../support/basics";
 import { run, snippetsIn } from "../support/package";
 import { useSesame } from "../support/user-app";

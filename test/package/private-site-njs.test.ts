@@ -5,8 +5,8 @@ import { Bucket } from "aws-cdk-lib/aws-s3";
 import { Sesame, SesameSite } from "cdk-sesame";
 import { signSitePass } from "../../lib/edge/site-pass";
 import { loadAssembly } from "../../lib/local/assembly";
+import { edgeHandler, edgeRequestOf } from "../../lib/local/cloudfront/edge-functions";
 import { Deployment } from "../../lib/local/deployment";
-import { edgeHandler, edgeRequestOf } from "../../lib/local/edge-functions";
 import { scratchFile } from "../support/basics";
 import { newApp, PROPS } from "../support/user-app";
 

@@ -1,4 +1,4 @@
-import { awsError } from "../../lib/local/aws-endpoint";
+import { awsError } from "../../lib/local/services/aws-endpoint";
 
 const failure = async () => awsError("InternalServerError", "Down.", 500);
 

@@ -2,7 +2,7 @@ import { createPrivateKey } from "node:crypto";
 import { HttpApi } from "aws-cdk-lib/aws-apigatewayv2";
 import { SesameAuthorizer, SesameSite } from "cdk-sesame";
 import { decideOnSiteSession } from "../../lib/auth/sharing/site-sessions";
-import { edgeHandler } from "../../lib/local/edge-functions";
+import { edgeHandler } from "../../lib/local/cloudfront/edge-functions";
 import { Client } from "./client";
 import { addPasskey, SoftPasskey } from "./passkey";
 import { filledBucket, Surfer, siteOrigin } from "./site";

@@ -1,6 +1,6 @@
 import { DeleteMessageCommand, ReceiveMessageCommand } from "@aws-sdk/client-sqs";
 import type { Operator } from "../connect";
-import { sqsClientOf } from "../dead-letters";
+import { sqsClientOf } from "../doctor/dead-letters";
 
 /** Other people's messages stay hidden for this long, so that one search meets each of them once. */
 const HIDDEN_SECONDS = 10;

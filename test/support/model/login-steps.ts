@@ -1,5 +1,5 @@
 import { createStatelessToken } from "../../../lib/auth/links/stateless-tokens";
-import { awsError } from "../../../lib/local/aws-endpoint";
+import { awsError } from "../../../lib/local/services/aws-endpoint";
 import { newAddress, times } from "../basics";
 import { pick } from "./model";
 import { AGES } from "./settings";

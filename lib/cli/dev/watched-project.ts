@@ -1,0 +1,56 @@
+import { rmSync } from "node:fs";
+import path from "node:path";
+import { annotationsIn } from "../../local/assembly";
+import { projectAppIn, synthesizeProject } from "./project-app";
+import { scan, watch } from "./watch";
+
+/** The user's own app, for `sesame dev --watch`. */
+export class WatchedProject {
+  private readonly folder = process.cwd();
+  private readonly filesAtStart;
+  /** Each synth has a folder of its own, since the running version goes on reading the one that it came from. */
+  private readonly synths: string;
+  private count = 0;
+  private warnings: string[] = [];
+
+  constructor(
+    private readonly dataDir: string,
+    private readonly stop: AbortSignal,
+  ) {
+    this.filesAtStart = scan(this.folder, dataDir);
+    this.synths = path.join(dataDir, "synths");
+    rmSync(this.synths, { recursive: true, force: true });
+  }
+
+  async synthesize(): Promise<string> {
+    this.count++;
+    const outdir = await synthesizeProject(projectAppIn(this.folder), this.outdir(), this.stop);
+    const warnings = annotationsIn(outdir, "warning");
+    for (const warning of warnings.filter((text) => !this.warnings.includes(text)))
+      console.warn(`Warning: ${warning}`);
+    this.warnings = warnings;
+    return outdir;
+  }
+
+  reloadOnChange(load: (assemblyDir: string) => Promise<void>): Promise<void> {
+    let running = this.outdir();
+    const rebuild = async (): Promise<void> => {
+      const start = performance.now();
+      try {
+        await load(await this.synthesize());
+        rmSync(running, { recursive: true, force: true });
+        running = this.outdir();
+        console.log(`Reloaded in ${((performance.now() - start) / 1000).toFixed(1)} s.`);
+      } catch (error) {
+        rmSync(this.outdir(), { recursive: true, force: true });
+        if (!this.stop.aborted)
+          console.error(`${(error as Error).message}\nThe last version that worked is still running.`);
+      }
+    };
+    return watch(() => scan(this.folder, this.dataDir), this.filesAtStart, rebuild, this.stop);
+  }
+
+  private outdir(): string {
+    return path.join(this.synths, String(this.count));
+  }
+}

@@ -1,0 +1,117 @@
+import { createWriteStream } from "node:fs";
+import { rename, rm } from "node:fs/promises";
+import { pipeline } from "node:stream/promises";
+import { stringify } from "csv-stringify/sync";
+import { identitiesOf, type User } from "../../auth/core/records";
+import { profileOf } from "../../auth/users/profile";
+import type { CoreConfig } from "../../contract/config";
+import { allUsers } from "../../store/table-scans";
+import { type GlobalOptions, printable, type Result } from "../action";
+import type { Operator } from "../connect";
+
+const COLUMNS = [
+  "id",
+  "email",
+  "name",
+  "active",
+  "groups",
+  "username",
+  "createdAt",
+  "lastLogin",
+  "attributes",
+  "identities",
+] as const;
+
+type ExportColumn = (typeof COLUMNS)[number] | "phone";
+
+const columnsFor = ({ sms }: CoreConfig): readonly ExportColumn[] => (sms ? [...COLUMNS, "phone"] : COLUMNS);
+
+/** Every column is there for every user. What Django's tokens sign never is. */
+function recordOf(user: User, columns: readonly ExportColumn[]): Record<string, unknown> {
+  const identities = identitiesOf(user);
+  const fields = {
+    ...profileOf(user),
+    identities: Object.keys(identities).length > 0 ? identities : undefined,
+  };
+  return Object.fromEntries(columns.map((column) => [column, fields[column] ?? null]));
+}
+
+function cellOf(value: unknown): string {
+  const isPlainList = Array.isArray(value) && value.every((name) => !/[,;|]|^[[{]|^(NULL|\\N)$/.test(name));
+  const text =
+    typeof value === "object" && value !== null && !isPlainList ? JSON.stringify(value) : String(value ?? "");
+  // The apostrophe keeps a spreadsheet from running the cell, and an import takes it off again.
+  return text.replace(/^(?='*[=+\-@])/, "'");
+}
+
+async function* asCsv(
+  users: AsyncIterable<User>,
+  columns: readonly ExportColumn[],
+  start: string,
+): AsyncGenerator<string> {
+  // Quoted, a value stays one cell in a spreadsheet that expects semicolons.
+  const row = (cells: readonly string[]): string =>
+    stringify([[...cells]], { quoted_match: /[;\t]/, record_delimiter: "windows" });
+  yield start + row(columns);
+  for await (const user of users) yield row(Object.values(recordOf(user, columns)).map(cellOf));
+}
+
+async function* asJson(users: AsyncIterable<User>, columns: readonly ExportColumn[]): AsyncGenerator<string> {
+  let before = "[";
+  for await (const user of users) {
+    yield `${before}\n${JSON.stringify(recordOf(user, columns))}`;
+    before = ",";
+  }
+  yield before === "[" ? "[]\n" : "\n]\n";
+}
+
+async function* asLines(users: AsyncIterable<User>): AsyncGenerator<string> {
+  for await (const { id, email = "-", active, name = "", groups } of users) {
+    const cells = [
+      id.padEnd(36),
+      email.padEnd(32),
+      (active ? "active" : "disabled").padEnd(8),
+      name,
+      groups.length > 0 ? `[${groups}]` : "",
+    ];
+    yield `${printable(cells.join("  ").trimEnd())}\n`;
+  }
+}
+
+async function print(text: AsyncIterable<string>): Promise<undefined> {
+  await pipeline(text, process.stdout, { end: false });
+}
+
+export function listUsers(
+  { table, context }: Operator,
+  { group, json }: GlobalOptions & { readonly group?: string },
+): Promise<undefined> {
+  async function* members(): AsyncGenerator<User> {
+    for await (const user of allUsers(table))
+      if (group === undefined || user.groups.includes(group)) yield user;
+  }
+  return print(json ? asJson(members(), columnsFor(context.config)) : asLines(members()));
+}
+
+export async function exportUsers(
+  { table, context }: Operator,
+  file: string | undefined,
+  { json }: GlobalOptions,
+): Promise<Result | undefined> {
+  const users = allUsers(table);
+  const columns = columnsFor(context.config);
+  if (file === undefined) return print(json ? asJson(users, columns) : asCsv(users, columns, ""));
+  const isJson = /\.json$/i.test(file) || (json && !/\.csv$/i.test(file));
+  // Written aside, so that a failure leaves an earlier export whole. Excel needs the mark to read UTF-8.
+  const draft = `${file}.${process.pid}.part`;
+  try {
+    await pipeline(
+      isJson ? asJson(users, columns) : asCsv(users, columns, "\ufeff"),
+      createWriteStream(draft, { mode: 0o600 }),
+    );
+    await rename(draft, file);
+  } finally {
+    await rm(draft, { force: true });
+  }
+  return { json: { file }, text: `Wrote ${file}.` };
+}
