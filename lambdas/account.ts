@@ -2,12 +2,12 @@ import { loginFunction } from "../lib/aws/login-function";
 import { packagedJson } from "../lib/aws/packaged-file";
 import type { StaffRule } from "../lib/contract/providers";
 import { STAFF_RULES_FILE } from "../lib/contract/providers";
-import { accountRoutes } from "../lib/web/account-routes";
-import { changeEmailRoutes } from "../lib/web/change-email-routes";
-import { checkRoutes } from "../lib/web/check-routes";
-import { openRoutes } from "../lib/web/open-routes";
-import { phoneRoutes } from "../lib/web/phone-routes";
-import { webHandler } from "../lib/web/router";
+import { accountRoutes } from "../lib/web/account/account-routes";
+import { changeEmailRoutes } from "../lib/web/account/change-email-routes";
+import { checkRoutes } from "../lib/web/account/check-routes";
+import { phoneRoutes } from "../lib/web/account/phone-routes";
+import { openRoutes } from "../lib/web/guests/open-routes";
+import { webHandler } from "../lib/web/http/router";
 
 const { context, branding } = loginFunction(import.meta.url);
 const staffRules = packagedJson<StaffRule[]>(STAFF_RULES_FILE, import.meta.url) ?? [];

@@ -1,6 +1,6 @@
 import { loginFunction } from "../lib/aws/login-function";
-import { passkeyRoutes } from "../lib/web/passkeys/manage-routes";
-import { webHandler } from "../lib/web/router";
+import { passkeyRoutes } from "../lib/web/account/passkey-routes";
+import { webHandler } from "../lib/web/http/router";
 
 const { context, branding } = loginFunction(import.meta.url);
 

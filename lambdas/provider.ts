@@ -7,8 +7,8 @@ import {
   type ProviderRules,
 } from "../lib/contract/providers";
 import { connectProvider } from "../lib/providers/client";
-import { providerRoutes } from "../lib/web/provider-routes";
-import { webHandler } from "../lib/web/router";
+import { webHandler } from "../lib/web/http/router";
+import { providerRoutes } from "../lib/web/login/provider-routes";
 
 const CLIENT_CACHE_SECONDS = 600;
 

@@ -1,8 +1,8 @@
 import { loginFunction } from "../lib/aws/login-function";
-import { loginPages } from "../lib/web/login-pages";
-import { requestRoutes } from "../lib/web/request-routes";
-import { webHandler } from "../lib/web/router";
-import { signUpRoutes } from "../lib/web/sign-up-routes";
+import { webHandler } from "../lib/web/http/router";
+import { loginPages } from "../lib/web/login/login-pages";
+import { requestRoutes } from "../lib/web/login/request-routes";
+import { signUpRoutes } from "../lib/web/login/sign-up-routes";
 
 const { context, branding } = loginFunction(import.meta.url);
 

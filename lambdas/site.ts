@@ -1,7 +1,7 @@
 import { loginFunction } from "../lib/aws/login-function";
 import type { SiteConfig } from "../lib/contract/site";
-import { siteRoutes } from "../lib/web/private-site/site-routes";
-import { webHandler } from "../lib/web/router";
+import { webHandler } from "../lib/web/http/router";
+import { siteRoutes } from "../lib/web/site/site-routes";
 
 const { context, branding } = loginFunction<SiteConfig>(import.meta.url);
 

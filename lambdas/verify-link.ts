@@ -1,8 +1,8 @@
 import { loginFunction } from "../lib/aws/login-function";
-import { loginPages } from "../lib/web/login-pages";
-import { type Route, webHandler } from "../lib/web/router";
-import { undoRoutes } from "../lib/web/undo-routes";
-import { showLanding, verifyRoutes } from "../lib/web/verify-routes";
+import { undoRoutes } from "../lib/web/account/undo-routes";
+import { type Route, webHandler } from "../lib/web/http/router";
+import { loginPages } from "../lib/web/login/login-pages";
+import { showLanding, verifyRoutes } from "../lib/web/login/verify-routes";
 
 const { context, branding } = loginFunction(import.meta.url);
 // Any other route that leads here is one of Django's old login paths.

@@ -9,7 +9,7 @@ import { Cookies } from "../lib/gateway/cookies";
 import { Languages } from "../lib/text/languages";
 import { KeyRing } from "../lib/tokens/key-ring";
 import { V3 } from "../lib/tokens/v3";
-import { BadInput, bodyFields } from "../lib/web/input";
+import { BadInput, bodyFields } from "../lib/web/http/input";
 
 // Tokens and imported files are fuzzed beside their other tests.
 fc.configureGlobal({ seed: 20261218, numRuns: 5000 });

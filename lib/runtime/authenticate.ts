@@ -13,7 +13,7 @@ import { jsonRefusal, redirectTo, withOurHeaders, withQuery } from "../gateway/i
 import { handOverPass } from "../gateway/pass-handover";
 import { presentedBy, wantsPage } from "../gateway/presented";
 import { urlWithoutToken } from "../gateway/request-url";
-import { standaloneRefusal } from "../web/standalone-refusal";
+import { standaloneRefusal } from "../web/pages/standalone-refusal";
 import { runtimeContext } from "./context";
 import { credentialsFor } from "./get-user";
 

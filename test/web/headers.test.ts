@@ -1,4 +1,4 @@
-import { webHandler } from "../../lib/web/router";
+import { webHandler } from "../../lib/web/http/router";
 
 test.each([
   ["https://login.example.com", "max-age=31536000"],

@@ -1,8 +1,8 @@
 import { explainLink } from "../../auth/support/explain";
 import { ADMIN_PAGES } from "../../contract/routes";
-import type { Reply } from "../exchange";
-import { BadInput } from "../input";
-import type { Route } from "../router";
+import type { Reply } from "../http/exchange";
+import { BadInput } from "../http/input";
+import type { Route } from "../http/router";
 import { actOnInvitation, showInvitations } from "./invitations-page";
 import { adminReply } from "./templates";
 import { actOnUser, showUserPage } from "./user-page";

@@ -7,8 +7,8 @@ import {
   withdrawInvitation,
 } from "../../auth/users/invitations";
 import type { View } from "../../text/render";
-import type { Reply } from "../exchange";
-import { BadInput } from "../input";
+import type { Reply } from "../http/exchange";
+import { BadInput } from "../http/input";
 import { adminReply, doneMessage, joined, timeText } from "./templates";
 import type { AdminVisit } from "./visit";
 import { adminPath, groupsIn, messageOf } from "./visit";

@@ -1,8 +1,8 @@
 import { en } from "../../text/en";
 import type { View } from "../../text/render";
 import { describeTime, renderHtml, withStrings } from "../../text/render";
-import type { Reply } from "../exchange";
-import { renderLayout } from "../pages";
+import type { Reply } from "../http/exchange";
+import { renderLayout } from "../pages/templates";
 import type { AdminPage, AdminVisit } from "./visit";
 import { adminPath } from "./visit";
 

@@ -1,5 +1,5 @@
 import { listUsersPage } from "../../auth/users/list-users";
-import type { Reply } from "../exchange";
+import type { Reply } from "../http/exchange";
 import { adminReply, joined } from "./templates";
 import type { AdminVisit } from "./visit";
 import { adminPath } from "./visit";

@@ -9,9 +9,9 @@ import type { AdminConfig } from "../../contract/config";
 import { ADMIN_PAGES } from "../../contract/routes";
 import { withQuery } from "../../gateway/interceptions";
 import { pageForRefusal } from "../../gateway/refusal-response";
-import type { Exchange, Reply } from "../exchange";
-import { REFUSAL_WORDING, showRefusal } from "../refused-page";
-import type { Route } from "../router";
+import type { Exchange, Reply } from "../http/exchange";
+import type { Route } from "../http/router";
+import { REFUSAL_WORDING, showRefusal } from "../pages/refused-page";
 
 export type AdminContext = SupportContext<AdminConfig>;
 

@@ -1,0 +1,107 @@
+import type { LoginContext } from "../../auth/core/ports";
+import { reportedMethod } from "../../auth/login/proof";
+import { emailChangeRefusal } from "../../auth/login/staff-rules";
+import { changeUser } from "../../auth/users/accounts";
+import { CHANGES } from "../../auth/users/changes";
+import { profileOf } from "../../auth/users/profile";
+import {
+  type CurrentSession,
+  currentSession,
+  describeSession,
+  endSession,
+  liveSessions,
+  logOut,
+} from "../../auth/users/sessions";
+import type { StaffRule } from "../../contract/providers";
+import { describeTime } from "../../text/render";
+import type { Exchange, Reply } from "../http/exchange";
+import type { Routes } from "../http/router";
+import { showRefused } from "../pages/refused-page";
+import { loggedOut, showLoggedOut } from "./logged-out";
+
+function showSessions(context: LoginContext, exchange: Exchange, { user, sessionId }: CurrentSession): Reply {
+  const live = liveSessions(user, context.now());
+  const rows = live.map(([id, { browser, os, createdAt, method, person }]) => ({
+    id,
+    device: [browser, os].filter(Boolean).join(", ") || exchange.text("unknownDevice"),
+    since: describeTime(createdAt, exchange.wording.language),
+    method: method && exchange.text(`method_${reportedMethod(method)}`),
+    person,
+    isCurrent: id === sessionId,
+  }));
+  const sessions = live.map(([id, session]) => ({
+    ...describeSession(id, session),
+    current: id === sessionId,
+  }));
+  return exchange.page(
+    "sessions",
+    { email: user.email ?? user.phone ?? user.id, user: profileOf(user), sessions: rows },
+    { sessions },
+  );
+}
+
+export function accountRoutes(context: LoginContext, staffRules: readonly StaffRule[]): Routes<"account"> {
+  return {
+    async "GET /me"(exchange) {
+      const login = await currentSession(context, exchange.credential);
+      return login ? exchange.json(200, profileOf(login.user)) : exchange.unauthorized();
+    },
+
+    async "GET /login/done"(exchange) {
+      const login = await currentSession(context, exchange.credential);
+      if (!login) return exchange.refuse(401, "unauthorized");
+      const { user } = login;
+      const view = {
+        email: user.email ?? user.phone ?? user.id,
+        user: profileOf(user),
+        hasPasskeys: context.config.passkeys !== undefined && !login.session.person,
+        hasPhones: context.config.sms !== undefined && !login.session.person,
+        canChangeEmail: context.config.emailChange && !emailChangeRefusal(staffRules, login),
+      };
+      return exchange.page("loggedIn", view, view.user);
+    },
+
+    "GET /login/refused": showRefused,
+
+    async "GET /me/sessions"(exchange) {
+      const login = await currentSession(context, exchange.credential);
+      return login
+        ? showSessions(context, exchange, login)
+        : exchange.loginFirst(exchange.site.paths.sessions);
+    },
+
+    async "POST /me/sessions/end"(exchange) {
+      const id = exchange.body().required("id");
+      const login = await currentSession(context, exchange.credential);
+      if (!login) return exchange.loginFirst(exchange.site.paths.sessions);
+      const ended = Object.hasOwn(login.user.sessions, id);
+      if (ended) await endSession(context, login.user.id, id);
+      if (id === login.sessionId) return loggedOut(exchange);
+      return exchange.wantsJson
+        ? exchange.json(200, { ended })
+        : exchange.redirect(exchange.site.paths.sessions);
+    },
+
+    async "POST /me/sessions/end-all"(exchange) {
+      exchange.body();
+      const login = await currentSession(context, exchange.credential);
+      if (!login) return exchange.loginFirst(exchange.site.paths.sessions);
+      await changeUser(context, login.user.id, CHANGES.logOut);
+      return loggedOut(exchange);
+    },
+
+    "GET /me/sessions/end": (exchange) => exchange.redirect(exchange.site.paths.sessions),
+    "GET /me/sessions/end-all": (exchange) => exchange.redirect(exchange.site.paths.sessions),
+
+    "GET /logout": (exchange) => exchange.page("logout", {}, {}),
+
+    async "POST /logout"(exchange) {
+      // No field is needed, but a body that cannot be read is refused here as on every other route.
+      exchange.body();
+      await logOut(context, exchange.credential);
+      return loggedOut(exchange);
+    },
+
+    "GET /logout/done": (exchange) => showLoggedOut(context, exchange),
+  };
+}

@@ -1,0 +1,67 @@
+import { parseAddress } from "../../auth/core/address";
+import { addressAllowed } from "../../auth/core/policy";
+import type { MailingContext } from "../../auth/core/ports";
+import type { User } from "../../auth/core/records";
+import { emailChangeRefusal } from "../../auth/login/staff-rules";
+import { profileOf } from "../../auth/users/profile";
+import { currentSession } from "../../auth/users/sessions";
+import type { StaffRule } from "../../contract/providers";
+import type { View } from "../../text/render";
+import type { Failure } from "../http/exchange";
+import type { Routes } from "../http/router";
+import type { FormValues } from "../login/ask";
+import { addressFailure, askToSend, prefill, submitted } from "../login/ask";
+import { hiddenFields } from "../pages/templates";
+
+function changeView(user: User, { email, next }: FormValues): View {
+  return {
+    email,
+    next,
+    hiddenFields: hiddenFields({ next }),
+    current: user.email ?? user.id,
+    user: profileOf(user),
+  };
+}
+
+export function changeEmailRoutes(
+  context: MailingContext,
+  staffRules: readonly StaffRule[],
+): Routes<"change-email"> {
+  return {
+    async "GET /me/email"(exchange) {
+      const login = await currentSession(context, exchange.credential);
+      if (!login) return exchange.loginFirst(exchange.site.paths.email);
+      const refusal = emailChangeRefusal(staffRules, login);
+      if (refusal) return exchange.refuse(403, refusal.reason);
+      const { user } = login;
+      return exchange.page("changeEmail", changeView(user, await prefill(context, exchange)), {
+        email: user.email,
+      });
+    },
+
+    async "POST /me/email"(exchange) {
+      const typed = submitted(exchange);
+      const login = await currentSession(context, exchange.credential);
+      if (!login) return exchange.loginFirst(exchange.site.paths.email);
+      const refusal = emailChangeRefusal(staffRules, login);
+      if (refusal) return exchange.refuse(403, refusal.reason);
+      const { user, sessionId } = login;
+      const onFailure = (failure: Failure) => exchange.fail(failure, "changeEmail", changeView(user, typed));
+      const parsed = parseAddress(typed.email);
+      if (!parsed.ok) return onFailure(addressFailure(exchange, parsed.problem));
+      const email = parsed.address;
+      if (email === user.email) return onFailure(exchange.failure(400, "email_unchanged"));
+      if (!addressAllowed(context.config, email))
+        return onFailure(exchange.failure(400, "email_not_allowed"));
+      const change = { userId: user.id, sessionId, oldEmail: user.email };
+      return askToSend(context, exchange, {
+        input: {
+          email,
+          intent: { kind: "changeEmail", change },
+          next: typed.next ?? exchange.site.paths.loggedIn,
+        },
+        onFailure,
+      });
+    },
+  };
+}

@@ -1,0 +1,51 @@
+import type { LoginContext } from "../../auth/core/ports";
+import type { Exchange, Reply } from "../http/exchange";
+import { nextSiteToLeave } from "../site/visited-sites";
+
+// After a logout, Back must not bring a private page out of the back/forward cache, whether it is ours or the user's.
+// `Clear-Site-Data` empties that cache. But the page with the logout button only enters it once the next page is
+// showing, so the header has to come again on a later request.
+
+export function clearCache(exchange: Exchange): void {
+  // A call with a bearer credential sends no cookies, and a browser then only complains of the header.
+  if (exchange.credential.kind !== "bearer") exchange.setHeader("clear-site-data", '"cache"');
+}
+
+const clearingPath = ({ site }: Exchange): string => `${site.paths.loggedOut}?clear=1`;
+
+export function lastStopOfLogout(exchange: Exchange): string {
+  const { config, origins, paths } = exchange.site;
+  return origins.own + (config.afterLogout ? clearingPath(exchange) : paths.loggedOut);
+}
+
+/** The answer to a request that has ended its own session. */
+export function loggedOut(exchange: Exchange): Reply {
+  const { config, paths } = exchange.site;
+  if (exchange.credential.kind === "cookie") exchange.setCookie("session", "", 0);
+  // It names the last request, whose address and destination the next visitor must not see.
+  if (exchange.cookie("browser")) exchange.setCookie("browser", "", 0);
+  // Clearing can take a browser some seconds, so one that is about to get the header again is spared this time.
+  if (!exchange.followsForm) clearCache(exchange);
+  // The last stop first sends the browser by each private site that it has entered.
+  const hasSitesToLeave = exchange.cookie("sites") !== undefined;
+  const next = hasSitesToLeave ? lastStopOfLogout(exchange) : (config.afterLogout ?? paths.loggedOut);
+  if (exchange.wantsJson) return exchange.json(200, { next });
+  const leavesOrigin = hasSitesToLeave || config.afterLogout !== undefined;
+  return leavesOrigin && exchange.followsForm
+    ? exchange.pageThatMovesOn(lastStopOfLogout(exchange))
+    : exchange.redirect(next);
+}
+
+export async function showLoggedOut(context: LoginContext, exchange: Exchange): Promise<Reply> {
+  const site = await nextSiteToLeave(context, exchange);
+  if (site) return exchange.redirect(site);
+  const { afterLogout } = exchange.site.config;
+  if (exchange.query.optional("clear")) {
+    clearCache(exchange);
+    return afterLogout ? exchange.redirect(afterLogout) : exchange.noContent();
+  }
+  // A header makes the browser send that later request, whatever the page's template holds.
+  if (!afterLogout)
+    exchange.setHeader("link", `<${clearingPath(exchange)}>; rel=preload; as=fetch; crossorigin`);
+  return exchange.page("loggedOut", {}, {});
+}

@@ -1,0 +1,151 @@
+import type { RegistrationResponseJSON } from "@simplewebauthn/server";
+import { iso } from "../../auth/core/iso";
+import { inPasskeyGroup } from "../../auth/core/policy";
+import type { MailingContext } from "../../auth/core/ports";
+import type { Result } from "../../auth/core/result";
+import type { PasskeyChangeRefusal } from "../../auth/login/passkey/manage-passkeys";
+import {
+  addPasskey,
+  newPasskeyOptions,
+  passkeyChangeRefusal,
+  removePasskey,
+  renamePasskey,
+} from "../../auth/login/passkey/manage-passkeys";
+import { wayInChangeRefusal } from "../../auth/login/recent-login";
+import { passkeysOf } from "../../auth/users/passkeys";
+import type { CurrentSession } from "../../auth/users/sessions";
+import { currentSession } from "../../auth/users/sessions";
+import { describeTime } from "../../text/render";
+import type { Exchange, Reply } from "../http/exchange";
+import { BadInput } from "../http/input";
+import type { Route, Routes } from "../http/router";
+import { nextQuery } from "../http/setup";
+import { visitorOf } from "../login/finish-login";
+import { passkeyForm } from "../login/passkey-forms";
+import { passkeyLoginRoutes, responseIn } from "../login/passkey-routes";
+import { proveAgainPath, refuseWayInChange } from "./way-in-refusals";
+
+const MAX_NAME_LENGTH = 100;
+
+type SessionRoute = (context: MailingContext, exchange: Exchange, loggedIn: CurrentSession) => Promise<Reply>;
+
+function refuseChange(exchange: Exchange, reason: PasskeyChangeRefusal): Reply {
+  const path = exchange.site.paths.passkeys;
+  if (reason === "unauthorized") return exchange.loginFirst(path);
+  if (reason === "passkey_failed" || reason === "too_many_passkeys" || reason === "group_denied")
+    return exchange.refuse(403, reason, "passkeysTitle", path);
+  return refuseWayInChange(exchange, reason, path);
+}
+
+function nameIn(exchange: Exchange): string | undefined {
+  const name = exchange.body().optional("name")?.trim();
+  if (name && (name.length > MAX_NAME_LENGTH || /[\p{Cc}\p{Surrogate}]/u.test(name)))
+    throw new BadInput(`"name" must be one line of at most ${MAX_NAME_LENGTH} characters.`);
+  return name || undefined;
+}
+
+const showPasskeys: SessionRoute = async (context, exchange, loggedIn) => {
+  const { paths } = exchange.site;
+  const stored = await passkeysOf(context, loggedIn.user);
+  const refusal = passkeyChangeRefusal(context, loggedIn, stored);
+  if (refusal?.reason === "shared_account") return refuseChange(exchange, refusal.reason);
+  const view = {
+    passkeys: stored.map(({ id, name, lastUsedAt }, index) => ({
+      id,
+      name,
+      index,
+      lastUsed: lastUsedAt
+        ? exchange.text("passkeyLastUsed", { time: describeTime(lastUsedAt, exchange.wording.language) })
+        : exchange.text("passkeyNeverUsed"),
+    })),
+    proveAgainPath: refusal && proveAgainPath(exchange, refusal.reason, paths.passkeys),
+    passkeyForm: passkeyForm(exchange, "create", undefined),
+  };
+  const passkeys = stored.map(({ id, name, createdAt, lastUsedAt }) => ({
+    id,
+    name,
+    createdAt: iso(createdAt),
+    lastUsedAt: lastUsedAt && iso(lastUsedAt),
+  }));
+  return exchange.page("passkeys", view, { passkeys });
+};
+
+const showOffer: SessionRoute = async (context, exchange, loggedIn) => {
+  const { site, query } = exchange;
+  const next = site.afterLogin(query.optional("next"));
+  // Back, or a second tab, after one has been added.
+  if ((await passkeysOf(context, loggedIn.user)).length > 0) return exchange.redirect(next);
+  const refusal = wayInChangeRefusal(context, loggedIn);
+  if (refusal) return refuseWayInChange(exchange, refusal.reason, site.paths.passkeyOffer + nextQuery(next));
+  const view = {
+    next,
+    isRequired: inPasskeyGroup(context.config, loggedIn.user),
+    passkeyForm: passkeyForm(exchange, "create", next),
+  };
+  return exchange.page("passkeyOffer", view, { next });
+};
+
+const giveOptions: SessionRoute = async (context, exchange, loggedIn) => {
+  exchange.body();
+  const made = await newPasskeyOptions(context, loggedIn);
+  return made.ok ? exchange.json(200, { options: made.options }) : refuseChange(exchange, made.reason);
+};
+
+async function add(
+  context: MailingContext,
+  exchange: Exchange,
+  loggedIn: CurrentSession,
+): Promise<Result<object, PasskeyChangeRefusal>> {
+  const { browser, os, ip, language } = await visitorOf(context, exchange);
+  const name =
+    nameIn(exchange) ?? ([browser, os].filter(Boolean).join(", ") || exchange.text("unknownDevice"));
+  return addPasskey(context, loggedIn, responseIn<RegistrationResponseJSON>(exchange), {
+    name,
+    ip,
+    language,
+  });
+}
+
+function change(
+  context: MailingContext,
+  exchange: Exchange,
+  loggedIn: CurrentSession,
+): Promise<Result<object, PasskeyChangeRefusal>> {
+  const body = exchange.body();
+  const action = body.optional("action") ?? "add";
+  if (action === "add") return add(context, exchange, loggedIn);
+  if (action === "remove") return removePasskey(context, loggedIn, body.required("id"));
+  if (action !== "rename") throw new BadInput('"action" must be "add", "rename" or "remove".');
+  return renamePasskey(
+    context,
+    loggedIn,
+    body.required("id"),
+    nameIn(exchange) ?? exchange.text("unknownDevice"),
+  );
+}
+
+const submitChange: SessionRoute = async (context, exchange, loggedIn) => {
+  const { origins, paths } = exchange.site;
+  const next = origins.destination(exchange.body().optional("next")) ?? paths.passkeys;
+  const changed = await change(context, exchange, loggedIn);
+  if (!changed.ok) return refuseChange(exchange, changed.reason);
+  return exchange.wantsJson ? exchange.json(200, { next }) : exchange.leaveFor(next);
+};
+
+export function passkeyRoutes(context: MailingContext): Routes<"passkey"> {
+  const withSession =
+    (route: SessionRoute): Route =>
+    async (exchange) => {
+      const { origins, paths } = exchange.site;
+      const loggedIn = await currentSession(context, exchange.credential);
+      if (loggedIn) return route(context, exchange, loggedIn);
+      return exchange.loginFirst(origins.destination(exchange.query.optional("next")) ?? paths.passkeys);
+    };
+  return {
+    ...passkeyLoginRoutes(context),
+    "GET /login/passkey/offer": withSession(showOffer),
+    "GET /me/passkeys": withSession(showPasskeys),
+    "POST /me/passkeys/options": withSession(giveOptions),
+    "POST /me/passkeys": withSession(submitChange),
+  };
+}

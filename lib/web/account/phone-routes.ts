@@ -1,0 +1,106 @@
+import { parsePhone } from "../../auth/core/phone";
+import type { MailingContext } from "../../auth/core/ports";
+import { parseCode } from "../../auth/login/mail/codes";
+import { wayInChangeRefusal } from "../../auth/login/recent-login";
+import { confirmPhone, pendingPhone, removePhone, requestPhoneProof } from "../../auth/login/text/add-phone";
+import type { CurrentSession } from "../../auth/users/sessions";
+import { currentSession } from "../../auth/users/sessions";
+import type { SmsConfig } from "../../contract/config";
+import type { View } from "../../text/render";
+import { clientIp } from "../http/client-ip";
+import type { Exchange, Failure, Reply } from "../http/exchange";
+import { BadInput } from "../http/input";
+import type { Route, Routes } from "../http/router";
+import { phoneFailure, rateLimitFailure, wordedForText } from "../login/ask";
+import { proveAgainPath, refuseWayInChange } from "./way-in-refusals";
+
+interface PhoneVisit {
+  readonly context: MailingContext;
+  readonly exchange: Exchange;
+  readonly loggedIn: CurrentSession;
+}
+
+async function viewOf({ context, exchange, loggedIn }: PhoneVisit): Promise<View> {
+  const refusal = wayInChangeRefusal(context, loggedIn);
+  return {
+    current: loggedIn.user.phone,
+    // Without an address, the number is the only way in.
+    canRemove: loggedIn.user.phone !== undefined && loggedIn.user.email !== undefined,
+    phone: exchange.query.optional("again") ? undefined : await pendingPhone(context, loggedIn),
+    proveAgainPath: refusal && proveAgainPath(exchange, refusal.reason, exchange.site.paths.phone),
+  };
+}
+
+const fail = async (visit: PhoneVisit, failure: Failure, more?: View): Promise<Reply> =>
+  visit.exchange.fail(failure, "phone", { ...(await viewOf(visit)), ...more });
+
+const done = ({ exchange }: PhoneVisit, status: number): Reply =>
+  exchange.wantsJson ? exchange.json(status, {}) : exchange.redirect(exchange.site.paths.phone);
+
+async function sendProof(visit: PhoneVisit, sms: SmsConfig, typed: string): Promise<Reply> {
+  const { context, exchange, loggedIn } = visit;
+  const askAgain = (failure: Failure) => fail(visit, failure, { phone: undefined, typed });
+  const parsed = await parsePhone(typed, sms);
+  if (!parsed.ok) return askAgain(phoneFailure(exchange, parsed.problem));
+  if (parsed.phone === loggedIn.user.phone) return done(visit, 200);
+  const asking = {
+    phone: parsed.phone,
+    ip: await clientIp(context, exchange),
+    language: exchange.wording.language,
+  };
+  const outcome = await requestPhoneProof(context, loggedIn, asking);
+  if (outcome.ok) return done(visit, 202);
+  return askAgain(
+    outcome.reason === "rate_limited"
+      ? rateLimitFailure(exchange, outcome)
+      : exchange.failure(403, outcome.reason),
+  );
+}
+
+async function enterCode(visit: PhoneVisit, typed: string): Promise<Reply> {
+  const { context, exchange, loggedIn } = visit;
+  const code = parseCode(typed);
+  if (!code) return fail(visit, exchange.failure(400, "invalid_code"));
+  const from = { ip: await clientIp(context, exchange), language: exchange.wording.language };
+  const confirmed = await confirmPhone(context, loggedIn, code, from);
+  if (confirmed.ok) return done(visit, 200);
+  if (confirmed.reason === "unauthorized") return exchange.loginFirst(exchange.site.paths.phone);
+  return fail(visit, wordedForText(exchange, exchange.failure(403, confirmed.reason)));
+}
+
+async function submit(visit: PhoneVisit, sms: SmsConfig): Promise<Reply> {
+  const { context, exchange, loggedIn } = visit;
+  const body = exchange.body();
+  const code = body.optional("code");
+  // The session was recent when it asked for the code, which lasts only a few minutes itself.
+  if (code !== undefined) return enterCode(visit, code);
+  const refusal = wayInChangeRefusal(context, loggedIn);
+  if (refusal) return refuseWayInChange(exchange, refusal.reason, exchange.site.paths.phone);
+  if (body.optional("action") !== "remove") return sendProof(visit, sms, body.optional("phone") ?? "");
+  if (!loggedIn.user.email)
+    throw new BadInput("The number is this account's only way in, and cannot be removed.");
+  const removed = await removePhone(context, loggedIn);
+  return removed.ok ? done(visit, 200) : exchange.loginFirst(exchange.site.paths.phone);
+}
+
+async function show(visit: PhoneVisit): Promise<Reply> {
+  const { exchange, loggedIn } = visit;
+  if (loggedIn.session.person)
+    return refuseWayInChange(exchange, "shared_account", exchange.site.paths.phone);
+  const view = await viewOf(visit);
+  return exchange.page("phone", view, { phone: view.current, pending: view.phone });
+}
+
+export function phoneRoutes(context: MailingContext): Routes<"phone"> {
+  const withSession =
+    (serve: (visit: PhoneVisit, sms: SmsConfig) => Promise<Reply>): Route =>
+    async (exchange) => {
+      const { sms } = context.config;
+      if (!sms) throw new BadInput("There is no such route.", 404, "not_found");
+      const loggedIn = await currentSession(context, exchange.credential);
+      return loggedIn
+        ? serve({ context, exchange, loggedIn }, sms)
+        : exchange.loginFirst(exchange.site.paths.phone);
+    };
+  return { "GET /me/phone": withSession(show), "POST /me/phone": withSession(submit) };
+}

@@ -1,0 +1,28 @@
+import type { WayInRefusal } from "../../auth/login/recent-login";
+import type { Exchange, Reply } from "../http/exchange";
+import { nextQuery } from "../http/setup";
+import { showRefusal } from "../pages/refused-page";
+
+/** The page at which someone can prove themselves again, and from which they come back to `path`. */
+export function proveAgainPath({ site }: Exchange, reason: string, path: string): string {
+  return reason === "passkey_required"
+    ? site.paths.passkey + nextQuery(path)
+    : site.paths.login + nextQuery(path, true);
+}
+
+/** For a session that may not change its account's ways in. */
+export function refuseWayInChange(
+  exchange: Exchange,
+  reason: WayInRefusal | "passkey_required",
+  path: string,
+): Reply {
+  if (reason === "shared_account")
+    return exchange.show(
+      { status: 403, error: reason, message: exchange.text("sharedAccountWayIn") },
+      "shared_account_title",
+    );
+  if (reason === "passkey_required")
+    return exchange.refuse(403, reason, "passkeyButton", proveAgainPath(exchange, reason, path));
+  exchange.wayOn = { next: path, fresh: true };
+  return showRefusal(exchange, reason);
+}

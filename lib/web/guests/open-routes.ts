@@ -1,0 +1,174 @@
+import { tidyToken } from "../../auth/core/link-token";
+import type { LoginContext, MailingContext } from "../../auth/core/ports";
+import { newRecordId } from "../../auth/core/record-tokens";
+import type { Pass } from "../../auth/core/records";
+import { publicLinkReason } from "../../auth/guard/refusal-reason";
+import { urlForPass } from "../../auth/links/pass-tickets";
+import { givePass, HOLDER_COOKIE_SECONDS, hasUseFor, holderIdsIn, signHolder } from "../../auth/links/passes";
+import { parseCode } from "../../auth/login/mail/codes";
+import type { AskingLink } from "../../auth/sharing/asking-links";
+import { heldPass, readAskingLink, sessionOfRecipient } from "../../auth/sharing/asking-links";
+import type { CodeSeries } from "../../auth/sharing/recipient-codes";
+import {
+  checkRecipientCode,
+  liveCodeRequests,
+  maskAddress,
+  requestRecipientCode,
+} from "../../auth/sharing/recipient-codes";
+import { withQuery } from "../../gateway/interceptions";
+import { isPreview } from "../../gateway/previews";
+import type { View } from "../../text/render";
+import { clientIp } from "../http/client-ip";
+import { PROBE_FIELD, refuseForCookies } from "../http/cookie-probe";
+import type { Exchange, Failure, Reply } from "../http/exchange";
+import type { Fields } from "../http/input";
+import type { Route, Routes } from "../http/router";
+import { rateLimitFailure } from "../login/ask";
+import { showRefusal } from "../pages/refused-page";
+import { hiddenFields } from "../pages/templates";
+
+// The page of a share link that asks first.
+
+/** Until the button is pressed, the cookie only shows that the browser keeps cookies. */
+const UNUSED_COOKIE_SECONDS = 86_400;
+
+interface Visit extends AskingLink {
+  readonly token: string;
+  readonly holderId: string;
+  /** The browser came with its cookie. */
+  readonly isKnown: boolean;
+}
+
+const pagePath = ({ site }: Exchange, token: string): string =>
+  withQuery(site.paths.open, { [site.config.tokens.parameterName]: token });
+
+const seriesOf = ({ holderId, link }: Visit): CodeSeries => ({ holderId, linkId: link.id });
+
+/** Runs `action` if the link is live and has a use for this browser. */
+async function withVisit(
+  context: LoginContext,
+  exchange: Exchange,
+  fields: Fields,
+  action: (visit: Visit) => Promise<Reply>,
+): Promise<Reply> {
+  const token = tidyToken(fields.optional(context.config.tokens.parameterName) ?? "");
+  exchange.retryPath = pagePath(exchange, token);
+  const asking = await readAskingLink(context, token);
+  if (!asking.ok) return showRefusal(exchange, publicLinkReason(asking.reason));
+  const [knownId] = await holderIdsIn(context, exchange.cookies("pass"));
+  const holderId = knownId ?? newRecordId();
+  if (!hasUseFor(asking.link, holderId)) return showRefusal(exchange, "link_used");
+  // Before any use is spent, so that a browser whose answer is lost can press again for nothing.
+  if (!knownId) exchange.setCookie("pass", await signHolder(context, holderId), UNUSED_COOKIE_SECONDS);
+  return action({ ...asking, token, holderId, isKnown: knownId !== undefined });
+}
+
+/** The form's address has the token too, so that a tab which is left there after a wrong code can be opened again. */
+function formView(exchange: Exchange, { token }: Visit): View {
+  const values = { [exchange.site.config.tokens.parameterName]: token, [PROBE_FIELD]: "1" };
+  return { action: pagePath(exchange, token), hiddenFields: hiddenFields(values) };
+}
+
+/** It leaves out the label, which is not for whoever the link may have been forwarded to. */
+function recipientView(exchange: Exchange, visit: Visit): View {
+  return { ...formView(exchange, visit), recipient: maskAddress(visit.link.recipient ?? "") };
+}
+
+async function sendOn(context: LoginContext, exchange: Exchange, visit: Visit, pass: Pass): Promise<Reply> {
+  exchange.setCookie("pass", await signHolder(context, visit.holderId), HOLDER_COOKIE_SECONDS);
+  const next = await urlForPass(context, pass, visit.destination);
+  return exchange.wantsJson ? exchange.json(200, { step: "open", next }) : exchange.leaveFor(next);
+}
+
+async function showPage(context: LoginContext, exchange: Exchange, visit: Visit): Promise<Reply> {
+  const { link, holderId, isKnown } = visit;
+  const pass = isKnown ? await heldPass(context, link, holderId) : undefined;
+  if (pass) {
+    const isPerson = exchange.method === "GET" && !isPreview(exchange);
+    if (isPerson) await context.store.links.noteOpening(link, context.now());
+    return sendOn(context, exchange, visit, pass);
+  }
+  if (!link.recipient || (await sessionOfRecipient(context, link, exchange.credential))) {
+    const label = isPreview(exchange) ? undefined : link.label;
+    return exchange.page("openLink", { ...formView(exchange, visit), label }, { step: "confirm", label });
+  }
+  const hasAsked = isKnown && (await liveCodeRequests(context, seriesOf(visit))).length > 0;
+  const view = recipientView(exchange, visit);
+  const json = { step: hasAsked ? "code" : "send_code", recipient: view.recipient };
+  return exchange.page(hasAsked ? "recipientCode" : "recipient", view, json);
+}
+
+async function open(
+  context: LoginContext,
+  exchange: Exchange,
+  visit: Visit,
+  session?: Pass["session"],
+): Promise<Reply> {
+  const given = await givePass(context, visit.link, visit.holderId, session);
+  return given.ok ? sendOn(context, exchange, visit, given.pass) : showRefusal(exchange, "link_used");
+}
+
+async function sendCode(
+  context: MailingContext,
+  exchange: Exchange,
+  visit: Visit,
+  email: string,
+): Promise<Reply> {
+  const asking = { email, ip: await clientIp(context, exchange), language: exchange.wording.language };
+  const outcome = await requestRecipientCode(context, seriesOf(visit), asking);
+  if (outcome.ok)
+    return exchange.wantsJson
+      ? exchange.json(202, { step: "code" })
+      : exchange.redirect(pagePath(exchange, visit.token));
+  if (outcome.reason === "ip_not_allowed")
+    return exchange.refuse(403, outcome.reason, "tryAgain", pagePath(exchange, visit.token));
+  const { status, error, message } = rateLimitFailure(exchange, outcome);
+  const hasAsked = (await liveCodeRequests(context, seriesOf(visit))).length > 0;
+  const view = { ...recipientView(exchange, visit), notice: message };
+  return exchange.page(hasAsked ? "recipientCode" : "recipient", view, { error, message }, status);
+}
+
+async function tryCode(
+  context: LoginContext,
+  exchange: Exchange,
+  visit: Visit,
+  typed: string,
+): Promise<Reply> {
+  const askAgain = (failure: Failure): Reply =>
+    exchange.fail(failure, "recipientCode", recipientView(exchange, visit));
+  const code = parseCode(typed);
+  if (!code) return askAgain(exchange.failure(400, "invalid_code"));
+  const checked = await checkRecipientCode(context, seriesOf(visit), code);
+  if (checked.ok) return open(context, exchange, visit);
+  const { reason } = checked;
+  const message = exchange.text(reason === "too_many_guesses" ? "recipientTooManyGuesses" : reason);
+  return askAgain({ status: 403, error: reason, message });
+}
+
+async function press(context: MailingContext, exchange: Exchange, visit: Visit): Promise<Reply> {
+  const { link, holderId, isKnown } = visit;
+  const body = exchange.body();
+  if (!isKnown && body.optional(PROBE_FIELD))
+    return refuseForCookies(exchange, pagePath(exchange, visit.token));
+  // The form may be a second tab's, or have been sent again after Back.
+  const pass = isKnown ? await heldPass(context, link, holderId) : undefined;
+  if (pass) return sendOn(context, exchange, visit, pass);
+  if (!link.recipient) return open(context, exchange, visit);
+  const session = await sessionOfRecipient(context, link, exchange.credential);
+  if (session) return open(context, exchange, visit, session);
+  const code = body.optional("code");
+  return code === undefined
+    ? sendCode(context, exchange, visit, link.recipient)
+    : tryCode(context, exchange, visit, code);
+}
+
+export function openRoutes(context: MailingContext): Routes<"open"> {
+  const show: Route = (exchange) =>
+    withVisit(context, exchange, exchange.query, (visit) => showPage(context, exchange, visit));
+  return {
+    "GET /login/open": show,
+    "HEAD /login/open": show,
+    "POST /login/open": (exchange) =>
+      withVisit(context, exchange, exchange.body(), (visit) => press(context, exchange, visit)),
+  };
+}

@@ -1,0 +1,52 @@
+import type { APIGatewayProxyEventV2 } from "aws-lambda";
+import type { LoginContext } from "../../auth/core/ports";
+import type { Branding } from "../../contract/branding";
+import type { RouteOf, RouteSet } from "../../contract/routes";
+import { Exchange, type Reply } from "./exchange";
+import { BadInput } from "./input";
+import { Site } from "./setup";
+
+export type Route = (exchange: Exchange) => Promise<Reply> | Reply;
+export type Routes<Name extends RouteSet> = Readonly<Record<RouteOf<Name>, Route>>;
+
+/** Routes by the gateway's route key. The path would not do: it varies with the stage and the domain. */
+export function webHandler(
+  context: LoginContext,
+  branding: Branding,
+  routes: Readonly<Record<string, Route>>,
+  otherRoute?: Route,
+): (event: APIGatewayProxyEventV2) => Promise<Reply> {
+  const site = new Site(context.config, branding);
+  const byKey = new Map(Object.entries(routes));
+
+  async function answer(event: APIGatewayProxyEventV2): Promise<Reply> {
+    const exchange = new Exchange(site, event);
+    try {
+      if (exchange.method === "OPTIONS") return exchange.noContent();
+      const route = byKey.get(event.routeKey?.replace(` ${context.config.basePath}/`, " /")) ?? otherRoute;
+      if (!route) throw new BadInput("There is no such route.", 404, "not_found");
+      const changes = exchange.method === "POST";
+      if (
+        changes &&
+        !site.origins.allowsChange(exchange.header("origin"), exchange.header("sec-fetch-site"))
+      ) {
+        return exchange.refuse(403, "origin_not_allowed");
+      }
+      return await route(exchange);
+    } catch (error) {
+      if (error instanceof BadInput)
+        return exchange.show(
+          { status: error.status, error: error.code, message: error.message },
+          "badRequestTitle",
+        );
+      context.log.error("request failed", error, { route: event.routeKey });
+      return exchange.unavailable();
+    }
+  }
+
+  return async (event) => {
+    const reply = await answer(event);
+    if ((reply.statusCode ?? 200) >= 500) context.log.count("ServerErrors");
+    return reply;
+  };
+}

@@ -1,0 +1,150 @@
+import type { AddressProblem } from "../../auth/core/address";
+import type { PhoneProblem } from "../../auth/core/phone-spelling";
+import type { LoginContext, MailingContext } from "../../auth/core/ports";
+import { providerOf, sentTo } from "../../auth/core/requests";
+import { referenceOf, signBrowser } from "../../auth/login/browser";
+import { destinationOf } from "../../auth/login/destination";
+import type { LinkRequestInput, Requester } from "../../auth/login/mail/request-link";
+import { inputOf, requestLink } from "../../auth/login/mail/request-link";
+import type { RateLimited } from "../../auth/login/start";
+import type { TextRequestInput } from "../../auth/login/text/text-login";
+import { requestText } from "../../auth/login/text/text-login";
+import type { View } from "../../text/render";
+import { describeDuration, describeTime } from "../../text/render";
+import { clientIp } from "../http/client-ip";
+import type { Exchange, Failure, Reply } from "../http/exchange";
+import { nextQuery } from "../http/setup";
+import { bearerPageOf } from "./bearer-page";
+import { browserOf, lastRequestOf, setBrowserCookie } from "./browser-cookie";
+
+// What the forms that lead to a mail have in common.
+
+/** The values of such a form. The address is as it was typed. */
+export type FormValues = Partial<LinkRequestInput>;
+
+export function submitted(exchange: Exchange): Omit<LinkRequestInput, "intent"> {
+  const body = exchange.body();
+  const next = exchange.site.origins.destination(body.optional("next"));
+  const fresh = body.optional("fresh") ? true : undefined;
+  exchange.wayOn = { next, fresh };
+  return { email: body.optional("email") ?? "", next, fresh, page: bearerPageOf(exchange, next) };
+}
+
+export function addressFailure(exchange: Exchange, problem: AddressProblem): Failure {
+  return { status: 400, error: "invalid_email", message: exchange.text(`address_${problem}`) };
+}
+
+/** The form from which a request came, filled in as it was. */
+export function editPathOf({ site: { paths } }: Exchange, { intent, next }: FormValues): string {
+  const provider = providerOf(intent);
+  if (provider) return `${paths.provider}/${provider}${nextQuery(next)}`;
+  if (intent?.kind === "changeEmail") return `${paths.email}?again=1`;
+  return `${intent?.kind === "signUp" ? paths.signUp : paths.login}?again=1`;
+}
+
+/** What to fill a form with: the query's `next`, or with `again` what this browser last asked for. */
+export async function prefill(context: LoginContext, exchange: Exchange): Promise<FormValues> {
+  const { query, site } = exchange;
+  const last = query.optional("again") ? await lastRequestOf(context, exchange) : undefined;
+  if (last?.kind === "text")
+    return { email: last.phone, fresh: last.fresh, next: await destinationOf(context, last) };
+  if (last) return inputOf(context, last);
+  return {
+    next: site.origins.destination(query.optional("next")),
+    fresh: query.optional("fresh") ? true : undefined,
+  };
+}
+
+/** The page on which the person waits for their mail or their text, and its values. */
+export async function sentPage(
+  context: LoginContext,
+  exchange: Exchange,
+): Promise<{ readonly name: "sent" | "codeSent"; readonly view: View }> {
+  const request = await lastRequestOf(context, exchange);
+  const { language } = exchange.wording;
+  const lifetime = describeDuration(context.config.linkMaxAge, Math.floor, language);
+  if (request?.kind === "text")
+    return { name: "codeSent", view: { phone: request.phone, lifetime, editPath: editPathOf(exchange, {}) } };
+  const view = {
+    email: request?.email,
+    reference: request && referenceOf(request.id),
+    expiresAt: request && describeTime(request.expiresAt, language),
+    lifetime,
+    editPath: editPathOf(exchange, request ? await inputOf(context, request) : {}),
+  };
+  return { name: "sent", view };
+}
+
+/** Shows a failure on that page. */
+export async function failOnSentPage(
+  context: LoginContext,
+  exchange: Exchange,
+  failure: Failure,
+): Promise<Reply> {
+  if (exchange.wantsJson) return exchange.fail(failure, "sent", {});
+  const { name, view } = await sentPage(context, exchange);
+  return exchange.fail(name === "codeSent" ? wordedForText(exchange, failure) : failure, name, view);
+}
+
+/** The usual sentences speak of an email. */
+export function wordedForText(exchange: Exchange, failure: Failure): Failure {
+  if (failure.error === "wrong_code") return { ...failure, message: exchange.text("textWrongCode") };
+  return failure.error === "too_many_guesses"
+    ? { ...failure, message: exchange.text("recipientTooManyGuesses") }
+    : failure;
+}
+
+export function rateLimitFailure(exchange: Exchange, { retryAfter }: RateLimited): Failure {
+  exchange.setHeader("retry-after", String(retryAfter));
+  return exchange.failure(429, "rate_limited", {
+    wait: describeDuration(retryAfter, Math.ceil, exchange.wording.language),
+  });
+}
+
+export interface Asking {
+  readonly input: LinkRequestInput | TextRequestInput;
+  readonly isBot?: boolean;
+  /** Shows the form again. */
+  onFailure(failure: Failure): Promise<Reply> | Reply;
+}
+
+/** Has the mail or the text sent, and leads to the page that takes its code. */
+export async function askToSend(
+  context: MailingContext,
+  exchange: Exchange,
+  { input, isBot, onFailure }: Asking,
+): Promise<Reply> {
+  const { config } = context;
+  const from: Requester = {
+    ip: await clientIp(context, exchange),
+    language: exchange.wording.language,
+    isBot,
+    browser: await browserOf(context, exchange),
+    knownToken: exchange.cookie("known"),
+  };
+  const outcome = await ("phone" in input
+    ? requestText(context, input, from)
+    : requestLink(context, input, from));
+  if (outcome.ok) {
+    await setBrowserCookie(context, exchange, outcome.browser);
+    const request =
+      exchange.wantedCredential() === "bearer" ? await signBrowser(context, outcome.browser) : undefined;
+    if (exchange.wantsJson) return exchange.json(202, { expiresIn: config.linkMaxAge, request });
+    // A page of the user's own may have no field for the code, without which a text is of no use.
+    return exchange.leaveFor(
+      ("phone" in input ? undefined : config.afterRequest) ?? exchange.site.paths.sent,
+    );
+  }
+  if (outcome.reason === "ip_not_allowed") return exchange.refuse(403, outcome.reason);
+
+  const failure = rateLimitFailure(exchange, outcome);
+  const sent = exchange.wantsJson ? undefined : await sentPage(context, exchange);
+  const hasOneOnItsWay = sent !== undefined && (sent.view.email ?? sent.view.phone) === sentTo(input);
+  return hasOneOnItsWay
+    ? exchange.page(sent.name, { ...sent.view, notice: failure.message }, {}, 429)
+    : onFailure(failure);
+}
+
+export function phoneFailure(exchange: Exchange, problem: PhoneProblem): Failure {
+  return { status: 400, error: "invalid_phone", message: exchange.text(`phone_${problem}`) };
+}

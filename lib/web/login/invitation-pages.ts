@@ -1,0 +1,71 @@
+import type { LoginContext, MailingContext } from "../../auth/core/ports";
+import type { GateRefusal } from "../../auth/login/gate/gate";
+import type { InvitationRefusal } from "../../auth/login/invitation-link";
+import { acceptInvitation, invitationRefusal, readInvitation } from "../../auth/login/invitation-link";
+import { currentSession } from "../../auth/users/sessions";
+import { unverifiedKind } from "../../tokens/v3";
+import type { Exchange, Reply } from "../http/exchange";
+import { nextQuery } from "../http/setup";
+import { finishLogin } from "./finish-login";
+import type { OpenedLink } from "./link-refusals";
+import { landingPath, landingView } from "./link-refusals";
+
+// The landing page, for an invitation's link.
+
+export const isInvitation = ({ token }: OpenedLink): boolean => unverifiedKind(token) === "invitation";
+
+async function refuseInvitation(
+  context: LoginContext,
+  exchange: Exchange,
+  { token }: OpenedLink,
+  reason: InvitationRefusal | GateRefusal,
+): Promise<Reply> {
+  const { invitation, user } = (await readInvitation(context, token)) ?? {};
+  const current = exchange.wantsJson ? undefined : await currentSession(context, exchange.credential);
+  if (reason === "invitation_used" && current && current.user.id === user?.id)
+    return exchange.leaveFor(exchange.site.afterLogin(invitation?.next));
+  if (reason === "passkey_required")
+    return exchange.refuse(
+      403,
+      reason,
+      "passkeyButton",
+      exchange.site.paths.passkey + nextQuery(landingPath(exchange, { token })),
+    );
+  exchange.wayOn = { next: invitation?.next };
+  const sender = invitation?.sender ?? context.config.productName;
+  return exchange.show(exchange.failure(403, reason, { sender }), `${reason}_title`);
+}
+
+/** It spends nothing, and the page never sends itself. */
+export async function showInvitation(
+  context: LoginContext,
+  exchange: Exchange,
+  opened: OpenedLink,
+): Promise<Reply> {
+  const found = await readInvitation(context, opened.token);
+  const ended = found && invitationRefusal(context, found.invitation, found.user);
+  if (!found || ended)
+    return refuseInvitation(context, exchange, opened, ended?.reason ?? "invitation_ended");
+  const { email, sender = context.config.productName } = found.invitation;
+  const current = (await currentSession(context, exchange.credential))?.user;
+  const otherUser = current && current.id !== found.user?.id ? (current.email ?? current.id) : undefined;
+  return exchange.page(
+    "invitation",
+    { ...landingView(exchange, opened), email, sender, current: otherUser },
+    { step: "confirm" },
+  );
+}
+
+export function submitInvitation(
+  context: MailingContext,
+  exchange: Exchange,
+  opened: OpenedLink,
+): Promise<Reply> | Reply {
+  // A page's script has found the token in its URL, and anyone could have put it there.
+  if (exchange.body().optional("automatic")) return exchange.refuse(403, "other_browser");
+  return finishLogin(context, exchange, {
+    method: "link",
+    run: (visitor) => acceptInvitation(context, opened.token, visitor),
+    refuse: (reason) => refuseInvitation(context, exchange, opened, reason),
+  });
+}

@@ -1,0 +1,45 @@
+import type { LoginContext } from "../../auth/core/ports";
+import type { Login } from "../../auth/login/gate/gate";
+import { takePasskeyOffer } from "../../auth/users/passkeys";
+import { Markup, renderHtml } from "../../text/render";
+import type { Exchange } from "../http/exchange";
+import { nextQuery } from "../http/setup";
+
+// What the other pages need of passkeys. None of it loads the WebAuthn library.
+
+/** The form stays hidden unless the page's script finds that the browser can do the ceremony. */
+export function passkeyForm(
+  exchange: Exchange,
+  ceremony: "get" | "create",
+  next: string | undefined,
+  isMain = true,
+): Markup {
+  const { paths } = exchange.site;
+  const view = {
+    ceremony,
+    action: ceremony === "get" ? paths.passkey : paths.passkeys,
+    next: next ?? "",
+    isMain,
+    label: exchange.text(ceremony === "get" ? "passkeyButton" : "addPasskeyButton"),
+    failed: exchange.text("passkeyNotFinished"),
+  };
+  const form = `<form class="passkey" method="post" action="{{action}}" data-passkey="{{ceremony}}" data-failed="{{failed}}" hidden>
+<input type="hidden" name="next" value="{{next}}"><p class="notice" role="alert"></p>
+<button{{^isMain}} class="quiet"{{/isMain}} type="submit">{{label}}</button></form>`;
+  return new Markup(renderHtml(form, view));
+}
+
+/** Where a login by mail leads: to the offer of a passkey, if one is due, and from there to `next`. */
+export async function viaPasskeyOffer(
+  context: LoginContext,
+  exchange: Exchange,
+  { user, person }: Login,
+  next: string,
+): Promise<string> {
+  if (!context.config.passkeys || exchange.wantsJson || person) return next;
+  // The person is logged in by now, and an offer is not worth an error page.
+  const isDue = await takePasskeyOffer(context, user).catch((error) =>
+    context.log.error("no passkey was offered", error),
+  );
+  return isDue ? exchange.site.paths.passkeyOffer + nextQuery(next) : next;
+}

@@ -1,0 +1,46 @@
+import { createHash, createHmac, hash } from "node:crypto";
+import type { Context } from "../../auth/core/ports";
+import type { SiteConfig } from "../../contract/site";
+import { areaAt } from "../../edge/paths";
+import { SITE_PASS_COOKIE, signSitePass } from "../../edge/site-pass";
+import type { CookieName } from "../../gateway/cookies";
+import type { Exchange } from "../http/exchange";
+
+/** Each is about 100 bytes. One that is dropped is renewed at its next use. */
+const MAX_SITE_PASSES = 10;
+
+/** The browser's passes for this site, the one that lasts longest first. */
+function heldCookies(exchange: Exchange): CookieName[] {
+  const pattern = new RegExp(`${SITE_PASS_COOKIE}(\\w+)=(\\d+)`, "g");
+  return [...(exchange.header("cookie") ?? "").matchAll(pattern)]
+    .sort((left, right) => Number(right[2]) - Number(left[2]))
+    .map(([, area]) => `site_pass_${area}` as const);
+}
+
+/** An update that drops a key takes away the right to read it before it changes this function's settings. */
+async function readableKeys(context: Context, arns: readonly string[]): Promise<string[]> {
+  const reads = arns.map((arn) => context.secret(arn));
+  const keys = (await Promise.allSettled(reads)).flatMap((read) =>
+    read.status === "fulfilled" ? read.value : [],
+  );
+  return keys.length > 0 ? keys : Promise.all(reads);
+}
+
+export async function setSitePass(
+  context: Context<SiteConfig>,
+  exchange: Exchange,
+  file: string,
+  depth: number,
+): Promise<void> {
+  const { keyArns, passMaxAge } = context.config.site;
+  const keys = await readableKeys(context, keyArns);
+  const expiry = Math.floor(context.now() / 1000) + passMaxAge;
+  const name: CookieName = `site_pass_${hash("sha256", areaAt(file, depth)).slice(0, 10)}`;
+  const others = heldCookies(exchange).filter((held) => held !== name);
+  for (const surplus of others.slice(MAX_SITE_PASSES - 1)) exchange.setCookie(surplus, "", 0);
+  exchange.setCookie(name, signSitePass({ createHash, createHmac }, keys, expiry, depth, file), passMaxAge);
+}
+
+export function clearSitePasses(exchange: Exchange): void {
+  for (const name of heldCookies(exchange)) exchange.setCookie(name, "", 0);
+}
