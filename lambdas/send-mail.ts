@@ -5,8 +5,8 @@ import { smsTexter } from "../lib/aws/sms";
 import { eachMessage } from "../lib/aws/sqs-batch";
 import type { SendMailConfig } from "../lib/contract/config";
 import { deliver } from "../lib/mail/deliver";
-import { deliverText, textJobIn } from "../lib/mail/deliver-text";
 import { hookMailer, hookTexter } from "../lib/mail/hook-mailer";
+import { deliverText, textJobIn } from "../lib/sms/deliver";
 
 const { context, branding } = loginFunction<SendMailConfig>(import.meta.url);
 const mailer = hookMailer(context) ?? sesMailer(context.config);

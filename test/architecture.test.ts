@@ -3,7 +3,7 @@ import path from "node:path";
 import { ROOT } from "./support/basics";
 
 const RULES = ["tokens", "django", "edge", "contract", "auth"];
-const PAGES_AND_MAIL = [...RULES, "text", "store", "gateway", "providers", "web", "mail"];
+const PAGES_AND_MAIL = [...RULES, "wording", "store", "gateway", "providers", "web", "mail", "sms"];
 const ADAPTERS = [...PAGES_AND_MAIL, "aws"];
 const BELOW_AUTH = ["tokens", "django", "contract"];
 const UP_TO_LINKS = [...BELOW_AUTH, "auth/core", "auth/users", "auth/links"];
@@ -16,8 +16,8 @@ const FOR_SETTINGS = [
   "auth/core/address",
   "auth/core/ip",
   "auth/core/origins",
-  "text/en",
-  "text/unicode",
+  "wording/en",
+  "wording/unicode",
 ];
 
 /** What each folder may import besides itself. A subfolder that is not listed follows its parent. */
@@ -30,16 +30,17 @@ const ALLOWED = {
   "auth/users": [...BELOW_AUTH, "auth/core"],
   "auth/links": [...BELOW_AUTH, "auth/core", "auth/users"],
   "auth/login": UP_TO_LINKS,
-  "auth/guard": UP_TO_LINKS,
-  "auth/sharing": [...UP_TO_LINKS, "auth/login", "auth/guard", "edge"],
+  "auth/guests": [...UP_TO_LINKS, "auth/login/requests", "auth/login/start"],
+  "auth/guard": [...UP_TO_LINKS, "auth/guests", "edge"],
   "auth/support": RULES,
-  text: ["contract", "auth/core/address", "auth/core/phone-spelling"],
+  wording: ["contract", "auth/core/address", "auth/core/phone-spelling"],
   store: RULES,
   gateway: RULES,
   providers: RULES,
   import: RULES,
-  web: [...RULES, "text", "gateway", "providers"],
-  mail: [...RULES, "text"],
+  web: [...RULES, "wording", "gateway", "providers"],
+  mail: [...RULES, "wording"],
+  sms: [...RULES, "wording"],
   aws: PAGES_AND_MAIL,
   runtime: ADAPTERS,
   "../lambdas": [...ADAPTERS, "example/handler"],
@@ -49,7 +50,7 @@ const ALLOWED = {
   client: [],
   server: ["contract/refusals", "contract/routes"],
   testing: [...ADAPTERS, "cli"],
-  local: ["contract", "edge/events", "text/render"],
+  local: ["contract", "edge/events", "wording/render"],
   cli: [...ADAPTERS, "import", "local"],
 };
 
@@ -80,7 +81,7 @@ function mayImport(module, target) {
   if (!target.startsWith("package "))
     return [folder, ...ALLOWED[folder]].some((allowed) => isIn(allowed, target));
   if (/ (aws-cdk-lib|constructs)/.test(target)) return isIn("constructs", module) || isIn("example", module);
-  const isPure = [...RULES, "text"].some((pure) => isIn(pure, module));
+  const isPure = [...RULES, "wording"].some((pure) => isIn(pure, module));
   return !(isPure && /aws/.test(target));
 }
 

@@ -1,7 +1,7 @@
 import { errorName } from "../auth/core/errors";
 import type { LoginConfig } from "../contract/config";
 import type { TextFailure } from "../contract/events";
-import type { Texter } from "../mail/deliver-text";
+import type { Texter } from "../sms/deliver";
 import { THROTTLED } from "./client-options";
 import type { JsonService } from "./lean-client";
 import { leanClient } from "./lean-client";

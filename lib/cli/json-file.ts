@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { decodeUnicode } from "../text/unicode";
+import { decodeUnicode } from "../wording/unicode";
 
 export function readJsonObject(file: string): Record<string, unknown> {
   let value: unknown;

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { Option } from "commander";
 import { LANGUAGES } from "../contract/branding";
-import { Languages } from "../text/languages";
+import { Languages } from "../wording/languages";
 
 function printSentences(this: Command): void {
   const { language, json } = this.optsWithGlobals<{ language: string; json?: boolean }>();

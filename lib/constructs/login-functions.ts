@@ -35,7 +35,7 @@ import {
 } from "./settings/passkeys";
 import type { JwtProps, SesameProps } from "./settings/props";
 import { byId, type CheckedProvider } from "./settings/providers";
-import { grantSendTexts } from "./text-grants";
+import { grantSendTexts } from "./sms-grants";
 
 interface Parts {
   readonly sesame: ISesame;

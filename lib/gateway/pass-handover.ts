@@ -1,8 +1,8 @@
 import type { Context } from "../auth/core/ports";
 import { newRecordId } from "../auth/core/record-tokens";
 import type { Admission } from "../auth/guard/credentials";
-import { copyPass } from "../auth/links/pass-tickets";
-import { destinationOfLink, HOLDER_COOKIE_SECONDS, holderIdsIn, signHolder } from "../auth/links/passes";
+import { destinationOfLink, HOLDER_COOKIE_SECONDS, holderIdsIn, signHolder } from "../auth/guests/passes";
+import { copyPass } from "../auth/guests/tickets";
 import type { Interception } from "../contract/refusals";
 import { Cookies } from "./cookies";
 import type { GatewayRequest } from "./gateway-request";

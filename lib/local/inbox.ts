@@ -1,4 +1,4 @@
-import { escapeHtml } from "../text/render";
+import { escapeHtml } from "../wording/render";
 import { type Answer, jsonAnswer } from "./servers";
 import type { Mail } from "./services/mailbox";
 import type { Text } from "./services/sms";

@@ -1,14 +1,14 @@
 import { iso } from "../auth/core/iso";
-import { referenceOf } from "../auth/login/browser";
+import { referenceOf } from "../auth/login/requests/browser";
 import { profileOf } from "../auth/users/profile";
 import type { Branding } from "../contract/branding";
 import type { LoginConfig } from "../contract/config";
 import type { MailPurpose } from "../contract/events";
-import type { StringKey } from "../text/en";
-import { Languages } from "../text/languages";
-import { paletteOf } from "../text/palette";
-import type { View } from "../text/render";
-import { describeDuration, describeTime, renderHtml, renderText, withStrings } from "../text/render";
+import type { StringKey } from "../wording/en";
+import { Languages } from "../wording/languages";
+import { paletteOf } from "../wording/palette";
+import type { View } from "../wording/render";
+import { describeDuration, describeTime, renderHtml, renderText, withStrings } from "../wording/render";
 import type { Letter } from "./letter";
 import { MAIL_HTML, MAIL_TEXT } from "./templates";
 

@@ -1,8 +1,8 @@
 import type { Context } from "../auth/core/ports";
 import type { SendMailConfig } from "../contract/config";
 import type { SendRequest, SendResponse, SendTextRequest } from "../contract/hooks";
+import type { Texter } from "../sms/deliver";
 import type { Mailer } from "./deliver";
-import type { Texter } from "./deliver-text";
 import { formatMailbox } from "./mailbox";
 
 class Rejected extends Error {

@@ -5,11 +5,11 @@ import type { MailedRequest, RecipientRequest } from "../auth/core/requests";
 import { asMailedRequest, providerOf } from "../auth/core/requests";
 import type { Result } from "../auth/core/result";
 import { refused } from "../auth/core/result";
+import { recipientCodeOf } from "../auth/guests/recipient-codes";
 import { askingPageUrl, withToken } from "../auth/links/link-urls";
 import { readLiveLink, tokenOf } from "../auth/links/share-links";
 import { invitationRefusal, invitationUrl } from "../auth/login/invitation-link";
 import { prepareMail } from "../auth/login/mail/prepare-mail";
-import { recipientCodeOf } from "../auth/sharing/recipient-codes";
 import { createUndoLink } from "../auth/support/undo-link";
 import type { MailFailure, MailPurpose } from "../contract/events";
 

@@ -8,7 +8,7 @@ import { SesameAuthorizer } from "cdk-sesame";
 import { awsError } from "../../lib/local/services/aws-endpoint";
 import { eventually, newAddress, otherCode, ROOT } from "../support/basics";
 import { addAuthenticator, useBrowser } from "../support/browser";
-import { newNumber, nextText, SMS } from "../support/texts";
+import { newNumber, nextText, SMS } from "../support/sms";
 import { integrationOf, useSesame } from "../support/user-app";
 
 const HOSTS = { bearer: "127.0.0.1", cookie: "localhost" };

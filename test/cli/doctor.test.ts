@@ -5,7 +5,7 @@ import type {
   GetSuppressedDestinationResponse,
 } from "@aws-sdk/client-sesv2";
 import { awsAnswer, awsError } from "../../lib/local/services/aws-endpoint";
-import { escapeHtml } from "../../lib/text/render";
+import { escapeHtml } from "../../lib/wording/render";
 import { newAddress } from "../support/basics";
 import { runCli } from "../support/cli";
 import { useExample } from "../support/stack";

@@ -1,4 +1,4 @@
-import { en } from "../../lib/text/en";
+import { en } from "../../lib/wording/en";
 import { runCli } from "../support/cli";
 
 test("it lists every key, in any built-in language, and needs no stack", async () => {

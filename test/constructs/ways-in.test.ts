@@ -1,7 +1,7 @@
 import { Stack } from "aws-cdk-lib";
 import { Annotations, Match, Template } from "aws-cdk-lib/assertions";
 import { Sesame, SesameAuthorizer } from "cdk-sesame";
-import { SMS } from "../support/texts";
+import { SMS } from "../support/sms";
 import { backend, integrationOf, newApp, PROPS } from "../support/user-app";
 
 function stackWith(props, define) {

@@ -1,10 +1,10 @@
 import { hash } from "node:crypto";
 import { App } from "aws-cdk-lib";
-import { de } from "../../lib/text/de";
-import { en } from "../../lib/text/en";
-import { es } from "../../lib/text/es";
-import { fr } from "../../lib/text/fr";
-import { ja } from "../../lib/text/ja";
+import { de } from "../../lib/wording/de";
+import { en } from "../../lib/wording/en";
+import { es } from "../../lib/wording/es";
+import { fr } from "../../lib/wording/fr";
+import { ja } from "../../lib/wording/ja";
 import { newAddress, scratchFile, scratchFolder } from "../support/basics";
 import { exampleStack } from "../support/cdk";
 import { useExample } from "../support/stack";

@@ -5,8 +5,8 @@ import { sdkMailQueue } from "../../lib/aws/sdk-queue";
 import { newAddress } from "../support/basics";
 import { FAULTS, LOST_ONCE, withFault } from "../support/faults";
 import { addPasskey, SoftPasskey } from "../support/passkey";
+import { askByText, newNumber, nextText, SMS, textsTo } from "../support/sms";
 import { NO_LIMITS, synthesize, TestStack } from "../support/stack";
-import { askByText, newNumber, nextText, SMS, textsTo } from "../support/texts";
 
 // Each flow is run once for each of its AWS calls and each fault. The flows run side by side, since most of
 // their time is spent waiting for a hung call to time out.

@@ -1,8 +1,8 @@
 import { eventually } from "../support/basics";
 import { allows, denied, requestsMade, statementsOf } from "../support/iam";
 import { addPasskey } from "../support/passkey";
+import { askByText, newNumber, nextText, SMS } from "../support/sms";
 import { useExample } from "../support/stack";
-import { askByText, newNumber, nextText, SMS } from "../support/texts";
 
 const stack = useExample({ resendInterval: 30, passkeys: {}, sms: SMS });
 

@@ -1,12 +1,12 @@
 import { createPrivateKey } from "node:crypto";
 import { HttpApi } from "aws-cdk-lib/aws-apigatewayv2";
 import { SesameAuthorizer, SesameSite } from "cdk-sesame";
-import { decideOnSiteSession } from "../../lib/auth/sharing/site-sessions";
+import { decideOnSiteSession } from "../../lib/auth/guard/site-sessions";
 import { edgeHandler } from "../../lib/local/cloudfront/edge-functions";
 import { Client } from "./client";
 import { addPasskey, SoftPasskey } from "./passkey";
 import { filledBucket, Surfer, siteOrigin } from "./site";
-import { askByText, nextText, SMS } from "./texts";
+import { askByText, nextText, SMS } from "./sms";
 import { backend, integrationOf } from "./user-app";
 
 // What a release can store since 0.2: passkeys, numbers, invitations, undo links, passes, tickets and site passes.

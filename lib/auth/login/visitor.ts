@@ -1,6 +1,6 @@
 import type { SessionCredential } from "../users/sessions";
-import type { Browser } from "./browser";
 import type { Device } from "./gate/gate";
+import type { Browser } from "./requests/browser";
 
 /** Whoever has sent a request that may end in a login. */
 export interface Visitor extends Device {

@@ -11,7 +11,7 @@ import { passkeysOf } from "../users/passkeys";
 import { profileOf } from "../users/profile";
 import { describeSession, liveSessions } from "../users/sessions";
 import type { SupportContext } from "./mail-trouble";
-import { describeTextTrouble } from "./text-trouble";
+import { describeTextTrouble } from "./sms-trouble";
 
 // Why someone might not be able to log in.
 

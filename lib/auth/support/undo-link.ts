@@ -10,7 +10,7 @@ import type { FormerAddress, User } from "../core/records";
 import type { Result } from "../core/result";
 import { refused } from "../core/result";
 import { AGAIN, untilSettled } from "../core/retry";
-import type { CodeRefusal } from "../login/mail/codes";
+import type { CodeRefusal } from "../login/requests/codes";
 import { patchUser } from "../users/accounts";
 import { afterOwnMove, afterUndo, liveFormerAddresses, UNDO_LIFETIME_MS } from "../users/former-addresses";
 import { passkeysOf } from "../users/passkeys";

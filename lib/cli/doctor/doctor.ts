@@ -1,7 +1,7 @@
 import { iso } from "../../auth/core/iso";
 import { stackTextLimit } from "../../auth/core/limits";
-import { ANY_NUMBER } from "../../auth/login/text/prepare-text";
-import { describeTextTrouble } from "../../auth/support/text-trouble";
+import { ANY_NUMBER } from "../../auth/login/sms/prepare-sms";
+import { describeTextTrouble } from "../../auth/support/sms-trouble";
 import { PATHS } from "../../contract/routes";
 import type { Result } from "../action";
 import type { Operator } from "../connect";

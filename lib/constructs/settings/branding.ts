@@ -1,6 +1,6 @@
 import { Token } from "aws-cdk-lib";
 import { type Branding, type Colors, LANGUAGES, TEMPLATES, type TemplateName } from "../../contract/branding";
-import { en, type StringKey } from "../../text/en";
+import { en, type StringKey } from "../../wording/en";
 import { knownKeys, line, list, settingError, webUrl } from "./checks";
 import { readTemplate } from "./template-checks";
 

@@ -8,8 +8,8 @@ import {
   type TemplateName,
 } from "../../contract/branding";
 import { PATHS } from "../../contract/routes";
-import { en } from "../../text/en";
-import { decodeUnicode } from "../../text/unicode";
+import { en } from "../../wording/en";
+import { decodeUnicode } from "../../wording/unicode";
 import { settingError } from "./checks";
 
 const USER_FIELDS = [

@@ -13,7 +13,7 @@ import {
   logOut,
 } from "../../auth/users/sessions";
 import type { StaffRule } from "../../contract/providers";
-import { describeTime } from "../../text/render";
+import { describeTime } from "../../wording/render";
 import type { Exchange, Reply } from "../http/exchange";
 import type { Routes } from "../http/router";
 import { showRefused } from "../pages/refused-page";

@@ -6,7 +6,7 @@ import { emailChangeRefusal } from "../../auth/login/staff-rules";
 import { profileOf } from "../../auth/users/profile";
 import { currentSession } from "../../auth/users/sessions";
 import type { StaffRule } from "../../contract/providers";
-import type { View } from "../../text/render";
+import type { View } from "../../wording/render";
 import type { Failure } from "../http/exchange";
 import type { Routes } from "../http/router";
 import type { FormValues } from "../login/ask";

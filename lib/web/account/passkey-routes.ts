@@ -15,7 +15,7 @@ import { wayInChangeRefusal } from "../../auth/login/recent-login";
 import { passkeysOf } from "../../auth/users/passkeys";
 import type { CurrentSession } from "../../auth/users/sessions";
 import { currentSession } from "../../auth/users/sessions";
-import { describeTime } from "../../text/render";
+import { describeTime } from "../../wording/render";
 import type { Exchange, Reply } from "../http/exchange";
 import { BadInput } from "../http/input";
 import type { Route, Routes } from "../http/router";

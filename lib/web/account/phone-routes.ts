@@ -1,12 +1,12 @@
 import { parsePhone } from "../../auth/core/phone";
 import type { MailingContext } from "../../auth/core/ports";
-import { parseCode } from "../../auth/login/mail/codes";
 import { wayInChangeRefusal } from "../../auth/login/recent-login";
-import { confirmPhone, pendingPhone, removePhone, requestPhoneProof } from "../../auth/login/text/add-phone";
+import { parseCode } from "../../auth/login/requests/codes";
+import { confirmPhone, pendingPhone, removePhone, requestPhoneProof } from "../../auth/login/sms/add-phone";
 import type { CurrentSession } from "../../auth/users/sessions";
 import { currentSession } from "../../auth/users/sessions";
 import type { SmsConfig } from "../../contract/config";
-import type { View } from "../../text/render";
+import type { View } from "../../wording/render";
 import { clientIp } from "../http/client-ip";
 import type { Exchange, Failure, Reply } from "../http/exchange";
 import { BadInput } from "../http/input";

@@ -1,8 +1,8 @@
 import { tidyToken } from "../../auth/core/link-token";
 import type { LoginContext } from "../../auth/core/ports";
-import { parseCode } from "../../auth/login/mail/codes";
+import { parseCode } from "../../auth/login/requests/codes";
 import { readUndoLink, undoEmailChange } from "../../auth/support/undo-link";
-import type { View } from "../../text/render";
+import type { View } from "../../wording/render";
 import type { Exchange, Failure, Reply } from "../http/exchange";
 import type { Routes } from "../http/router";
 import { hiddenFields } from "../pages/templates";

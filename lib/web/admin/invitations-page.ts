@@ -6,7 +6,7 @@ import {
   resendInvitation,
   withdrawInvitation,
 } from "../../auth/users/invitations";
-import type { View } from "../../text/render";
+import type { View } from "../../wording/render";
 import type { Reply } from "../http/exchange";
 import { BadInput } from "../http/input";
 import { adminReply, doneMessage, joined, timeText } from "./templates";

@@ -1,6 +1,6 @@
-import { en } from "../../text/en";
-import type { View } from "../../text/render";
-import { describeTime, renderHtml, withStrings } from "../../text/render";
+import { en } from "../../wording/en";
+import type { View } from "../../wording/render";
+import { describeTime, renderHtml, withStrings } from "../../wording/render";
 import type { Reply } from "../http/exchange";
 import { renderLayout } from "../pages/templates";
 import type { AdminPage, AdminVisit } from "./visit";

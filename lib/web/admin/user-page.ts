@@ -6,7 +6,7 @@ import type { Remedy } from "../../auth/support/diagnose";
 import { diagnose, factsIn } from "../../auth/support/diagnose";
 import { userOrAddress } from "../../auth/support/find-user";
 import { findUser } from "../../auth/users/accounts";
-import type { View } from "../../text/render";
+import type { View } from "../../wording/render";
 import type { Reply } from "../http/exchange";
 import { BadInput, type Fields } from "../http/input";
 import { hiddenFields } from "../pages/templates";

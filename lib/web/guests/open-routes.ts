@@ -3,21 +3,27 @@ import type { LoginContext, MailingContext } from "../../auth/core/ports";
 import { newRecordId } from "../../auth/core/record-tokens";
 import type { Pass } from "../../auth/core/records";
 import { publicLinkReason } from "../../auth/guard/refusal-reason";
-import { urlForPass } from "../../auth/links/pass-tickets";
-import { givePass, HOLDER_COOKIE_SECONDS, hasUseFor, holderIdsIn, signHolder } from "../../auth/links/passes";
-import { parseCode } from "../../auth/login/mail/codes";
-import type { AskingLink } from "../../auth/sharing/asking-links";
-import { heldPass, readAskingLink, sessionOfRecipient } from "../../auth/sharing/asking-links";
-import type { CodeSeries } from "../../auth/sharing/recipient-codes";
+import type { AskingLink } from "../../auth/guests/asking-links";
+import { heldPass, readAskingLink, sessionOfRecipient } from "../../auth/guests/asking-links";
+import {
+  givePass,
+  HOLDER_COOKIE_SECONDS,
+  hasUseFor,
+  holderIdsIn,
+  signHolder,
+} from "../../auth/guests/passes";
+import type { CodeSeries } from "../../auth/guests/recipient-codes";
 import {
   checkRecipientCode,
   liveCodeRequests,
   maskAddress,
   requestRecipientCode,
-} from "../../auth/sharing/recipient-codes";
+} from "../../auth/guests/recipient-codes";
+import { urlForPass } from "../../auth/guests/tickets";
+import { parseCode } from "../../auth/login/requests/codes";
 import { withQuery } from "../../gateway/interceptions";
 import { isPreview } from "../../gateway/previews";
-import type { View } from "../../text/render";
+import type { View } from "../../wording/render";
 import { clientIp } from "../http/client-ip";
 import { PROBE_FIELD, refuseForCookies } from "../http/cookie-probe";
 import type { Exchange, Failure, Reply } from "../http/exchange";

@@ -3,8 +3,8 @@ import type { Branding } from "../../contract/branding";
 import type { LoginConfig } from "../../contract/config";
 import { PATHS } from "../../contract/routes";
 import { Cookies } from "../../gateway/cookies";
-import { Languages } from "../../text/languages";
-import type { View } from "../../text/render";
+import { Languages } from "../../wording/languages";
+import type { View } from "../../wording/render";
 import { assetsOf, contentSecurityPolicy } from "../pages/layout";
 
 /** What follows from the configuration, worked out once for all requests. */

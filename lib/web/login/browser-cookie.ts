@@ -1,7 +1,7 @@
 import type { LoginContext } from "../../auth/core/ports";
 import type { AskedRequest } from "../../auth/core/requests";
-import type { Browser } from "../../auth/login/browser";
-import { newestRequest, readBrowser, signBrowser } from "../../auth/login/browser";
+import type { Browser } from "../../auth/login/requests/browser";
+import { newestRequest, readBrowser, signBrowser } from "../../auth/login/requests/browser";
 import type { Exchange } from "../http/exchange";
 
 /** The cookie outlasts any link, so that a late code is told "expired" rather than "ask first". */

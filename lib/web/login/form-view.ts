@@ -1,5 +1,5 @@
 import type { LoginContext } from "../../auth/core/ports";
-import type { View } from "../../text/render";
+import type { View } from "../../wording/render";
 import type { Exchange } from "../http/exchange";
 import { nextQuery } from "../http/setup";
 import type { FormValues } from "./ask";

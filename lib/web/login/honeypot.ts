@@ -1,6 +1,6 @@
 import type { LoginContext } from "../../auth/core/ports";
 import { newRecordId, openRecord, signRecord } from "../../auth/core/record-tokens";
-import { escapeHtml, type Markup } from "../../text/render";
+import { escapeHtml, type Markup } from "../../wording/render";
 import type { Exchange } from "../http/exchange";
 import { hiddenFields } from "../pages/templates";
 

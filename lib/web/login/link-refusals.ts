@@ -3,7 +3,7 @@ import type { Login } from "../../auth/login/gate/gate";
 import { destinationForUser } from "../../auth/login/mail/landing";
 import { readLoginLink } from "../../auth/login/mail/login-link";
 import type { RedeemRefusal } from "../../auth/login/mail/redeem";
-import type { View } from "../../text/render";
+import type { View } from "../../wording/render";
 import { probeCookies } from "../http/cookie-probe";
 import type { Exchange, Reply } from "../http/exchange";
 import { nextQuery } from "../http/setup";

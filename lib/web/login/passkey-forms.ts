@@ -1,7 +1,7 @@
 import type { LoginContext } from "../../auth/core/ports";
 import type { Login } from "../../auth/login/gate/gate";
 import { takePasskeyOffer } from "../../auth/users/passkeys";
-import { Markup, renderHtml } from "../../text/render";
+import { Markup, renderHtml } from "../../wording/render";
 import type { Exchange } from "../http/exchange";
 import { nextQuery } from "../http/setup";
 

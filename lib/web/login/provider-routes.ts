@@ -3,7 +3,6 @@ import type { MailingContext } from "../../auth/core/ports";
 import type { HandshakeRequest } from "../../auth/core/requests";
 import type { Result } from "../../auth/core/result";
 import { refused } from "../../auth/core/result";
-import { destinationOf } from "../../auth/login/destination";
 import { networkRefusal } from "../../auth/login/gate/admission";
 import type { GateRefusal } from "../../auth/login/gate/gate";
 import { logIn } from "../../auth/login/gate/gate";
@@ -16,12 +15,13 @@ import {
   spendHandshake,
 } from "../../auth/login/provider/handshake";
 import { type Assertion, proveByProvider } from "../../auth/login/provider/provider-proof";
+import { destinationOf } from "../../auth/login/requests/destination";
 import { currentSession } from "../../auth/users/sessions";
 import type { ProviderFunctionConfig, ProviderRules } from "../../contract/providers";
 import { PATHS } from "../../contract/routes";
 import type { ProviderClient } from "../../providers/client";
 import { isOutage } from "../../providers/transport";
-import type { View } from "../../text/render";
+import type { View } from "../../wording/render";
 import { clientIp } from "../http/client-ip";
 import { keepsCookies } from "../http/cookie-probe";
 import type { Exchange, Failure, Reply } from "../http/exchange";

@@ -4,7 +4,7 @@ import { addressAllowed } from "../../auth/core/policy";
 import type { LoginContext, MailingContext } from "../../auth/core/ports";
 import { checkFields } from "../../auth/users/profile";
 import type { FieldMode } from "../../contract/config";
-import type { View } from "../../text/render";
+import type { View } from "../../wording/render";
 import type { Exchange, Failure, Reply } from "../http/exchange";
 import type { Routes } from "../http/router";
 import type { FormValues } from "./ask";

@@ -1,9 +1,9 @@
 import { tidyToken } from "../../auth/core/link-token";
 import type { LoginContext, MailingContext } from "../../auth/core/ports";
-import { parseCode } from "../../auth/login/mail/codes";
 import { destinationForUser, openLink } from "../../auth/login/mail/landing";
 import type { Redeemed, RedeemRefusal } from "../../auth/login/mail/redeem";
 import { denialOf, redeemCode, redeemLink } from "../../auth/login/mail/redeem";
+import { parseCode } from "../../auth/login/requests/codes";
 import { currentSession } from "../../auth/users/sessions";
 import { blocksCookies, keepsCookies } from "../http/cookie-probe";
 import type { Exchange, Failure, Reply } from "../http/exchange";

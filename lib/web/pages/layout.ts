@@ -1,8 +1,8 @@
 import { hash } from "node:crypto";
 import { type Branding, inlineBlocks } from "../../contract/branding";
 import type { CoreConfig } from "../../contract/config";
-import { paletteOf, type Scheme } from "../../text/palette";
-import { Markup } from "../../text/render";
+import { paletteOf, type Scheme } from "../../wording/palette";
+import { Markup } from "../../wording/render";
 import { SCRIPT, TEXT_CODE_SCRIPT } from "./page-script";
 import { PASSKEY_SCRIPT } from "./passkey-script";
 

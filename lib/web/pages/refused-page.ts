@@ -1,6 +1,6 @@
 import type { RefusalReason } from "../../contract/refusals";
 import { REFUSALS } from "../../contract/refusals";
-import type { StringKey } from "../../text/en";
+import type { StringKey } from "../../wording/en";
 import type { Exchange, Reply } from "../http/exchange";
 
 interface RefusalWording {

@@ -1,6 +1,6 @@
 import type { Branding, MailTemplateName, TemplateName } from "../../contract/branding";
-import type { StringKey, Strings } from "../../text/en";
-import { escapeHtml, Markup, renderHtml, type View, withStrings } from "../../text/render";
+import type { StringKey, Strings } from "../../wording/en";
+import { escapeHtml, Markup, renderHtml, type View, withStrings } from "../../wording/render";
 import { LAYOUT } from "./layout";
 
 export type PageName = Exclude<TemplateName, MailTemplateName | "layout">;

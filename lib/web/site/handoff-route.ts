@@ -1,6 +1,6 @@
 import type { Context } from "../../auth/core/ports";
 import { decide } from "../../auth/guard/decide";
-import { sealHandoff, siteRule } from "../../auth/sharing/site-sessions";
+import { sealHandoff, siteRule } from "../../auth/guard/site-sessions";
 import type { RefusalReason } from "../../contract/refusals";
 import { PATHS } from "../../contract/routes";
 import type { SiteConfig } from "../../contract/site";

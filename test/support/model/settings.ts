@@ -5,7 +5,7 @@ import { SesameAuthorizer } from "cdk-sesame";
 import fc from "fast-check";
 import { Bookings } from "../../../lib/example/bookings";
 import { useProviders } from "../oidc";
-import { SMS } from "../texts";
+import { SMS } from "../sms";
 import { backend, integrationOf, useSesame } from "../user-app";
 
 export const AGES = { link: 600, share: 1800, session: 3600, undo: 7 * 86_400 };

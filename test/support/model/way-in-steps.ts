@@ -1,7 +1,7 @@
 import { changeUser } from "../../../lib/auth/users/accounts";
 import { CHANGES } from "../../../lib/auth/users/changes";
 import { addPasskey } from "../passkey";
-import { newNumber, nextText, textsTo } from "../texts";
+import { newNumber, nextText, textsTo } from "../sms";
 import { LOGIN_STEPS } from "./login-steps";
 import { pick } from "./model";
 import { AGES } from "./settings";

@@ -6,8 +6,8 @@ import type { User } from "../../core/records";
 import type { BackendRequest } from "../../core/requests";
 import { checkSeconds } from "../../core/validate";
 import { active, createUser, findUser, type UserRef } from "../../users/accounts";
-import { sealDestination } from "../destination";
-import { loginUrl, pinTo } from "./pins";
+import { sealDestination } from "../requests/destination";
+import { loginUrl, pinTo } from "../requests/pinned-state";
 
 export interface LoginLinkOptions {
   /**

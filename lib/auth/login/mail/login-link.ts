@@ -3,11 +3,11 @@ import { openRecord } from "../../core/record-tokens";
 import type { LinkRequest, MailedRequest } from "../../core/requests";
 import { asLinkRequest, asMailedRequest, providerOf } from "../../core/requests";
 import { refused } from "../../core/result";
-import { destinationOf } from "../destination";
 import type { NewAccount, Proof, StaffAccess } from "../proof";
+import { destinationOf } from "../requests/destination";
+import { pinRefusal, signUpWayOf, spentAt } from "../requests/pinned-state";
 import type { FailedToken } from "../stateless-token";
 import { proofOfStatelessToken } from "../stateless-token";
-import { pinRefusal, signUpWayOf, spentAt } from "./pins";
 
 /** A login link whose signature holds. Its proof may have ended. */
 export interface LoginLink {

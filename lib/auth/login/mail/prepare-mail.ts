@@ -4,7 +4,7 @@ import type { User } from "../../core/records";
 import type { LoginRequest, MailedRequest, Pin } from "../../core/requests";
 import type { Result } from "../../core/result";
 import { refused } from "../../core/result";
-import { loginUrl, pinForSignUp, pinRefusal, pinTo } from "./pins";
+import { loginUrl, pinForSignUp, pinRefusal, pinTo } from "../requests/pinned-state";
 
 export interface LoginMail {
   readonly purpose: MailPurpose;

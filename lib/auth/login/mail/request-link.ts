@@ -5,10 +5,10 @@ import { newRecordId } from "../../core/record-tokens";
 import type { Intent, MailedRequest } from "../../core/requests";
 import { intentOf } from "../../core/requests";
 import { refused } from "../../core/result";
-import type { Browser } from "../browser";
-import { browserHash, newBrowserId } from "../browser";
-import { destinationOf, sealDestination, unsealDestination } from "../destination";
 import { knownBrowserId } from "../known-browser";
+import type { Browser } from "../requests/browser";
+import { browserHash, newBrowserId } from "../requests/browser";
+import { destinationOf, sealDestination, unsealDestination } from "../requests/destination";
 import type { StartRefusal } from "../start";
 import { mayStartLogin, rateLimited } from "../start";
 

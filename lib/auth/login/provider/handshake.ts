@@ -5,9 +5,9 @@ import { newRecordId } from "../../core/record-tokens";
 import type { Attachment } from "../../core/records";
 import type { HandshakeRequest } from "../../core/requests";
 import { refused } from "../../core/result";
-import type { Browser } from "../browser";
-import { askedInThisBrowser, browserHash, newBrowserId } from "../browser";
-import { sealDestination } from "../destination";
+import type { Browser } from "../requests/browser";
+import { askedInThisBrowser, browserHash, newBrowserId } from "../requests/browser";
+import { sealDestination } from "../requests/destination";
 import type { StartRefusal } from "../start";
 import { mayStartLogin, rateLimited } from "../start";
 

@@ -3,11 +3,11 @@ import { openRecord } from "../core/record-tokens";
 import type { Pass, ShareLink } from "../core/records";
 import type { Result } from "../core/result";
 import { refused } from "../core/result";
-import { checkPass, destinationOfLink } from "../links/passes";
 import type { ShareLinkRefusal } from "../links/share-links";
 import { readLiveLink } from "../links/share-links";
 import type { SessionCredential } from "../users/sessions";
 import { currentSession } from "../users/sessions";
+import { checkPass, destinationOfLink } from "./passes";
 
 // A share link that asks first leads to our own page, where a press of the button earns a pass.
 

@@ -4,8 +4,8 @@ import type { LoginContext } from "../../core/ports";
 import type { PhoneProofRequest, TextedRequest } from "../../core/requests";
 import type { Result } from "../../core/result";
 import { refused } from "../../core/result";
-import { pinRefusal, pinTo } from "../mail/pins";
 import { leastUsefulLife, recoveredSince } from "../mail/prepare-mail";
+import { pinRefusal, pinTo } from "../requests/pinned-state";
 
 export type TextRequest = TextedRequest | PhoneProofRequest;
 

@@ -1,7 +1,7 @@
 import { newAddress, otherCode } from "../support/basics";
 import { follow, heading, inspect, useBrowser } from "../support/browser";
+import { nextText, SMS } from "../support/sms";
 import { useExample } from "../support/stack";
-import { nextText, SMS } from "../support/texts";
 
 const stack = useExample({ sms: SMS });
 const newProfile = useBrowser();

@@ -3,13 +3,13 @@ import type { LoginContext, MailingContext } from "../../core/ports";
 import { newRecordId } from "../../core/record-tokens";
 import type { Pin, TextedRequest } from "../../core/requests";
 import { refused } from "../../core/result";
-import type { Browser } from "../browser";
-import { browserHash, newBrowserId } from "../browser";
-import { destinationOf, sealDestination } from "../destination";
-import { withinLimits } from "../limited";
-import { pinRefusal, spentAt } from "../mail/pins";
 import type { LinkRequestInput, Requester } from "../mail/request-link";
 import type { Proof } from "../proof";
+import type { Browser } from "../requests/browser";
+import { browserHash, newBrowserId } from "../requests/browser";
+import { destinationOf, sealDestination } from "../requests/destination";
+import { withinLimits } from "../requests/limited";
+import { pinRefusal, spentAt } from "../requests/pinned-state";
 import type { StartRefusal } from "../start";
 import { mayStartLogin } from "../start";
 

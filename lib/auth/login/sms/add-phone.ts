@@ -5,11 +5,11 @@ import type { Result } from "../../core/result";
 import { refused } from "../../core/result";
 import { changeUser } from "../../users/accounts";
 import type { CurrentSession } from "../../users/sessions";
-import { addToSeries, liveInSeries } from "../code-series";
-import { withinLimits } from "../limited";
-import type { CodeRefusal } from "../mail/codes";
-import { matchCode } from "../mail/codes";
 import { tellOfWayIn } from "../notices";
+import { addToSeries, liveInSeries } from "../requests/code-series";
+import type { CodeRefusal } from "../requests/codes";
+import { matchCode } from "../requests/codes";
+import { withinLimits } from "../requests/limited";
 import type { StartRefusal } from "../start";
 import { mayStartLogin } from "../start";
 

@@ -4,9 +4,9 @@ import { openRecord, signRecord } from "../core/record-tokens";
 import type { Pass, ShareLink } from "../core/records";
 import type { Result } from "../core/result";
 import { refused } from "../core/result";
+import type { OwnedLink, ShareLinkRefusal } from "../links/share-links";
+import { checkLinkIsLive, isUsedUp } from "../links/share-links";
 import { liveSession } from "../users/sessions";
-import type { OwnedLink, ShareLinkRefusal } from "./share-links";
-import { checkLinkIsLive, isUsedUp } from "./share-links";
 
 // A browser has one cookie, which holds an id. Its passes are stored under that id, so it can have any number of them.
 

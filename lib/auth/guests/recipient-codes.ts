@@ -5,10 +5,10 @@ import type { LoginContext, MailingContext } from "../core/ports";
 import type { RecipientRequest } from "../core/requests";
 import type { Refusal, Result } from "../core/result";
 import { refused } from "../core/result";
-import { addToSeries, liveInSeries } from "../login/code-series";
-import { withinLimits } from "../login/limited";
-import type { CodeRefusal } from "../login/mail/codes";
-import { matchCode } from "../login/mail/codes";
+import { addToSeries, liveInSeries } from "../login/requests/code-series";
+import type { CodeRefusal } from "../login/requests/codes";
+import { matchCode } from "../login/requests/codes";
+import { withinLimits } from "../login/requests/limited";
 import type { StartRefusal } from "../login/start";
 
 // How the recipient of a link proves their mailbox without an account.

@@ -1,6 +1,6 @@
-import type { Context, Limit } from "../core/ports";
-import type { RateLimited } from "./start";
-import { rateLimited } from "./start";
+import type { Context, Limit } from "../../core/ports";
+import type { RateLimited } from "../start";
+import { rateLimited } from "../start";
 
 /** Takes one from each allowance in turn, and then runs `action`. If that fails, the person can try again at once. */
 export async function withinLimits(

@@ -2,7 +2,7 @@ import { Duration } from "aws-cdk-lib";
 import { Code, Function as Lambda, Runtime } from "aws-cdk-lib/aws-lambda";
 import { awsError } from "../../lib/local/services/aws-endpoint";
 import { eventually, newAddress, otherCode, scratchFile, tally, times } from "../support/basics";
-import { askByText, newNumber, nextText, SMS, textsTo } from "../support/texts";
+import { askByText, newNumber, nextText, SMS, textsTo } from "../support/sms";
 import { useSesame } from "../support/user-app";
 
 const newUser = (stack, fields) =>

@@ -6,12 +6,12 @@ import type { RecordToken } from "../core/record-tokens";
 import { openRecord } from "../core/record-tokens";
 import type { Refusal, Result } from "../core/result";
 import { refused } from "../core/result";
-import type { GuardRefusal, Rule } from "../guard/decide";
-import { decide } from "../guard/decide";
-import { copyPass } from "../links/pass-tickets";
-import { givePass, passFor } from "../links/passes";
+import { heldPass } from "../guests/asking-links";
+import { givePass, passFor } from "../guests/passes";
+import { copyPass } from "../guests/tickets";
 import { readLiveLink } from "../links/share-links";
-import { heldPass } from "./asking-links";
+import type { GuardRefusal, Rule } from "./decide";
+import { decide } from "./decide";
 
 // Share links for a folder or a file of a private site.
 

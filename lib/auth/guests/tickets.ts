@@ -2,7 +2,7 @@ import type { CoreConfig } from "../../contract/config";
 import type { Context } from "../core/ports";
 import { signRecord } from "../core/record-tokens";
 import type { Pass } from "../core/records";
-import { withToken } from "./link-urls";
+import { withToken } from "../links/link-urls";
 
 // A ticket stands for a pass, in the URL of a host that does not get our cookie.
 

@@ -1,4 +1,4 @@
-import { composeText } from "../../lib/mail/compose-text";
+import { composeText } from "../../lib/sms/compose";
 
 const HOSTS = ["example.com", "abcdefghij.execute-api.ap-southeast-2.amazonaws.com"];
 

@@ -4,12 +4,12 @@ import type { TextJob } from "../auth/core/mail-jobs";
 import type { LoginContext } from "../auth/core/ports";
 import { newRecordId } from "../auth/core/record-tokens";
 import type { MailOutcome } from "../auth/core/records";
-import type { TextRequest } from "../auth/login/text/prepare-text";
-import { ANY_NUMBER, prepareText } from "../auth/login/text/prepare-text";
+import type { TextRequest } from "../auth/login/sms/prepare-sms";
+import { ANY_NUMBER, prepareText } from "../auth/login/sms/prepare-sms";
 import type { Branding } from "../contract/branding";
 import type { TextFailure } from "../contract/events";
 import type { SendTextRequest } from "../contract/hooks";
-import { composeText } from "./compose-text";
+import { composeText } from "./compose";
 
 export type TextMessage = Omit<SendTextRequest, "version" | "type">;
 

@@ -1,8 +1,8 @@
 import { hash } from "node:crypto";
 import type { SiteConfig } from "../../contract/site";
 import type { Context } from "../core/ports";
-import type { Decision, Rule } from "../guard/decide";
-import { decide } from "../guard/decide";
+import type { Decision, Rule } from "./decide";
+import { decide } from "./decide";
 
 // A private site's host does not get the session's cookie. So the login page's host hands the session over in a ticket, and
 // the site keeps it in a cookie of its own. Both are encrypted, and of use to that site alone.

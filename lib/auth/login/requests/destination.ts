@@ -1,5 +1,5 @@
-import type { Context } from "../core/ports";
-import type { LoginRequest } from "../core/requests";
+import type { Context } from "../../core/ports";
+import type { LoginRequest } from "../../core/requests";
 
 export async function sealDestination(
   context: Context,

@@ -1,6 +1,6 @@
-import type { Context, LoginContext } from "../core/ports";
-import { newRecordId } from "../core/record-tokens";
-import type { PhoneProofRequest, RecipientRequest } from "../core/requests";
+import type { Context, LoginContext } from "../../core/ports";
+import { newRecordId } from "../../core/record-tokens";
+import type { PhoneProofRequest, RecipientRequest } from "../../core/requests";
 
 // The codes that one browser or session has asked for, for one purpose. A code is of no use in another series.
 

@@ -1,9 +1,9 @@
 import type { Branding } from "../contract/branding";
 import type { LoginConfig } from "../contract/config";
 import type { TextPurpose } from "../contract/events";
-import { en } from "../text/en";
-import { Languages } from "../text/languages";
-import { fillString } from "../text/render";
+import { en } from "../wording/en";
+import { Languages } from "../wording/languages";
+import { fillString } from "../wording/render";
 
 /** The characters of which one segment holds 160. With any other, it holds 70. */
 const GSM_TEXT = /^[A-Za-z\d\n @£$¥èéùìòÇØøÅå_ÆæßÉ!"#¤%&'()*+,./:;<=>?¡ÄÖÑÜ§¿äöñüà-]*$/;

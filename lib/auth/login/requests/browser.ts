@@ -1,8 +1,8 @@
 import { hash, randomUUID } from "node:crypto";
-import type { Context } from "../core/ports";
-import { openRecord, signRecord } from "../core/record-tokens";
-import type { AskedRequest, HandshakeRequest, MailedRequest } from "../core/requests";
-import { asAskedRequest } from "../core/requests";
+import type { Context } from "../../core/ports";
+import { openRecord, signRecord } from "../../core/record-tokens";
+import type { AskedRequest, HandshakeRequest, MailedRequest } from "../../core/requests";
+import { asAskedRequest } from "../../core/requests";
 
 /** What the cookie of a browser that has begun a login says. */
 export interface Browser {
