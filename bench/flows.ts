@@ -99,7 +99,7 @@ export async function measureUserPages(small: System, large: System) {
     let path = "/admin";
     return () =>
       timed(async () => {
-        const html = await system.requestText(jar, path, 200);
+        const html = await system.requestSmsLogin(jar, path, 200);
         path = /href="([^"]*)">Next page/.exec(html)?.[1] ?? "/admin";
       });
   }

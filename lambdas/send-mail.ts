@@ -1,20 +1,20 @@
 import type { SQSBatchResponse, SQSEvent, SQSRecord } from "aws-lambda";
 import { loginFunction } from "../lib/aws/login-function";
 import { sesMailer } from "../lib/aws/ses";
-import { smsTexter } from "../lib/aws/sms";
+import { awsSmsSender } from "../lib/aws/sms";
 import { eachMessage } from "../lib/aws/sqs-batch";
 import type { SendMailConfig } from "../lib/contract/config";
 import { deliver } from "../lib/mail/deliver";
-import { hookMailer, hookTexter } from "../lib/mail/hook-mailer";
-import { deliverText, textJobIn } from "../lib/sms/deliver";
+import { hookMailer, hookSmsSender } from "../lib/mail/hook-mailer";
+import { deliverSms, smsJobIn } from "../lib/sms/deliver";
 
 const { context, branding } = loginFunction<SendMailConfig>(import.meta.url);
 const mailer = hookMailer(context) ?? sesMailer(context.config);
 
 function deliverMessage({ body }: SQSRecord): Promise<void> {
-  const text = textJobIn(body);
+  const text = smsJobIn(body);
   if (!text) return deliver(context, mailer, branding, body);
-  return deliverText(context, hookTexter(context) ?? smsTexter(context.config), branding, text.id);
+  return deliverSms(context, hookSmsSender(context) ?? awsSmsSender(context.config), branding, text.id);
 }
 
 export const handler = (event: SQSEvent): Promise<SQSBatchResponse> =>

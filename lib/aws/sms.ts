@@ -1,7 +1,7 @@
 import { errorName } from "../auth/core/errors";
 import type { LoginConfig } from "../contract/config";
-import type { TextFailure } from "../contract/events";
-import type { Texter } from "../sms/deliver";
+import type { SmsFailure } from "../contract/events";
+import type { SmsSender } from "../sms/deliver";
 import { THROTTLED } from "./client-options";
 import type { JsonService } from "./lean-client";
 import { leanClient } from "./lean-client";
@@ -16,7 +16,7 @@ const SMS: JsonService = {
   timeoutMs: 4000,
 };
 
-const OUTCOME_BY_REASON: Readonly<Record<string, TextFailure | undefined>> = {
+const OUTCOME_BY_REASON: Readonly<Record<string, SmsFailure | undefined>> = {
   DESTINATION_PHONE_NUMBER_OPTED_OUT: "opted_out",
   DESTINATION_PHONE_NUMBER_NOT_VERIFIED: "sandbox",
   MONTHLY_SPEND_LIMIT_REACHED_FOR_TEXT: "spend_limit",
@@ -28,7 +28,7 @@ const FINAL_ERRORS = /^(Conflict|Validation|ServiceQuotaExceeded|ResourceNotFoun
 const TIME_TO_LIVE = { min: 5, max: 259_200 };
 
 /** AWS End User Messaging. */
-export function smsTexter({ sms, urlSuffix = "amazonaws.com" }: LoginConfig): Texter {
+export function awsSmsSender({ sms, urlSuffix = "amazonaws.com" }: LoginConfig): SmsSender {
   const client = leanClient(SMS, urlSuffix);
   return {
     async send({ to, text, timeToLive }) {

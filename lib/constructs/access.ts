@@ -63,7 +63,7 @@ export const ACCESS = {
   offerPasskeys: { PutItem: ["passkeys"] },
   deletePasskeys: { DeleteItem: ["passkeys"] },
   // On top of "send-mail": the daily cap on texts.
-  sendTexts: { GetItem: ["limit"], PutItem: ["limit"], UpdateItem: ["limit"] },
+  sendSms: { GetItem: ["limit"], PutItem: ["limit"], UpdateItem: ["limit"] },
   // On top of "account": a number is claimed as an address is.
   addPhone: { PutItem: ["claim"] },
   site: {

@@ -35,7 +35,7 @@ import {
 } from "./settings/passkeys";
 import type { JwtProps, SesameProps } from "./settings/props";
 import { byId, type CheckedProvider } from "./settings/providers";
-import { grantSendTexts } from "./sms-grants";
+import { grantSendSms } from "./sms-grants";
 
 interface Parts {
   readonly sesame: ISesame;
@@ -129,9 +129,9 @@ export class LoginFunctions {
     grantEvents(sendMail, config.eventBusArn);
     for (const hook of [props.hooks?.directory, props.hooks?.sender]) grantHook(sendMail, hook);
     if (config.sms) {
-      grantTable(sendMail, sesame.table, ACCESS.sendTexts);
+      grantTable(sendMail, sesame.table, ACCESS.sendSms);
       if (props.hooks?.smsSender) grantHook(sendMail, props.hooks.smsSender);
-      else grantSendTexts(sendMail, config.sms);
+      else grantSendSms(sendMail, config.sms);
     }
     const { configurationSet } = config;
     if (!configurationSet) return;

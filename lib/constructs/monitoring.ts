@@ -19,7 +19,7 @@ import type { MonitoringProps } from "./settings/monitoring";
 export interface Watched {
   metric(name: MetricName): Metric;
   readonly mail: MailPipeline;
-  readonly sendsTexts: boolean;
+  readonly sendsSms: boolean;
   /** Absent on someone else's API, whose errors are not all ours. */
   readonly ownApi?: IHttpApi;
 }
@@ -60,7 +60,7 @@ export class Monitoring extends Construct {
         'Login mail was rejected, probably for an unverified sender or the SES sandbox. Run "sesame doctor".',
       ],
     };
-    if (watched.sendsTexts)
+    if (watched.sendsSms)
       rules.TextsBlocked = [
         metric("TextsBlocked"),
         1,

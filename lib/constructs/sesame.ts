@@ -107,7 +107,7 @@ export class Sesame extends SesameBase {
       metric: (name: MetricName) => this.metric(name),
       mail,
       ownApi: this.hosting.ownApi,
-      sendsTexts: config.sms !== undefined,
+      sendsSms: config.sms !== undefined,
     };
     this.alarms = new Monitoring(this.hosting.scope, props.monitoring, watched).alarms;
 

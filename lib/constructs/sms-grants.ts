@@ -5,7 +5,7 @@ import type { SmsConfig } from "../contract/config";
 import { acknowledge } from "./acknowledge";
 import { settingError } from "./settings/checks";
 
-export function grantSendTexts(
+export function grantSendSms(
   fn: LambdaFunction,
   { originationIdentity, protectConfigurationId }: SmsConfig,
 ): void {

@@ -79,9 +79,9 @@ export type MailFailure =
   | "bounce"
   | "complaint";
 
-export type TextPurpose = "login" | "add_phone";
+export type SmsPurpose = "login" | "add_phone";
 
-export type TextFailure =
+export type SmsFailure =
   | Extract<MailFailure, "inactive" | "superseded" | "too_old" | "rejected">
   | "unknown_number"
   | "passkey_required"
@@ -149,13 +149,13 @@ export type Happening =
       readonly type: "text.sent";
       readonly requestId: string;
       readonly phone: string;
-      readonly purpose: TextPurpose;
+      readonly purpose: SmsPurpose;
     }
   | {
       readonly type: "text.failed";
       readonly requestId: string;
       readonly phone?: string;
-      readonly reason: TextFailure;
+      readonly reason: SmsFailure;
     }
   | { readonly type: "user.disabled"; readonly userId: string }
   | { readonly type: "user.enabled"; readonly userId: string }

@@ -1,4 +1,4 @@
-import type { LoginMethod, MailPurpose, TextPurpose } from "./events";
+import type { LoginMethod, MailPurpose, SmsPurpose } from "./events";
 
 /** What a directory may say of a user. A field that is left out stays as it is. */
 export interface DirectoryFields {
@@ -72,7 +72,7 @@ export interface SendTextRequest {
   readonly type: "text";
   /** The same in every try for one text. */
   readonly requestId: string;
-  readonly purpose: TextPurpose;
+  readonly purpose: SmsPurpose;
   /** Such as `+447400123456`. */
   readonly to: string;
   readonly text: string;

@@ -1,5 +1,5 @@
 const UNLIMITED = { resendInterval: 0, requestsPerIpPerHour: 1e9, requestsPerAddressPerDay: 1e9 };
-const UNLIMITED_TEXTS = { textsPerNumberPerDay: 1e9, textsPerIpPerDay: 1e9, textsPerDay: 1e9 };
+const UNLIMITED_SMS = { textsPerNumberPerDay: 1e9, textsPerIpPerDay: 1e9, textsPerDay: 1e9 };
 
 /** A function's configuration with the limits on asking for links and texts lifted. The limits on guessing codes stay. */
 export function withoutLimits(configText: string): string {
@@ -9,6 +9,6 @@ export function withoutLimits(configText: string): string {
     ...config,
     ...UNLIMITED,
     minFillTime: config.minFillTime && 0,
-    sms: config.sms && { ...config.sms, ...UNLIMITED_TEXTS },
+    sms: config.sms && { ...config.sms, ...UNLIMITED_SMS },
   });
 }

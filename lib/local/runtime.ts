@@ -26,7 +26,7 @@ import { createQueues, pollQueues, startSqs } from "./services/queues";
 import { secretsOf } from "./services/secrets";
 import type { SesMode } from "./services/ses-account";
 import { SesAccount } from "./services/ses-account";
-import type { Text } from "./services/sms";
+import type { Sms } from "./services/sms";
 import { smsService } from "./services/sms";
 import { createTables, startDynamo } from "./services/tables";
 
@@ -43,7 +43,7 @@ export interface RuntimeOptions {
   readonly intercept?: Interceptor;
   onLog(source: string, line: string): void;
   onMail?(mail: Mail): void;
-  onText?(text: Text): void;
+  onSms?(sms: Sms): void;
   onServed?(served: Served): void;
 }
 
@@ -52,7 +52,7 @@ type Stop = () => Promise<void> | void;
 /** Runs a synthesized app on this machine: its own bundles, wired as its templates say. */
 export class LocalRuntime {
   readonly mails: Mail[] = [];
-  readonly texts: Text[] = [];
+  readonly smsMessages: Sms[] = [];
   readonly aws: AwsEndpoint;
   /** Each API's origin, by its logical id. The one with the login page comes first. */
   apis: Record<string, string> = {};
@@ -112,8 +112,8 @@ export class LocalRuntime {
     aws.services.set(
       "sms-voice",
       smsService((text) => {
-        this.texts.push(text);
-        options.onText?.(text);
+        this.smsMessages.push(text);
+        options.onSms?.(text);
       }),
     );
     this.stops.push(() => {

@@ -1,7 +1,7 @@
 import type { Context } from "../auth/core/ports";
 import type { SendMailConfig } from "../contract/config";
 import type { SendRequest, SendResponse, SendTextRequest } from "../contract/hooks";
-import type { Texter } from "../sms/deliver";
+import type { SmsSender } from "../sms/deliver";
 import type { Mailer } from "./deliver";
 import { formatMailbox } from "./mailbox";
 
@@ -25,7 +25,7 @@ export function hookMailer({ config, invoke }: Context<SendMailConfig>): Mailer 
 }
 
 /** The user's own function in the place of AWS End User Messaging, if there is one. */
-export function hookTexter({ config, invoke }: Context<SendMailConfig>): Texter | undefined {
+export function hookSmsSender({ config, invoke }: Context<SendMailConfig>): SmsSender | undefined {
   const { smsSenderArn, timeout = 0 } = config.hooks ?? {};
   if (!smsSenderArn) return undefined;
   return {

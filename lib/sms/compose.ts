@@ -1,24 +1,24 @@
 import type { Branding } from "../contract/branding";
 import type { LoginConfig } from "../contract/config";
-import type { TextPurpose } from "../contract/events";
+import type { SmsPurpose } from "../contract/events";
 import { en } from "../wording/en";
 import { Languages } from "../wording/languages";
 import { fillString } from "../wording/render";
 
 /** The characters of which one segment holds 160. With any other, it holds 70. */
-const GSM_TEXT = /^[A-Za-z\d\n @£$¥èéùìòÇØøÅå_ÆæßÉ!"#¤%&'()*+,./:;<=>?¡ÄÖÑÜ§¿äöñüà-]*$/;
+const GSM_CHARACTERS = /^[A-Za-z\d\n @£$¥èéùìòÇØøÅå_ÆæßÉ!"#¤%&'()*+,./:;<=>?¡ÄÖÑÜ§¿äöñüà-]*$/;
 
-const fitsOneSegment = (text: string): boolean => text.length <= (GSM_TEXT.test(text) ? 160 : 70);
+const fitsOneSegment = (text: string): boolean => text.length <= (GSM_CHARACTERS.test(text) ? 160 : 70);
 
 /**
  * A second segment would double the price, so a sentence that is too long gives way to a shorter one. The last line lets a
  * phone fill in the code on our page, and on no other.
  */
-export function composeText(
+export function composeSms(
   config: LoginConfig,
   branding: Branding,
   language: string,
-  purpose: TextPurpose,
+  purpose: SmsPurpose,
   code: string,
 ): string {
   const { strings } = new Languages(branding).choose(language);

@@ -1,22 +1,22 @@
 import { errorName } from "../auth/core/errors";
-import { stackProofLimit, stackTextLimit } from "../auth/core/limits";
-import type { TextJob } from "../auth/core/mail-jobs";
+import { stackProofLimit, stackSmsLimit } from "../auth/core/limits";
+import type { SmsJob } from "../auth/core/mail-jobs";
 import type { LoginContext } from "../auth/core/ports";
 import { newRecordId } from "../auth/core/record-tokens";
 import type { MailOutcome } from "../auth/core/records";
-import type { TextRequest } from "../auth/login/sms/prepare-sms";
-import { ANY_NUMBER, prepareText } from "../auth/login/sms/prepare-sms";
+import type { SmsRequest } from "../auth/login/sms/prepare-sms";
+import { ANY_NUMBER, prepareSms } from "../auth/login/sms/prepare-sms";
 import type { Branding } from "../contract/branding";
-import type { TextFailure } from "../contract/events";
+import type { SmsFailure } from "../contract/events";
 import type { SendTextRequest } from "../contract/hooks";
-import { composeText } from "./compose";
+import { composeSms } from "./compose";
 
-export type TextMessage = Omit<SendTextRequest, "version" | "type">;
+export type Sms = Omit<SendTextRequest, "version" | "type">;
 
-export interface Texter {
-  send(message: TextMessage): Promise<void>;
+export interface SmsSender {
+  send(message: Sms): Promise<void>;
   /** The outcome of an error after which another try cannot help. */
-  finalOutcome(error: unknown): TextFailure | undefined;
+  finalOutcome(error: unknown): SmsFailure | undefined;
   /** Whether the text has certainly not been sent, and so has cost nothing. */
   wasTurnedAway(error: unknown): boolean;
 }
@@ -25,7 +25,7 @@ export interface Texter {
 const MAX_SENDS = 3;
 
 /** These stop the texts of many people, and raise the alarm. */
-const BLOCKING: readonly TextFailure[] = ["sandbox", "spend_limit", "daily_cap", "rejected"];
+const BLOCKING: readonly SmsFailure[] = ["sandbox", "spend_limit", "daily_cap", "rejected"];
 
 /** The service's own word for the cause, which is never the text. */
 const detailOf = (error: unknown): string | undefined =>
@@ -33,12 +33,12 @@ const detailOf = (error: unknown): string | undefined =>
 
 async function record(
   context: LoginContext,
-  request: TextRequest,
+  request: SmsRequest,
   outcome: MailOutcome["outcome"],
   error?: unknown,
 ): Promise<void> {
   const entry = { outcome, detail: detailOf(error), requestedAt: request.createdAt, at: context.now() };
-  const concernsOperator = outcome === "opted_out" || BLOCKING.includes(outcome as TextFailure);
+  const concernsOperator = outcome === "opted_out" || BLOCKING.includes(outcome as SmsFailure);
   // A failure to keep the record is only logged, since throwing would send the text a second time.
   await Promise.all(
     (concernsOperator ? [request.phone, ANY_NUMBER] : [request.phone]).map((name) =>
@@ -49,8 +49,8 @@ async function record(
 
 async function giveUp(
   context: LoginContext,
-  request: TextRequest,
-  reason: TextFailure,
+  request: SmsRequest,
+  reason: SmsFailure,
   error?: unknown,
 ): Promise<void> {
   if (BLOCKING.includes(reason)) context.log.count("TextsBlocked", { requestId: request.id, reason });
@@ -62,12 +62,12 @@ async function giveUp(
 
 async function send(
   context: LoginContext,
-  texter: Texter,
-  request: TextRequest,
-  message: TextMessage,
+  sender: SmsSender,
+  request: SmsRequest,
+  message: Sms,
 ): Promise<void> {
   const { config, store } = context;
-  const caps = [...(request.kind === "phoneProof" ? [stackProofLimit(config)] : []), stackTextLimit(config)];
+  const caps = [...(request.kind === "phoneProof" ? [stackProofLimit(config)] : []), stackSmsLimit(config)];
   const attempt = newRecordId();
   const uncount = () => store.requests.uncount(request.id, "sends", attempt);
   if (!(await store.requests.count(request.id, "sends", MAX_SENDS, attempt)))
@@ -76,10 +76,10 @@ async function send(
   for (const cap of caps)
     if ((await store.limits.take(cap, context.now())) > 0) return giveUp(context, request, "daily_cap");
   try {
-    await texter.send(message);
+    await sender.send(message);
   } catch (error) {
-    const final = texter.finalOutcome(error);
-    if (final || texter.wasTurnedAway(error))
+    const final = sender.finalOutcome(error);
+    if (final || sender.wasTurnedAway(error))
       await Promise.allSettled([...caps.map((cap) => store.limits.giveBack(cap)), uncount()]);
     if (final) return giveUp(context, request, final, error);
     await record(context, request, "retrying", error);
@@ -92,29 +92,29 @@ async function send(
   ]);
 }
 
-export function textJobIn(body: string): TextJob["text"] | undefined {
-  const job: Partial<TextJob> | null = JSON.parse(body);
+export function smsJobIn(body: string): SmsJob["text"] | undefined {
+  const job: Partial<SmsJob> | null = JSON.parse(body);
   return typeof job?.text?.id === "string" ? job.text : undefined;
 }
 
 /** Sends the text for one message of the queue. It throws only when another try may help. */
-export async function deliverText(
+export async function deliverSms(
   context: LoginContext,
-  texter: Texter,
+  sender: SmsSender,
   branding: Branding,
   requestId: string,
 ): Promise<void> {
   const { request } = await context.store.lookup({ requestId });
   if (request?.kind !== "text" && request?.kind !== "phoneProof")
     return context.emit({ type: "text.failed", requestId, reason: "too_old" });
-  const prepared = await prepareText(context, request);
+  const prepared = await prepareSms(context, request);
   if (!prepared.ok) return giveUp(context, request, prepared.reason);
   const purpose = request.kind === "text" ? "login" : "add_phone";
-  await send(context, texter, request, {
+  await send(context, sender, request, {
     requestId,
     purpose,
     to: request.phone,
-    text: composeText(context.config, branding, request.language, purpose, prepared.code),
+    text: composeSms(context.config, branding, request.language, purpose, prepared.code),
     timeToLive: Math.floor((request.expiresAt - context.now()) / 1000),
   });
 }

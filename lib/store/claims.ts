@@ -1,5 +1,5 @@
 import { newRecordId } from "../auth/core/record-tokens";
-import type { Pin } from "../auth/core/requests";
+import type { PinnedState } from "../auth/core/requests";
 import { STORAGE_FORMAT } from "../contract/table";
 import { keyOf, ttlAfter } from "./keys";
 import type { Item, Table } from "./table";
@@ -36,7 +36,7 @@ export class Claims {
     claim: Claim,
     userId: string,
     patient: boolean,
-    signUp?: Pick<Pin, "released">,
+    signUp?: Pick<PinnedState, "released">,
   ): Promise<"held" | "taken" | "contested"> {
     const key = keyOf.claim(claim.field, claim.value);
     const mine = { userId, nonce: newRecordId() };

@@ -1,5 +1,5 @@
 import type { RequestCounter, RequestStore } from "../auth/core/ports";
-import type { LoginRequest, Pin } from "../auth/core/requests";
+import type { LoginRequest, PinnedState } from "../auth/core/requests";
 import { keyOf, ttlAfter } from "./keys";
 import { addMark } from "./marks";
 import type { Item, Table } from "./table";
@@ -54,13 +54,13 @@ export class DynamoRequests implements RequestStore {
     await this.table.put(keyOf.request(request.id), item, { condition: "attribute_not_exists(#pk)" });
   }
 
-  async pinOnce(id: string, pin: Pin): Promise<Pin | undefined> {
+  async pinOnce(id: string, pin: PinnedState): Promise<PinnedState | undefined> {
     const item = await this.table.update(keyOf.request(id), {
       update: "SET #pin = if_not_exists(#pin, :pin)",
       condition: "attribute_exists(#pk)",
       values: { pin },
     });
-    return item?.pin as Pin | undefined;
+    return item?.pin as PinnedState | undefined;
   }
 
   async markNewest(series: string, { id, expiresAt }: LoginRequest): Promise<void> {

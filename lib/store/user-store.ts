@@ -8,7 +8,7 @@ import type {
   UserStore,
 } from "../auth/core/ports";
 import { type UniqueField, type User, uniqueValuesOf } from "../auth/core/records";
-import type { Pin } from "../auth/core/requests";
+import type { PinnedState } from "../auth/core/requests";
 import type { Refusal } from "../auth/core/result";
 import { refused } from "../auth/core/result";
 import { AGAIN, untilSettled } from "../auth/core/retry";
@@ -207,7 +207,7 @@ export class DynamoUsers implements UserStore {
     fields: UserPatch,
     userId: string,
     patient: boolean,
-    signUp?: Pick<Pin, "released">,
+    signUp?: Pick<PinnedState, "released">,
   ): Promise<Taken | Refusal<"stale"> | undefined> {
     for (const claim of uniqueValuesOf(fields)) {
       const result = await this.claims.take(

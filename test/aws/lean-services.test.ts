@@ -13,7 +13,7 @@ import { leanClient } from "../../lib/aws/lean-client";
 import { leanServices } from "../../lib/aws/lean-services";
 import { sqsMailQueue } from "../../lib/aws/mail-queue";
 import { sdkServices } from "../../lib/aws/sdk-services";
-import { smsTexter } from "../../lib/aws/sms";
+import { awsSmsSender } from "../../lib/aws/sms";
 
 let answers;
 let requests;
@@ -109,7 +109,7 @@ test.each([
   [
     "End User Messaging",
     () =>
-      smsTexter({ sms: { originationIdentity: "Shop" }, urlSuffix: "invalid" }).send({
+      awsSmsSender({ sms: { originationIdentity: "Shop" }, urlSuffix: "invalid" }).send({
         to: "+447400123456",
         text: "ü",
         timeToLive: 1,

@@ -8,7 +8,7 @@ import { SesameAuthorizer } from "cdk-sesame";
 import { awsError } from "../../lib/local/services/aws-endpoint";
 import { eventually, newAddress, otherCode, ROOT } from "../support/basics";
 import { addAuthenticator, useBrowser } from "../support/browser";
-import { newNumber, nextText, SMS } from "../support/sms";
+import { newNumber, nextSms, SMS } from "../support/sms";
 import { integrationOf, useSesame } from "../support/user-app";
 
 const HOSTS = { bearer: "127.0.0.1", cookie: "localhost" };
@@ -123,7 +123,7 @@ describe.each(["bearer", "cookie"])(
       await page.goto(`${originFor("cookie")}/${credential}`);
       await until(page, "loggedOut");
       expect(await errorOf(page, "auth.logInWithPasskey()")).toBe("passkey_cancelled");
-      const { code } = await nextText(stack, phone, () => page.evaluate(`auth.requestText("${phone}")`));
+      const { code } = await nextSms(stack, phone, () => page.evaluate(`auth.requestSmsLogin("${phone}")`));
       await page.evaluate(
         `auth.enterCode("${code}").then(() => auth.addPasskey()).then(() => auth.logOut())`,
       );

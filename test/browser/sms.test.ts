@@ -1,6 +1,6 @@
 import { newAddress, otherCode } from "../support/basics";
 import { follow, heading, inspect, useBrowser } from "../support/browser";
-import { nextText, SMS } from "../support/sms";
+import { nextSms, SMS } from "../support/sms";
 import { useExample } from "../support/stack";
 
 const stack = useExample({ sms: SMS });
@@ -20,7 +20,7 @@ test("someone adds a number, and later logs in with it after a typo", async () =
   await follow(page, "button", "Text me a code");
   await inspect(page, "phone-error");
   await page.getByLabel("Mobile number").fill("07400 123456");
-  const proof = await nextText(stack, PHONE, () => follow(page, "button", "Text me a code"));
+  const proof = await nextSms(stack, PHONE, () => follow(page, "button", "Text me a code"));
   await page.reload();
   await page.getByLabel("8-digit code").fill(proof.code);
   await inspect(page, "phone-code");
@@ -33,7 +33,7 @@ test("someone adds a number, and later logs in with it after a typo", async () =
   await follow(page, "button", "Continue");
   await follow(page, "link", "Wrong number?");
   await page.getByLabel("Email address or mobile number").fill("+44 (0)7400 123-456");
-  const { code } = await nextText(stack, PHONE, () => follow(page, "button", "Continue"));
+  const { code } = await nextSms(stack, PHONE, () => follow(page, "button", "Continue"));
   await page.getByLabel("8-digit code").fill(otherCode(code));
   await follow(page, "button", "Log in");
   expect(await heading(page)).toBe("Check your phone");

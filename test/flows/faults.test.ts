@@ -5,7 +5,7 @@ import { sdkMailQueue } from "../../lib/aws/sdk-queue";
 import { newAddress } from "../support/basics";
 import { FAULTS, LOST_ONCE, withFault } from "../support/faults";
 import { addPasskey, SoftPasskey } from "../support/passkey";
-import { askByText, newNumber, nextText, SMS, textsTo } from "../support/sms";
+import { askBySms, newNumber, nextSms, SMS, smsTo } from "../support/sms";
 import { NO_LIMITS, synthesize, TestStack } from "../support/stack";
 
 // Each flow is run once for each of its AWS calls and each fault. The flows run side by side, since most of
@@ -250,7 +250,7 @@ const FLOWS = {
       run: deliver,
       async check({ batchItemFailures }) {
         if (batchItemFailures.length > 0) expect(await deliver()).toEqual({ batchItemFailures: [] });
-        const codes = [...new Set(textsTo(stack, phone).map(({ code }) => code))];
+        const codes = [...new Set(smsTo(stack, phone).map(({ code }) => code))];
         expect([codes.length, (await browser.post("/login/code", { code: codes[0] })).status]).toEqual([
           1, 200,
         ]);
@@ -260,13 +260,13 @@ const FLOWS = {
   "logging in by text": redeeming(
     async (stack, browser) => {
       const { email, phone } = await newUser(stack);
-      return { to: email, ...(await askByText(stack, browser, phone)) };
+      return { to: email, ...(await askBySms(stack, browser, phone)) };
     },
     (browser, { code }) => browser.post("/login/code", { code }),
   ),
   async "proving a number"(stack) {
     const [owner, phone] = [await newSession(stack), newNumber()];
-    const { code } = await nextText(stack, phone, () => owner.post("/me/phone", { phone }));
+    const { code } = await nextSms(stack, phone, () => owner.post("/me/phone", { phone }));
     return {
       run: () => owner.post("/me/phone", { code }),
       async check(reply) {

@@ -1,7 +1,7 @@
 import { eventually } from "../support/basics";
 import { allows, denied, requestsMade, statementsOf } from "../support/iam";
 import { addPasskey } from "../support/passkey";
-import { askByText, newNumber, nextText, SMS } from "../support/sms";
+import { askBySms, newNumber, nextSms, SMS } from "../support/sms";
 import { useExample } from "../support/stack";
 
 const stack = useExample({ resendInterval: 30, passkeys: {}, sms: SMS });
@@ -23,9 +23,9 @@ beforeAll(async () => {
   await owner.get((await owner.post("/login/open", { sesame: token, code: proof.code })).json.next);
   await (await addPasskey(owner)).logIn(owner);
   const phone = newNumber();
-  const text = await nextText(stack, phone, () => owner.post("/me/phone", { phone }));
+  const text = await nextSms(stack, phone, () => owner.post("/me/phone", { phone }));
   await owner.post("/me/phone", { code: text.code });
-  await owner.post("/login/code", { code: (await askByText(stack, owner, phone)).code });
+  await owner.post("/login/code", { code: (await askBySms(stack, owner, phone)).code });
   await owner.post("/logout");
   await stack.ask(owner, "bounce@simulator.amazonses.com");
   await eventually("the bounce", () => stack.events("mail.failed")[0]);

@@ -2,7 +2,7 @@ import { Duration } from "aws-cdk-lib";
 import { Code, Function as Lambda, Runtime } from "aws-cdk-lib/aws-lambda";
 import { awsError } from "../../lib/local/services/aws-endpoint";
 import { eventually, newAddress, otherCode, scratchFile, tally, times } from "../support/basics";
-import { askByText, newNumber, nextText, SMS, textsTo } from "../support/sms";
+import { askBySms, newNumber, nextSms, SMS, smsTo } from "../support/sms";
 import { useSesame } from "../support/user-app";
 
 const newUser = (stack, fields) =>
@@ -25,7 +25,7 @@ describe("with AWS as the sender", () => {
     const user = await newUser(stack, { phone: "07400 123456" });
     const browser = stack.client();
     const form = { email: "+44 (0)7400 123-456", next: "/there" };
-    const { text, code } = await nextText(stack, "+447400123456", () => browser.submit("/login", form));
+    const { text, code } = await nextSms(stack, "+447400123456", () => browser.submit("/login", form));
     expect(text.split("\n").at(-1)).toBe(`@localhost #${code}`);
     expect(sends().at(-1).input.TimeToLive).toBeLessThanOrEqual(600);
     expect((await browser.get("/login/sent")).text).toContain("Check your phone");
@@ -57,12 +57,12 @@ describe("with AWS as the sender", () => {
     }
     expect(answers[0]).toEqual(answers[1]);
     expect(answers[0][2].at(-1).error).toBe("too_many_guesses");
-    expect(textsTo(stack, unknown)).toEqual([]);
+    expect(smsTo(stack, unknown)).toEqual([]);
   });
 
   test("five wrong guesses end a code", async () => {
     const browser = stack.client();
-    const { code } = await askByText(stack, browser, (await newUser(stack)).phone);
+    const { code } = await askBySms(stack, browser, (await newUser(stack)).phone);
     for (const step of [1, 2, 3, 4, 5]) await enter(browser, otherCode(code, step));
     expect((await enter(browser, code)).json.error).toBe("too_many_guesses");
   });
@@ -80,7 +80,7 @@ describe("with AWS as the sender", () => {
     ],
   ])("a code ends when %s", async (_, end) => {
     const [user, browser] = [await newUser(stack), stack.client()];
-    const { code } = await askByText(stack, browser, user.phone);
+    const { code } = await askBySms(stack, browser, user.phone);
     await end(user);
     expect((await enter(browser, code)).status).toBe(403);
   });
@@ -98,7 +98,7 @@ describe("with AWS as the sender", () => {
 
   test("a user adds a number by its code, and is told by mail", async () => {
     const [browser, phone] = [await stack.logIn(), newNumber()];
-    const { code } = await nextText(stack, phone, () => browser.post("/me/phone", { phone }));
+    const { code } = await nextSms(stack, phone, () => browser.post("/me/phone", { phone }));
     expect((await browser.getJson("/me/phone")).json).toEqual({ pending: phone });
     expect((await (await stack.logIn()).post("/me/phone", { code })).status).toBe(403);
     expect((await browser.post("/me/phone", { code: otherCode(code) })).json.error).toBe("wrong_code");
@@ -126,7 +126,7 @@ describe("with AWS as the sender", () => {
 
   test("adding needs a recent login, takes no other account's number, and is limited to three texts a day", async () => {
     const [browser, { phone }] = [await stack.logIn(), await newUser(stack)];
-    const { code } = await nextText(stack, phone, () => browser.post("/me/phone", { phone }));
+    const { code } = await nextSms(stack, phone, () => browser.post("/me/phone", { phone }));
     expect((await browser.post("/me/phone", { code })).json.error).toBe("phone_taken");
     const ask = async () => (await browser.post("/me/phone", { phone: newNumber() })).json.error;
     expect([await ask(), await ask(), await ask()]).toEqual([undefined, undefined, "rate_limited"]);
@@ -183,7 +183,7 @@ describe("with AWS as the sender", () => {
   test("no code is stored, queued, published or logged", async () => {
     const sent = stack.calls.filter(({ service }) => service !== "sms-voice").map(({ body }) => String(body));
     const everything = [JSON.stringify(await stack.items()), ...sent, ...stack.logs].join();
-    const codes = stack.runtime.texts.map(({ text }) => text.slice(-8));
+    const codes = stack.runtime.smsMessages.map(({ text }) => text.slice(-8));
     expect(codes.length).toBeGreaterThan(5);
     expect(codes.filter((code) => new RegExp(`(?<!\\d)${code}(?!\\d)`).test(everything))).toEqual([]);
   });
@@ -195,7 +195,7 @@ describe("with tight caps, and a hook as the sender", () => {
     resendInterval: Duration.seconds(0),
     sms: { countries: ["GB"], textsPerNumberPerDay: 2, textsPerIpPerDay: 4, textsPerDay: 3 },
     hooks: {
-      smsSender: new Lambda(scope, "Texter", {
+      smsSender: new Lambda(scope, "SmsSender", {
         runtime: Runtime.NODEJS_24_X,
         handler: "index.handler",
         code: Code.fromInline(HOOK),

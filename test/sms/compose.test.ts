@@ -1,4 +1,4 @@
-import { composeText } from "../../lib/sms/compose";
+import { composeSms } from "../../lib/sms/compose";
 
 const HOSTS = ["example.com", "abcdefghij.execute-api.ap-southeast-2.amazonaws.com"];
 
@@ -9,7 +9,7 @@ test.each(["en", "de", "fr", "es", "ja"])(
     for (const host of HOSTS)
       for (const productName of ["Bookings", "Zażółć 予約", "x".repeat(100)])
         for (const purpose of ["login", "add_phone"]) {
-          const text = composeText(
+          const text = composeSms(
             { url: `https://${host}/auth`, productName },
             {},
             language,
@@ -26,7 +26,7 @@ test.each(["de", "fr", "es", "ja"])(
   "with a short host, the text in %s is translated and names the product",
   (language) => {
     const compose = (each) =>
-      composeText({ url: "https://example.com", productName: "Shop" }, {}, each, "login", "12345678");
+      composeSms({ url: "https://example.com", productName: "Shop" }, {}, each, "login", "12345678");
     expect(compose(language)).toContain("Shop");
     expect(compose(language)).not.toBe(compose("en"));
   },

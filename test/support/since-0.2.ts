@@ -6,7 +6,7 @@ import { edgeHandler } from "../../lib/local/cloudfront/edge-functions";
 import { Client } from "./client";
 import { addPasskey, SoftPasskey } from "./passkey";
 import { filledBucket, Surfer, siteOrigin } from "./site";
-import { askByText, nextText, SMS } from "./sms";
+import { askBySms, nextSms, SMS } from "./sms";
 import { backend, integrationOf } from "./user-app";
 
 // What a release can store since 0.2: passkeys, numbers, invitations, undo links, passes, tickets and site passes.
@@ -43,12 +43,12 @@ async function recordWaysIn(stack) {
   const passkey = await addPasskey(byLink, "Laptop");
   const [byPasskey, byText, waiting] = [stack.client(), stack.client(), stack.client()];
   await passkey.logIn(byPasskey);
-  await byText.post("/login/code", { code: (await askByText(stack, byText, PHONE)).code });
-  const textCode = (await askByText(stack, waiting, PHONE)).code;
+  await byText.post("/login/code", { code: (await askBySms(stack, byText, PHONE)).code });
+  const textCode = (await askBySms(stack, waiting, PHONE)).code;
 
   const adding = await stack.logIn("adding@example.com");
   const phone = "+447400900002";
-  const proof = await nextText(stack, phone, () => adding.post("/me/phone", { phone }));
+  const proof = await nextSms(stack, phone, () => adding.post("/me/phone", { phone }));
   const notice = await stack.changeAddress(await stack.logIn("before@example.com"), "after@example.com");
   const email = "invited@example.com";
   const invitation = await stack.nextMail(email, () =>

@@ -10,19 +10,19 @@ export const SMS = {
 let lastNumber = 0;
 export const newNumber = () => `+447400${String(++lastNumber).padStart(6, "0")}`;
 
-export function textsTo(stack, phone) {
-  return stack.runtime.texts
+export function smsTo(stack, phone) {
+  return stack.runtime.smsMessages
     .filter(({ to }) => to === phone)
     .map(({ text }) => ({ text, code: /#(\d{8})$/.exec(text)[1] }));
 }
 
-export async function nextText(stack, phone, cause) {
-  const before = textsTo(stack, phone).length;
+export async function nextSms(stack, phone, cause) {
+  const before = smsTo(stack, phone).length;
   await cause();
-  return eventually(`a text to ${phone}`, () => textsTo(stack, phone)[before]);
+  return eventually(`a text to ${phone}`, () => smsTo(stack, phone)[before]);
 }
 
-export const askByText = (stack, browser, phone, more) =>
-  nextText(stack, phone, async () =>
+export const askBySms = (stack, browser, phone, more) =>
+  nextSms(stack, phone, async () =>
     expect((await browser.post("/login", { phone, ...more })).status).toBe(202),
   );

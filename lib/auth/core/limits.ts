@@ -59,7 +59,7 @@ export const numberLimit = (config: LoginConfig, phone: string): Limit => ({
   intervalSeconds: config.resendInterval,
 });
 
-export const textIpLimit = ({ sms }: CoreConfig, ip: string): Limit => ({
+export const smsIpLimit = ({ sms }: CoreConfig, ip: string): Limit => ({
   name: "textsByIp",
   subject: networkOf(ip),
   max: sms?.textsPerIpPerDay ?? 0,
@@ -74,7 +74,7 @@ export const phoneProofLimit = (userId: string): Limit => ({
   windowSeconds: DAY,
 });
 
-export const stackTextLimit = ({ sms }: CoreConfig): Limit => ({
+export const stackSmsLimit = ({ sms }: CoreConfig): Limit => ({
   name: "texts",
   subject: "all",
   max: sms?.textsPerDay ?? 0,
@@ -83,7 +83,7 @@ export const stackTextLimit = ({ sms }: CoreConfig): Limit => ({
 
 /** With open sign-up anyone can have proofs sent, and must not use up the texts for logins that way. */
 export const stackProofLimit = (config: CoreConfig): Limit => ({
-  ...stackTextLimit(config),
+  ...stackSmsLimit(config),
   subject: "proofs",
-  max: Math.ceil(stackTextLimit(config).max / 2),
+  max: Math.ceil(stackSmsLimit(config).max / 2),
 });

@@ -48,7 +48,7 @@ export type MailJob =
   | { readonly recipientCode: { readonly id: string } };
 
 /** The same queue also carries the requests for texts. */
-export interface TextJob {
+export interface SmsJob {
   readonly text: { readonly id: string };
 }
 
@@ -61,5 +61,4 @@ export function jobIdOf(job: MailJob): string {
   return job.requestId;
 }
 
-export const messageBodyOf = (job: MailJob | TextJob): string =>
-  JSON.stringify({ v: STORAGE_FORMAT, ...job });
+export const messageBodyOf = (job: MailJob | SmsJob): string => JSON.stringify({ v: STORAGE_FORMAT, ...job });

@@ -2,7 +2,7 @@ import type { CoreConfig, LoginConfig } from "../../contract/config";
 import type { Happening, MetricName } from "../../contract/events";
 import type { MaxAge, TokenFormat } from "../../tokens/format";
 import type { V3 } from "../../tokens/v3";
-import type { MailJob, TextJob } from "./mail-jobs";
+import type { MailJob, SmsJob } from "./mail-jobs";
 import type { PasskeyList } from "./passkey-records";
 import type {
   Invitation,
@@ -14,7 +14,7 @@ import type {
   UniqueField,
   User,
 } from "./records";
-import type { LoginRequest, Pin } from "./requests";
+import type { LoginRequest, PinnedState } from "./requests";
 import type { Refusal } from "./result";
 
 export interface Lookup {
@@ -57,7 +57,7 @@ export type UpdatedUser = CreatedUser | Refusal<"stale">;
 
 export interface CreateUserOptions {
   /** For a sign-up, the address counts as taken if an account has had it since the pin was made. */
-  readonly signUp?: Pick<Pin, "released">;
+  readonly signUp?: Pick<PinnedState, "released">;
   /** The caller has just found no user with this id, which saves a read. */
   readonly idSeenFree?: boolean;
 }
@@ -99,7 +99,7 @@ export type RequestCounter = GuessCounter | "sends";
 export interface RequestStore {
   put(request: LoginRequest): Promise<void>;
   /** Sets the pin unless there is one, and returns the one that stands. */
-  pinOnce(id: string, pin: Pin): Promise<Pin | undefined>;
+  pinOnce(id: string, pin: PinnedState): Promise<PinnedState | undefined>;
   /** Counts a guess or a text, unless `max` have been counted. */
   count(id: string, counter: RequestCounter, max: number, mark: string): Promise<boolean>;
   uncount(id: string, counter: RequestCounter, mark: string): Promise<void>;
@@ -254,7 +254,7 @@ export interface Context<Config extends CoreConfig = CoreConfig> {
 export type LoginContext = Context<LoginConfig>;
 
 export interface MailQueue {
-  send(job: MailJob | TextJob): Promise<void>;
+  send(job: MailJob | SmsJob): Promise<void>;
 }
 
 /** For the functions that can have a mail sent. */

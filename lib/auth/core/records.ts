@@ -1,4 +1,4 @@
-import type { MailFailure, SessionMethod, TextFailure } from "../../contract/events";
+import type { MailFailure, SessionMethod, SmsFailure } from "../../contract/events";
 
 // What the table holds, apart from the requests in requests.ts. Times are Unix milliseconds.
 
@@ -147,7 +147,7 @@ export interface Invitation {
 
 /** What became of the newest mail for an address, or of the newest text for a number. */
 export interface MailOutcome {
-  readonly outcome: "sent" | "retrying" | MailFailure | TextFailure;
+  readonly outcome: "sent" | "retrying" | MailFailure | SmsFailure;
   /** SES's name for an error or a bounce. */
   readonly detail?: string;
   readonly requestedAt: number;

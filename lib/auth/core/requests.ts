@@ -4,7 +4,7 @@ import type { Attachment, Epochs } from "./records";
 // A request is the stored record of a login that has begun. Times are Unix milliseconds.
 
 /** The user's state when a login link was first made. The link works only while that state holds. */
-export interface Pin extends Epochs {
+export interface PinnedState extends Epochs {
   readonly userId: string;
   readonly loginCount: number;
   readonly keyId: number;
@@ -80,7 +80,7 @@ interface MailFields extends BrowserRequest {
   /** It was counted against the allowance that everyone shares for the address. */
   readonly countedAsStranger: boolean;
   /** Set at the first delivery, if the address has an account or may get one. */
-  readonly pin?: Pin;
+  readonly pin?: PinnedState;
 }
 
 export type MailedRequest = MailFields & Intent;
@@ -89,7 +89,7 @@ export type MailedRequest = MailFields & Intent;
 export interface BackendRequest extends RequestBase {
   readonly kind: "backend";
   readonly reusable?: true;
-  readonly pin: Pin;
+  readonly pin: PinnedState;
 }
 
 /** A visit to a provider. The id is the OAuth state. */
@@ -107,11 +107,11 @@ export interface RecipientRequest extends RequestBase {
   readonly language: string;
   /** The browser's request before this one, for the same link. Its code is accepted too. */
   readonly previousId?: string;
-  readonly pin: Pick<Pin, "keyId">;
+  readonly pin: Pick<PinnedState, "keyId">;
 }
 
 /** A login by a code in a text message. It has no link, and so works only in the browser that asked. */
-export interface TextedRequest
+export interface SmsLoginRequest
   extends BrowserRequest,
     Pick<MailFields, "ip" | "language" | "previousId" | "byBot" | "pin"> {
   readonly kind: "text";
@@ -128,11 +128,11 @@ export interface PhoneProofRequest
 }
 
 /** What a browser's cookie leads to. */
-export type AskedRequest = MailedRequest | TextedRequest;
+export type AskedRequest = MailedRequest | SmsLoginRequest;
 
 export type LinkRequest = MailedRequest | BackendRequest;
 export type LoginRequest =
-  LinkRequest | HandshakeRequest | RecipientRequest | TextedRequest | PhoneProofRequest;
+  LinkRequest | HandshakeRequest | RecipientRequest | SmsLoginRequest | PhoneProofRequest;
 
 export function asMailedRequest(request: LoginRequest | undefined): MailedRequest | undefined {
   return request && "browser" in request && request.kind !== "handshake" && request.kind !== "text"

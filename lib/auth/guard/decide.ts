@@ -61,8 +61,8 @@ async function signedCredentials(
     recordLogin: rule.recordLogin,
   };
   const { link, bearer, cookies = [], passCookies = [], foreignOrigin } = presented;
-  const sessions = (kind: SessionKind, texts: readonly string[]) =>
-    texts.map((text) => sessionCredential(context, kind, text, demand));
+  const sessions = (kind: SessionKind, tokens: readonly string[]) =>
+    tokens.map((text) => sessionCredential(context, kind, text, demand));
   const bySource: Record<CredentialSource, () => Promise<Credential[]>[]> = {
     link: () => [
       ...(link ? [linkCredentials(context, link, demand), ticketCredentials(context, link, demand)] : []),

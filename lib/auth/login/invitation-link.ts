@@ -117,7 +117,7 @@ export async function acceptInvitation(
   const { invitation, user } = found;
   const ended = invitationRefusal(context, invitation, user);
   if (ended) return ended;
-  const current = await currentSession(context, { kind: device.kind, texts: device.carried[device.kind] });
+  const current = await currentSession(context, { kind: device.kind, tokens: device.carried[device.kind] });
   if (user && current?.user.id === user.id && current.session.method === "passkey")
     return acceptInSession(context, invitation, user);
   const proof = await proofOfInvitation(context, invitation, user);

@@ -11,7 +11,7 @@ import { passkeysOf } from "../users/passkeys";
 import { profileOf } from "../users/profile";
 import { describeSession, liveSessions } from "../users/sessions";
 import type { SupportContext } from "./mail-trouble";
-import { describeTextTrouble } from "./sms-trouble";
+import { describeSmsTrouble } from "./sms-trouble";
 
 // Why someone might not be able to log in.
 
@@ -118,19 +118,19 @@ function mailProblems(
   return problems;
 }
 
-interface TextState {
-  readonly lastText?: MailOutcome;
+interface SmsState {
+  readonly lastSms?: MailOutcome;
   readonly problems: readonly Problem[];
 }
 
-async function textStateOf({ config, store, now }: SupportContext, phone: string): Promise<TextState> {
+async function smsStateOf({ config, store, now }: SupportContext, phone: string): Promise<SmsState> {
   const limits = [numberLimit(config, phone), wrongCodeLimit(phone)];
   const [{ last }, ...waits] = await Promise.all([
     store.mail.status(phone),
     ...limits.map((limit) => store.limits.peek(limit, now())),
   ]);
   const problems: Problem[] = [];
-  const trouble = last && describeTextTrouble(last);
+  const trouble = last && describeSmsTrouble(last);
   if (trouble) problems.push({ text: `${trouble.text} ${trouble.fix}` });
   const wait = Math.max(...waits);
   if (wait > 0)
@@ -138,14 +138,14 @@ async function textStateOf({ config, store, now }: SupportContext, phone: string
       text: `A limit on the number's texts or wrong codes holds until ${iso(now() + wait)}.`,
       remedy: "resetLimits",
     });
-  return { lastText: last, problems };
+  return { lastSms: last, problems };
 }
 
 export interface Diagnosis extends MailState {
   readonly user?: User;
   readonly email?: string;
   readonly invitation?: InvitationInfo;
-  readonly lastText?: MailOutcome;
+  readonly lastSms?: MailOutcome;
   readonly passkeys: readonly Pick<Passkey, "name" | "createdAt" | "lastUsedAt">[];
   readonly devices: readonly ReturnType<typeof describeSession>[];
   readonly problems: readonly Problem[];
@@ -163,7 +163,7 @@ export async function diagnose(
   const devices = user
     ? liveSessions(user, context.now()).map(([id, session]) => describeSession(id, session))
     : [];
-  const texts = user?.phone && config.sms ? await textStateOf(context, user.phone) : { problems: [] };
+  const sms = user?.phone && config.sms ? await smsStateOf(context, user.phone) : { problems: [] };
   const passkeys = user ? await passkeysOf(context, user) : [];
   const account = user
     ? accountProblem(config, user, passkeys.length > 0)
@@ -171,17 +171,13 @@ export async function diagnose(
   const invitation = email ? await findInvitation(context, email, user) : undefined;
   return {
     ...mail,
-    ...texts,
+    ...sms,
     invitation,
     passkeys,
     user,
     email,
     devices,
-    problems: [
-      ...(account ? [account] : []),
-      ...mailProblems(config, context.now(), mail),
-      ...texts.problems,
-    ],
+    problems: [...(account ? [account] : []), ...mailProblems(config, context.now(), mail), ...sms.problems],
   };
 }
 
@@ -201,7 +197,7 @@ const mailLine = (mail: MailOutcome | undefined): string | undefined =>
 /** What is known, as pairs of a heading and a value. */
 export function factsIn({
   user,
-  lastText,
+  lastSms,
   passkeys,
   email,
   invitation,
@@ -233,7 +229,7 @@ export function factsIn({
       `${[browser, os].filter(Boolean).join(", ") || "unknown"}, since ${createdAt}${method ? `, by ${method}` : ""}${person ? `, used by ${person}` : ""}`,
     ]),
     ["Last mail", mailLine(last) ?? "none"],
-    ["Last text", mailLine(lastText)],
+    ["Last text", mailLine(lastSms)],
     ["Suppressed", mailLine(suppression) ?? senderReason ?? "no"],
   ];
   return facts.flatMap(([heading = "", value]): [string, string][] => (value ? [[heading, value]] : []));

@@ -44,7 +44,7 @@ export async function keepAlive(
 export interface SessionCredential {
   readonly kind: SessionKind;
   /** A browser may send several cookies of one name. */
-  readonly texts: readonly string[];
+  readonly tokens: readonly string[];
 }
 
 export interface CurrentSession {
@@ -53,10 +53,10 @@ export interface CurrentSession {
   readonly session: Session;
 }
 
-async function signedTokens(context: Context, { kind, texts }: SessionCredential): Promise<RecordToken[]> {
-  if (texts.length === 0) return [];
-  const v3 = await context.v3(...texts);
-  return texts.flatMap((text) => openRecord(v3, kind, text) ?? []);
+async function signedTokens(context: Context, { kind, tokens }: SessionCredential): Promise<RecordToken[]> {
+  if (tokens.length === 0) return [];
+  const v3 = await context.v3(...tokens);
+  return tokens.flatMap((text) => openRecord(v3, kind, text) ?? []);
 }
 
 export async function currentSession(

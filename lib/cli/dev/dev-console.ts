@@ -1,7 +1,7 @@
 import { METRIC_DIMENSION } from "../../contract/events";
 import type { Served } from "../../local/gateway/server";
 import type { Mail } from "../../local/services/mailbox";
-import type { Text } from "../../local/services/sms";
+import type { Sms } from "../../local/services/sms";
 import { printable } from "../action";
 
 // What `sesame dev` prints while it runs.
@@ -61,6 +61,6 @@ export function printMail({ to, subject, text }: Mail): void {
   console.log();
 }
 
-export function printText({ to, text }: Text): void {
+export function printSms({ to, text }: Sms): void {
   console.log(printable(`\nText to ${to}: ${text.replace(/\n+/g, " ")}\n`));
 }

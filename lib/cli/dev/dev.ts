@@ -8,7 +8,7 @@ import type { LocalRuntime } from "../../local/runtime";
 import { LOOPBACK } from "../../local/servers";
 import type { SesMode } from "../../local/services/ses-account";
 import { keyOf } from "../../store/keys";
-import { printLog, printMail, printServed, printText } from "./dev-console";
+import { printLog, printMail, printServed, printSms } from "./dev-console";
 import type { DevFile } from "./dev-file";
 import { removeDevFile, runningDev, writeDevFile } from "./dev-file";
 import { synthesizeExample } from "./example-app";
@@ -120,7 +120,7 @@ export async function dev(options: DevOptions): Promise<void> {
   try {
     // Loaded only now, so that the stand-ins load while the other process synthesizes.
     const { LocalRuntime } = await import("../../local/runtime");
-    const printers = { onLog: printLog, onMail: printMail, onText: printText, onServed: printServed };
+    const printers = { onLog: printLog, onMail: printMail, onSms: printSms, onServed: printServed };
     const running = new LocalRuntime({
       assemblyDir,
       dataDir,

@@ -1,7 +1,7 @@
 import { iso } from "../../auth/core/iso";
-import { stackTextLimit } from "../../auth/core/limits";
+import { stackSmsLimit } from "../../auth/core/limits";
 import { ANY_NUMBER } from "../../auth/login/sms/prepare-sms";
-import { describeTextTrouble } from "../../auth/support/sms-trouble";
+import { describeSmsTrouble } from "../../auth/support/sms-trouble";
 import { PATHS } from "../../contract/routes";
 import type { Result } from "../action";
 import type { Operator } from "../connect";
@@ -50,10 +50,10 @@ function stackChecks(operator: Operator): Record<string, () => Promise<Finding>>
 const DAY_MS = 86_400_000;
 
 /** It goes by what became of the last texts, and calls no service. */
-async function checkTexts({ context: { config, store, now } }: Operator): Promise<Finding> {
+async function checkSms({ context: { config, store, now } }: Operator): Promise<Finding> {
   const { last } = await store.mail.status(ANY_NUMBER);
-  const trouble = last && now() - last.at < DAY_MS ? describeTextTrouble(last) : undefined;
-  const wait = await store.limits.peek(stackTextLimit(config), now());
+  const trouble = last && now() - last.at < DAY_MS ? describeSmsTrouble(last) : undefined;
+  const wait = await store.limits.peek(stackSmsLimit(config), now());
   if (wait > 0)
     return failed(
       `The stack has reached sms.textsPerDay, and sends none until ${iso(now() + wait)}.`,
@@ -73,7 +73,7 @@ export async function doctor(operator: Operator): Promise<Result> {
   const checks = {
     ...(usesSes(operator) ? sesChecks(operator) : { SES: withoutSes }),
     ...stackChecks(operator),
-    ...(operator.context.config.sms && { texts: () => checkTexts(operator) }),
+    ...(operator.context.config.sms && { texts: () => checkSms(operator) }),
   };
   const findings: (Finding & { check: string })[] = [];
   for (const [check, run] of Object.entries(checks)) {

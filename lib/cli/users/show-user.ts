@@ -63,7 +63,7 @@ export async function showUser(operator: Invocation<object>, name: string): Prom
       devices,
       limitsHit,
       lastMail: describeMail(last),
-      lastText: diagnosis.lastText && describeMail(diagnosis.lastText),
+      lastText: diagnosis.lastSms && describeMail(diagnosis.lastSms),
       suppressed: Boolean(suppression ?? senderReason),
       suppression: describeMail(suppression),
       problems,

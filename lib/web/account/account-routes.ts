@@ -23,9 +23,9 @@ function showSessions(context: LoginContext, exchange: Exchange, { user, session
   const live = liveSessions(user, context.now());
   const rows = live.map(([id, { browser, os, createdAt, method, person }]) => ({
     id,
-    device: [browser, os].filter(Boolean).join(", ") || exchange.text("unknownDevice"),
+    device: [browser, os].filter(Boolean).join(", ") || exchange.say("unknownDevice"),
     since: describeTime(createdAt, exchange.wording.language),
-    method: method && exchange.text(`method_${reportedMethod(method)}`),
+    method: method && exchange.say(`method_${reportedMethod(method)}`),
     person,
     isCurrent: id === sessionId,
   }));
@@ -67,31 +67,31 @@ export function accountRoutes(context: LoginContext, staffRules: readonly StaffR
       const login = await currentSession(context, exchange.credential);
       return login
         ? showSessions(context, exchange, login)
-        : exchange.loginFirst(exchange.site.paths.sessions);
+        : exchange.loginFirst(exchange.setup.paths.sessions);
     },
 
     async "POST /me/sessions/end"(exchange) {
       const id = exchange.body().required("id");
       const login = await currentSession(context, exchange.credential);
-      if (!login) return exchange.loginFirst(exchange.site.paths.sessions);
+      if (!login) return exchange.loginFirst(exchange.setup.paths.sessions);
       const ended = Object.hasOwn(login.user.sessions, id);
       if (ended) await endSession(context, login.user.id, id);
       if (id === login.sessionId) return loggedOut(exchange);
       return exchange.wantsJson
         ? exchange.json(200, { ended })
-        : exchange.redirect(exchange.site.paths.sessions);
+        : exchange.redirect(exchange.setup.paths.sessions);
     },
 
     async "POST /me/sessions/end-all"(exchange) {
       exchange.body();
       const login = await currentSession(context, exchange.credential);
-      if (!login) return exchange.loginFirst(exchange.site.paths.sessions);
+      if (!login) return exchange.loginFirst(exchange.setup.paths.sessions);
       await changeUser(context, login.user.id, CHANGES.logOut);
       return loggedOut(exchange);
     },
 
-    "GET /me/sessions/end": (exchange) => exchange.redirect(exchange.site.paths.sessions),
-    "GET /me/sessions/end-all": (exchange) => exchange.redirect(exchange.site.paths.sessions),
+    "GET /me/sessions/end": (exchange) => exchange.redirect(exchange.setup.paths.sessions),
+    "GET /me/sessions/end-all": (exchange) => exchange.redirect(exchange.setup.paths.sessions),
 
     "GET /logout": (exchange) => exchange.page("logout", {}, {}),
 

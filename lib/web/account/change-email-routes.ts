@@ -30,7 +30,7 @@ export function changeEmailRoutes(
   return {
     async "GET /me/email"(exchange) {
       const login = await currentSession(context, exchange.credential);
-      if (!login) return exchange.loginFirst(exchange.site.paths.email);
+      if (!login) return exchange.loginFirst(exchange.setup.paths.email);
       const refusal = emailChangeRefusal(staffRules, login);
       if (refusal) return exchange.refuse(403, refusal.reason);
       const { user } = login;
@@ -42,7 +42,7 @@ export function changeEmailRoutes(
     async "POST /me/email"(exchange) {
       const typed = submitted(exchange);
       const login = await currentSession(context, exchange.credential);
-      if (!login) return exchange.loginFirst(exchange.site.paths.email);
+      if (!login) return exchange.loginFirst(exchange.setup.paths.email);
       const refusal = emailChangeRefusal(staffRules, login);
       if (refusal) return exchange.refuse(403, refusal.reason);
       const { user, sessionId } = login;
@@ -58,7 +58,7 @@ export function changeEmailRoutes(
         input: {
           email,
           intent: { kind: "changeEmail", change },
-          next: typed.next ?? exchange.site.paths.loggedIn,
+          next: typed.next ?? exchange.setup.paths.loggedIn,
         },
         onFailure,
       });

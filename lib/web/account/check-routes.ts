@@ -89,7 +89,7 @@ async function check(context: LoginContext, exchange: Exchange): Promise<Reply> 
   const query = queryWithoutToken(original.query, config);
   const next =
     original.method === "GET"
-      ? exchange.site.origins.destination(address + (query && `?${query}`))
+      ? exchange.setup.origins.destination(address + (query && `?${query}`))
       : undefined;
   const location = pageForRefusal(config, rule, error, next);
   exchange.setHeader("x-sesame-location", location);

@@ -11,16 +11,16 @@ export function clearCache(exchange: Exchange): void {
   if (exchange.credential.kind !== "bearer") exchange.setHeader("clear-site-data", '"cache"');
 }
 
-const clearingPath = ({ site }: Exchange): string => `${site.paths.loggedOut}?clear=1`;
+const clearingPath = ({ setup }: Exchange): string => `${setup.paths.loggedOut}?clear=1`;
 
 export function lastStopOfLogout(exchange: Exchange): string {
-  const { config, origins, paths } = exchange.site;
+  const { config, origins, paths } = exchange.setup;
   return origins.own + (config.afterLogout ? clearingPath(exchange) : paths.loggedOut);
 }
 
 /** The answer to a request that has ended its own session. */
 export function loggedOut(exchange: Exchange): Reply {
-  const { config, paths } = exchange.site;
+  const { config, paths } = exchange.setup;
   if (exchange.credential.kind === "cookie") exchange.setCookie("session", "", 0);
   // It names the last request, whose address and destination the next visitor must not see.
   if (exchange.cookie("browser")) exchange.setCookie("browser", "", 0);
@@ -39,7 +39,7 @@ export function loggedOut(exchange: Exchange): Reply {
 export async function showLoggedOut(context: LoginContext, exchange: Exchange): Promise<Reply> {
   const site = await nextSiteToLeave(context, exchange);
   if (site) return exchange.redirect(site);
-  const { afterLogout } = exchange.site.config;
+  const { afterLogout } = exchange.setup.config;
   if (exchange.query.optional("clear")) {
     clearCache(exchange);
     return afterLogout ? exchange.redirect(afterLogout) : exchange.noContent();

@@ -30,7 +30,7 @@ const MAX_NAME_LENGTH = 100;
 type SessionRoute = (context: MailingContext, exchange: Exchange, loggedIn: CurrentSession) => Promise<Reply>;
 
 function refuseChange(exchange: Exchange, reason: PasskeyChangeRefusal): Reply {
-  const path = exchange.site.paths.passkeys;
+  const path = exchange.setup.paths.passkeys;
   if (reason === "unauthorized") return exchange.loginFirst(path);
   if (reason === "passkey_failed" || reason === "too_many_passkeys" || reason === "group_denied")
     return exchange.refuse(403, reason, "passkeysTitle", path);
@@ -45,7 +45,7 @@ function nameIn(exchange: Exchange): string | undefined {
 }
 
 const showPasskeys: SessionRoute = async (context, exchange, loggedIn) => {
-  const { paths } = exchange.site;
+  const { paths } = exchange.setup;
   const stored = await passkeysOf(context, loggedIn.user);
   const refusal = passkeyChangeRefusal(context, loggedIn, stored);
   if (refusal?.reason === "shared_account") return refuseChange(exchange, refusal.reason);
@@ -55,8 +55,8 @@ const showPasskeys: SessionRoute = async (context, exchange, loggedIn) => {
       name,
       index,
       lastUsed: lastUsedAt
-        ? exchange.text("passkeyLastUsed", { time: describeTime(lastUsedAt, exchange.wording.language) })
-        : exchange.text("passkeyNeverUsed"),
+        ? exchange.say("passkeyLastUsed", { time: describeTime(lastUsedAt, exchange.wording.language) })
+        : exchange.say("passkeyNeverUsed"),
     })),
     proveAgainPath: refusal && proveAgainPath(exchange, refusal.reason, paths.passkeys),
     passkeyForm: passkeyForm(exchange, "create", undefined),
@@ -71,12 +71,12 @@ const showPasskeys: SessionRoute = async (context, exchange, loggedIn) => {
 };
 
 const showOffer: SessionRoute = async (context, exchange, loggedIn) => {
-  const { site, query } = exchange;
-  const next = site.afterLogin(query.optional("next"));
+  const { setup, query } = exchange;
+  const next = setup.afterLogin(query.optional("next"));
   // Back, or a second tab, after one has been added.
   if ((await passkeysOf(context, loggedIn.user)).length > 0) return exchange.redirect(next);
   const refusal = wayInChangeRefusal(context, loggedIn);
-  if (refusal) return refuseWayInChange(exchange, refusal.reason, site.paths.passkeyOffer + nextQuery(next));
+  if (refusal) return refuseWayInChange(exchange, refusal.reason, setup.paths.passkeyOffer + nextQuery(next));
   const view = {
     next,
     isRequired: inPasskeyGroup(context.config, loggedIn.user),
@@ -98,7 +98,7 @@ async function add(
 ): Promise<Result<object, PasskeyChangeRefusal>> {
   const { browser, os, ip, language } = await visitorOf(context, exchange);
   const name =
-    nameIn(exchange) ?? ([browser, os].filter(Boolean).join(", ") || exchange.text("unknownDevice"));
+    nameIn(exchange) ?? ([browser, os].filter(Boolean).join(", ") || exchange.say("unknownDevice"));
   return addPasskey(context, loggedIn, responseIn<RegistrationResponseJSON>(exchange), {
     name,
     ip,
@@ -120,12 +120,12 @@ function change(
     context,
     loggedIn,
     body.required("id"),
-    nameIn(exchange) ?? exchange.text("unknownDevice"),
+    nameIn(exchange) ?? exchange.say("unknownDevice"),
   );
 }
 
 const submitChange: SessionRoute = async (context, exchange, loggedIn) => {
-  const { origins, paths } = exchange.site;
+  const { origins, paths } = exchange.setup;
   const next = origins.destination(exchange.body().optional("next")) ?? paths.passkeys;
   const changed = await change(context, exchange, loggedIn);
   if (!changed.ok) return refuseChange(exchange, changed.reason);
@@ -136,7 +136,7 @@ export function passkeyRoutes(context: MailingContext): Routes<"passkey"> {
   const withSession =
     (route: SessionRoute): Route =>
     async (exchange) => {
-      const { origins, paths } = exchange.site;
+      const { origins, paths } = exchange.setup;
       const loggedIn = await currentSession(context, exchange.credential);
       if (loggedIn) return route(context, exchange, loggedIn);
       return exchange.loginFirst(origins.destination(exchange.query.optional("next")) ?? paths.passkeys);

@@ -11,7 +11,7 @@ import { clientIp } from "../http/client-ip";
 import type { Exchange, Failure, Reply } from "../http/exchange";
 import { BadInput } from "../http/input";
 import type { Route, Routes } from "../http/router";
-import { phoneFailure, rateLimitFailure, wordedForText } from "../login/ask";
+import { phoneFailure, rateLimitFailure, wordedForSms } from "../login/ask";
 import { proveAgainPath, refuseWayInChange } from "./way-in-refusals";
 
 interface PhoneVisit {
@@ -27,7 +27,7 @@ async function viewOf({ context, exchange, loggedIn }: PhoneVisit): Promise<View
     // Without an address, the number is the only way in.
     canRemove: loggedIn.user.phone !== undefined && loggedIn.user.email !== undefined,
     phone: exchange.query.optional("again") ? undefined : await pendingPhone(context, loggedIn),
-    proveAgainPath: refusal && proveAgainPath(exchange, refusal.reason, exchange.site.paths.phone),
+    proveAgainPath: refusal && proveAgainPath(exchange, refusal.reason, exchange.setup.paths.phone),
   };
 }
 
@@ -35,7 +35,7 @@ const fail = async (visit: PhoneVisit, failure: Failure, more?: View): Promise<R
   visit.exchange.fail(failure, "phone", { ...(await viewOf(visit)), ...more });
 
 const done = ({ exchange }: PhoneVisit, status: number): Reply =>
-  exchange.wantsJson ? exchange.json(status, {}) : exchange.redirect(exchange.site.paths.phone);
+  exchange.wantsJson ? exchange.json(status, {}) : exchange.redirect(exchange.setup.paths.phone);
 
 async function sendProof(visit: PhoneVisit, sms: SmsConfig, typed: string): Promise<Reply> {
   const { context, exchange, loggedIn } = visit;
@@ -64,8 +64,8 @@ async function enterCode(visit: PhoneVisit, typed: string): Promise<Reply> {
   const from = { ip: await clientIp(context, exchange), language: exchange.wording.language };
   const confirmed = await confirmPhone(context, loggedIn, code, from);
   if (confirmed.ok) return done(visit, 200);
-  if (confirmed.reason === "unauthorized") return exchange.loginFirst(exchange.site.paths.phone);
-  return fail(visit, wordedForText(exchange, exchange.failure(403, confirmed.reason)));
+  if (confirmed.reason === "unauthorized") return exchange.loginFirst(exchange.setup.paths.phone);
+  return fail(visit, wordedForSms(exchange, exchange.failure(403, confirmed.reason)));
 }
 
 async function submit(visit: PhoneVisit, sms: SmsConfig): Promise<Reply> {
@@ -75,18 +75,18 @@ async function submit(visit: PhoneVisit, sms: SmsConfig): Promise<Reply> {
   // The session was recent when it asked for the code, which lasts only a few minutes itself.
   if (code !== undefined) return enterCode(visit, code);
   const refusal = wayInChangeRefusal(context, loggedIn);
-  if (refusal) return refuseWayInChange(exchange, refusal.reason, exchange.site.paths.phone);
+  if (refusal) return refuseWayInChange(exchange, refusal.reason, exchange.setup.paths.phone);
   if (body.optional("action") !== "remove") return sendProof(visit, sms, body.optional("phone") ?? "");
   if (!loggedIn.user.email)
     throw new BadInput("The number is this account's only way in, and cannot be removed.");
   const removed = await removePhone(context, loggedIn);
-  return removed.ok ? done(visit, 200) : exchange.loginFirst(exchange.site.paths.phone);
+  return removed.ok ? done(visit, 200) : exchange.loginFirst(exchange.setup.paths.phone);
 }
 
 async function show(visit: PhoneVisit): Promise<Reply> {
   const { exchange, loggedIn } = visit;
   if (loggedIn.session.person)
-    return refuseWayInChange(exchange, "shared_account", exchange.site.paths.phone);
+    return refuseWayInChange(exchange, "shared_account", exchange.setup.paths.phone);
   const view = await viewOf(visit);
   return exchange.page("phone", view, { phone: view.current, pending: view.phone });
 }
@@ -100,7 +100,7 @@ export function phoneRoutes(context: MailingContext): Routes<"phone"> {
       const loggedIn = await currentSession(context, exchange.credential);
       return loggedIn
         ? serve({ context, exchange, loggedIn }, sms)
-        : exchange.loginFirst(exchange.site.paths.phone);
+        : exchange.loginFirst(exchange.setup.paths.phone);
     };
   return { "GET /me/phone": withSession(show), "POST /me/phone": withSession(submit) };
 }

@@ -13,7 +13,7 @@ function formView({ config }: LoginContext, token: string): View {
 
 async function showUndo(context: LoginContext, exchange: Exchange): Promise<Reply> {
   if (exchange.query.optional("done"))
-    return exchange.message(exchange.text("undoneTitle"), exchange.text("undoneIntro"), {}, 200);
+    return exchange.message(exchange.say("undoneTitle"), exchange.say("undoneIntro"), {}, 200);
   const token = tidyToken(exchange.query.optional(context.config.tokens.parameterName) ?? "");
   const link = await readUndoLink(context, token);
   return link.ok
@@ -33,11 +33,11 @@ async function undo(context: LoginContext, exchange: Exchange): Promise<Reply> {
   const undone = await undoEmailChange(context, token, code);
   if (undone.ok) {
     if (exchange.wantsJson) return exchange.json(200, { email: undone.user.email });
-    return exchange.redirect(`${exchange.site.paths.undo}?done=1`);
+    return exchange.redirect(`${exchange.setup.paths.undo}?done=1`);
   }
   if (undone.reason === "wrong_code") return askAgain(exchange.failure(403, undone.reason));
   if (undone.reason === "too_many_guesses")
-    return askAgain({ status: 403, error: undone.reason, message: exchange.text("undoTooManyGuesses") });
+    return askAgain({ status: 403, error: undone.reason, message: exchange.say("undoTooManyGuesses") });
   return exchange.refuse(403, undone.reason);
 }
 

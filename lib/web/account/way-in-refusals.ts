@@ -4,10 +4,10 @@ import { nextQuery } from "../http/setup";
 import { showRefusal } from "../pages/refused-page";
 
 /** The page at which someone can prove themselves again, and from which they come back to `path`. */
-export function proveAgainPath({ site }: Exchange, reason: string, path: string): string {
+export function proveAgainPath({ setup }: Exchange, reason: string, path: string): string {
   return reason === "passkey_required"
-    ? site.paths.passkey + nextQuery(path)
-    : site.paths.login + nextQuery(path, true);
+    ? setup.paths.passkey + nextQuery(path)
+    : setup.paths.login + nextQuery(path, true);
 }
 
 /** For a session that may not change its account's ways in. */
@@ -18,7 +18,7 @@ export function refuseWayInChange(
 ): Reply {
   if (reason === "shared_account")
     return exchange.show(
-      { status: 403, error: reason, message: exchange.text("sharedAccountWayIn") },
+      { status: 403, error: reason, message: exchange.say("sharedAccountWayIn") },
       "shared_account_title",
     );
   if (reason === "passkey_required")

@@ -94,12 +94,12 @@ export function adminReply(
   view: View & { readonly title: string },
   status = 200,
 ): Reply {
-  const { site } = visit.exchange;
+  const { setup } = visit.exchange;
   const links = Object.fromEntries(
     (Object.keys(TEMPLATES) as AdminPage[]).map((name) => [name, adminPath(visit, name)]),
   );
   const whole = withStrings(en, {
-    ...site.view,
+    ...setup.view,
     language: "en",
     links,
     invalid: view.problem !== undefined,
@@ -107,7 +107,7 @@ export function adminReply(
   });
   return visit.exchange.html(
     status,
-    renderLayout(site.branding, whole, renderHtml(FRAME + TEMPLATES[page], whole)),
+    renderLayout(setup.branding, whole, renderHtml(FRAME + TEMPLATES[page], whole)),
   );
 }
 

@@ -45,8 +45,8 @@ interface Visit extends AskingLink {
   readonly isKnown: boolean;
 }
 
-const pagePath = ({ site }: Exchange, token: string): string =>
-  withQuery(site.paths.open, { [site.config.tokens.parameterName]: token });
+const pagePath = ({ setup }: Exchange, token: string): string =>
+  withQuery(setup.paths.open, { [setup.config.tokens.parameterName]: token });
 
 const seriesOf = ({ holderId, link }: Visit): CodeSeries => ({ holderId, linkId: link.id });
 
@@ -71,7 +71,7 @@ async function withVisit(
 
 /** The form's address has the token too, so that a tab which is left there after a wrong code can be opened again. */
 function formView(exchange: Exchange, { token }: Visit): View {
-  const values = { [exchange.site.config.tokens.parameterName]: token, [PROBE_FIELD]: "1" };
+  const values = { [exchange.setup.config.tokens.parameterName]: token, [PROBE_FIELD]: "1" };
   return { action: pagePath(exchange, token), hiddenFields: hiddenFields(values) };
 }
 
@@ -147,7 +147,7 @@ async function tryCode(
   const checked = await checkRecipientCode(context, seriesOf(visit), code);
   if (checked.ok) return open(context, exchange, visit);
   const { reason } = checked;
-  const message = exchange.text(reason === "too_many_guesses" ? "recipientTooManyGuesses" : reason);
+  const message = exchange.say(reason === "too_many_guesses" ? "recipientTooManyGuesses" : reason);
   return askAgain({ status: 403, error: reason, message });
 }
 

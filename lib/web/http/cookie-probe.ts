@@ -26,7 +26,7 @@ export function refuseForCookies(exchange: Exchange, retryPath: string): Reply {
   const failure: Failure = {
     status: 403,
     error: "cookies_needed",
-    message: exchange.text("pageNeedsCookies"),
+    message: exchange.say("pageNeedsCookies"),
   };
   return exchange.show(failure, "cookies_needed_title", { action: "tryAgain", actionPath: retryPath });
 }

@@ -11,7 +11,7 @@ import type { Wording } from "../../wording/languages";
 import { fillString, type View } from "../../wording/render";
 import { type PageName, renderPage } from "../pages/templates";
 import { BadInput, bodyFields, type Fields, mediaType, urlEncodedFields } from "./input";
-import { nextQuery, type Site } from "./setup";
+import { nextQuery, type WebSetup } from "./setup";
 
 export type Reply = APIGatewayProxyStructuredResultV2;
 
@@ -44,7 +44,7 @@ export class Exchange {
   private readonly headers: Record<string, string> = {};
 
   constructor(
-    readonly site: Site,
+    readonly setup: WebSetup,
     private readonly event: APIGatewayProxyEventV2,
   ) {
     const accept = this.header("accept")?.toLowerCase() ?? "";
@@ -55,7 +55,7 @@ export class Exchange {
   }
 
   get wording(): Wording {
-    this.chosenWording ??= this.site.languages.choose(this.header("accept-language"));
+    this.chosenWording ??= this.setup.languages.choose(this.header("accept-language"));
     return this.chosenWording;
   }
 
@@ -79,8 +79,8 @@ export class Exchange {
   /** The session that the request claims. A bearer that is not ours, such as a JWT, leaves the cookie to count. */
   get credential(): SessionCredential {
     const bearer = bearerOf(this.header("authorization"));
-    if (bearer && unverifiedKind(bearer) === "bearer") return { kind: "bearer", texts: [bearer] };
-    return { kind: "cookie", texts: this.cookies("session") };
+    if (bearer && unverifiedKind(bearer) === "bearer") return { kind: "bearer", tokens: [bearer] };
+    return { kind: "cookie", tokens: this.cookies("session") };
   }
 
   header(name: string): string | undefined {
@@ -96,7 +96,7 @@ export class Exchange {
   }
 
   cookies(name: CookieName): string[] {
-    return this.site.cookies.readAll(name, this.header("cookie"));
+    return this.setup.cookies.readAll(name, this.header("cookie"));
   }
 
   body(): Fields {
@@ -119,15 +119,16 @@ export class Exchange {
   }
 
   setCookie(name: CookieName, value: string, maxAge: number): void {
-    this.setCookies.push(this.site.cookies.set(name, value, maxAge));
+    this.setCookies.push(this.setup.cookies.set(name, value, maxAge));
   }
 
   setHeader(name: string, value: string): void {
     this.headers[name] = value;
   }
 
-  text(key: StringKey, view: View = {}): string {
-    return fillString(this.wording.strings[key], { product: this.site.config.productName, ...view });
+  /** A sentence in the visitor's language. */
+  say(key: StringKey, view: View = {}): string {
+    return fillString(this.wording.strings[key], { product: this.setup.config.productName, ...view });
   }
 
   json(status: number, value: object): Reply {
@@ -138,7 +139,7 @@ export class Exchange {
   page(name: PageName, view: View, json: object, status = 200): Reply {
     if (this.wantsJson) return this.json(status, json);
     const { language, strings } = this.wording;
-    const html = renderPage(name, this.site.branding, strings, { ...this.site.view, language, ...view });
+    const html = renderPage(name, this.setup.branding, strings, { ...this.setup.view, language, ...view });
     return this.html(status, html);
   }
 
@@ -161,7 +162,7 @@ export class Exchange {
   ): Reply {
     return this.page(
       "problem",
-      { title, problem: text, reason, action: this.text(action), actionPath },
+      { title, problem: text, reason, action: this.say(action), actionPath },
       json,
       status,
     );
@@ -169,7 +170,7 @@ export class Exchange {
 
   /** Shows a failure on a page of its own. */
   show({ status, error, message }: Failure, title: StringKey, button?: Button): Reply {
-    return this.message(this.text(title), message, { error, message }, status, { ...button, reason: error });
+    return this.message(this.say(title), message, { error, message }, status, { ...button, reason: error });
   }
 
   refuse(status: number, error: RefusalKey & ErrorCode, action?: StringKey, actionPath?: string): Reply {
@@ -184,11 +185,11 @@ export class Exchange {
 
   /** The login page, with the destination if there is one. */
   loginPath(): string {
-    return this.site.loginPage + nextQuery(this.wayOn?.next, this.wayOn?.fresh);
+    return this.setup.loginPage + nextQuery(this.wayOn?.next, this.wayOn?.fresh);
   }
 
   failure(status: number, error: StringKey & ErrorCode, view?: View): Failure {
-    return { status, error, message: this.text(error, view) };
+    return { status, error, message: this.say(error, view) };
   }
 
   /** Leads to the login page, from which the person comes back to `path`. After a form, a page first says why. */
@@ -199,7 +200,7 @@ export class Exchange {
   }
 
   unauthorized(): Reply {
-    return this.json(401, { error: "unauthorized", message: this.text("unauthorized") });
+    return this.json(401, { error: "unauthorized", message: this.say("unauthorized") });
   }
 
   noContent(): Reply {
@@ -215,7 +216,7 @@ export class Exchange {
    * `form-action`, and another origin may well redirect to a third. So there the form ends on a page that moves on.
    */
   leaveFor(destination: string): Reply {
-    const { own } = this.site.origins;
+    const { own } = this.setup.origins;
     const staysHere = new URL(destination, own).origin === own;
     return this.followsForm && !staysHere ? this.pageThatMovesOn(destination) : this.redirect(destination);
   }
@@ -223,19 +224,19 @@ export class Exchange {
   pageThatMovesOn(destination: string): Reply {
     this.setHeader("refresh", `0; url=${asLocation(destination)}`);
     const button = { action: "confirmButton", actionPath: destination } as const;
-    return this.message(this.text("leavingTitle"), this.text("submitIntro"), {}, 200, button);
+    return this.message(this.say("leavingTitle"), this.say("submitIntro"), {}, 200, button);
   }
 
   private reply(statusCode: number, body: string, headers: Record<string, string>): Reply {
     return {
       statusCode,
       headers: {
-        ...privateHeaders(usesHttps(this.site.config)),
-        "content-security-policy": this.site.contentSecurityPolicy,
+        ...privateHeaders(usesHttps(this.setup.config)),
+        "content-security-policy": this.setup.contentSecurityPolicy,
         "x-content-type-options": "nosniff",
         "x-frame-options": "DENY",
         "x-robots-tag": "noindex",
-        ...corsHeaders(this.site.config, this.header("origin")),
+        ...corsHeaders(this.setup.config, this.header("origin")),
         ...this.headers,
         ...headers,
       },

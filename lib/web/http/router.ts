@@ -4,7 +4,7 @@ import type { Branding } from "../../contract/branding";
 import type { RouteOf, RouteSet } from "../../contract/routes";
 import { Exchange, type Reply } from "./exchange";
 import { BadInput } from "./input";
-import { Site } from "./setup";
+import { WebSetup } from "./setup";
 
 export type Route = (exchange: Exchange) => Promise<Reply> | Reply;
 export type Routes<Name extends RouteSet> = Readonly<Record<RouteOf<Name>, Route>>;
@@ -16,11 +16,11 @@ export function webHandler(
   routes: Readonly<Record<string, Route>>,
   otherRoute?: Route,
 ): (event: APIGatewayProxyEventV2) => Promise<Reply> {
-  const site = new Site(context.config, branding);
+  const setup = new WebSetup(context.config, branding);
   const byKey = new Map(Object.entries(routes));
 
   async function answer(event: APIGatewayProxyEventV2): Promise<Reply> {
-    const exchange = new Exchange(site, event);
+    const exchange = new Exchange(setup, event);
     try {
       if (exchange.method === "OPTIONS") return exchange.noContent();
       const route = byKey.get(event.routeKey?.replace(` ${context.config.basePath}/`, " /")) ?? otherRoute;
@@ -28,7 +28,7 @@ export function webHandler(
       const changes = exchange.method === "POST";
       if (
         changes &&
-        !site.origins.allowsChange(exchange.header("origin"), exchange.header("sec-fetch-site"))
+        !setup.origins.allowsChange(exchange.header("origin"), exchange.header("sec-fetch-site"))
       ) {
         return exchange.refuse(403, "origin_not_allowed");
       }

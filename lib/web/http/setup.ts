@@ -8,7 +8,7 @@ import type { View } from "../../wording/render";
 import { assetsOf, contentSecurityPolicy } from "../pages/layout";
 
 /** What follows from the configuration, worked out once for all requests. */
-export class Site {
+export class WebSetup {
   readonly origins: Origins;
   readonly cookies: Cookies;
   /** Each route's path as a browser sees it. */
@@ -30,7 +30,7 @@ export class Site {
     const prefix = new URL(config.url).pathname.replace(/\/$/, "");
     this.paths = Object.fromEntries(
       Object.entries(PATHS).map(([name, path]) => [name, prefix + path]),
-    ) as Site["paths"];
+    ) as WebSetup["paths"];
     this.loginPage = "site" in config ? config.url + PATHS.login : this.paths.login;
     const assets = assetsOf(branding, config);
     this.contentSecurityPolicy = contentSecurityPolicy(branding, this.origins.all.slice(1), assets);

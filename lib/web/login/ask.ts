@@ -6,8 +6,8 @@ import type { LinkRequestInput, Requester } from "../../auth/login/mail/request-
 import { inputOf, requestLink } from "../../auth/login/mail/request-link";
 import { referenceOf, signBrowser } from "../../auth/login/requests/browser";
 import { destinationOf } from "../../auth/login/requests/destination";
-import type { TextRequestInput } from "../../auth/login/sms/sms-login";
-import { requestText } from "../../auth/login/sms/sms-login";
+import type { SmsLoginInput } from "../../auth/login/sms/sms-login";
+import { requestSmsLogin } from "../../auth/login/sms/sms-login";
 import type { RateLimited } from "../../auth/login/start";
 import type { View } from "../../wording/render";
 import { describeDuration, describeTime } from "../../wording/render";
@@ -24,18 +24,18 @@ export type FormValues = Partial<LinkRequestInput>;
 
 export function submitted(exchange: Exchange): Omit<LinkRequestInput, "intent"> {
   const body = exchange.body();
-  const next = exchange.site.origins.destination(body.optional("next"));
+  const next = exchange.setup.origins.destination(body.optional("next"));
   const fresh = body.optional("fresh") ? true : undefined;
   exchange.wayOn = { next, fresh };
   return { email: body.optional("email") ?? "", next, fresh, page: bearerPageOf(exchange, next) };
 }
 
 export function addressFailure(exchange: Exchange, problem: AddressProblem): Failure {
-  return { status: 400, error: "invalid_email", message: exchange.text(`address_${problem}`) };
+  return { status: 400, error: "invalid_email", message: exchange.say(`address_${problem}`) };
 }
 
 /** The form from which a request came, filled in as it was. */
-export function editPathOf({ site: { paths } }: Exchange, { intent, next }: FormValues): string {
+export function editPathOf({ setup: { paths } }: Exchange, { intent, next }: FormValues): string {
   const provider = providerOf(intent);
   if (provider) return `${paths.provider}/${provider}${nextQuery(next)}`;
   if (intent?.kind === "changeEmail") return `${paths.email}?again=1`;
@@ -44,13 +44,13 @@ export function editPathOf({ site: { paths } }: Exchange, { intent, next }: Form
 
 /** What to fill a form with: the query's `next`, or with `again` what this browser last asked for. */
 export async function prefill(context: LoginContext, exchange: Exchange): Promise<FormValues> {
-  const { query, site } = exchange;
+  const { query, setup } = exchange;
   const last = query.optional("again") ? await lastRequestOf(context, exchange) : undefined;
   if (last?.kind === "text")
     return { email: last.phone, fresh: last.fresh, next: await destinationOf(context, last) };
   if (last) return inputOf(context, last);
   return {
-    next: site.origins.destination(query.optional("next")),
+    next: setup.origins.destination(query.optional("next")),
     fresh: query.optional("fresh") ? true : undefined,
   };
 }
@@ -83,14 +83,14 @@ export async function failOnSentPage(
 ): Promise<Reply> {
   if (exchange.wantsJson) return exchange.fail(failure, "sent", {});
   const { name, view } = await sentPage(context, exchange);
-  return exchange.fail(name === "codeSent" ? wordedForText(exchange, failure) : failure, name, view);
+  return exchange.fail(name === "codeSent" ? wordedForSms(exchange, failure) : failure, name, view);
 }
 
 /** The usual sentences speak of an email. */
-export function wordedForText(exchange: Exchange, failure: Failure): Failure {
-  if (failure.error === "wrong_code") return { ...failure, message: exchange.text("textWrongCode") };
+export function wordedForSms(exchange: Exchange, failure: Failure): Failure {
+  if (failure.error === "wrong_code") return { ...failure, message: exchange.say("textWrongCode") };
   return failure.error === "too_many_guesses"
-    ? { ...failure, message: exchange.text("recipientTooManyGuesses") }
+    ? { ...failure, message: exchange.say("recipientTooManyGuesses") }
     : failure;
 }
 
@@ -102,7 +102,7 @@ export function rateLimitFailure(exchange: Exchange, { retryAfter }: RateLimited
 }
 
 export interface Asking {
-  readonly input: LinkRequestInput | TextRequestInput;
+  readonly input: LinkRequestInput | SmsLoginInput;
   readonly isBot?: boolean;
   /** Shows the form again. */
   onFailure(failure: Failure): Promise<Reply> | Reply;
@@ -123,7 +123,7 @@ export async function askToSend(
     knownToken: exchange.cookie("known"),
   };
   const outcome = await ("phone" in input
-    ? requestText(context, input, from)
+    ? requestSmsLogin(context, input, from)
     : requestLink(context, input, from));
   if (outcome.ok) {
     await setBrowserCookie(context, exchange, outcome.browser);
@@ -132,7 +132,7 @@ export async function askToSend(
     if (exchange.wantsJson) return exchange.json(202, { expiresIn: config.linkMaxAge, request });
     // A page of the user's own may have no field for the code, without which a text is of no use.
     return exchange.leaveFor(
-      ("phone" in input ? undefined : config.afterRequest) ?? exchange.site.paths.sent,
+      ("phone" in input ? undefined : config.afterRequest) ?? exchange.setup.paths.sent,
     );
   }
   if (outcome.reason === "ip_not_allowed") return exchange.refuse(403, outcome.reason);
@@ -146,5 +146,5 @@ export async function askToSend(
 }
 
 export function phoneFailure(exchange: Exchange, problem: PhoneProblem): Failure {
-  return { status: 400, error: "invalid_phone", message: exchange.text(`phone_${problem}`) };
+  return { status: 400, error: "invalid_phone", message: exchange.say(`phone_${problem}`) };
 }

@@ -7,7 +7,7 @@ import type { Exchange } from "../http/exchange";
  */
 export function bearerPageOf(exchange: Exchange, next: string | undefined): string | undefined {
   if (exchange.wantedCredential() !== "bearer") return undefined;
-  const { origins, config } = exchange.site;
+  const { origins, config } = exchange.setup;
   const askingOrigin = origins.destination(exchange.header("origin"));
   if (!URL.canParse(next ?? "/", askingOrigin)) return undefined;
   const { origin, pathname } = new URL(next ?? "/", askingOrigin);

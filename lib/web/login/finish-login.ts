@@ -33,7 +33,7 @@ export async function visitorOf(context: LoginContext, exchange: Exchange): Prom
     askingBrowser: await browserOf(context, exchange),
     carried: {
       cookie: exchange.cookies("session"),
-      bearer: exchange.credential.kind === "bearer" ? exchange.credential.texts : [],
+      bearer: exchange.credential.kind === "bearer" ? exchange.credential.tokens : [],
     },
   };
 }
@@ -57,7 +57,7 @@ function unconfirmed(
   if (kind === "bearer")
     return exchange.json(503, {
       error: "unavailable",
-      message: exchange.text("unavailable"),
+      message: exchange.say("unavailable"),
       token: error.credential,
     });
   if (error.credential) exchange.setCookie("session", error.credential, context.config.sessionMaxAge);
@@ -73,7 +73,7 @@ async function loggedIn(
 ): Promise<Reply> {
   const { user, credential, next, isFirst, person } = login;
   const { sessionMaxAge } = context.config;
-  const result = { user: profileOf(user), next: exchange.site.afterLogin(next, isFirst) };
+  const result = { user: profileOf(user), next: exchange.setup.afterLogin(next, isFirst) };
   if (visitor.askingBrowser)
     await setBrowserCookie(context, exchange, { ...visitor.askingBrowser, hasLoggedIn: true });
   if (visitor.kind === "bearer")

@@ -17,8 +17,8 @@ export async function formView(
   const needsFreshProvider = fresh && !exchange.query.optional("anyProvider");
   const offered = Object.entries(labels).filter(([id]) => !needsFreshProvider || freshProviders.includes(id));
   const providers = offered.map(([id, provider]) => ({
-    href: `${exchange.site.paths.provider}/${id}${nextQuery(next, needsFreshProvider)}`,
-    label: exchange.text("continueWith", { provider }),
+    href: `${exchange.setup.paths.provider}/${id}${nextQuery(next, needsFreshProvider)}`,
+    label: exchange.say("continueWith", { provider }),
   }));
   return {
     email,

@@ -20,7 +20,7 @@ export async function guardedFields(
     id: newRecordId(),
     issuedAt: now,
   });
-  const label = escapeHtml(exchange.text("honeypotLabel"));
+  const label = escapeHtml(exchange.say("honeypotLabel"));
   return hiddenFields(
     { ...values, shown },
     `<div hidden><label>${label} <input name="homepage" tabindex="-1" autocomplete="off"></label></div>`,

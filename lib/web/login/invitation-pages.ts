@@ -23,13 +23,13 @@ async function refuseInvitation(
   const { invitation, user } = (await readInvitation(context, token)) ?? {};
   const current = exchange.wantsJson ? undefined : await currentSession(context, exchange.credential);
   if (reason === "invitation_used" && current && current.user.id === user?.id)
-    return exchange.leaveFor(exchange.site.afterLogin(invitation?.next));
+    return exchange.leaveFor(exchange.setup.afterLogin(invitation?.next));
   if (reason === "passkey_required")
     return exchange.refuse(
       403,
       reason,
       "passkeyButton",
-      exchange.site.paths.passkey + nextQuery(landingPath(exchange, { token })),
+      exchange.setup.paths.passkey + nextQuery(landingPath(exchange, { token })),
     );
   exchange.wayOn = { next: invitation?.next };
   const sender = invitation?.sender ?? context.config.productName;

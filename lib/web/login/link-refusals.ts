@@ -22,13 +22,13 @@ export interface OpenedLink {
 }
 
 export function landingView(exchange: Exchange, { token, next }: OpenedLink): View {
-  const values = { [exchange.site.config.tokens.parameterName]: token, next, ...probeCookies(exchange) };
+  const values = { [exchange.setup.config.tokens.parameterName]: token, next, ...probeCookies(exchange) };
   return { token, next, hiddenFields: hiddenFields(values) };
 }
 
-export function landingPath({ site }: Exchange, { token, next }: OpenedLink): string {
-  const query = { [site.config.tokens.parameterName]: token, ...(next && { next }) };
-  return `${site.paths.auth}?${new URLSearchParams(query)}`;
+export function landingPath({ setup }: Exchange, { token, next }: OpenedLink): string {
+  const query = { [setup.config.tokens.parameterName]: token, ...(next && { next }) };
+  return `${setup.paths.auth}?${new URLSearchParams(query)}`;
 }
 
 /**
@@ -40,7 +40,7 @@ export async function newLinkPath(
   exchange: Exchange,
   opened: OpenedLink | undefined,
 ): Promise<string> {
-  const { paths } = exchange.site;
+  const { paths } = exchange.setup;
   // The login page would send on whoever is logged in, back to this very link.
   const fresh = exchange.cookie("session") !== undefined;
   const link = opened && (await readLoginLink(context, opened.token));
@@ -48,7 +48,7 @@ export async function newLinkPath(
   const isLastRequestHere =
     request !== undefined && (await lastRequestOf(context, exchange))?.id === request.id;
   if (opened && request?.sealedNext && !isLastRequestHere) {
-    const next = landingPath(exchange, { token: opened.token, next: exchange.site.afterLogin(undefined) });
+    const next = landingPath(exchange, { token: opened.token, next: exchange.setup.afterLogin(undefined) });
     return paths.login + nextQuery(next, fresh);
   }
   return opened?.next ? paths.login + nextQuery(opened.next, fresh) : `${paths.login}?again=1`;
@@ -58,7 +58,7 @@ export async function newLinkPath(
 export async function pastOldLink(context: LoginContext, exchange: Exchange, login: Login): Promise<Login> {
   const [path, query] = login.next?.split("?") ?? [];
   const token = new URLSearchParams(query).get(context.config.tokens.parameterName);
-  if (path !== exchange.site.paths.auth || !token) return login;
+  if (path !== exchange.setup.paths.auth || !token) return login;
   // The person is logged in by now, and the old link can still do this itself.
   const found = await destinationForUser(context, token, login.user).catch(() => undefined);
   return found?.next ? { ...login, next: found.next } : login;
@@ -77,7 +77,7 @@ export async function refusalPage(
   reason: Exclude<RedeemRefusal, CodeProblem>,
   opened?: OpenedLink,
 ): Promise<Reply> {
-  const { paths } = exchange.site;
+  const { paths } = exchange.setup;
   if (exchange.wantsJson) return exchange.refuse(403, reason);
   if (reason === "username_taken")
     return exchange.refuse(403, reason, "signUpTitle", `${paths.signUp}?again=1`);

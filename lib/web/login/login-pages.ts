@@ -19,10 +19,10 @@ async function showForm(context: LoginContext, exchange: Exchange, page: "login"
   const user = wantsForm ? undefined : (await currentSession(context, exchange.credential))?.user;
   let notice: string | undefined;
   if (user) {
-    const destination = exchange.site.afterLogin(next);
+    const destination = exchange.setup.afterLogin(next);
     if (!isLooping(context, exchange, destination)) return exchange.redirect(destination);
     values = { ...values, fresh: true };
-    notice = exchange.text("loginAgainNotice", { current: user.email ?? user.id });
+    notice = exchange.say("loginAgainNotice", { current: user.email ?? user.id });
   }
   if (page === "login")
     return exchange.page(page, { ...(await formView(context, exchange, values)), notice }, { next });
@@ -39,7 +39,7 @@ async function showSent(context: LoginContext, exchange: Exchange): Promise<Repl
 }
 
 export function loginPages(context: LoginContext): Routes<"login-pages" | "sign-up-page"> {
-  const toSent = (exchange: Exchange): Reply => exchange.redirect(exchange.site.paths.sent);
+  const toSent = (exchange: Exchange): Reply => exchange.redirect(exchange.setup.paths.sent);
   return {
     "GET /login": (exchange) => showForm(context, exchange, "login"),
     "GET /signup": (exchange) => showForm(context, exchange, "signUp"),

@@ -14,14 +14,14 @@ export function passkeyForm(
   next: string | undefined,
   isMain = true,
 ): Markup {
-  const { paths } = exchange.site;
+  const { paths } = exchange.setup;
   const view = {
     ceremony,
     action: ceremony === "get" ? paths.passkey : paths.passkeys,
     next: next ?? "",
     isMain,
-    label: exchange.text(ceremony === "get" ? "passkeyButton" : "addPasskeyButton"),
-    failed: exchange.text("passkeyNotFinished"),
+    label: exchange.say(ceremony === "get" ? "passkeyButton" : "addPasskeyButton"),
+    failed: exchange.say("passkeyNotFinished"),
   };
   const form = `<form class="passkey" method="post" action="{{action}}" data-passkey="{{ceremony}}" data-failed="{{failed}}" hidden>
 <input type="hidden" name="next" value="{{next}}"><p class="notice" role="alert"></p>
@@ -41,5 +41,5 @@ export async function viaPasskeyOffer(
   const isDue = await takePasskeyOffer(context, user).catch((error) =>
     context.log.error("no passkey was offered", error),
   );
-  return isDue ? exchange.site.paths.passkeyOffer + nextQuery(next) : next;
+  return isDue ? exchange.setup.paths.passkeyOffer + nextQuery(next) : next;
 }

@@ -42,7 +42,7 @@ async function giveOptions(context: LoginContext, exchange: Exchange): Promise<R
 
 function submitPasskey(context: MailingContext, exchange: Exchange): Promise<Reply> | Reply {
   const body = exchange.body();
-  const next = exchange.site.origins.destination(body.optional("next"));
+  const next = exchange.setup.origins.destination(body.optional("next"));
   exchange.wayOn = { next };
   const response = responseIn<AuthenticationResponseJSON>(exchange);
   const browserSecret =
@@ -61,7 +61,7 @@ function submitPasskey(context: MailingContext, exchange: Exchange): Promise<Rep
 
 /** For a route or an account that takes nothing but a passkey. */
 async function askForPasskey(context: LoginContext, exchange: Exchange): Promise<Reply> {
-  const { paths } = exchange.site;
+  const { paths } = exchange.setup;
   const { next } = await prefill(context, exchange);
   const here = paths.passkey + nextQuery(next);
   const login = await currentSession(context, exchange.credential);
@@ -69,7 +69,7 @@ async function askForPasskey(context: LoginContext, exchange: Exchange): Promise
   const view = {
     passkeyForm: passkeyForm(exchange, "get", next),
     // The ceremony stays on offer, since the passkey may be another account's.
-    otherWay: hasNone ? exchange.text("addPasskeyButton") : !login && exchange.text("passkeyLogInFirst"),
+    otherWay: hasNone ? exchange.say("addPasskeyButton") : !login && exchange.say("passkeyLogInFirst"),
     otherWayPath: hasNone ? paths.passkeyOffer + nextQuery(here) : paths.login + nextQuery(next),
     hasNone,
   };

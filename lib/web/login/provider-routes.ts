@@ -74,18 +74,18 @@ function proveView(
   return {
     email,
     provider: label,
-    action: `${exchange.site.paths.provider}/${id}/address`,
+    action: `${exchange.setup.paths.provider}/${id}/address`,
     hiddenFields: hiddenFields({ pending }),
   };
 }
 
 async function start(context: ProviderContext, exchange: Exchange, provider: Provider): Promise<Reply> {
-  const next = exchange.site.origins.destination(exchange.query.optional("next"));
+  const next = exchange.setup.origins.destination(exchange.query.optional("next"));
   const fresh = exchange.query.optional("fresh") ? true : undefined;
   exchange.wayOn = { next, fresh };
   // Another site must not spend the visitor's allowance, or change their session, without a press of our button.
   const from = exchange.header("referer")?.match(/^https?:\/\/[^/]+/)?.[0];
-  const isFromOurPage = exchange.site.origins.allowsChange(from, exchange.header("sec-fetch-site"));
+  const isFromOurPage = exchange.setup.origins.allowsChange(from, exchange.header("sec-fetch-site"));
   const canServe = !fresh || context.config.freshProviders?.includes(provider.id);
   if (!isFromOurPage || !canServe) return exchange.redirect(exchange.loginPath());
   const begun = await beginHandshake(context, {
@@ -154,7 +154,7 @@ async function refuseCallback(
   // Back or a reload reaches the callback a second time.
   const isLoggedIn = (await currentSession(context, exchange.credential)) !== undefined;
   return isLoggedIn
-    ? exchange.redirect(exchange.site.afterLogin(exchange.wayOn?.next))
+    ? exchange.redirect(exchange.setup.afterLogin(exchange.wayOn?.next))
     : refuse(exchange, reason);
 }
 
@@ -217,7 +217,7 @@ export function providerRoutes(context: ProviderContext, providers: readonly Pro
   return {
     "GET /login/with/{provider}": (exchange) => start(context, exchange, named(exchange)),
     "GET /login/with/{provider}/callback": (exchange) => finish(context, exchange, named(exchange)),
-    "GET /login/with/{provider}/address": (exchange) => exchange.redirect(exchange.site.paths.login),
+    "GET /login/with/{provider}/address": (exchange) => exchange.redirect(exchange.setup.paths.login),
     "POST /login/with/{provider}/address": (exchange) => askToProve(context, exchange, named(exchange)),
   };
 }

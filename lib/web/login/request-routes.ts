@@ -47,7 +47,7 @@ async function resend(context: MailingContext, exchange: Exchange): Promise<Repl
   const request = await lastRequestOf(context, exchange);
   // That page sends on someone who has logged in meanwhile.
   if (!request && !exchange.wantsJson && exchange.cookie("session"))
-    return exchange.redirect(exchange.site.paths.sent);
+    return exchange.redirect(exchange.setup.paths.sent);
   if (!request) return exchange.refuse(403, "no_request", "newLink");
   if (request.kind === "staff" && context.now() >= request.staff.resendUntil)
     return exchange.refuse(403, "provider_state");

@@ -50,7 +50,7 @@ export async function destinationAfterWaiting(
     if (!needsOnlyThisSession) return undefined;
   }
   // Only this user's own request counts. An earlier visitor's destination may hold a token.
-  return exchange.site.afterLogin(
+  return exchange.setup.afterLogin(
     await destinationOf(
       context,
       requests.find((request) => isFor(user, request)),

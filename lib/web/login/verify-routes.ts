@@ -23,18 +23,18 @@ const isCodeProblem = (reason: RedeemRefusal | CodeProblem): reason is CodeProbl
 const codeFailure = (exchange: Exchange, problem: CodeProblem): Failure =>
   exchange.failure(problem === "invalid_code" ? 400 : 403, problem);
 
-function openedLink({ site }: Exchange, fields: Fields): OpenedLink {
+function openedLink({ setup }: Exchange, fields: Fields): OpenedLink {
   return {
-    token: tidyToken(fields.required(site.config.tokens.parameterName)),
-    next: site.origins.destination(fields.optional("next")),
+    token: tidyToken(fields.required(setup.config.tokens.parameterName)),
+    next: setup.origins.destination(fields.optional("next")),
   };
 }
 
 export async function showLanding(context: LoginContext, exchange: Exchange): Promise<Reply> {
-  const { query, site } = exchange;
+  const { query, setup } = exchange;
   // A tab is left on this address, without the token, after a wrong code.
   const isReopened = exchange.rawQuery === "" && exchange.header("accept")?.includes("text/html");
-  if (isReopened) return exchange.redirect(site.paths.sent);
+  if (isReopened) return exchange.redirect(setup.paths.sent);
   const opened = openedLink(exchange, query);
   exchange.retryPath = landingPath(exchange, opened);
   if (isInvitation(opened)) return showInvitation(context, exchange, opened);
@@ -43,12 +43,12 @@ export async function showLanding(context: LoginContext, exchange: Exchange): Pr
     fresh: Boolean(query.optional("fresh")),
   });
   if (!landing.ok) return refusalPage(context, exchange, landing.reason, opened);
-  if (landing.step === "proceed") return exchange.redirect(site.afterLogin(landing.next ?? opened.next));
+  if (landing.step === "proceed") return exchange.redirect(setup.afterLogin(landing.next ?? opened.next));
   if (landing.step === "page") {
     // A fragment reaches neither that page's server nor a Referer.
     const link = new URLSearchParams({
       "sesame-link": opened.token,
-      parameter: site.config.tokens.parameterName,
+      parameter: setup.config.tokens.parameterName,
     });
     return exchange.redirect(`${landing.page}#${link}`);
   }
@@ -59,16 +59,16 @@ export async function showLanding(context: LoginContext, exchange: Exchange): Pr
     const reason = denialOf(changesEmail);
     // With cookies blocked, the browser that asked looks like any other.
     const explanation =
-      exchange.text(reason) + (keepsCookies(exchange) ? "" : ` ${exchange.text("cookiesHint")}`);
+      exchange.say(reason) + (keepsCookies(exchange) ? "" : ` ${exchange.say("cookiesHint")}`);
     const button = changesEmail
       ? {}
       : ({ action: "newLink", actionPath: await newLinkPath(context, exchange, opened) } as const);
-    return exchange.message(exchange.text(`${reason}_title`), explanation, { step }, 200, {
+    return exchange.message(exchange.say(`${reason}_title`), explanation, { step }, 200, {
       ...button,
       reason,
     });
   }
-  const title = changesEmail ? exchange.text("changeEmailTitle") : undefined;
+  const title = changesEmail ? exchange.say("changeEmailTitle") : undefined;
   const view = {
     ...landingView(exchange, opened),
     title,
@@ -91,7 +91,7 @@ async function refuseLink(
   const mayBeRepeat = !exchange.wantsJson && ["link_used", "link_expired", "link_invalid"].includes(reason);
   const user = mayBeRepeat ? (await currentSession(context, exchange.credential))?.user : undefined;
   const found = user && (await destinationForUser(context, opened.token, user));
-  if (found?.isSatisfied) return exchange.leaveFor(exchange.site.afterLogin(found.next ?? opened.next));
+  if (found?.isSatisfied) return exchange.leaveFor(exchange.setup.afterLogin(found.next ?? opened.next));
   return refusalPage(context, exchange, reason, opened);
 }
 
@@ -109,7 +109,7 @@ async function refuseCode(
     return failOnSentPage(context, exchange, {
       status: 403,
       error: reason,
-      message: exchange.text("code_expired"),
+      message: exchange.say("code_expired"),
     });
   return refusalPage(context, exchange, reason);
 }
@@ -142,7 +142,7 @@ function submitLink(context: MailingContext, exchange: Exchange): Promise<Reply>
 }
 
 function submitCode(context: MailingContext, exchange: Exchange): Promise<Reply> {
-  exchange.retryPath = exchange.site.paths.sent;
+  exchange.retryPath = exchange.setup.paths.sent;
   const code = parseCode(exchange.body().optional("code") ?? "");
   if (!code) return refuseCode(context, exchange, "invalid_code");
   return finishLogin<RedeemRefusal>(context, exchange, {

@@ -3,7 +3,7 @@ import { type Branding, inlineBlocks } from "../../contract/branding";
 import type { CoreConfig } from "../../contract/config";
 import { paletteOf, type Scheme } from "../../wording/palette";
 import { Markup } from "../../wording/render";
-import { SCRIPT, TEXT_CODE_SCRIPT } from "./page-script";
+import { SCRIPT, SMS_CODE_SCRIPT } from "./page-script";
 import { PASSKEY_SCRIPT } from "./passkey-script";
 
 const STYLE = `
@@ -90,7 +90,7 @@ export function assetsOf(
   return {
     style: new Markup(style),
     script: new Markup(
-      SCRIPT + (features.passkeys ? PASSKEY_SCRIPT : "") + (features.sms ? TEXT_CODE_SCRIPT : ""),
+      SCRIPT + (features.passkeys ? PASSKEY_SCRIPT : "") + (features.sms ? SMS_CODE_SCRIPT : ""),
     ),
   };
 }

@@ -73,7 +73,7 @@ document.prerendering ? document.addEventListener("prerenderingchange", submit) 
 export const SCRIPT = `{${[SEND_ONCE, RELOAD_FROM_CACHE, KEEP_FRAGMENT, GO_ON_IF_BLOCKED, MOVE_ON, SUBMIT_BY_ITSELF].join("")}}`;
 
 /** Chrome fills in the code of a text only for a page that asks. Safari goes by the field's `autocomplete`. */
-export const TEXT_CODE_SCRIPT = `{
+export const SMS_CODE_SCRIPT = `{
 const form = document.querySelector("form[data-text-code]");
 if (form && window.OTPCredential) navigator.credentials.get({ otp: { transport: ["sms"] } }).then((otp) => { form.elements.code.value = otp.code; }, () => {});
 }`;

@@ -43,7 +43,7 @@ export const REFUSAL_WORDING: Readonly<Record<RefusalReason, RefusalWording>> = 
 
 export function showRefusal(exchange: Exchange, reason: RefusalReason): Reply {
   const { title, text, action } = REFUSAL_WORDING[reason];
-  const failure = { status: REFUSALS[reason].status, error: reason, message: exchange.text(text) };
+  const failure = { status: REFUSALS[reason].status, error: reason, message: exchange.say(text) };
   return exchange.show(failure, title, { action });
 }
 
@@ -51,7 +51,7 @@ export function showRefusal(exchange: Exchange, reason: RefusalReason): Reply {
 export function showRefused(exchange: Exchange): Reply {
   const given = exchange.query.optional("reason") ?? "";
   const reason = Object.hasOwn(REFUSALS, given) ? (given as RefusalReason) : "unauthorized";
-  const next = exchange.site.origins.destination(exchange.query.optional("next"));
+  const next = exchange.setup.origins.destination(exchange.query.optional("next"));
   exchange.wayOn = { next, fresh: REFUSAL_WORDING[reason].fresh };
   return showRefusal(exchange, reason);
 }

@@ -19,7 +19,7 @@ export async function handOffSession(context: Context<SiteConfig>, exchange: Exc
   const [next, state = "", again] = ["next", "state", "again"].map((name) => query.optional(name));
   const here = config.url + handoffPath(config.site.id);
   const comeBackTo = (page: string | undefined): string | undefined =>
-    exchange.site.origins.destination(withQuery(here, { next: page, state, after: "login" }));
+    exchange.setup.origins.destination(withQuery(here, { next: page, state, after: "login" }));
   // A very long address does not fit into the login page's `next`, and the site's front page is better than none.
   const wayBack = comeBackTo(next) ?? comeBackTo(undefined);
   exchange.wayOn = { next: wayBack };

@@ -1,7 +1,7 @@
 import { changeUser } from "../../../lib/auth/users/accounts";
 import { CHANGES } from "../../../lib/auth/users/changes";
 import { addPasskey } from "../passkey";
-import { newNumber, nextText, textsTo } from "../sms";
+import { newNumber, nextSms, smsTo } from "../sms";
 import { LOGIN_STEPS } from "./login-steps";
 import { pick } from "./model";
 import { AGES } from "./settings";
@@ -76,7 +76,7 @@ export const WAY_IN_STEPS = {
     if (!session) return;
     const { user, browser } = session;
     const phone = newNumber();
-    const { code } = await nextText(model.stack, phone, () => browser.post("/me/phone", { phone }));
+    const { code } = await nextSms(model.stack, phone, () => browser.post("/me/phone", { phone }));
     await expectNotice(model, user, phone, () => browser.post("/me/phone", { code }));
     Object.assign(user, { phone, proofs: (user.proofs ?? 0) + 1 });
     model.numbers.push({ user, phone });
@@ -87,10 +87,10 @@ export const WAY_IN_STEPS = {
     const { user, phone } = pick(model.numbers.slice(-3), index) ?? {};
     if (!user) return;
     const { stack } = model;
-    const [browser, before] = [stack.client(), textsTo(stack, phone).length];
+    const [browser, before] = [stack.client(), smsTo(stack, phone).length];
     expect((await browser.post("/login", { phone })).status).toBe(202);
     await stack.drain();
-    const text = textsTo(stack, phone)[before];
+    const text = smsTo(stack, phone)[before];
     expect(text !== undefined).toBe(user.phone === phone && user.active && !model.isInPasskeyGroup(user));
     model.seen.add(text ? "a text was sent" : "no text was sent");
     if (text)

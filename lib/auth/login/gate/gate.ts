@@ -112,7 +112,7 @@ export async function logIn(
   const tooWeak = await strengthRefusal(context, proof, newGroups);
   if (tooWeak) return tooWeak;
 
-  const replaced = await currentSession(context, { kind: device.kind, texts: device.carried[device.kind] });
+  const replaced = await currentSession(context, { kind: device.kind, tokens: device.carried[device.kind] });
   const sessionId = newRecordId();
   const session = newSession(context, proof, device, replaced);
   const credential = signRecord(await context.v3(), {

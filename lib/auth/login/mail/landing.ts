@@ -83,7 +83,7 @@ export async function openLink(
   { comesFromPage, fresh }: FromPage,
 ): Promise<Landing> {
   const link = await readLoginLink(context, token);
-  const current = (await currentSession(context, { kind: "cookie", texts: visitor.carried.cookie }))?.user;
+  const current = (await currentSession(context, { kind: "cookie", tokens: visitor.carried.cookie }))?.user;
   const refuseOrSendOn = (refusal: Refusal<LinkUseRefusal>): Landing =>
     current && comesFromPage ? { ok: true, step: "proceed" } : refused(refusal.reason);
   if (!link.ok)

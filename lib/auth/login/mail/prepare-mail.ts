@@ -1,7 +1,7 @@
 import type { MailFailure, MailPurpose } from "../../../contract/events";
 import type { LoginContext } from "../../core/ports";
 import type { User } from "../../core/records";
-import type { LoginRequest, MailedRequest, Pin } from "../../core/requests";
+import type { LoginRequest, MailedRequest, PinnedState } from "../../core/requests";
 import type { Result } from "../../core/result";
 import { refused } from "../../core/result";
 import { loginUrl, pinForSignUp, pinRefusal, pinTo } from "../requests/pinned-state";
@@ -17,7 +17,7 @@ export interface LoginMail {
 export const leastUsefulLife = ({ createdAt, expiresAt }: LoginRequest): number =>
   Math.min(30_000, (expiresAt - createdAt) / 10);
 
-function purposeOf({ kind }: MailedRequest, pin: Pin): MailPurpose {
+function purposeOf({ kind }: MailedRequest, pin: PinnedState): MailPurpose {
   if (kind === "changeEmail") return "change_email";
   if (kind === "attach") return "attach";
   return kind === "signUp" && pin.signUp ? "sign_up" : "login";

@@ -10,7 +10,7 @@ import type { Browser } from "../requests/browser";
 import { recentRequests } from "../requests/browser";
 import type { CodeRefusal } from "../requests/codes";
 import { matchCode } from "../requests/codes";
-import { proofOfText } from "../sms/sms-login";
+import { proofOfSms } from "../sms/sms-login";
 import type { Visitor } from "../visitor";
 import type { ChangeRefusal } from "./change-email";
 import { completeEmailChange } from "./change-email";
@@ -98,7 +98,7 @@ export async function redeemCode(context: MailingContext, code: string, visitor:
   const { request } = matched;
   if (request.kind === "text")
     return request.pin
-      ? logIn(context, await proofOfText(context, request, request.pin), visitor)
+      ? logIn(context, await proofOfSms(context, request, request.pin), visitor)
       : refused("wrong_code");
   const refusal = await linkPolicyRefusal(context, request, ip);
   if (refusal || !request.pin) return refusal ?? refused("wrong_code");

@@ -2,7 +2,7 @@ import { equalInConstantTime } from "../../../tokens/compare";
 import { GUESSES_PER_MAIL, wrongCodeLimit } from "../../core/limits";
 import type { GuessCounter, LoginContext } from "../../core/ports";
 import { newRecordId } from "../../core/record-tokens";
-import type { Pin } from "../../core/requests";
+import type { PinnedState } from "../../core/requests";
 import { sentTo } from "../../core/requests";
 import type { Result } from "../../core/result";
 import { refused } from "../../core/result";
@@ -27,7 +27,7 @@ export function parseCode(input: string): string | undefined {
 }
 
 /** A request whose mail or text has a code. */
-export type CodedRequest = { readonly id: string; readonly pin?: Pick<Pin, "keyId"> } & Parameters<
+export type CodedRequest = { readonly id: string; readonly pin?: Pick<PinnedState, "keyId"> } & Parameters<
   typeof sentTo
 >[0];
 

@@ -5,7 +5,7 @@ import type { V3 } from "../../../tokens/v3";
 import type { Context, LoginContext } from "../../core/ports";
 import { signRecord } from "../../core/record-tokens";
 import { epochsOf, type User } from "../../core/records";
-import type { LinkRequest, MailedRequest, Pin, TextedRequest } from "../../core/requests";
+import type { LinkRequest, MailedRequest, PinnedState, SmsLoginRequest } from "../../core/requests";
 import type { Refusal } from "../../core/result";
 import { refused } from "../../core/result";
 import { mayCreate } from "../gate/admission";
@@ -14,7 +14,7 @@ import type { NewAccount } from "../proof";
 
 export type LinkRefusal = "link_invalid" | "link_expired" | "link_used";
 
-export function pinTo(user: User, key: SigningKey): Pin {
+export function pinTo(user: User, key: SigningKey): PinnedState {
   return { userId: user.id, loginCount: user.loginCount, keyId: key.id, ...epochsOf(user) };
 }
 
@@ -28,7 +28,7 @@ export async function pinForSignUp(
   context: LoginContext,
   request: MailedRequest,
   key: SigningKey,
-): Promise<Pin | undefined> {
+): Promise<PinnedState | undefined> {
   const proposal = await proposeAccount(context, request.email, signUpWayOf(request));
   if (!proposal || !mayCreate(context.config, proposal.newAccount)) return undefined;
   const { released, fromDirectory } = proposal.newAccount;
@@ -37,14 +37,18 @@ export async function pinForSignUp(
 }
 
 /** The login count at which a link is spent. Each login of the user counts as one use, whichever link it came by. */
-export function spentAt(request: LinkRequest | TextedRequest, pin: Pin): number | undefined {
+export function spentAt(request: LinkRequest | SmsLoginRequest, pin: PinnedState): number | undefined {
   if (request.kind === "text") return pin.loginCount + 1;
   if (request.kind !== "backend") return pin.loginCount + (request.maxUses ?? 1);
   return request.reusable ? undefined : pin.loginCount + 1;
 }
 
 /** Whether this very link made the account, and has further uses. */
-function madeAccountWithUsesLeft(request: LinkRequest | TextedRequest, pin: Pin, user: User): boolean {
+function madeAccountWithUsesLeft(
+  request: LinkRequest | SmsLoginRequest,
+  pin: PinnedState,
+  user: User,
+): boolean {
   return (
     request.kind !== "backend" &&
     request.kind !== "text" &&
@@ -57,8 +61,8 @@ function madeAccountWithUsesLeft(request: LinkRequest | TextedRequest, pin: Pin,
 /** Why the link has ended, given its user as just read. */
 export function pinRefusal(
   context: Context,
-  request: LinkRequest | TextedRequest,
-  pin: Pin,
+  request: LinkRequest | SmsLoginRequest,
+  pin: PinnedState,
   user: User | undefined,
 ): Refusal<LinkRefusal> | undefined {
   if (context.now() >= request.expiresAt) return refused("link_expired");
@@ -81,7 +85,7 @@ export function loginUrl(
   config: CoreConfig,
   v3: V3,
   request: LinkRequest,
-  pin: Pin,
+  pin: PinnedState,
   key: SigningKey,
 ): string {
   const record = {

@@ -1,5 +1,5 @@
 import { SesameError } from "../../core/errors";
-import { numberLimit, phoneProofLimit, textIpLimit } from "../../core/limits";
+import { numberLimit, phoneProofLimit, smsIpLimit } from "../../core/limits";
 import type { LoginContext, MailingContext } from "../../core/ports";
 import type { Result } from "../../core/result";
 import { refused } from "../../core/result";
@@ -38,7 +38,7 @@ export async function requestPhoneProof(
   return withinLimits(
     context,
     // The tightest comes last, so that asking again too soon does not use it up.
-    [textIpLimit(config, ip), numberLimit(config, phone), phoneProofLimit(userId)],
+    [smsIpLimit(config, ip), numberLimit(config, phone), phoneProofLimit(userId)],
     async () => {
       const id = await addToSeries(context, seriesOf(loggedIn), {
         kind: "phoneProof",

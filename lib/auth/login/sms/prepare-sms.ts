@@ -1,19 +1,19 @@
-import type { TextFailure } from "../../../contract/events";
+import type { SmsFailure } from "../../../contract/events";
 import { inDeniedGroup, inPasskeyGroup } from "../../core/policy";
 import type { LoginContext } from "../../core/ports";
-import type { PhoneProofRequest, TextedRequest } from "../../core/requests";
+import type { PhoneProofRequest, SmsLoginRequest } from "../../core/requests";
 import type { Result } from "../../core/result";
 import { refused } from "../../core/result";
 import { leastUsefulLife, recoveredSince } from "../mail/prepare-mail";
 import { pinRefusal, pinTo } from "../requests/pinned-state";
 
-export type TextRequest = TextedRequest | PhoneProofRequest;
+export type SmsRequest = SmsLoginRequest | PhoneProofRequest;
 
 /** A login's text goes only to a number that an account has, and only if its code could log that user in. */
 async function pinForLogin(
   context: LoginContext,
-  request: TextedRequest,
-): Promise<Result<{ readonly keyId: number }, TextFailure>> {
+  request: SmsLoginRequest,
+): Promise<Result<{ readonly keyId: number }, SmsFailure>> {
   const user = await context.store.users.findBy("phone", request.phone);
   if (!user) return refused("unknown_number");
   if (!user.active || inDeniedGroup(context.config, user)) return refused("inactive");
@@ -28,10 +28,10 @@ async function pinForLogin(
 }
 
 /** Every delivery of one request gives the same code. */
-export async function prepareText(
+export async function prepareSms(
   context: LoginContext,
-  request: TextRequest,
-): Promise<Result<{ readonly code: string }, TextFailure>> {
+  request: SmsRequest,
+): Promise<Result<{ readonly code: string }, SmsFailure>> {
   if (context.now() + leastUsefulLife(request) >= request.expiresAt) return refused("too_old");
   const pinned =
     request.kind === "text" ? await pinForLogin(context, request) : ({ ok: true, ...request.pin } as const);

@@ -1,7 +1,7 @@
-import { ipLimit, numberLimit, textIpLimit } from "../../core/limits";
+import { ipLimit, numberLimit, smsIpLimit } from "../../core/limits";
 import type { LoginContext, MailingContext } from "../../core/ports";
 import { newRecordId } from "../../core/record-tokens";
-import type { Pin, TextedRequest } from "../../core/requests";
+import type { PinnedState, SmsLoginRequest } from "../../core/requests";
 import { refused } from "../../core/result";
 import type { LinkRequestInput, Requester } from "../mail/request-link";
 import type { Proof } from "../proof";
@@ -14,22 +14,22 @@ import type { StartRefusal } from "../start";
 import { mayStartLogin } from "../start";
 
 /** What the person asks for. A resend asks for the same again. */
-export interface TextRequestInput extends Pick<LinkRequestInput, "next" | "fresh"> {
+export interface SmsLoginInput extends Pick<LinkRequestInput, "next" | "fresh"> {
   /** Canonical. */
   readonly phone: string;
 }
 
 /** Records and queues a request. Like the one for a mail, it never reads a user. */
-export async function requestText(
+export async function requestSmsLogin(
   context: MailingContext,
-  { phone, next, fresh }: TextRequestInput,
+  { phone, next, fresh }: SmsLoginInput,
   from: Requester,
 ): Promise<{ readonly ok: true; readonly browser: Browser } | StartRefusal> {
   const { config } = context;
   if (!(await mayStartLogin(context, from.ip))) return refused("ip_not_allowed");
   const browserId = from.browser?.id ?? newBrowserId();
   const now = context.now();
-  const request: TextedRequest = {
+  const request: SmsLoginRequest = {
     kind: "text",
     id: newRecordId(),
     phone,
@@ -45,7 +45,7 @@ export async function requestText(
   };
   const limits = [
     ipLimit(config, from.ip),
-    textIpLimit(config, from.ip),
+    smsIpLimit(config, from.ip),
     ...(from.isBot ? [] : [numberLimit(config, phone)]),
   ];
   const outcome = await withinLimits(context, limits, async () => {
@@ -56,7 +56,11 @@ export async function requestText(
 }
 
 /** What the right code of a text proves. */
-export async function proofOfText(context: LoginContext, request: TextedRequest, pin: Pin): Promise<Proof> {
+export async function proofOfSms(
+  context: LoginContext,
+  request: SmsLoginRequest,
+  pin: PinnedState,
+): Promise<Proof> {
   return {
     userId: pin.userId,
     user: await context.store.users.findBy("id", pin.userId),
