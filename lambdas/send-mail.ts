@@ -5,8 +5,9 @@ import { awsSmsSender } from "../lib/aws/sms";
 import { eachMessage } from "../lib/aws/sqs-batch";
 import type { SendMailConfig } from "../lib/contract/config";
 import { deliver } from "../lib/mail/deliver";
-import { hookMailer, hookSmsSender } from "../lib/mail/hook-mailer";
+import { hookMailer } from "../lib/mail/hook-mailer";
 import { deliverSms, smsJobIn } from "../lib/sms/deliver";
+import { hookSmsSender } from "../lib/sms/hook-sender";
 
 const { context, branding } = loginFunction<SendMailConfig>(import.meta.url);
 const mailer = hookMailer(context) ?? sesMailer(context.config);

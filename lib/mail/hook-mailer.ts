@@ -1,7 +1,6 @@
 import type { Context } from "../auth/core/ports";
 import type { SendMailConfig } from "../contract/config";
-import type { SendRequest, SendResponse, SendTextRequest } from "../contract/hooks";
-import type { SmsSender } from "../sms/deliver";
+import type { SendRequest, SendResponse } from "../contract/hooks";
 import type { Mailer } from "./deliver";
 import { formatMailbox } from "./mailbox";
 
@@ -21,20 +20,5 @@ export function hookMailer({ config, invoke }: Context<SendMailConfig>): Mailer 
         throw new Rejected("The sender rejected the mail.");
     },
     isPermanent: (error) => error instanceof Rejected,
-  };
-}
-
-/** The user's own function in the place of AWS End User Messaging, if there is one. */
-export function hookSmsSender({ config, invoke }: Context<SendMailConfig>): SmsSender | undefined {
-  const { smsSenderArn, timeout = 0 } = config.hooks ?? {};
-  if (!smsSenderArn) return undefined;
-  return {
-    async send(message) {
-      const request: SendTextRequest = { version: 1, type: "text", ...message };
-      if (((await invoke(smsSenderArn, request, timeout)) as SendResponse | null)?.rejected)
-        throw new Rejected("The sender rejected the text.");
-    },
-    finalOutcome: (error) => (error instanceof Rejected ? "rejected" : undefined),
-    wasTurnedAway: () => false,
   };
 }
