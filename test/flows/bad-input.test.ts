@@ -1,3 +1,4 @@
+import { explainLink } from "../../lib/auth/support/explain";
 import { newAddress } from "../support/basics";
 import { useExample } from "../support/stack";
 
@@ -91,6 +92,12 @@ test.each([
   expectRefusal(() => browser.getJson(target), status, cause),
 );
 
+let sharedToken;
+async function loginToken() {
+  sharedToken ??= (await stack.ask(stack.client(), newAddress())).token;
+  return sharedToken;
+}
+
 test("a link cut short anywhere is invalid, costs no call, and leaves the whole one working", async () => {
   const client = stack.client();
   const { token } = await stack.ask(client, newAddress());
@@ -104,6 +111,27 @@ test("a link cut short anywhere is invalid, costs no call, and leaves the whole 
   expect(calls).toEqual([]);
   expect((await client.get(`/login/auth?utm_source=a&sesame=${token}&utm_source=%`)).status).toBe(200);
 });
+
+test.each([..."ABCDEFGHIJKLMNOPQRSTUVWXYZtu"])(
+  "a link that was cut short after the letter %s is invalid, whatever kind that letter names",
+  async (letter) => {
+    const sesame = (await loginToken()).slice(0, -3) + letter;
+    const client = stack.client();
+    let replies;
+    const calls = await stack.callsDuring(async () => {
+      replies = await Promise.all([
+        ...["auth", "undo", "open"].map((page) => client.getJson(`/login/${page}?sesame=${sesame}`)),
+        client.post("/login/auth", { sesame }),
+        client.post("/login/auth", { sesame, automatic: "1" }),
+      ]);
+    });
+    expect([calls, ...replies.map(({ json }) => json.error)]).toEqual([[], ...Array(5).fill("link_invalid")]);
+    expect(await explainLink(stack.context, sesame)).toMatchObject({
+      valid: false,
+      reason: expect.stringMatching(/^(malformed|bad_signature|no_record|not_a_link)$/),
+    });
+  },
+);
 
 test("a form shows what was typed again, as text, beside the cause", async () => {
   const { status, text } = await stack.client().submit("/login", { email: '"><b>x', next: "/kept" });

@@ -227,7 +227,7 @@ async function explainToken(context: LoginContext, token: string, scope?: string
   if (kind && isKnownKey) {
     if (kind === "loginLink") return explainLoginLink(context, v3, token);
     if (kind === "shareLink" || kind === "askingLink") return explainShareLink(context, v3, token, scope);
-    if (kind === "invitation") return explainInvitation(context, token);
+    if (kind === "invitation") return v3.open(token).ok ? explainInvitation(context, token) : CHANGED;
     if (kind === "undoLink") return explainUndoLink(context, token);
     if (kind === "passTicket")
       return no(
@@ -235,7 +235,9 @@ async function explainToken(context: LoginContext, token: string, scope?: string
         "It is the address to which a link that asks first has led. Give the link itself.",
       );
     if (!kind.endsWith("Token"))
-      return no("not_a_link", "It is a cookie or a bearer credential, not a link.");
+      return v3.open(token).ok
+        ? no("not_a_link", "It is a cookie or a bearer credential, not a link.")
+        : CHANGED;
   }
   const explanation = await explainStatelessToken(context, token, scope);
   return kind && !isKnownKey && !explanation.userId

@@ -1,9 +1,9 @@
 import type { LoginContext, MailingContext } from "../../auth/core/ports";
+import { openRecord } from "../../auth/core/record-tokens";
 import type { GateRefusal } from "../../auth/login/gate/gate";
 import type { InvitationRefusal } from "../../auth/login/invitation-link";
 import { acceptInvitation, invitationRefusal, readInvitation } from "../../auth/login/invitation-link";
 import { currentSession } from "../../auth/users/sessions";
-import { unverifiedKind } from "../../tokens/v3";
 import type { Exchange, Reply } from "../http/exchange";
 import { nextQuery } from "../http/setup";
 import { finishLogin } from "./finish-login";
@@ -12,7 +12,10 @@ import { landingPath, landingView } from "./link-refusals";
 
 // The landing page, for an invitation's link.
 
-export const isInvitation = ({ token }: OpenedLink): boolean => unverifiedKind(token) === "invitation";
+/** A link that was cut short can end in an invitation's letter by chance, so the signature decides. */
+export async function isInvitation(context: LoginContext, { token }: OpenedLink): Promise<boolean> {
+  return openRecord(await context.v3(token), "invitation", token) !== undefined;
+}
 
 async function refuseInvitation(
   context: LoginContext,

@@ -37,7 +37,7 @@ export async function showLanding(context: LoginContext, exchange: Exchange): Pr
   if (isReopened) return exchange.redirect(setup.paths.sent);
   const opened = openedLink(exchange, query);
   exchange.retryPath = landingPath(exchange, opened);
-  if (isInvitation(opened)) return showInvitation(context, exchange, opened);
+  if (await isInvitation(context, opened)) return showInvitation(context, exchange, opened);
   const landing = await openLink(context, opened.token, await visitorOf(context, exchange), {
     comesFromPage: opened.next !== undefined,
     fresh: Boolean(query.optional("fresh")),
@@ -122,13 +122,13 @@ async function withDestination(
   return redeemed.ok ? { ...(await pastOldLink(context, exchange, redeemed)), ok: true } : redeemed;
 }
 
-function submitLink(context: MailingContext, exchange: Exchange): Promise<Reply> | Reply {
+async function submitLink(context: MailingContext, exchange: Exchange): Promise<Reply> {
   const body = exchange.body();
   const opened = openedLink(exchange, body);
   exchange.retryPath = landingPath(exchange, opened);
   if (blocksCookies(exchange))
     return exchange.refuse(403, "cookies_needed", "tryAgain", landingPath(exchange, opened));
-  if (isInvitation(opened)) return submitInvitation(context, exchange, opened);
+  if (await isInvitation(context, opened)) return submitInvitation(context, exchange, opened);
   const typed = body.optional("code")?.trim();
   const code = typed ? parseCode(typed) : undefined;
   if (typed && !code) return refuseLink(context, exchange, opened, "invalid_code");
