@@ -1,4 +1,4 @@
-import type { RefusalReason } from "./refusals";
+import { REFUSALS, type RefusalReason } from "./refusals";
 
 /** With a guard's refusals, these are all that a route can answer as `error`. Each has a row in the manual. */
 export const ROUTE_ERRORS = [
@@ -51,3 +51,26 @@ export const ROUTE_ERRORS = [
 ] as const;
 
 export type ErrorCode = (typeof ROUTE_ERRORS)[number] | RefusalReason;
+
+const NOT_403: Readonly<Partial<Record<ErrorCode, number>>> = {
+  invalid_request: 400,
+  invalid_email: 400,
+  invalid_phone: 400,
+  invalid_code: 400,
+  invalid_name: 400,
+  invalid_username: 400,
+  email_not_allowed: 400,
+  email_unchanged: 400,
+  too_fast: 400,
+  not_found: 404,
+  body_too_large: 413,
+  unsupported_media_type: 415,
+  rate_limited: 429,
+  provider_unavailable: 502,
+  unavailable: 503,
+};
+
+/** An error has the same HTTP status on every route. */
+export function statusOf(error: ErrorCode): number {
+  return Object.hasOwn(REFUSALS, error) ? REFUSALS[error as RefusalReason].status : (NOT_403[error] ?? 403);
+}

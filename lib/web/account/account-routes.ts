@@ -18,6 +18,7 @@ import type { Exchange, Reply } from "../http/exchange";
 import type { Routes } from "../http/router";
 import { showRefused } from "../pages/refused-page";
 import { loggedOut, showLoggedOut } from "./logged-out";
+import { loginFirst, notLoggedIn } from "./login-first";
 
 function showSessions(context: LoginContext, exchange: Exchange, { user, sessionId }: CurrentSession): Reply {
   const live = liveSessions(user, context.now());
@@ -44,12 +45,12 @@ export function accountRoutes(context: LoginContext, staffRules: readonly StaffR
   return {
     async "GET /me"(exchange) {
       const login = await currentSession(context, exchange.credential);
-      return login ? exchange.json(200, profileOf(login.user)) : exchange.unauthorized();
+      return login ? exchange.json(200, profileOf(login.user)) : notLoggedIn(exchange);
     },
 
     async "GET /login/done"(exchange) {
       const login = await currentSession(context, exchange.credential);
-      if (!login) return exchange.refuse(401, "unauthorized");
+      if (!login) return exchange.refuse("unauthorized");
       const { user } = login;
       const view = {
         email: user.email ?? user.phone ?? user.id,
@@ -67,13 +68,13 @@ export function accountRoutes(context: LoginContext, staffRules: readonly StaffR
       const login = await currentSession(context, exchange.credential);
       return login
         ? showSessions(context, exchange, login)
-        : exchange.loginFirst(exchange.setup.paths.sessions);
+        : loginFirst(exchange, exchange.setup.paths.sessions);
     },
 
     async "POST /me/sessions/end"(exchange) {
       const id = exchange.body().required("id");
       const login = await currentSession(context, exchange.credential);
-      if (!login) return exchange.loginFirst(exchange.setup.paths.sessions);
+      if (!login) return loginFirst(exchange, exchange.setup.paths.sessions);
       const ended = Object.hasOwn(login.user.sessions, id);
       if (ended) await endSession(context, login.user.id, id);
       if (id === login.sessionId) return loggedOut(exchange);
@@ -85,7 +86,7 @@ export function accountRoutes(context: LoginContext, staffRules: readonly StaffR
     async "POST /me/sessions/end-all"(exchange) {
       exchange.body();
       const login = await currentSession(context, exchange.credential);
-      if (!login) return exchange.loginFirst(exchange.setup.paths.sessions);
+      if (!login) return loginFirst(exchange, exchange.setup.paths.sessions);
       await changeUser(context, login.user.id, CHANGES.logOut);
       return loggedOut(exchange);
     },

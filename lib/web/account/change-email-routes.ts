@@ -12,6 +12,7 @@ import type { Routes } from "../http/router";
 import type { FormValues } from "../login/ask";
 import { addressFailure, askToSend, prefill, submitted } from "../login/ask";
 import { hiddenFields } from "../pages/templates";
+import { loginFirst } from "./login-first";
 
 function changeView(user: User, { email, next }: FormValues): View {
   return {
@@ -30,9 +31,9 @@ export function changeEmailRoutes(
   return {
     async "GET /me/email"(exchange) {
       const login = await currentSession(context, exchange.credential);
-      if (!login) return exchange.loginFirst(exchange.setup.paths.email);
+      if (!login) return loginFirst(exchange, exchange.setup.paths.email);
       const refusal = emailChangeRefusal(staffRules, login);
-      if (refusal) return exchange.refuse(403, refusal.reason);
+      if (refusal) return exchange.refuse(refusal.reason);
       const { user } = login;
       return exchange.page("changeEmail", changeView(user, await prefill(context, exchange)), {
         email: user.email,
@@ -42,17 +43,17 @@ export function changeEmailRoutes(
     async "POST /me/email"(exchange) {
       const typed = submitted(exchange);
       const login = await currentSession(context, exchange.credential);
-      if (!login) return exchange.loginFirst(exchange.setup.paths.email);
+      if (!login) return loginFirst(exchange, exchange.setup.paths.email);
       const refusal = emailChangeRefusal(staffRules, login);
-      if (refusal) return exchange.refuse(403, refusal.reason);
+      if (refusal) return exchange.refuse(refusal.reason);
       const { user, sessionId } = login;
-      const onFailure = (failure: Failure) => exchange.fail(failure, "changeEmail", changeView(user, typed));
+      const onFailure = (failure: Failure) =>
+        exchange.refuse(failure, { form: "changeEmail", view: changeView(user, typed) });
       const parsed = parseAddress(typed.email);
       if (!parsed.ok) return onFailure(addressFailure(exchange, parsed.problem));
       const email = parsed.address;
-      if (email === user.email) return onFailure(exchange.failure(400, "email_unchanged"));
-      if (!addressAllowed(context.config, email))
-        return onFailure(exchange.failure(400, "email_not_allowed"));
+      if (email === user.email) return onFailure({ error: "email_unchanged" });
+      if (!addressAllowed(context.config, email)) return onFailure({ error: "email_not_allowed" });
       const change = { userId: user.id, sessionId, oldEmail: user.email };
       return askToSend(context, exchange, {
         input: {

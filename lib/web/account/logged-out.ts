@@ -32,7 +32,7 @@ export function loggedOut(exchange: Exchange): Reply {
   if (exchange.wantsJson) return exchange.json(200, { next });
   const leavesOrigin = hasSitesToLeave || config.afterLogout !== undefined;
   return leavesOrigin && exchange.followsForm
-    ? exchange.pageThatMovesOn(lastStopOfLogout(exchange))
+    ? exchange.redirect(lastStopOfLogout(exchange), { byPage: true })
     : exchange.redirect(next);
 }
 

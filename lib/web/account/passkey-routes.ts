@@ -23,6 +23,7 @@ import { nextQuery } from "../http/setup";
 import { visitorOf } from "../login/finish-login";
 import { passkeyForm } from "../login/passkey-forms";
 import { passkeyLoginRoutes, responseIn } from "../login/passkey-routes";
+import { loginFirst } from "./login-first";
 import { proveAgainPath, refuseWayInChange } from "./way-in-refusals";
 
 const MAX_NAME_LENGTH = 100;
@@ -31,9 +32,9 @@ type SessionRoute = (context: MailingContext, exchange: Exchange, loggedIn: Curr
 
 function refuseChange(exchange: Exchange, reason: PasskeyChangeRefusal): Reply {
   const path = exchange.setup.paths.passkeys;
-  if (reason === "unauthorized") return exchange.loginFirst(path);
+  if (reason === "unauthorized") return loginFirst(exchange, path);
   if (reason === "passkey_failed" || reason === "too_many_passkeys" || reason === "group_denied")
-    return exchange.refuse(403, reason, "passkeysTitle", path);
+    return exchange.refuse(reason, { action: "passkeysTitle", actionPath: path });
   return refuseWayInChange(exchange, reason, path);
 }
 
@@ -129,7 +130,7 @@ const submitChange: SessionRoute = async (context, exchange, loggedIn) => {
   const next = origins.destination(exchange.body().optional("next")) ?? paths.passkeys;
   const changed = await change(context, exchange, loggedIn);
   if (!changed.ok) return refuseChange(exchange, changed.reason);
-  return exchange.wantsJson ? exchange.json(200, { next }) : exchange.leaveFor(next);
+  return exchange.wantsJson ? exchange.json(200, { next }) : exchange.redirect(next);
 };
 
 export function passkeyRoutes(context: MailingContext): Routes<"passkey"> {
@@ -139,7 +140,7 @@ export function passkeyRoutes(context: MailingContext): Routes<"passkey"> {
       const { origins, paths } = exchange.setup;
       const loggedIn = await currentSession(context, exchange.credential);
       if (loggedIn) return route(context, exchange, loggedIn);
-      return exchange.loginFirst(origins.destination(exchange.query.optional("next")) ?? paths.passkeys);
+      return loginFirst(exchange, origins.destination(exchange.query.optional("next")) ?? paths.passkeys);
     };
   return {
     ...passkeyLoginRoutes(context),

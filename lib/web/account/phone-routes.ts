@@ -12,6 +12,7 @@ import type { Exchange, Failure, Reply } from "../http/exchange";
 import { BadInput } from "../http/input";
 import type { Route, Routes } from "../http/router";
 import { phoneFailure, rateLimitFailure, wordedForSms } from "../login/ask";
+import { loginFirst } from "./login-first";
 import { proveAgainPath, refuseWayInChange } from "./way-in-refusals";
 
 interface PhoneVisit {
@@ -32,7 +33,7 @@ async function viewOf({ context, exchange, loggedIn }: PhoneVisit): Promise<View
 }
 
 const fail = async (visit: PhoneVisit, failure: Failure, more?: View): Promise<Reply> =>
-  visit.exchange.fail(failure, "phone", { ...(await viewOf(visit)), ...more });
+  visit.exchange.refuse(failure, { form: "phone", view: { ...(await viewOf(visit)), ...more } });
 
 const done = ({ exchange }: PhoneVisit, status: number): Reply =>
   exchange.wantsJson ? exchange.json(status, {}) : exchange.redirect(exchange.setup.paths.phone);
@@ -51,21 +52,19 @@ async function sendProof(visit: PhoneVisit, sms: SmsConfig, typed: string): Prom
   const outcome = await requestPhoneProof(context, loggedIn, asking);
   if (outcome.ok) return done(visit, 202);
   return askAgain(
-    outcome.reason === "rate_limited"
-      ? rateLimitFailure(exchange, outcome)
-      : exchange.failure(403, outcome.reason),
+    outcome.reason === "rate_limited" ? rateLimitFailure(exchange, outcome) : { error: outcome.reason },
   );
 }
 
 async function enterCode(visit: PhoneVisit, typed: string): Promise<Reply> {
   const { context, exchange, loggedIn } = visit;
   const code = parseCode(typed);
-  if (!code) return fail(visit, exchange.failure(400, "invalid_code"));
+  if (!code) return fail(visit, { error: "invalid_code" });
   const from = { ip: await clientIp(context, exchange), language: exchange.wording.language };
   const confirmed = await confirmPhone(context, loggedIn, code, from);
   if (confirmed.ok) return done(visit, 200);
-  if (confirmed.reason === "unauthorized") return exchange.loginFirst(exchange.setup.paths.phone);
-  return fail(visit, wordedForSms(exchange, exchange.failure(403, confirmed.reason)));
+  if (confirmed.reason === "unauthorized") return loginFirst(exchange, exchange.setup.paths.phone);
+  return fail(visit, wordedForSms(exchange, { error: confirmed.reason }));
 }
 
 async function submit(visit: PhoneVisit, sms: SmsConfig): Promise<Reply> {
@@ -80,7 +79,7 @@ async function submit(visit: PhoneVisit, sms: SmsConfig): Promise<Reply> {
   if (!loggedIn.user.email)
     throw new BadInput("The number is this account's only way in, and cannot be removed.");
   const removed = await removePhone(context, loggedIn);
-  return removed.ok ? done(visit, 200) : exchange.loginFirst(exchange.setup.paths.phone);
+  return removed.ok ? done(visit, 200) : loginFirst(exchange, exchange.setup.paths.phone);
 }
 
 async function show(visit: PhoneVisit): Promise<Reply> {
@@ -96,11 +95,11 @@ export function phoneRoutes(context: MailingContext): Routes<"phone"> {
     (serve: (visit: PhoneVisit, sms: SmsConfig) => Promise<Reply>): Route =>
     async (exchange) => {
       const { sms } = context.config;
-      if (!sms) throw new BadInput("There is no such route.", 404, "not_found");
+      if (!sms) throw new BadInput("There is no such route.", "not_found");
       const loggedIn = await currentSession(context, exchange.credential);
       return loggedIn
         ? serve({ context, exchange, loggedIn }, sms)
-        : exchange.loginFirst(exchange.setup.paths.phone);
+        : loginFirst(exchange, exchange.setup.paths.phone);
     };
   return { "GET /me/phone": withSession(show), "POST /me/phone": withSession(submit) };
 }

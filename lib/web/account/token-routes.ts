@@ -5,6 +5,7 @@ import type { TokenConfig } from "../../contract/config";
 import { PATHS } from "../../contract/routes";
 import type { Exchange, Reply } from "../http/exchange";
 import type { Routes } from "../http/router";
+import { notLoggedIn } from "./login-first";
 
 function published(exchange: Exchange, document: object): Reply {
   exchange.setHeader("cache-control", "public, max-age=300");
@@ -17,7 +18,7 @@ export function tokenRoutes(context: Context<TokenConfig>, keys: JwtKeys): Route
     async "POST /token"(exchange) {
       exchange.body();
       const login = await currentSession(context, exchange.credential);
-      if (!login) return exchange.unauthorized();
+      if (!login) return notLoggedIn(exchange);
       const token = await issueJwt(config, keys, login, context.now());
       return exchange.json(200, {
         access_token: token,

@@ -13,32 +13,42 @@ function formView({ config }: LoginContext, token: string): View {
 
 async function showUndo(context: LoginContext, exchange: Exchange): Promise<Reply> {
   if (exchange.query.optional("done"))
-    return exchange.message(exchange.say("undoneTitle"), exchange.say("undoneIntro"), {}, 200);
+    return exchange.page(
+      "problem",
+      {
+        title: exchange.say("undoneTitle"),
+        problem: exchange.say("undoneIntro"),
+        action: exchange.say("backToLogin"),
+        actionPath: exchange.loginPath(),
+      },
+      {},
+    );
   const token = tidyToken(exchange.query.optional(context.config.tokens.parameterName) ?? "");
   const link = await readUndoLink(context, token);
   return link.ok
     ? exchange.page("undo", formView(context, token), { step: "code" })
-    : exchange.refuse(403, link.reason);
+    : exchange.refuse(link.reason);
 }
 
 async function undo(context: LoginContext, exchange: Exchange): Promise<Reply> {
   const body = exchange.body();
   const token = body.required(context.config.tokens.parameterName);
-  const askAgain = (failure: Failure): Reply => exchange.fail(failure, "undo", formView(context, token));
+  const askAgain = (failure: Failure): Reply =>
+    exchange.refuse(failure, { form: "undo", view: formView(context, token) });
   const typed = body.optional("code")?.trim();
-  if (!typed) return askAgain(exchange.failure(403, "code_required"));
+  if (!typed) return askAgain({ error: "code_required" });
   const code = parseCode(typed);
-  if (!code) return askAgain(exchange.failure(400, "invalid_code"));
+  if (!code) return askAgain({ error: "invalid_code" });
 
   const undone = await undoEmailChange(context, token, code);
   if (undone.ok) {
     if (exchange.wantsJson) return exchange.json(200, { email: undone.user.email });
     return exchange.redirect(`${exchange.setup.paths.undo}?done=1`);
   }
-  if (undone.reason === "wrong_code") return askAgain(exchange.failure(403, undone.reason));
+  if (undone.reason === "wrong_code") return askAgain({ error: undone.reason });
   if (undone.reason === "too_many_guesses")
-    return askAgain({ status: 403, error: undone.reason, message: exchange.say("undoTooManyGuesses") });
-  return exchange.refuse(403, undone.reason);
+    return askAgain({ error: undone.reason, message: exchange.say("undoTooManyGuesses") });
+  return exchange.refuse(undone.reason);
 }
 
 export function undoRoutes(context: LoginContext): Routes<"undo"> {

@@ -17,12 +17,12 @@ export function refuseWayInChange(
   path: string,
 ): Reply {
   if (reason === "shared_account")
-    return exchange.show(
-      { status: 403, error: reason, message: exchange.say("sharedAccountWayIn") },
-      "shared_account_title",
-    );
+    return exchange.refuse({ error: reason, message: exchange.say("sharedAccountWayIn") });
   if (reason === "passkey_required")
-    return exchange.refuse(403, reason, "passkeyButton", proveAgainPath(exchange, reason, path));
+    return exchange.refuse(reason, {
+      action: "passkeyButton",
+      actionPath: proveAgainPath(exchange, reason, path),
+    });
   exchange.wayOn = { next: path, fresh: true };
   return showRefusal(exchange, reason);
 }

@@ -59,7 +59,7 @@ export function forAdmins(
   return async (exchange) => {
     // Not even a listed origin may post here, or read these pages by CORS.
     const { own } = exchange.setup.origins;
-    if ((exchange.header("origin") ?? own) !== own) return exchange.refuse(403, "origin_not_allowed");
+    if ((exchange.header("origin") ?? own) !== own) return exchange.refuse("origin_not_allowed");
     const presented = { method: exchange.method, cookies: exchange.cookies("session") };
     const decision = await decide(context, rule, "", presented);
     const next = wayBackTo(context, exchange, page);

@@ -21,6 +21,7 @@ import {
 } from "../../auth/guests/recipient-codes";
 import { urlForPass } from "../../auth/guests/tickets";
 import { parseCode } from "../../auth/login/requests/codes";
+import { statusOf } from "../../contract/error-codes";
 import { withQuery } from "../../gateway/interceptions";
 import { isPreview } from "../../gateway/previews";
 import type { View } from "../../wording/render";
@@ -83,7 +84,7 @@ function recipientView(exchange: Exchange, visit: Visit): View {
 async function sendOn(context: LoginContext, exchange: Exchange, visit: Visit, pass: Pass): Promise<Reply> {
   exchange.setCookie("pass", await signHolder(context, visit.holderId), HOLDER_COOKIE_SECONDS);
   const next = await urlForPass(context, pass, visit.destination);
-  return exchange.wantsJson ? exchange.json(200, { step: "open", next }) : exchange.leaveFor(next);
+  return exchange.wantsJson ? exchange.json(200, { step: "open", next }) : exchange.redirect(next);
 }
 
 async function showPage(context: LoginContext, exchange: Exchange, visit: Visit): Promise<Reply> {
@@ -127,11 +128,14 @@ async function sendCode(
       ? exchange.json(202, { step: "code" })
       : exchange.redirect(pagePath(exchange, visit.token));
   if (outcome.reason === "ip_not_allowed")
-    return exchange.refuse(403, outcome.reason, "tryAgain", pagePath(exchange, visit.token));
-  const { status, error, message } = rateLimitFailure(exchange, outcome);
+    return exchange.refuse(outcome.reason, {
+      action: "tryAgain",
+      actionPath: pagePath(exchange, visit.token),
+    });
+  const { error, message } = rateLimitFailure(exchange, outcome);
   const hasAsked = (await liveCodeRequests(context, seriesOf(visit))).length > 0;
   const view = { ...recipientView(exchange, visit), notice: message };
-  return exchange.page(hasAsked ? "recipientCode" : "recipient", view, { error, message }, status);
+  return exchange.page(hasAsked ? "recipientCode" : "recipient", view, { error, message }, statusOf(error));
 }
 
 async function tryCode(
@@ -141,14 +145,14 @@ async function tryCode(
   typed: string,
 ): Promise<Reply> {
   const askAgain = (failure: Failure): Reply =>
-    exchange.fail(failure, "recipientCode", recipientView(exchange, visit));
+    exchange.refuse(failure, { form: "recipientCode", view: recipientView(exchange, visit) });
   const code = parseCode(typed);
-  if (!code) return askAgain(exchange.failure(400, "invalid_code"));
+  if (!code) return askAgain({ error: "invalid_code" });
   const checked = await checkRecipientCode(context, seriesOf(visit), code);
   if (checked.ok) return open(context, exchange, visit);
   const { reason } = checked;
   const message = exchange.say(reason === "too_many_guesses" ? "recipientTooManyGuesses" : reason);
-  return askAgain({ status: 403, error: reason, message });
+  return askAgain({ error: reason, message });
 }
 
 async function press(context: MailingContext, exchange: Exchange, visit: Visit): Promise<Reply> {

@@ -23,10 +23,6 @@ export function blocksCookies(exchange: Exchange): boolean {
 
 /** For a page that is no login. */
 export function refuseForCookies(exchange: Exchange, retryPath: string): Reply {
-  const failure: Failure = {
-    status: 403,
-    error: "cookies_needed",
-    message: exchange.say("pageNeedsCookies"),
-  };
-  return exchange.show(failure, "cookies_needed_title", { action: "tryAgain", actionPath: retryPath });
+  const failure: Failure = { error: "cookies_needed", message: exchange.say("pageNeedsCookies") };
+  return exchange.refuse(failure, { action: "tryAgain", actionPath: retryPath });
 }

@@ -2,6 +2,7 @@ import type { APIGatewayProxyEventV2, APIGatewayProxyStructuredResultV2 } from "
 import { asLocation } from "../../auth/core/origins";
 import type { SessionCredential, SessionKind } from "../../auth/users/sessions";
 import type { ErrorCode } from "../../contract/error-codes";
+import { statusOf } from "../../contract/error-codes";
 import { bearerOf, type CookieName } from "../../gateway/cookies";
 import { corsHeaders } from "../../gateway/cors";
 import { privateHeaders, usesHttps } from "../../gateway/private-headers";
@@ -15,19 +16,27 @@ import { nextQuery, type WebSetup } from "./setup";
 
 export type Reply = APIGatewayProxyStructuredResultV2;
 
-export interface Failure {
-  readonly status: number;
-  readonly error: ErrorCode;
-  readonly message: string;
+/** The errors that have a sentence under their own name. */
+export type WordedError = ErrorCode & StringKey;
+
+export type Failure =
+  | { readonly error: WordedError; readonly message?: string }
+  | { readonly error: ErrorCode; readonly message: string };
+
+/** A failure is shown on the form on which the person can put it right, */
+interface OnForm {
+  readonly form: PageName;
+  readonly view: View;
 }
 
-/** By default it leads to the login page. */
-interface Button {
+/** or on a page of its own, with one button. */
+export interface OnOwnPage {
+  /** By default it is the sentence `ERROR_title`. */
+  readonly title?: StringKey;
+  /** By default the button leads to the login page, or after an outage to `retryPath`. */
   readonly action?: StringKey;
   readonly actionPath?: string;
 }
-
-type MessageOptions = Button & { readonly reason?: string };
 
 /** One request, and the ways to answer it in the form that it asked for. */
 export class Exchange {
@@ -131,6 +140,11 @@ export class Exchange {
     return fillString(this.wording.strings[key], { product: this.setup.config.productName, ...view });
   }
 
+  /** The login page, with the destination if there is one. */
+  loginPath(): string {
+    return this.setup.loginPage + nextQuery(this.wayOn?.next, this.wayOn?.fresh);
+  }
+
   json(status: number, value: object): Reply {
     return this.reply(status, JSON.stringify(value), { "content-type": "application/json" });
   }
@@ -143,88 +157,51 @@ export class Exchange {
     return this.html(status, html);
   }
 
+  /** For a page that is not one of the templates that users can replace. */
   html(status: number, html: string): Reply {
     return this.reply(status, html, { "content-type": "text/html; charset=utf-8" });
   }
 
-  /** Shows a failure on the page where the person can put it right. */
-  fail({ status, error, message }: Failure, page: PageName, view: View): Reply {
-    return this.page(page, { ...view, reason: error, problem: message }, { error, message }, status);
+  /** Says no: in JSON to a script, and on a page to a browser. The error decides the status. */
+  refuse(failure: Failure | WordedError, place: OnForm | OnOwnPage = {}): Reply {
+    const given: Failure = typeof failure === "string" ? { error: failure } : failure;
+    const { error, message = this.say(error as WordedError) } = given;
+    const [page, view] =
+      "form" in place ? [place.form, place.view] : (["problem", this.ownPage(error, place)] as const);
+    return this.page(page, { ...view, reason: error, problem: message }, { error, message }, statusOf(error));
   }
 
-  /** A page with only a message and a button for what to do next. */
-  message(
-    title: string,
-    text: string,
-    json: object,
-    status: number,
-    { reason, action = "backToLogin", actionPath = this.loginPath() }: MessageOptions = {},
-  ): Reply {
-    return this.page(
-      "problem",
-      { title, problem: text, reason, action: this.say(action), actionPath },
-      json,
-      status,
-    );
-  }
-
-  /** Shows a failure on a page of its own. */
-  show({ status, error, message }: Failure, title: StringKey, button?: Button): Reply {
-    return this.message(this.say(title), message, { error, message }, status, { ...button, reason: error });
-  }
-
-  refuse(status: number, error: RefusalKey & ErrorCode, action?: StringKey, actionPath?: string): Reply {
-    return this.show(this.failure(status, error), `${error}_title`, { action, actionPath });
-  }
-
-  unavailable(): Reply {
-    return this.retryPath
-      ? this.refuse(503, "unavailable", "tryAgain", this.retryPath)
-      : this.refuse(503, "unavailable");
-  }
-
-  /** The login page, with the destination if there is one. */
-  loginPath(): string {
-    return this.setup.loginPage + nextQuery(this.wayOn?.next, this.wayOn?.fresh);
-  }
-
-  failure(status: number, error: StringKey & ErrorCode, view?: View): Failure {
-    return { status, error, message: this.say(error, view) };
-  }
-
-  /** Leads to the login page, from which the person comes back to `path`. After a form, a page first says why. */
-  loginFirst(path: string): Reply {
-    this.wayOn = { next: path };
-    if (this.wantsJson || this.method !== "GET") return this.refuse(401, "unauthorized");
-    return this.redirect(this.loginPath());
-  }
-
-  unauthorized(): Reply {
-    return this.json(401, { error: "unauthorized", message: this.say("unauthorized") });
+  /**
+   * A browser holds every redirect that follows a form to our `form-action`, and another origin may well redirect to a
+   * third. So a form that leads there ends on a page that moves on by itself. `byPage` asks for such a page in any case.
+   */
+  redirect(destination: string, { byPage = false } = {}): Reply {
+    const { own } = this.setup.origins;
+    const formLeavesOrigin = this.followsForm && new URL(destination, own).origin !== own;
+    if (!byPage && !formLeavesOrigin) return this.reply(303, "", { location: asLocation(destination) });
+    this.setHeader("refresh", `0; url=${asLocation(destination)}`);
+    const view = {
+      title: this.say("leavingTitle"),
+      problem: this.say("submitIntro"),
+      action: this.say("confirmButton"),
+      actionPath: destination,
+    };
+    return this.page("problem", view, {});
   }
 
   noContent(): Reply {
     return this.reply(204, "", {});
   }
 
-  redirect(destination: string): Reply {
-    return this.reply(303, "", { location: asLocation(destination) });
-  }
-
-  /**
-   * Leads from one of our forms to a page of the user's. A browser holds every redirect that follows a form to our
-   * `form-action`, and another origin may well redirect to a third. So there the form ends on a page that moves on.
-   */
-  leaveFor(destination: string): Reply {
-    const { own } = this.setup.origins;
-    const staysHere = new URL(destination, own).origin === own;
-    return this.followsForm && !staysHere ? this.pageThatMovesOn(destination) : this.redirect(destination);
-  }
-
-  pageThatMovesOn(destination: string): Reply {
-    this.setHeader("refresh", `0; url=${asLocation(destination)}`);
-    const button = { action: "confirmButton", actionPath: destination } as const;
-    return this.message(this.say("leavingTitle"), this.say("submitIntro"), {}, 200, button);
+  private ownPage(error: ErrorCode, { title, action, actionPath }: OnOwnPage): View {
+    const ownTitle = `${error}_title`;
+    const usualTitle = ownTitle in this.wording.strings ? (ownTitle as StringKey) : "badRequestTitle";
+    const retryPath = error === "unavailable" ? this.retryPath : undefined;
+    return {
+      title: this.say(title ?? usualTitle),
+      action: this.say(action ?? (retryPath ? "tryAgain" : "backToLogin")),
+      actionPath: actionPath ?? retryPath ?? this.loginPath(),
+    };
   }
 
   private reply(statusCode: number, body: string, headers: Record<string, string>): Reply {
@@ -245,6 +222,3 @@ export class Exchange {
     };
   }
 }
-
-/** The failures that have both a title and a message. */
-export type RefusalKey = { [Key in StringKey]: `${Key}_title` extends StringKey ? Key : never }[StringKey];

@@ -7,7 +7,6 @@ const utf8 = new TextDecoder("utf-8", { fatal: true });
 export class BadInput extends Error {
   constructor(
     message: string,
-    readonly status = 400,
     readonly code: ErrorCode = "invalid_request",
   ) {
     super(message);
@@ -83,13 +82,12 @@ export function mediaType(contentType: string | undefined): string {
 }
 
 export function bodyFields(body: Buffer, contentType: string | undefined): Fields {
-  if (body.length > MAX_BODY_BYTES)
-    throw new BadInput("The body is larger than 16 KB.", 413, "body_too_large");
+  if (body.length > MAX_BODY_BYTES) throw new BadInput("The body is larger than 16 KB.", "body_too_large");
   if (body.length === 0) return new Fields([]);
   const type = mediaType(contentType);
   if (type !== "application/json" && type !== "application/x-www-form-urlencoded") {
     const message = "The content type must be application/json or application/x-www-form-urlencoded.";
-    throw new BadInput(message, 415, "unsupported_media_type");
+    throw new BadInput(message, "unsupported_media_type");
   }
   let text: string;
   try {

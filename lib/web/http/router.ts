@@ -24,23 +24,19 @@ export function webHandler(
     try {
       if (exchange.method === "OPTIONS") return exchange.noContent();
       const route = byKey.get(event.routeKey?.replace(` ${context.config.basePath}/`, " /")) ?? otherRoute;
-      if (!route) throw new BadInput("There is no such route.", 404, "not_found");
+      if (!route) throw new BadInput("There is no such route.", "not_found");
       const changes = exchange.method === "POST";
       if (
         changes &&
         !setup.origins.allowsChange(exchange.header("origin"), exchange.header("sec-fetch-site"))
       ) {
-        return exchange.refuse(403, "origin_not_allowed");
+        return exchange.refuse("origin_not_allowed");
       }
       return await route(exchange);
     } catch (error) {
-      if (error instanceof BadInput)
-        return exchange.show(
-          { status: error.status, error: error.code, message: error.message },
-          "badRequestTitle",
-        );
+      if (error instanceof BadInput) return exchange.refuse({ error: error.code, message: error.message });
       context.log.error("request failed", error, { route: event.routeKey });
-      return exchange.unavailable();
+      return exchange.refuse("unavailable");
     }
   }
 

@@ -31,7 +31,7 @@ export function submitted(exchange: Exchange): Omit<LinkRequestInput, "intent"> 
 }
 
 export function addressFailure(exchange: Exchange, problem: AddressProblem): Failure {
-  return { status: 400, error: "invalid_email", message: exchange.say(`address_${problem}`) };
+  return { error: "invalid_email", message: exchange.say(`address_${problem}`) };
 }
 
 /** The form from which a request came, filled in as it was. */
@@ -81,9 +81,12 @@ export async function failOnSentPage(
   exchange: Exchange,
   failure: Failure,
 ): Promise<Reply> {
-  if (exchange.wantsJson) return exchange.fail(failure, "sent", {});
+  if (exchange.wantsJson) return exchange.refuse(failure);
   const { name, view } = await sentPage(context, exchange);
-  return exchange.fail(name === "codeSent" ? wordedForSms(exchange, failure) : failure, name, view);
+  return exchange.refuse(name === "codeSent" ? wordedForSms(exchange, failure) : failure, {
+    form: name,
+    view,
+  });
 }
 
 /** The usual sentences speak of an email. */
@@ -96,9 +99,8 @@ export function wordedForSms(exchange: Exchange, failure: Failure): Failure {
 
 export function rateLimitFailure(exchange: Exchange, { retryAfter }: RateLimited): Failure {
   exchange.setHeader("retry-after", String(retryAfter));
-  return exchange.failure(429, "rate_limited", {
-    wait: describeDuration(retryAfter, Math.ceil, exchange.wording.language),
-  });
+  const wait = describeDuration(retryAfter, Math.ceil, exchange.wording.language);
+  return { error: "rate_limited", message: exchange.say("rate_limited", { wait }) };
 }
 
 export interface Asking {
@@ -131,11 +133,11 @@ export async function askToSend(
       exchange.wantedCredential() === "bearer" ? await signBrowser(context, outcome.browser) : undefined;
     if (exchange.wantsJson) return exchange.json(202, { expiresIn: config.linkMaxAge, request });
     // A page of the user's own may have no field for the code, without which a text is of no use.
-    return exchange.leaveFor(
+    return exchange.redirect(
       ("phone" in input ? undefined : config.afterRequest) ?? exchange.setup.paths.sent,
     );
   }
-  if (outcome.reason === "ip_not_allowed") return exchange.refuse(403, outcome.reason);
+  if (outcome.reason === "ip_not_allowed") return exchange.refuse(outcome.reason);
 
   const failure = rateLimitFailure(exchange, outcome);
   const sent = exchange.wantsJson ? undefined : await sentPage(context, exchange);
@@ -146,5 +148,5 @@ export async function askToSend(
 }
 
 export function phoneFailure(exchange: Exchange, problem: PhoneProblem): Failure {
-  return { status: 400, error: "invalid_phone", message: exchange.say(`phone_${problem}`) };
+  return { error: "invalid_phone", message: exchange.say(`phone_${problem}`) };
 }

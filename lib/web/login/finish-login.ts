@@ -61,7 +61,7 @@ function unconfirmed(
       token: error.credential,
     });
   if (error.credential) exchange.setCookie("session", error.credential, context.config.sessionMaxAge);
-  return exchange.unavailable();
+  return exchange.refuse("unavailable");
 }
 
 async function loggedIn(
@@ -86,7 +86,7 @@ async function loggedIn(
   }
   if (exchange.wantsJson) return exchange.json(200, result);
   const isLoginByMail = credential !== undefined && (method === "link" || method === "code");
-  return exchange.leaveFor(
+  return exchange.redirect(
     isLoginByMail ? await viaPasskeyOffer(context, exchange, login, result.next) : result.next,
   );
 }

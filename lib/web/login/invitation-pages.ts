@@ -26,17 +26,15 @@ async function refuseInvitation(
   const { invitation, user } = (await readInvitation(context, token)) ?? {};
   const current = exchange.wantsJson ? undefined : await currentSession(context, exchange.credential);
   if (reason === "invitation_used" && current && current.user.id === user?.id)
-    return exchange.leaveFor(exchange.setup.afterLogin(invitation?.next));
+    return exchange.redirect(exchange.setup.afterLogin(invitation?.next));
   if (reason === "passkey_required")
-    return exchange.refuse(
-      403,
-      reason,
-      "passkeyButton",
-      exchange.setup.paths.passkey + nextQuery(landingPath(exchange, { token })),
-    );
+    return exchange.refuse(reason, {
+      action: "passkeyButton",
+      actionPath: exchange.setup.paths.passkey + nextQuery(landingPath(exchange, { token })),
+    });
   exchange.wayOn = { next: invitation?.next };
   const sender = invitation?.sender ?? context.config.productName;
-  return exchange.show(exchange.failure(403, reason, { sender }), `${reason}_title`);
+  return exchange.refuse({ error: reason, message: exchange.say(reason, { sender }) });
 }
 
 /** It spends nothing, and the page never sends itself. */
@@ -65,7 +63,7 @@ export function submitInvitation(
   opened: OpenedLink,
 ): Promise<Reply> | Reply {
   // A page's script has found the token in its URL, and anyone could have put it there.
-  if (exchange.body().optional("automatic")) return exchange.refuse(403, "other_browser");
+  if (exchange.body().optional("automatic")) return exchange.refuse("other_browser");
   return finishLogin(context, exchange, {
     method: "link",
     run: (visitor) => acceptInvitation(context, opened.token, visitor),

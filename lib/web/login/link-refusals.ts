@@ -78,14 +78,15 @@ export async function refusalPage(
   opened?: OpenedLink,
 ): Promise<Reply> {
   const { paths } = exchange.setup;
-  if (exchange.wantsJson) return exchange.refuse(403, reason);
+  if (exchange.wantsJson) return exchange.refuse(reason);
   if (reason === "username_taken")
-    return exchange.refuse(403, reason, "signUpTitle", `${paths.signUp}?again=1`);
-  if (reason === "email_taken") return exchange.refuse(403, reason, "changeEmailTitle", paths.email);
+    return exchange.refuse(reason, { action: "signUpTitle", actionPath: `${paths.signUp}?again=1` });
+  if (reason === "email_taken")
+    return exchange.refuse(reason, { action: "changeEmailTitle", actionPath: paths.email });
   if (reason === "passkey_required") {
     const path = (await newLinkPath(context, exchange, opened)).replace(paths.login, paths.passkey);
-    return exchange.refuse(403, reason, "passkeyButton", path);
+    return exchange.refuse(reason, { action: "passkeyButton", actionPath: path });
   }
   const action = NEW_LINK_IS_NO_USE.includes(reason) ? "backToLogin" : "newLink";
-  return exchange.refuse(403, reason, action, await newLinkPath(context, exchange, opened));
+  return exchange.refuse(reason, { action, actionPath: await newLinkPath(context, exchange, opened) });
 }

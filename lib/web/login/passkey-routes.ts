@@ -47,7 +47,7 @@ function submitPasskey(context: MailingContext, exchange: Exchange): Promise<Rep
   const response = responseIn<AuthenticationResponseJSON>(exchange);
   const browserSecret =
     exchange.wantedCredential() === "bearer" ? body.required("binding") : exchange.cookie("passkey");
-  if (!browserSecret) return exchange.refuse(403, "cookies_needed");
+  if (!browserSecret) return exchange.refuse("cookies_needed");
   return finishLogin<PasskeyRefusal | GateRefusal>(context, exchange, {
     method: "passkey",
     next,
@@ -55,7 +55,7 @@ function submitPasskey(context: MailingContext, exchange: Exchange): Promise<Rep
       const proved = await proveByPasskey(context, response, { browserSecret, ip: visitor.ip });
       return proved.ok ? logIn(context, proved.proof, visitor) : proved;
     },
-    refuse: (reason) => exchange.refuse(403, reason),
+    refuse: (reason) => exchange.refuse(reason),
   });
 }
 

@@ -59,11 +59,8 @@ const PROVIDER_FAULTS = [
 
 const redirectUri = ({ config }: ProviderContext, { id }: Provider): string =>
   `${config.url}${PATHS.provider}/${id}/callback`;
-const refuse = (exchange: Exchange, refusal: ProviderRefusal): Reply =>
-  exchange.refuse(refusal === "provider_unavailable" ? 502 : 403, refusal);
-
 const showFailure = (exchange: Exchange, failure: Failure): Reply =>
-  exchange.show(failure, "login_refused_title");
+  exchange.refuse(failure, { title: "login_refused_title" });
 
 function proveView(
   exchange: Exchange,
@@ -97,7 +94,7 @@ async function start(context: ProviderContext, exchange: Exchange, provider: Pro
   });
   if (!begun.ok && begun.reason === "rate_limited")
     return showFailure(exchange, rateLimitFailure(exchange, begun));
-  if (!begun.ok) return refuse(exchange, begun.reason);
+  if (!begun.ok) return exchange.refuse(begun.reason);
   try {
     const url = await (await provider.client()).authorizationUrl(
       redirectUri(context, provider),
@@ -108,7 +105,7 @@ async function start(context: ProviderContext, exchange: Exchange, provider: Pro
   } catch (error) {
     if (!isOutage(error)) throw error;
     context.log.error("the provider is down", error, { provider: provider.id });
-    return refuse(exchange, "provider_unavailable");
+    return exchange.refuse("provider_unavailable");
   }
 }
 
@@ -149,13 +146,13 @@ async function refuseCallback(
   exchange: Exchange,
   reason: ProviderRefusal,
 ): Promise<Reply> {
-  if (reason !== "provider_state" || exchange.wantsJson) return refuse(exchange, reason);
-  if (!keepsCookies(exchange)) return exchange.refuse(403, "cookies_needed");
+  if (reason !== "provider_state" || exchange.wantsJson) return exchange.refuse(reason);
+  if (!keepsCookies(exchange)) return exchange.refuse("cookies_needed");
   // Back or a reload reaches the callback a second time.
   const isLoggedIn = (await currentSession(context, exchange.credential)) !== undefined;
   return isLoggedIn
     ? exchange.redirect(exchange.setup.afterLogin(exchange.wayOn?.next))
-    : refuse(exchange, reason);
+    : exchange.refuse(reason);
 }
 
 async function finish(context: ProviderContext, exchange: Exchange, provider: Provider): Promise<Reply> {
@@ -195,10 +192,10 @@ async function askToProve(context: ProviderContext, exchange: Exchange, provider
   const body = exchange.body();
   const [sealed, typed] = [body.required("pending"), body.optional("email") ?? ""];
   const pending = await openPending(context, sealed, await browserOf(context, exchange));
-  if (pending?.attach.provider !== provider.id) return refuse(exchange, "provider_state");
+  if (pending?.attach.provider !== provider.id) return exchange.refuse("provider_state");
   exchange.wayOn = { next: pending.next };
   const onFailure = (failure: Failure) =>
-    exchange.fail(failure, "proveEmail", proveView(exchange, provider, sealed, typed));
+    exchange.refuse(failure, { form: "proveEmail", view: proveView(exchange, provider, sealed, typed) });
   const parsed = parseAddress(typed);
   if (!parsed.ok) return onFailure(addressFailure(exchange, parsed.problem));
   const intent = { kind: "attach", attach: pending.attach } as const;
@@ -211,7 +208,7 @@ async function askToProve(context: ProviderContext, exchange: Exchange, provider
 export function providerRoutes(context: ProviderContext, providers: readonly Provider[]): Routes<"provider"> {
   function named(exchange: Exchange): Provider {
     const provider = providers.find(({ id }) => id === exchange.pathParameter("provider"));
-    if (!provider) throw new BadInput("There is no such provider.", 404, "not_found");
+    if (!provider) throw new BadInput("There is no such provider.", "not_found");
     return provider;
   }
   return {

@@ -31,11 +31,11 @@ async function recipientOf(
 async function askToLogIn(context: MailingContext, exchange: Exchange): Promise<Reply> {
   const typed = submitted(exchange);
   const onFailure = async (failure: Failure) =>
-    exchange.fail(failure, "login", await formView(context, exchange, typed));
+    exchange.refuse(failure, { form: "login", view: await formView(context, exchange, typed) });
   const to = await recipientOf(context, exchange, typed.email);
   if ("error" in to) return onFailure(to);
   const verdict = await honeypotVerdict(context, exchange);
-  if (verdict === "too_fast") return onFailure(exchange.failure(400, verdict));
+  if (verdict === "too_fast") return onFailure({ error: verdict });
   const { next, fresh } = typed;
   const input =
     "phone" in to ? { ...to, next, fresh } : { ...typed, ...to, intent: { kind: "login" } as const };
@@ -48,9 +48,9 @@ async function resend(context: MailingContext, exchange: Exchange): Promise<Repl
   // That page sends on someone who has logged in meanwhile.
   if (!request && !exchange.wantsJson && exchange.cookie("session"))
     return exchange.redirect(exchange.setup.paths.sent);
-  if (!request) return exchange.refuse(403, "no_request", "newLink");
+  if (!request) return exchange.refuse("no_request", { action: "newLink" });
   if (request.kind === "staff" && context.now() >= request.staff.resendUntil)
-    return exchange.refuse(403, "provider_state");
+    return exchange.refuse("provider_state");
   return askToSend(context, exchange, {
     input:
       request.kind === "text"

@@ -54,18 +54,21 @@ async function askToSignUp(context: MailingContext, exchange: Exchange): Promise
   async function onFailure(failure: Failure): Promise<Reply> {
     const [invalidName, invalidUsername] = FIELDS.map((field) => failure.error === `invalid_${field}`);
     const marks = { invalidName, invalidUsername, invalidEmail: !invalidName && !invalidUsername };
-    return exchange.fail(failure, "signUp", { ...(await signUpView(context, exchange, typed)), ...marks });
+    return exchange.refuse(failure, {
+      form: "signUp",
+      view: { ...(await signUpView(context, exchange, typed)), ...marks },
+    });
   }
 
   const parsed = parseAddress(typed.email);
   if (!parsed.ok) return onFailure(addressFailure(exchange, parsed.problem));
   const email = parsed.address;
-  if (!addressAllowed(config, email)) return onFailure(exchange.failure(400, "email_not_allowed"));
+  if (!addressAllowed(config, email)) return onFailure({ error: "email_not_allowed" });
   const [name, username] = FIELDS.map((field) => checked(field, config.signUpFields[field], signUp[field]));
-  if (name === false) return onFailure(exchange.failure(400, "invalid_name"));
-  if (username === false) return onFailure(exchange.failure(400, "invalid_username"));
+  if (name === false) return onFailure({ error: "invalid_name" });
+  if (username === false) return onFailure({ error: "invalid_username" });
   const verdict = await honeypotVerdict(context, exchange);
-  if (verdict === "too_fast") return onFailure(exchange.failure(400, verdict));
+  if (verdict === "too_fast") return onFailure({ error: verdict });
   // Whether the username is free is not looked up here: that would tell anyone who has an account.
   return askToSend(context, exchange, {
     input: { ...typed, email, intent: { kind: "signUp", signUp: { name, username } } },

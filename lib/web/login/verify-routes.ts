@@ -6,7 +6,7 @@ import { denialOf, redeemCode, redeemLink } from "../../auth/login/mail/redeem";
 import { parseCode } from "../../auth/login/requests/codes";
 import { currentSession } from "../../auth/users/sessions";
 import { blocksCookies, keepsCookies } from "../http/cookie-probe";
-import type { Exchange, Failure, Reply } from "../http/exchange";
+import type { Exchange, Reply } from "../http/exchange";
 import type { Fields } from "../http/input";
 import type { Routes } from "../http/router";
 import { failOnSentPage } from "./ask";
@@ -19,9 +19,6 @@ import { destinationAfterWaiting } from "./send-on";
 
 const isCodeProblem = (reason: RedeemRefusal | CodeProblem): reason is CodeProblem =>
   reason === "code_required" || reason === "wrong_code" || reason === "invalid_code";
-
-const codeFailure = (exchange: Exchange, problem: CodeProblem): Failure =>
-  exchange.failure(problem === "invalid_code" ? 400 : 403, problem);
 
 function openedLink({ setup }: Exchange, fields: Fields): OpenedLink {
   return {
@@ -60,13 +57,14 @@ export async function showLanding(context: LoginContext, exchange: Exchange): Pr
     // With cookies blocked, the browser that asked looks like any other.
     const explanation =
       exchange.say(reason) + (keepsCookies(exchange) ? "" : ` ${exchange.say("cookiesHint")}`);
-    const button = changesEmail
-      ? {}
-      : ({ action: "newLink", actionPath: await newLinkPath(context, exchange, opened) } as const);
-    return exchange.message(exchange.say(`${reason}_title`), explanation, { step }, 200, {
-      ...button,
+    const view = {
+      title: exchange.say(`${reason}_title`),
+      problem: explanation,
       reason,
-    });
+      action: exchange.say(changesEmail ? "backToLogin" : "newLink"),
+      actionPath: changesEmail ? exchange.loginPath() : await newLinkPath(context, exchange, opened),
+    };
+    return exchange.page("problem", view, { step });
   }
   const title = changesEmail ? exchange.say("changeEmailTitle") : undefined;
   const view = {
@@ -86,12 +84,12 @@ async function refuseLink(
   reason: RedeemRefusal | CodeProblem,
 ): Promise<Reply> {
   if (isCodeProblem(reason))
-    return exchange.fail(codeFailure(exchange, reason), "code", landingView(exchange, opened));
+    return exchange.refuse(reason, { form: "code", view: landingView(exchange, opened) });
   // The form may have been sent a second time, from another tab or after Back.
   const mayBeRepeat = !exchange.wantsJson && ["link_used", "link_expired", "link_invalid"].includes(reason);
   const user = mayBeRepeat ? (await currentSession(context, exchange.credential))?.user : undefined;
   const found = user && (await destinationForUser(context, opened.token, user));
-  if (found?.isSatisfied) return exchange.leaveFor(exchange.setup.afterLogin(found.next ?? opened.next));
+  if (found?.isSatisfied) return exchange.redirect(exchange.setup.afterLogin(found.next ?? opened.next));
   return refusalPage(context, exchange, reason, opened);
 }
 
@@ -101,13 +99,12 @@ async function refuseCode(
   reason: RedeemRefusal | CodeProblem,
 ): Promise<Reply> {
   const next = exchange.wantsJson ? undefined : await destinationAfterWaiting(context, exchange);
-  if (next) return exchange.leaveFor(next);
-  if (isCodeProblem(reason)) return failOnSentPage(context, exchange, codeFailure(exchange, reason));
+  if (next) return exchange.redirect(next);
+  if (isCodeProblem(reason)) return failOnSentPage(context, exchange, { error: reason });
   // The usual pages for these speak of a link, which a text does not have.
   const needsNewCode = reason === "too_many_guesses" || reason.startsWith("link_");
   if (needsNewCode && !exchange.wantsJson && (await lastRequestOf(context, exchange))?.kind === "text")
     return failOnSentPage(context, exchange, {
-      status: 403,
       error: reason,
       message: exchange.say("code_expired"),
     });
@@ -127,7 +124,10 @@ async function submitLink(context: MailingContext, exchange: Exchange): Promise<
   const opened = openedLink(exchange, body);
   exchange.retryPath = landingPath(exchange, opened);
   if (blocksCookies(exchange))
-    return exchange.refuse(403, "cookies_needed", "tryAgain", landingPath(exchange, opened));
+    return exchange.refuse("cookies_needed", {
+      action: "tryAgain",
+      actionPath: landingPath(exchange, opened),
+    });
   if (await isInvitation(context, opened)) return submitInvitation(context, exchange, opened);
   const typed = body.optional("code")?.trim();
   const code = typed ? parseCode(typed) : undefined;

@@ -43,8 +43,7 @@ export const REFUSAL_WORDING: Readonly<Record<RefusalReason, RefusalWording>> = 
 
 export function showRefusal(exchange: Exchange, reason: RefusalReason): Reply {
   const { title, text, action } = REFUSAL_WORDING[reason];
-  const failure = { status: REFUSALS[reason].status, error: reason, message: exchange.say(text) };
-  return exchange.show(failure, title, { action });
+  return exchange.refuse({ error: reason, message: exchange.say(text) }, { title, action });
 }
 
 /** The page to which a guard sends a browser that a login would not help. */

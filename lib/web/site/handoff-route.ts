@@ -36,7 +36,7 @@ export async function handOffSession(context: Context<SiteConfig>, exchange: Exc
     const ticket = await sealHandoff(context, cookie, state);
     const entrance = withQuery(config.site.url + SITE_PATHS.enter, { ticket, next, again });
     // A browser holds the redirects that follow the login form to its `form-action`, which does not list the site.
-    return query.optional("after") ? exchange.pageThatMovesOn(entrance) : exchange.redirect(entrance);
+    return exchange.redirect(entrance, { byPage: Boolean(query.optional("after")) });
   }
   // A guest whose link has ended should hear that, and not be asked to log in.
   const ended = query.optional("ended");

@@ -42,7 +42,7 @@ async function letIn(
       "a new pass was refused",
       "The distribution and this function may have different passKeys.",
     );
-    return exchange.unavailable();
+    return exchange.refuse("unavailable");
   }
   await setSitePass(context, exchange, target.file, depth);
   return exchange.redirect(target.next);
