@@ -2,7 +2,7 @@ import type { CoreConfig, LoginConfig } from "../../contract/config";
 import { networkOf } from "./ip";
 import type { Counter, Limit } from "./ports";
 
-export const GUESSES_PER_MAIL = 5;
+export const GUESSES_PER_MESSAGE = 5;
 const DAY = 86_400;
 
 /** Everyone shares one allowance for an address, except that a browser which has logged in to it has its own. */

@@ -3,7 +3,7 @@ import type { Attachment, Epochs } from "./records";
 
 // A request is the stored record of a login that has begun. Times are Unix milliseconds.
 
-/** The user's state when a login link was first made. The link works only while that state holds. */
+/** The user's state when a request's link or code was first made. They work only while that state holds. */
 export interface PinnedState extends Epochs {
   readonly userId: string;
   readonly loginCount: number;
@@ -65,22 +65,26 @@ interface BrowserRequest extends RequestBase {
   readonly fresh?: true;
 }
 
-interface MailFields extends BrowserRequest {
-  readonly email: string;
+/** What is stored of a person's request for a mail or an SMS. */
+export interface AskedFields extends BrowserRequest {
   readonly ip: string;
   readonly language: string;
-  /** A page with a bearer credential asked. The link leads to this URL of that page's, which finishes the login. */
-  readonly sealedPage?: string;
   /** The request that the same browser made before this one. Its code is accepted too. */
   readonly previousId?: string;
-  /** How many logins the link gives, if more than one. */
-  readonly maxUses?: number;
   /** The honeypot was filled in, so it was not queued, and a resend will not be. */
   readonly byBot?: boolean;
+  /** Set at the first delivery, if there is an account for the request or may be one. */
+  readonly pin?: PinnedState;
+}
+
+interface MailFields extends AskedFields {
+  readonly email: string;
+  /** A page with a bearer credential asked. The link leads to this URL of that page's, which finishes the login. */
+  readonly sealedPage?: string;
+  /** How many logins the link gives, if more than one. */
+  readonly maxUses?: number;
   /** It was counted against the allowance that everyone shares for the address. */
   readonly countedAsStranger: boolean;
-  /** Set at the first delivery, if the address has an account or may get one. */
-  readonly pin?: PinnedState;
 }
 
 export type MailedRequest = MailFields & Intent;
@@ -110,10 +114,8 @@ export interface RecipientRequest extends RequestBase {
   readonly pin: Pick<PinnedState, "keyId">;
 }
 
-/** A login by a code in a text message. It has no link, and so works only in the browser that asked. */
-export interface SmsLoginRequest
-  extends BrowserRequest,
-    Pick<MailFields, "ip" | "language" | "previousId" | "byBot" | "pin"> {
+/** A login by a code in an SMS. It has no link, and so works only in the browser that asked. */
+export interface SmsLoginRequest extends AskedFields {
   readonly kind: "text";
   readonly phone: string;
 }

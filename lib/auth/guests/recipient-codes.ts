@@ -9,6 +9,7 @@ import { addToSeries, liveInSeries } from "../login/requests/code-series";
 import type { CodeRefusal } from "../login/requests/codes";
 import { matchCode } from "../login/requests/codes";
 import { withinLimits } from "../login/requests/limited";
+import { pinnedKey } from "../login/requests/pinned-state";
 import type { StartRefusal } from "../login/start";
 
 // How the recipient of a link proves their mailbox without an account.
@@ -60,7 +61,7 @@ export async function recipientCodeOf(
   request: RecipientRequest,
 ): Promise<Result<{ readonly code: string }, MailFailure>> {
   if (context.now() >= request.expiresAt) return refused("too_old");
-  const key = (await context.v3(request.pin.keyId)).ring.withId(request.pin.keyId);
+  const key = await pinnedKey(context, request.pin);
   return key ? { ok: true, code: key.code(request.id) } : refused("superseded");
 }
 

@@ -14,9 +14,9 @@ import { addressFailure, askToSend, prefill, submitted } from "../login/ask";
 import { hiddenFields } from "../pages/templates";
 import { loginFirst } from "./login-first";
 
-function changeView(user: User, { email, next }: FormValues): View {
+function changeView(user: User, { typed, next }: FormValues): View {
   return {
-    email,
+    email: typed,
     next,
     hiddenFields: hiddenFields({ next }),
     current: user.email ?? user.id,
@@ -41,15 +41,15 @@ export function changeEmailRoutes(
     },
 
     async "POST /me/email"(exchange) {
-      const typed = submitted(exchange);
+      const form = submitted(exchange);
       const login = await currentSession(context, exchange.credential);
       if (!login) return loginFirst(exchange, exchange.setup.paths.email);
       const refusal = emailChangeRefusal(staffRules, login);
       if (refusal) return exchange.refuse(refusal.reason);
       const { user, sessionId } = login;
       const onFailure = (failure: Failure) =>
-        exchange.refuse(failure, { form: "changeEmail", view: changeView(user, typed) });
-      const parsed = parseAddress(typed.email);
+        exchange.refuse(failure, { form: "changeEmail", view: changeView(user, form) });
+      const parsed = parseAddress(form.typed);
       if (!parsed.ok) return onFailure(addressFailure(exchange, parsed.problem));
       const email = parsed.address;
       if (email === user.email) return onFailure({ error: "email_unchanged" });
@@ -59,7 +59,7 @@ export function changeEmailRoutes(
         input: {
           email,
           intent: { kind: "changeEmail", change },
-          next: typed.next ?? exchange.setup.paths.loggedIn,
+          next: form.next ?? exchange.setup.paths.loggedIn,
         },
         onFailure,
       });

@@ -1,11 +1,13 @@
 import type { AddressProblem } from "../../auth/core/address";
 import type { PhoneProblem } from "../../auth/core/phone-spelling";
 import type { LoginContext, MailingContext } from "../../auth/core/ports";
+import type { AskedRequest, Intent } from "../../auth/core/requests";
 import { providerOf, sentTo } from "../../auth/core/requests";
-import type { LinkRequestInput, Requester } from "../../auth/login/mail/request-link";
-import { inputOf, requestLink } from "../../auth/login/mail/request-link";
+import type { LinkRequestInput } from "../../auth/login/mail/request-link";
+import { linkInputOf, requestLink } from "../../auth/login/mail/request-link";
 import { referenceOf, signBrowser } from "../../auth/login/requests/browser";
 import { destinationOf } from "../../auth/login/requests/destination";
+import type { Requester, RequestInput } from "../../auth/login/requests/new-request";
 import type { SmsLoginInput } from "../../auth/login/sms/sms-login";
 import { requestSmsLogin } from "../../auth/login/sms/sms-login";
 import type { RateLimited } from "../../auth/login/start";
@@ -17,17 +19,22 @@ import { nextQuery } from "../http/setup";
 import { bearerPageOf } from "./bearer-page";
 import { browserOf, lastRequestOf, setBrowserCookie } from "./browser-cookie";
 
-// What the forms that lead to a mail have in common.
+// What the forms that lead to a mail or an SMS have in common.
 
-/** The values of such a form. The address is as it was typed. */
-export type FormValues = Partial<LinkRequestInput>;
+export interface FormValues extends RequestInput {
+  /** The address or the number, as it was typed. The form's field for both is called `email`. */
+  readonly typed?: string;
+  readonly intent?: Intent;
+  /** The page that is to finish a bearer login. */
+  readonly page?: string;
+}
 
-export function submitted(exchange: Exchange): Omit<LinkRequestInput, "intent"> {
+export function submitted(exchange: Exchange): FormValues & { readonly typed: string } {
   const body = exchange.body();
   const next = exchange.setup.origins.destination(body.optional("next"));
   const fresh = body.optional("fresh") ? true : undefined;
   exchange.wayOn = { next, fresh };
-  return { email: body.optional("email") ?? "", next, fresh, page: bearerPageOf(exchange, next) };
+  return { typed: body.optional("email") ?? "", next, fresh, page: bearerPageOf(exchange, next) };
 }
 
 export function addressFailure(exchange: Exchange, problem: AddressProblem): Failure {
@@ -42,13 +49,20 @@ export function editPathOf({ setup: { paths } }: Exchange, { intent, next }: For
   return `${intent?.kind === "signUp" ? paths.signUp : paths.login}?again=1`;
 }
 
+/** What the request asked for, so that it can be asked for again. */
+export async function inputOf(
+  context: LoginContext,
+  request: AskedRequest,
+): Promise<LinkRequestInput | SmsLoginInput> {
+  if (!("phone" in request)) return linkInputOf(context, request);
+  return { phone: request.phone, fresh: request.fresh, next: await destinationOf(context, request) };
+}
+
 /** What to fill a form with: the query's `next`, or with `again` what this browser last asked for. */
 export async function prefill(context: LoginContext, exchange: Exchange): Promise<FormValues> {
   const { query, setup } = exchange;
   const last = query.optional("again") ? await lastRequestOf(context, exchange) : undefined;
-  if (last?.kind === "text")
-    return { email: last.phone, fresh: last.fresh, next: await destinationOf(context, last) };
-  if (last) return inputOf(context, last);
+  if (last) return { ...(await inputOf(context, last)), typed: sentTo(last) };
   return {
     next: setup.origins.destination(query.optional("next")),
     fresh: query.optional("fresh") ? true : undefined,
@@ -70,7 +84,7 @@ export async function sentPage(
     reference: request && referenceOf(request.id),
     expiresAt: request && describeTime(request.expiresAt, language),
     lifetime,
-    editPath: editPathOf(exchange, request ? await inputOf(context, request) : {}),
+    editPath: editPathOf(exchange, request ? await linkInputOf(context, request) : {}),
   };
   return { name: "sent", view };
 }

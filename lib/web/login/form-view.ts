@@ -10,7 +10,7 @@ import { passkeyForm } from "./passkey-forms";
 export async function formView(
   context: LoginContext,
   exchange: Exchange,
-  { email, next, fresh }: FormValues,
+  { typed, next, fresh }: FormValues,
 ): Promise<View> {
   const { providers: labels, freshProviders = [] } = context.config;
   // With `anyProvider`, a route wants a session from a provider, and does not mind how old the login there is.
@@ -21,7 +21,7 @@ export async function formView(
     label: exchange.say("continueWith", { provider }),
   }));
   return {
-    email,
+    email: typed,
     next,
     nextQuery: nextQuery(next, fresh),
     providers,

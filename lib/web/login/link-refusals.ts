@@ -2,7 +2,7 @@ import type { LoginContext } from "../../auth/core/ports";
 import type { Login } from "../../auth/login/gate/gate";
 import { destinationForUser } from "../../auth/login/mail/landing";
 import { readLoginLink } from "../../auth/login/mail/login-link";
-import type { RedeemRefusal } from "../../auth/login/mail/redeem";
+import type { RedeemRefusal } from "../../auth/login/mail/redeem-link";
 import type { View } from "../../wording/render";
 import { probeCookies } from "../http/cookie-probe";
 import type { Exchange, Reply } from "../http/exchange";

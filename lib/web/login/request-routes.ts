@@ -2,12 +2,10 @@ import { parseAddress } from "../../auth/core/address";
 import { parsePhone } from "../../auth/core/phone";
 import { looksLikePhone } from "../../auth/core/phone-spelling";
 import type { LoginContext, MailingContext } from "../../auth/core/ports";
-import { inputOf } from "../../auth/login/mail/request-link";
-import { destinationOf } from "../../auth/login/requests/destination";
 import type { Exchange, Failure, Reply } from "../http/exchange";
 import { BadInput } from "../http/input";
 import type { Routes } from "../http/router";
-import { addressFailure, askToSend, failOnSentPage, phoneFailure, submitted } from "./ask";
+import { addressFailure, askToSend, failOnSentPage, inputOf, phoneFailure, submitted } from "./ask";
 import { lastRequestOf } from "./browser-cookie";
 import { formView } from "./form-view";
 import { honeypotVerdict } from "./honeypot";
@@ -29,16 +27,16 @@ async function recipientOf(
 }
 
 async function askToLogIn(context: MailingContext, exchange: Exchange): Promise<Reply> {
-  const typed = submitted(exchange);
+  const form = submitted(exchange);
   const onFailure = async (failure: Failure) =>
-    exchange.refuse(failure, { form: "login", view: await formView(context, exchange, typed) });
-  const to = await recipientOf(context, exchange, typed.email);
+    exchange.refuse(failure, { form: "login", view: await formView(context, exchange, form) });
+  const to = await recipientOf(context, exchange, form.typed);
   if ("error" in to) return onFailure(to);
   const verdict = await honeypotVerdict(context, exchange);
   if (verdict === "too_fast") return onFailure({ error: verdict });
-  const { next, fresh } = typed;
+  const { next, fresh, page } = form;
   const input =
-    "phone" in to ? { ...to, next, fresh } : { ...typed, ...to, intent: { kind: "login" } as const };
+    "phone" in to ? { ...to, next, fresh } : { ...to, next, fresh, page, intent: { kind: "login" } as const };
   return askToSend(context, exchange, { input, isBot: verdict === "bot", onFailure });
 }
 
@@ -52,10 +50,7 @@ async function resend(context: MailingContext, exchange: Exchange): Promise<Repl
   if (request.kind === "staff" && context.now() >= request.staff.resendUntil)
     return exchange.refuse("provider_state");
   return askToSend(context, exchange, {
-    input:
-      request.kind === "text"
-        ? { phone: request.phone, fresh: request.fresh, next: await destinationOf(context, request) }
-        : await inputOf(context, request),
+    input: await inputOf(context, request),
     isBot: request.byBot,
     onFailure: (failure) => failOnSentPage(context, exchange, failure),
   });

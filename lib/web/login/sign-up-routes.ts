@@ -50,17 +50,17 @@ async function askToSignUp(context: MailingContext, exchange: Exchange): Promise
   const { config } = context;
   const body = exchange.body();
   const signUp = { name: body.optional("name")?.trim(), username: body.optional("username")?.trim() };
-  const typed = { ...submitted(exchange), intent: { kind: "signUp", signUp } } as const;
+  const form = { ...submitted(exchange), intent: { kind: "signUp", signUp } } as const;
   async function onFailure(failure: Failure): Promise<Reply> {
     const [invalidName, invalidUsername] = FIELDS.map((field) => failure.error === `invalid_${field}`);
     const marks = { invalidName, invalidUsername, invalidEmail: !invalidName && !invalidUsername };
     return exchange.refuse(failure, {
       form: "signUp",
-      view: { ...(await signUpView(context, exchange, typed)), ...marks },
+      view: { ...(await signUpView(context, exchange, form)), ...marks },
     });
   }
 
-  const parsed = parseAddress(typed.email);
+  const parsed = parseAddress(form.typed);
   if (!parsed.ok) return onFailure(addressFailure(exchange, parsed.problem));
   const email = parsed.address;
   if (!addressAllowed(config, email)) return onFailure({ error: "email_not_allowed" });
@@ -71,7 +71,7 @@ async function askToSignUp(context: MailingContext, exchange: Exchange): Promise
   if (verdict === "too_fast") return onFailure({ error: verdict });
   // Whether the username is free is not looked up here: that would tell anyone who has an account.
   return askToSend(context, exchange, {
-    input: { ...typed, email, intent: { kind: "signUp", signUp: { name, username } } },
+    input: { ...form, email, intent: { kind: "signUp", signUp: { name, username } } },
     isBot: verdict === "bot",
     onFailure,
   });

@@ -1,8 +1,9 @@
 import { tidyToken } from "../../auth/core/link-token";
 import type { LoginContext, MailingContext } from "../../auth/core/ports";
 import { destinationForUser, openLink } from "../../auth/login/mail/landing";
-import type { Redeemed, RedeemRefusal } from "../../auth/login/mail/redeem";
-import { denialOf, redeemCode, redeemLink } from "../../auth/login/mail/redeem";
+import type { Redeemed, RedeemRefusal } from "../../auth/login/mail/redeem-link";
+import { denialOf, redeemLink } from "../../auth/login/mail/redeem-link";
+import { redeemCode } from "../../auth/login/redeem-code";
 import { parseCode } from "../../auth/login/requests/codes";
 import { currentSession } from "../../auth/users/sessions";
 import { blocksCookies, keepsCookies } from "../http/cookie-probe";

@@ -7,7 +7,8 @@ import type { BackendRequest } from "../../core/requests";
 import { checkSeconds } from "../../core/validate";
 import { active, createUser, findUser, type UserRef } from "../../users/accounts";
 import { sealDestination } from "../requests/destination";
-import { loginUrl, pinTo } from "../requests/pinned-state";
+import { pinTo } from "../requests/pinned-state";
+import { loginUrl } from "./link-state";
 
 export interface LoginLinkOptions {
   /**

@@ -1,8 +1,8 @@
-import { networkOf } from "../../core/ip";
 import type { LoginContext } from "../../core/ports";
-import type { AskedRequest, MailedRequest } from "../../core/requests";
+import type { MailedRequest } from "../../core/requests";
 import type { Refusal } from "../../core/result";
 import { refused } from "../../core/result";
+import { isFromOtherIp } from "../requests/browser";
 
 export type LinkPolicyRefusal = "other_ip" | "link_replaced";
 
@@ -11,10 +11,6 @@ export async function isReplaced(
   { id, email }: MailedRequest,
 ): Promise<boolean> {
   return config.newestLinkOnly && ((await store.requests.newestId(email)) ?? id) !== id;
-}
-
-export function isFromOtherIp({ config }: LoginContext, request: AskedRequest, ip: string): boolean {
-  return config.sameIp && networkOf(request.ip) !== networkOf(ip);
 }
 
 /** What `linkPolicy` has against a mailed link or its code. The answer is the same whether or not there is an account. */

@@ -5,9 +5,9 @@ import { asLinkRequest, asMailedRequest, providerOf } from "../../core/requests"
 import { refused } from "../../core/result";
 import type { NewAccount, Proof, StaffAccess } from "../proof";
 import { destinationOf } from "../requests/destination";
-import { pinRefusal, signUpWayOf, spentAt } from "../requests/pinned-state";
 import type { FailedToken } from "../stateless-token";
 import { proofOfStatelessToken } from "../stateless-token";
+import { linkRefusal, signUpWayOf, spentAt } from "./link-state";
 
 /** A login link whose signature holds. Its proof may have ended. */
 export interface LoginLink {
@@ -55,7 +55,7 @@ export async function proofOfRequest(
       // Only the table's TTL removes a request, and only after it has expired.
       if (!request) return refused("link_expired");
       if (request.pin?.userId !== userId) return refused("link_invalid");
-      return pinRefusal(context, request, request.pin, current);
+      return linkRefusal(context, request, request.pin, current);
     },
   };
 }

@@ -1,10 +1,12 @@
 import type { MailFailure, MailPurpose } from "../../../contract/events";
 import type { LoginContext } from "../../core/ports";
 import type { User } from "../../core/records";
-import type { LoginRequest, MailedRequest, PinnedState } from "../../core/requests";
+import type { MailedRequest, PinnedState } from "../../core/requests";
 import type { Result } from "../../core/result";
 import { refused } from "../../core/result";
-import { loginUrl, pinForSignUp, pinRefusal, pinTo } from "../requests/pinned-state";
+import { isTooLateToSend } from "../requests/new-request";
+import { pinnedKey, pinTo, recoveredSince } from "../requests/pinned-state";
+import { linkRefusal, loginUrl, pinForSignUp } from "./link-state";
 
 export interface LoginMail {
   readonly purpose: MailPurpose;
@@ -12,10 +14,6 @@ export interface LoginMail {
   readonly link?: string;
   readonly code?: string;
 }
-
-/** A mail takes a moment to arrive and to be opened. */
-export const leastUsefulLife = ({ createdAt, expiresAt }: LoginRequest): number =>
-  Math.min(30_000, (expiresAt - createdAt) / 10);
 
 function purposeOf({ kind }: MailedRequest, pin: PinnedState): MailPurpose {
   if (kind === "changeEmail") return "change_email";
@@ -42,18 +40,13 @@ async function userFor(
   return isOvertaken ? refused("superseded") : { ok: true, user };
 }
 
-/** A recovery that lies in the future was made on a wrong clock, and must not hold up the owner's new requests. */
-export function recoveredSince({ recoveredAt }: User, request: LoginRequest, now: number): boolean {
-  return recoveredAt !== undefined && request.createdAt < recoveredAt && recoveredAt <= now;
-}
-
 /** Makes the link and code. `holder` is the user who has the request's address. Every delivery of one request gives the same two. */
 export async function prepareMail(
   context: LoginContext,
   request: MailedRequest,
   holder: User | undefined,
 ): Promise<Result<LoginMail, MailFailure>> {
-  if (context.now() + leastUsefulLife(request) >= request.expiresAt) return refused("too_old");
+  if (isTooLateToSend(request, context.now())) return refused("too_old");
   const [v3, found] = await Promise.all([context.v3(), userFor(context, request, holder)]);
   if (!found.ok) return found;
   const { user } = found;
@@ -65,9 +58,8 @@ export async function prepareMail(
   if (!wanted) return refused("unknown_address");
   const pin = request.pin ?? (await context.store.requests.pinOnce(request.id, wanted));
   if (!pin) return refused("too_old");
-  if (pinRefusal(context, request, pin, user)) return refused("superseded");
-  const key = (await context.v3(pin.keyId)).ring.withId(pin.keyId);
-  // The key has been retired since the first delivery.
+  if (linkRefusal(context, request, pin, user)) return refused("superseded");
+  const key = await pinnedKey(context, pin);
   if (!key) return refused("superseded");
   return {
     ok: true,

@@ -1,63 +1,22 @@
 import { addressLimit, ipLimit } from "../../core/limits";
 import { networkAllowed } from "../../core/policy";
 import type { Limit, LoginContext, MailingContext } from "../../core/ports";
-import { newRecordId } from "../../core/record-tokens";
 import type { Intent, MailedRequest } from "../../core/requests";
 import { intentOf } from "../../core/requests";
 import { refused } from "../../core/result";
 import { knownBrowserId } from "../known-browser";
 import type { Browser } from "../requests/browser";
-import { browserHash, newBrowserId } from "../requests/browser";
 import { destinationOf, sealDestination, unsealDestination } from "../requests/destination";
+import type { Requester, RequestInput } from "../requests/new-request";
+import { newRequest } from "../requests/new-request";
 import type { StartRefusal } from "../start";
 import { mayStartLogin, rateLimited } from "../start";
 
-/** What the person asks for. A resend asks for the same again. */
-export interface LinkRequestInput {
+export interface LinkRequestInput extends RequestInput {
   readonly intent: Intent;
   /** Canonical. */
   readonly email: string;
-  /** Already checked against the allowed origins. */
-  readonly next?: string;
-  readonly fresh?: true;
   readonly page?: string;
-}
-
-export interface Requester {
-  readonly ip: string;
-  readonly language: string;
-  readonly browser?: Browser;
-  readonly knownToken?: string;
-  /** It filled in the honeypot. It gets the usual answer, and no mail goes out. */
-  readonly isBot?: boolean;
-}
-
-async function newRequest(
-  context: LoginContext,
-  { intent, email, next, fresh, page }: LinkRequestInput,
-  from: Requester,
-  browserId: string,
-  isKnownBrowser: boolean,
-): Promise<MailedRequest> {
-  const { config } = context;
-  const now = context.now();
-  return {
-    ...intent,
-    id: newRecordId(),
-    email,
-    fresh,
-    sealedPage: await sealDestination(context, page),
-    ip: from.ip,
-    language: from.language,
-    byBot: from.isBot || undefined,
-    countedAsStranger: !isKnownBrowser,
-    createdAt: now,
-    expiresAt: now + config.linkMaxAge * 1000,
-    maxUses: config.usesPerLink > 1 ? config.usesPerLink : undefined,
-    browser: browserHash(browserId),
-    previousId: from.browser?.requestId,
-    sealedNext: await sealDestination(context, next),
-  };
 }
 
 /** Waits for both, so that nothing is still under way when a failure is cleared up. */
@@ -92,9 +51,16 @@ export async function requestLink(
   const { config, store } = context;
   if (!networkAllowed(config, from.ip)) return refused("ip_not_allowed");
   const v3 = await context.v3(from.knownToken);
-  const browserId = from.browser?.id ?? newBrowserId();
   const knownId = knownBrowserId(v3, from.knownToken, input.email, context.now());
-  const request = await newRequest(context, input, from, browserId, knownId !== undefined);
+  const { fields, browser } = await newRequest(context, input, from);
+  const request: MailedRequest = {
+    ...input.intent,
+    ...fields,
+    email: input.email,
+    sealedPage: await sealDestination(context, input.page),
+    countedAsStranger: knownId === undefined,
+    maxUses: config.usesPerLink > 1 ? config.usesPerLink : undefined,
+  };
 
   const taken: Limit[] = [];
   async function take(limit: Limit): Promise<number> {
@@ -122,10 +88,10 @@ export async function requestLink(
     await giveBack();
     throw error;
   }
-  return { ok: true, browser: { id: browserId, requestId: request.id } };
+  return { ok: true, browser };
 }
 
-export async function inputOf(context: LoginContext, request: MailedRequest): Promise<LinkRequestInput> {
+export async function linkInputOf(context: LoginContext, request: MailedRequest): Promise<LinkRequestInput> {
   const { email, fresh } = request;
   const page = await unsealDestination(context, request.sealedPage);
   return { intent: intentOf(request), email, fresh, page, next: await destinationOf(context, request) };

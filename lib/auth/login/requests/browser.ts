@@ -1,5 +1,6 @@
 import { hash, randomUUID } from "node:crypto";
-import type { Context } from "../../core/ports";
+import { networkOf } from "../../core/ip";
+import type { Context, LoginContext } from "../../core/ports";
 import { openRecord, signRecord } from "../../core/record-tokens";
 import type { AskedRequest, HandshakeRequest, MailedRequest } from "../../core/requests";
 import { asAskedRequest } from "../../core/requests";
@@ -71,4 +72,8 @@ export function referenceOf(requestId: string): string {
   return [...hash("sha256", requestId, "buffer").subarray(0, 4)]
     .map((byte) => letters[byte % letters.length])
     .join("");
+}
+
+export function isFromOtherIp({ config }: LoginContext, request: AskedRequest, ip: string): boolean {
+  return config.sameIp && networkOf(request.ip) !== networkOf(ip);
 }

@@ -1,5 +1,5 @@
 import { equalInConstantTime } from "../../../tokens/compare";
-import { GUESSES_PER_MAIL, wrongCodeLimit } from "../../core/limits";
+import { GUESSES_PER_MESSAGE, wrongCodeLimit } from "../../core/limits";
 import type { GuessCounter, LoginContext } from "../../core/ports";
 import { newRecordId } from "../../core/record-tokens";
 import type { PinnedState } from "../../core/requests";
@@ -44,7 +44,7 @@ async function countGuess(
 ): Promise<CountedGuess | undefined> {
   const { store, log } = context;
   const guessId = newRecordId();
-  if (!(await store.requests.count(request.id, counter, GUESSES_PER_MAIL, guessId))) return undefined;
+  if (!(await store.requests.count(request.id, counter, GUESSES_PER_MESSAGE, guessId))) return undefined;
   const refunds = [() => store.requests.uncount(request.id, counter, guessId)];
   async function takeBack(): Promise<void> {
     await Promise.all(

@@ -1,98 +1,37 @@
 import type { CoreConfig } from "../../../contract/config";
-import { PATHS } from "../../../contract/routes";
 import type { SigningKey } from "../../../tokens/key-ring";
-import type { V3 } from "../../../tokens/v3";
-import type { Context, LoginContext } from "../../core/ports";
-import { signRecord } from "../../core/record-tokens";
+import type { Context } from "../../core/ports";
 import { epochsOf, type User } from "../../core/records";
-import type { LinkRequest, MailedRequest, PinnedState, SmsLoginRequest } from "../../core/requests";
-import type { Refusal } from "../../core/result";
-import { refused } from "../../core/result";
-import { mayCreate } from "../gate/admission";
-import { proposeAccount } from "../new-account";
-import type { NewAccount } from "../proof";
+import type { LoginRequest, PinnedState } from "../../core/requests";
 
-export type LinkRefusal = "link_invalid" | "link_expired" | "link_used";
+// When a request's mail or SMS is first sent, the account's counters and the signing key are copied into the request.
+// That copy is its pin. The link and the code work only while the account still agrees with it.
 
 export function pinTo(user: User, key: SigningKey): PinnedState {
   return { userId: user.id, loginCount: user.loginCount, keyId: key.id, ...epochsOf(user) };
 }
 
-export function signUpWayOf({ kind }: MailedRequest): NewAccount["way"] {
-  if (kind === "signUp") return "form";
-  return kind === "attach" || kind === "staff" ? "provider" : "login";
-}
-
-/** For an address with no account. There is no pin, and so no mail, if the gate would not let it make one. */
-export async function pinForSignUp(
-  context: LoginContext,
-  request: MailedRequest,
-  key: SigningKey,
-): Promise<PinnedState | undefined> {
-  const proposal = await proposeAccount(context, request.email, signUpWayOf(request));
-  if (!proposal || !mayCreate(context.config, proposal.newAccount)) return undefined;
-  const { released, fromDirectory } = proposal.newAccount;
-  const nothingYet = { loginCount: 0, linkEpoch: 0, credentialStamp: 0, emailVersion: 0 };
-  return { userId: proposal.userId, keyId: key.id, signUp: true, released, fromDirectory, ...nothingYet };
-}
-
-/** The login count at which a link is spent. Each login of the user counts as one use, whichever link it came by. */
-export function spentAt(request: LinkRequest | SmsLoginRequest, pin: PinnedState): number | undefined {
-  if (request.kind === "text") return pin.loginCount + 1;
-  if (request.kind !== "backend") return pin.loginCount + (request.maxUses ?? 1);
-  return request.reusable ? undefined : pin.loginCount + 1;
-}
-
-/** Whether this very link made the account, and has further uses. */
-function madeAccountWithUsesLeft(
-  request: LinkRequest | SmsLoginRequest,
+/** What has happened to the account since, if that ends the request. */
+export function changeSincePin(
+  { tokens }: CoreConfig,
   pin: PinnedState,
   user: User,
-): boolean {
-  return (
-    request.kind !== "backend" &&
-    request.kind !== "text" &&
-    request.maxUses !== undefined &&
-    user.id === pin.userId &&
-    user.email === request.email
-  );
+): "links" | "address" | "stamp" | undefined {
+  if (user.linkEpoch !== (pin.signUp ? user.firstLinkEpoch : pin.linkEpoch)) return "links";
+  if (user.emailVersion !== pin.emailVersion) return "address";
+  const hasNewStamp = user.credentialStamp !== pin.credentialStamp;
+  return hasNewStamp && tokens.invalidateOnCredentialChange ? "stamp" : undefined;
 }
 
-/** Why the link has ended, given its user as just read. */
-export function pinRefusal(
+/** A recovery that lies in the future was made on a wrong clock, and must not hold up the owner's new requests. */
+export function recoveredSince({ recoveredAt }: User, request: LoginRequest, now: number): boolean {
+  return recoveredAt !== undefined && request.createdAt < recoveredAt && recoveredAt <= now;
+}
+
+/** The key that makes the request's link and code. There is none if it has been retired since. */
+export async function pinnedKey(
   context: Context,
-  request: LinkRequest | SmsLoginRequest,
-  pin: PinnedState,
-  user: User | undefined,
-): Refusal<LinkRefusal> | undefined {
-  if (context.now() >= request.expiresAt) return refused("link_expired");
-  if (pin.signUp && !user) return undefined;
-  if (!user?.active) return refused("link_invalid");
-  if (pin.signUp && !madeAccountWithUsesLeft(request, pin, user)) return refused("link_used");
-  if (user.linkEpoch !== (pin.signUp ? user.firstLinkEpoch : pin.linkEpoch)) return refused("link_invalid");
-  if (user.emailVersion !== pin.emailVersion)
-    return refused(request.kind === "changeEmail" ? "link_used" : "link_invalid");
-  if (context.config.tokens.invalidateOnCredentialChange && user.credentialStamp !== pin.credentialStamp)
-    return refused("link_invalid");
-  if (request.kind === "text" && user.phone !== request.phone) return refused("link_invalid");
-  // A change of address is no login, so a login on another device does not end it.
-  if (request.kind === "changeEmail") return undefined;
-  const isSpent = user.loginCount >= (spentAt(request, pin) ?? Number.POSITIVE_INFINITY);
-  return isSpent ? refused("link_used") : undefined;
-}
-
-export function loginUrl(
-  config: CoreConfig,
-  v3: V3,
-  request: LinkRequest,
-  pin: PinnedState,
-  key: SigningKey,
-): string {
-  const record = {
-    kind: "loginLink",
-    subject: pin.userId,
-    id: request.id,
-    issuedAt: request.createdAt,
-  } as const;
-  return `${config.url}${PATHS.auth}?${config.tokens.parameterName}=${signRecord(v3, record, "", key)}`;
+  { keyId }: Pick<PinnedState, "keyId">,
+): Promise<SigningKey | undefined> {
+  return (await context.v3(keyId)).ring.withId(keyId);
 }

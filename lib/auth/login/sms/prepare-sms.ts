@@ -4,8 +4,9 @@ import type { LoginContext } from "../../core/ports";
 import type { PhoneProofRequest, SmsLoginRequest } from "../../core/requests";
 import type { Result } from "../../core/result";
 import { refused } from "../../core/result";
-import { leastUsefulLife, recoveredSince } from "../mail/prepare-mail";
-import { pinRefusal, pinTo } from "../requests/pinned-state";
+import { isTooLateToSend } from "../requests/new-request";
+import { pinnedKey, pinTo, recoveredSince } from "../requests/pinned-state";
+import { smsCodeRefusal } from "./sms-login";
 
 export type SmsRequest = SmsLoginRequest | PhoneProofRequest;
 
@@ -22,7 +23,7 @@ async function pinForLogin(
   const pin =
     request.pin ??
     (await context.store.requests.pinOnce(request.id, pinTo(user, (await context.v3()).ring.current)));
-  return !pin || pin.userId !== user.id || pinRefusal(context, request, pin, user)
+  return !pin || pin.userId !== user.id || smsCodeRefusal(context, request, pin, user)
     ? refused("superseded")
     : { ok: true, keyId: pin.keyId };
 }
@@ -32,11 +33,11 @@ export async function prepareSms(
   context: LoginContext,
   request: SmsRequest,
 ): Promise<Result<{ readonly code: string }, SmsFailure>> {
-  if (context.now() + leastUsefulLife(request) >= request.expiresAt) return refused("too_old");
+  if (isTooLateToSend(request, context.now())) return refused("too_old");
   const pinned =
     request.kind === "text" ? await pinForLogin(context, request) : ({ ok: true, ...request.pin } as const);
   if (!pinned.ok) return pinned;
-  const key = (await context.v3(pinned.keyId)).ring.withId(pinned.keyId);
+  const key = await pinnedKey(context, pinned);
   return key ? { ok: true, code: key.code(request.id) } : refused("superseded");
 }
 

@@ -1,20 +1,20 @@
 import { ipLimit, numberLimit, smsIpLimit } from "../../core/limits";
-import type { LoginContext, MailingContext } from "../../core/ports";
-import { newRecordId } from "../../core/record-tokens";
+import type { Context, LoginContext, MailingContext } from "../../core/ports";
+import type { User } from "../../core/records";
 import type { PinnedState, SmsLoginRequest } from "../../core/requests";
+import type { Refusal } from "../../core/result";
 import { refused } from "../../core/result";
-import type { LinkRequestInput, Requester } from "../mail/request-link";
-import type { Proof } from "../proof";
+import type { Proof, ProofEnded } from "../proof";
 import type { Browser } from "../requests/browser";
-import { browserHash, newBrowserId } from "../requests/browser";
-import { destinationOf, sealDestination } from "../requests/destination";
+import { destinationOf } from "../requests/destination";
 import { withinLimits } from "../requests/limited";
-import { pinRefusal, spentAt } from "../requests/pinned-state";
+import type { Requester, RequestInput } from "../requests/new-request";
+import { newRequest } from "../requests/new-request";
+import { changeSincePin } from "../requests/pinned-state";
 import type { StartRefusal } from "../start";
 import { mayStartLogin } from "../start";
 
-/** What the person asks for. A resend asks for the same again. */
-export interface SmsLoginInput extends Pick<LinkRequestInput, "next" | "fresh"> {
+export interface SmsLoginInput extends RequestInput {
   /** Canonical. */
   readonly phone: string;
 }
@@ -22,27 +22,14 @@ export interface SmsLoginInput extends Pick<LinkRequestInput, "next" | "fresh"> 
 /** Records and queues a request. Like the one for a mail, it never reads a user. */
 export async function requestSmsLogin(
   context: MailingContext,
-  { phone, next, fresh }: SmsLoginInput,
+  input: SmsLoginInput,
   from: Requester,
 ): Promise<{ readonly ok: true; readonly browser: Browser } | StartRefusal> {
   const { config } = context;
   if (!(await mayStartLogin(context, from.ip))) return refused("ip_not_allowed");
-  const browserId = from.browser?.id ?? newBrowserId();
-  const now = context.now();
-  const request: SmsLoginRequest = {
-    kind: "text",
-    id: newRecordId(),
-    phone,
-    fresh,
-    ip: from.ip,
-    language: from.language,
-    byBot: from.isBot || undefined,
-    createdAt: now,
-    expiresAt: now + config.linkMaxAge * 1000,
-    browser: browserHash(browserId),
-    previousId: from.browser?.requestId,
-    sealedNext: await sealDestination(context, next),
-  };
+  const { fields, browser } = await newRequest(context, input, from);
+  const { phone } = input;
+  const request: SmsLoginRequest = { ...fields, kind: "text", phone };
   const limits = [
     ipLimit(config, from.ip),
     smsIpLimit(config, from.ip),
@@ -52,10 +39,23 @@ export async function requestSmsLogin(
     await context.store.requests.put(request);
     if (!from.isBot) await context.queue.send({ text: { id: request.id } });
   });
-  return outcome.ok ? { ok: true, browser: { id: browserId, requestId: request.id } } : outcome;
+  return outcome.ok ? { ok: true, browser } : outcome;
 }
 
-/** What the right code of a text proves. */
+/** Why the code has ended, given its user as just read. */
+export function smsCodeRefusal(
+  context: Context,
+  request: SmsLoginRequest,
+  pin: PinnedState,
+  user: User | undefined,
+): Refusal<ProofEnded> | undefined {
+  if (context.now() >= request.expiresAt) return refused("link_expired");
+  if (!user?.active || user.phone !== request.phone || changeSincePin(context.config, pin, user))
+    return refused("link_invalid");
+  return user.loginCount > pin.loginCount ? refused("link_used") : undefined;
+}
+
+/** What the right code of an SMS proves. */
 export async function proofOfSms(
   context: LoginContext,
   request: SmsLoginRequest,
@@ -66,9 +66,9 @@ export async function proofOfSms(
     user: await context.store.users.findBy("id", pin.userId),
     method: "sms",
     authTime: context.now(),
-    spentAt: spentAt(request, pin),
+    spentAt: pin.loginCount + 1,
     next: await destinationOf(context, request),
     endedFor: (current) =>
-      context.config.sms ? pinRefusal(context, request, pin, current) : refused("link_invalid"),
+      context.config.sms ? smsCodeRefusal(context, request, pin, current) : refused("link_invalid"),
   };
 }

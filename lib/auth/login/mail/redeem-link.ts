@@ -1,22 +1,18 @@
 import type { MailingContext } from "../../core/ports";
-import type { AskedRequest } from "../../core/requests";
+import type { MailedRequest, PinnedState } from "../../core/requests";
 import { asMailedRequest } from "../../core/requests";
 import type { Result } from "../../core/result";
 import { refused } from "../../core/result";
-import { networkRefusal } from "../gate/admission";
 import type { GateRefusal, Login } from "../gate/gate";
 import { logIn } from "../gate/gate";
-import type { Browser } from "../requests/browser";
-import { recentRequests } from "../requests/browser";
 import type { CodeRefusal } from "../requests/codes";
 import { matchCode } from "../requests/codes";
-import { proofOfSms } from "../sms/sms-login";
 import type { Visitor } from "../visitor";
 import type { ChangeRefusal } from "./change-email";
 import { completeEmailChange } from "./change-email";
 import { chooseLandingStep, linkUseRefusal } from "./landing";
 import type { LinkPolicyRefusal } from "./link-policy";
-import { isFromOtherIp, linkPolicyRefusal } from "./link-policy";
+import { linkPolicyRefusal } from "./link-policy";
 import type { LoginLink } from "./login-link";
 import { proofOfRequest, readLoginLink } from "./login-link";
 
@@ -73,37 +69,16 @@ export async function redeemLink(
   return complete(context, link, visitor);
 }
 
-/** The browser's recent requests whose codes could work now, from this network. */
-async function candidatesFor(
+/** For a mail whose code the person has entered, in the browser that asked. */
+export async function redeemMailedCode(
   context: MailingContext,
-  browser: Browser,
-  ip: string,
-): Promise<Result<{ readonly requests: AskedRequest[] }, "no_request" | "link_expired" | "other_ip">> {
-  const recent = await recentRequests(context, browser);
-  if (recent.length === 0) return refused("no_request");
-  const live = recent.filter(({ expiresAt }) => context.now() < expiresAt);
-  if (live.length === 0) return refused("link_expired");
-  const requests = live.filter((request) => !isFromOtherIp(context, request, ip));
-  return requests.length > 0 ? { ok: true, requests } : refused("other_ip");
-}
-
-export async function redeemCode(context: MailingContext, code: string, visitor: Visitor): Promise<Redeemed> {
-  const { askingBrowser, ip } = visitor;
-  if (!askingBrowser) return refused("no_request");
-  const candidates = networkRefusal(context.config, ip) ?? (await candidatesFor(context, askingBrowser, ip));
-  if (!candidates.ok) return candidates;
-  // Nothing about the user is read before the code is right, or the answer would tell that there is one.
-  const matched = await matchCode(context, candidates.requests, code, "codeGuesses");
-  if (!matched.ok) return matched;
-  const { request } = matched;
-  if (request.kind === "text")
-    return request.pin
-      ? logIn(context, await proofOfSms(context, request, request.pin), visitor)
-      : refused("wrong_code");
-  const refusal = await linkPolicyRefusal(context, request, ip);
-  if (refusal || !request.pin) return refusal ?? refused("wrong_code");
-
-  const { userId } = request.pin;
+  request: MailedRequest,
+  pin: PinnedState,
+  visitor: Visitor,
+): Promise<Redeemed> {
+  const refusal = await linkPolicyRefusal(context, request, visitor.ip);
+  if (refusal) return refusal;
+  const { userId } = pin;
   const user = await context.store.users.findBy("id", userId);
   const proof = await proofOfRequest(context, "code", request, { userId, user });
   const step = await chooseLandingStep(context, request, visitor);
