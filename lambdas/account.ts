@@ -12,10 +12,10 @@ import { webHandler } from "../lib/web/http/router";
 const { context, branding } = loginFunction(import.meta.url);
 const staffRules = packagedJson<StaffRule[]>(STAFF_RULES_FILE, import.meta.url) ?? [];
 
-export const handler = webHandler(context, branding, {
-  ...accountRoutes(context, staffRules),
-  ...checkRoutes(context),
-  ...openRoutes(context),
-  ...phoneRoutes(context),
-  ...changeEmailRoutes(context, staffRules),
+export const handler = webHandler<"account">(context, branding, {
+  account: accountRoutes(context, staffRules),
+  check: checkRoutes(context),
+  open: openRoutes(context),
+  phone: phoneRoutes(context),
+  changeEmail: changeEmailRoutes(context, staffRules),
 });

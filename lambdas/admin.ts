@@ -8,4 +8,6 @@ import { webHandler } from "../lib/web/http/router";
 const { context, branding } = loginFunction<AdminConfig>(import.meta.url);
 const senderSuppressions = context.config.hooks?.senderArn ? undefined : sesSuppressions(lambdaSettings());
 
-export const handler = webHandler(context, branding, adminRoutes({ ...context, senderSuppressions }));
+export const handler = webHandler<"admin">(context, branding, {
+  admin: adminRoutes({ ...context, senderSuppressions }),
+});

@@ -4,4 +4,4 @@ import { webHandler } from "../lib/web/http/router";
 
 const { context, branding } = loginFunction(import.meta.url);
 
-export const handler = webHandler(context, branding, passkeyRoutes(context));
+export const handler = webHandler<"passkey">(context, branding, { passkey: passkeyRoutes(context) });

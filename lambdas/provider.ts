@@ -27,4 +27,6 @@ const providers = Object.entries(context.config.connections).map(([id, connectio
   ),
 }));
 
-export const handler = webHandler(context, branding, providerRoutes(context, providers));
+export const handler = webHandler<"provider">(context, branding, {
+  provider: providerRoutes(context, providers),
+});

@@ -7,4 +7,4 @@ import { webHandler } from "../lib/web/http/router";
 
 const context = createContext(configFromEnvironment<TokenConfig>(), sdkServices());
 
-export const handler = webHandler(context, {}, tokenRoutes(context, kmsJwtKeys(context)));
+export const handler = webHandler<"token">(context, {}, { token: tokenRoutes(context, kmsJwtKeys(context)) });

@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import path from "node:path";
+import { ROUTE_SETS } from "../lib/contract/route-sets";
 import { ROOT } from "./support/basics";
 
 const RULES = ["tokens", "django", "edge", "contract", "auth"];
@@ -114,6 +115,13 @@ test("no module imports itself by way of others", () => {
   const withCircle = new Map(IMPORTS).set("tokens/compare", ["tokens/v3"]);
   expect(circleIn(withCircle)).toContain("tokens/compare");
 });
+
+test.each([...new Set(Object.values(ROUTE_SETS).map((set) => set.function))])(
+  "the entry point of %s names itself to the router, so that the compiler checks its routes",
+  (name) => {
+    expect(readFileSync(path.join(ROOT, `lambdas/${name}.ts`), "utf8")).toContain(`webHandler<"${name}">(`);
+  },
+);
 
 /** In KB, for all of a function's files. */
 const BUDGETS = {

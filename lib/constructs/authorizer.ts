@@ -7,7 +7,7 @@ import type { AuthorizerConfig } from "../contract/config";
 import type { RouteRules } from "../contract/route-rules";
 import { type RouteRule, RULES_FILE } from "../contract/route-rules";
 import { placeholdersOf, templatesCollide } from "../contract/scope-template";
-import { ACCESS } from "./access";
+import { ACCESS } from "../contract/table-access";
 import { bundledFunction } from "./bundled-function";
 import { addCorsToRefusals } from "./gateway-responses";
 import { type GuardedRoute, routesIn } from "./guarded-route";

@@ -1,8 +1,7 @@
 import { Annotations, CfnOutput, Names } from "aws-cdk-lib";
-import { HttpApi, type HttpMethod, HttpRouteKey } from "aws-cdk-lib/aws-apigatewayv2";
-import { HttpLambdaIntegration } from "aws-cdk-lib/aws-apigatewayv2-integrations";
+import type { HttpRoute } from "aws-cdk-lib/aws-apigatewayv2";
+import { HttpApi } from "aws-cdk-lib/aws-apigatewayv2";
 import type { Function as LambdaFunction } from "aws-cdk-lib/aws-lambda";
-import type { ISecret } from "aws-cdk-lib/aws-secretsmanager";
 import type { Construct } from "constructs";
 import { BRANDING_FILE, type Branding } from "../contract/branding";
 import type {
@@ -14,45 +13,27 @@ import type {
 } from "../contract/config";
 import { LISTS_FILE, listsOf } from "../contract/long-lists";
 import { PROVIDER_RULES_FILE, type ProviderFunctionConfig, STAFF_RULES_FILE } from "../contract/providers";
-import { adminRouteKeys, ROUTES, type RouteSet } from "../contract/routes";
+import type { WebFunction } from "../contract/route-sets";
 import type { SiteConfig, SiteSettings } from "../contract/site";
-import { handoffPath, SITE_ROUTE_KEYS } from "../contract/site";
-import { ACCESS, grantEnqueue, grantEvents, grantHook, grantScan, grantSecret, grantTable } from "./access";
+import { ACCESS } from "../contract/table-access";
+import { grantEvents, grantHook, grantTable } from "./access";
 import { type BundledFunctionProps, bundledFunction } from "./bundled-function";
 import { shortenedToFit } from "./environment";
-import type { Hosting } from "./hosting";
-import { openRoute } from "./hosting";
 import { JwtIssuer } from "./jwt-issuer";
-import { type MailPipeline, SEND_TIMEOUT } from "./mail-pipeline";
+import { SEND_TIMEOUT } from "./mail-pipeline";
+import type { Parts } from "./route-mounting";
+import { mountRoutes } from "./route-mounting";
 import type { ISesame } from "./sesame-base";
 import { brandingOf } from "./settings/branding";
 import { flag } from "./settings/checks";
-import { djangoLoginPaths } from "./settings/django";
 import {
   checkPasskeysAreOn,
   warnIfMailboxCanAddPasskey,
   warnIfPasskeysWillBeLost,
 } from "./settings/passkeys";
-import type { JwtProps, SesameProps } from "./settings/props";
-import { byId, type CheckedProvider } from "./settings/providers";
+import type { JwtProps } from "./settings/props";
+import { byId } from "./settings/providers";
 import { grantSendSms } from "./sms-grants";
-
-interface Parts {
-  readonly sesame: ISesame;
-  readonly props: SesameProps;
-  readonly config: LoginConfig;
-  readonly hosting: Hosting;
-  readonly mail: MailPipeline;
-  readonly cloudFrontSecret?: ISecret;
-}
-
-/**
- * In release 0.1 these routes held request-link's integration. Under the same id, an update would point that one at
- * verify-link while POST /login still used it.
- */
-const PAGES = { integrationId: "Pages" };
-
-const READ_PASSKEYS = ["verify-link", "provider", "send-mail", "admin"];
 
 interface FunctionProps extends Pick<BundledFunctionProps, "timeout" | "memorySize" | "files"> {
   readonly config?: LoginConfig;
@@ -71,7 +52,7 @@ function warnIfNoticeLacksLink(sesame: ISesame, branding: Branding | undefined):
   }
 }
 
-/** Makes the stack's own functions, each with its routes and with no more rights than the settings call for. */
+/** Makes the stack's own functions, each with its configuration and its files. */
 export class LoginFunctions {
   private readonly branding?: Branding;
 
@@ -79,44 +60,15 @@ export class LoginFunctions {
     this.branding = brandingOf(parts.props.branding);
   }
 
-  addLogin(providers: readonly CheckedProvider[]): void {
-    const { sesame, props, config, hosting, mail } = this.parts;
-    const requestLink = this.addWeb("RequestLink", "request-link");
-    const verifyLink = this.addWeb("VerifyLink", "verify-link");
+  addLogin(): void {
+    const { sesame, props, config, hosting, providers } = this.parts;
+    this.addWeb("RequestLink", "request-link");
+    this.addWeb("VerifyLink", "verify-link");
     const staffRules = providers.flatMap(({ rules }) => rules.staff ?? []);
-    const account = this.addWeb("Account", "account", {
+    this.addWeb("Account", "account", {
       files: staffRules.length > 0 ? { [STAFF_RULES_FILE]: staffRules } : undefined,
     });
-    hosting.addRoutes(account, ROUTES.check);
-    sesame.grantAccess(account, ACCESS.authenticate);
-    hosting.addRoutes(account, ROUTES.open);
-    grantTable(account, sesame.table, ACCESS.accountMail);
-    grantEnqueue(account, mail.queue);
-    grantEnqueue(requestLink, mail.queue);
-    if (config.passkeys) grantTable(verifyLink, sesame.table, ACCESS.offerPasskeys);
-    grantHook(verifyLink, props.hooks?.directory);
-    hosting.addRoutes(verifyLink, ROUTES["login-pages"], PAGES);
-    if (config.signUp === "form") {
-      hosting.addRoutes(requestLink, ROUTES["sign-up"]);
-      hosting.addRoutes(verifyLink, ROUTES["sign-up-page"], PAGES);
-    }
-    if (config.sms) {
-      hosting.addRoutes(account, ROUTES.phone);
-      grantTable(account, sesame.table, ACCESS.addPhone);
-    }
-    if (config.emailChange) {
-      hosting.addRoutes(account, ROUTES["change-email"]);
-      hosting.addRoutes(verifyLink, ROUTES.undo);
-      warnIfNoticeLacksLink(sesame, this.branding);
-    }
-    // It tells the owner of a new address or a new identity.
-    if (config.emailChange || providers.length > 0) grantEnqueue(verifyLink, mail.queue);
-
-    const oldLogins = djangoLoginPaths(props.django, config.basePath).flatMap((path) => [
-      `GET ${path}`,
-      `HEAD ${path}`,
-    ]);
-    hosting.addRoutes(verifyLink, oldLogins, { basePath: "" });
+    if (config.emailChange) warnIfNoticeLacksLink(sesame, this.branding);
     if (props.django && flag("django.redirectTrailingSlashes", props.django.redirectTrailingSlashes, true))
       sesame.redirectTrailingSlashes(hosting.api);
   }
@@ -124,6 +76,8 @@ export class LoginFunctions {
   addMail(config: SendMailConfig): void {
     const { sesame, props, hosting, mail } = this.parts;
     const sendMail = this.add("SendMail", "send-mail", { config, timeout: SEND_TIMEOUT });
+    sesame.grantAccess(sendMail, ACCESS["send-mail"]);
+    if (config.passkeys) grantTable(sendMail, sesame.table, ACCESS.readPasskeys);
     mail.connect(sendMail);
     grantTable(sendMail, sesame.table, ACCESS.mailShareLinks);
     grantEvents(sendMail, config.eventBusArn);
@@ -148,19 +102,16 @@ export class LoginFunctions {
     mail.connectFeedback(feedback, configurationSet);
   }
 
-  addProviders(providers: readonly CheckedProvider[]): void {
-    const { props, mail } = this.parts;
+  addProviders(): void {
+    const { providers } = this.parts;
     const config: ProviderFunctionConfig = {
       ...this.parts.config,
       connections: byId(providers, ({ connection }) => connection),
     };
-    const fn = this.addWeb("Provider", "provider", {
+    this.addWeb("Provider", "provider", {
       config,
       files: { [PROVIDER_RULES_FILE]: byId(providers, ({ rules }) => rules) },
     });
-    for (const { secret } of providers) grantSecret(fn, secret);
-    grantEnqueue(fn, mail.queue);
-    grantHook(fn, props.hooks?.directory);
   }
 
   addIssuer(jwt: JwtProps): JwtIssuer {
@@ -172,30 +123,23 @@ export class LoginFunctions {
       jwtKeyArn: issuer.key.keyArn,
     };
     // API Gateway gives the published documents 1.5 s, cold start included, and memory buys processor time.
-    const fn = this.add("Token", "token", { config, memorySize: 1024 });
-    issuer.connect(fn, sesame.table.tableName, [...hosting.addRoutes(fn, ROUTES.token), ...hosting.entrance]);
+    const { fn, routes } = this.addWeb("Token", "token", { config, memorySize: 1024 });
+    issuer.connect(fn, sesame.table.tableName, [...routes, ...hosting.entrance]);
     return issuer;
   }
 
   addPasskeys(): void {
-    const { sesame, props, mail } = this.parts;
-    const fn = this.addWeb("Passkey", "passkey");
-    grantEnqueue(fn, mail.queue);
-    grantHook(fn, props.hooks?.directory);
+    const { sesame, props } = this.parts;
+    this.addWeb("Passkey", "passkey");
     warnIfPasskeysWillBeLost(sesame, sesame.url, Boolean(props.domain ?? props.publicUrl));
   }
 
   addAdmin(admin: AdminSettings): void {
-    const { sesame, props, hosting, mail } = this.parts;
+    const { sesame, hosting } = this.parts;
     checkPasskeysAreOn("admin.methods", admin.methods, sesame.config);
     warnIfMailboxCanAddPasskey(sesame, admin, sesame.config);
     const config: AdminConfig = { ...this.parts.config, admin };
-    const fn = this.add("Admin", "admin", { config });
-    grantScan(fn, sesame.table);
-    grantEvents(fn, config.eventBusArn);
-    grantEnqueue(fn, mail.queue);
-    if (!props.hooks?.sender) mail.grantSuppressionList(fn);
-    hosting.addRoutes(fn, adminRouteKeys(admin.path));
+    this.addWeb("Admin", "admin", { config });
     new CfnOutput(hosting.scope, "AdminUrl", { value: config.url + admin.path });
   }
 
@@ -204,24 +148,14 @@ export class LoginFunctions {
     const { props, hosting } = this.parts;
     const config: SiteConfig = { ...this.parts.config, site };
     const fn = this.add("Passes", "site", { config, scope });
-    if (site.scope) grantEvents(fn, config.eventBusArn);
-    hosting.addRoutes(fn, [`GET ${handoffPath(site.id)}`], { scope, integrationId: "Handoff" });
     const api = new HttpApi(scope, "Api", { apiName: Names.uniqueResourceName(scope, { maxLength: 128 }) });
     hosting.logAndThrottle(scope, api, props);
-    const integration = new HttpLambdaIntegration("Integration", fn);
-    for (const key of SITE_ROUTE_KEYS) {
-      const [method, path = ""] = key.split(" ");
-      openRoute(scope, key, {
-        httpApi: api,
-        routeKey: HttpRouteKey.with(path, method as HttpMethod),
-        integration,
-      });
-    }
+    mountRoutes(this.parts, { fn, name: "site", config, site: { scope, api } });
     return { api, fn };
   }
 
-  private add(id: string, bundle: keyof typeof ACCESS, given: FunctionProps): LambdaFunction {
-    const { sesame, props, hosting } = this.parts;
+  private add(id: string, bundle: WebFunction | "send-mail", given: FunctionProps): LambdaFunction {
+    const { props, hosting } = this.parts;
     const whole = given.config ?? this.parts.config;
     const config = shortenedToFit(whole);
     const files = {
@@ -229,28 +163,21 @@ export class LoginFunctions {
       ...(this.branding && { [BRANDING_FILE]: this.branding }),
       ...(config.hasLongerLists && { [LISTS_FILE]: listsOf(whole) }),
     };
-    const fn = bundledFunction(given.scope ?? hosting.scope, id, {
+    return bundledFunction(given.scope ?? hosting.scope, id, {
       ...given,
       config,
       bundle,
       files,
       operations: props,
     });
-    sesame.grantAccess(fn, ACCESS[bundle]);
-    if (config.passkeys && READ_PASSKEYS.includes(bundle)) grantTable(fn, sesame.table, ACCESS.readPasskeys);
-    return fn;
   }
 
   private addWeb(
     id: string,
-    bundle: RouteSet & keyof typeof ACCESS,
+    name: WebFunction,
     given: FunctionProps = {},
-  ): LambdaFunction {
-    const { config, hosting, cloudFrontSecret } = this.parts;
-    const fn = this.add(id, bundle, given);
-    grantEvents(fn, config.eventBusArn);
-    if (cloudFrontSecret) grantSecret(fn, cloudFrontSecret);
-    hosting.addRoutes(fn, ROUTES[bundle]);
-    return fn;
+  ): { readonly fn: LambdaFunction; readonly routes: HttpRoute[] } {
+    const fn = this.add(id, name, given);
+    return { fn, routes: mountRoutes(this.parts, { fn, name, config: given.config ?? this.parts.config }) };
   }
 }

@@ -6,15 +6,9 @@ import type { IQueue } from "aws-cdk-lib/aws-sqs";
 import { Construct, type IConstruct } from "constructs";
 import { CONFIG_VARIABLE, type CoreConfig } from "../contract/config";
 import { PATHS } from "../contract/routes";
-import {
-  ACCESS,
-  grantEnqueue,
-  grantEvents,
-  grantScan,
-  grantSecret,
-  grantTable,
-  type TableAccess,
-} from "./access";
+import type { TableAccess } from "../contract/table-access";
+import { ACCESS } from "../contract/table-access";
+import { grantEnqueue, grantEvents, grantScan, grantSecret, grantTable } from "./access";
 import { configVariable } from "./environment";
 import type { SharedProps } from "./settings/props";
 import { redirectTrailingSlashes } from "./trailing-slashes";

@@ -94,11 +94,19 @@ export class Sesame extends SesameBase {
       configurationSet: mail.configurationSet?.configurationSetName,
     };
     const { hosting, cloudFrontSecret } = this;
-    const functions = new LoginFunctions({ sesame: this, props, config, hosting, mail, cloudFrontSecret });
+    const functions = new LoginFunctions({
+      sesame: this,
+      props,
+      config,
+      hosting,
+      mail,
+      providers,
+      cloudFrontSecret,
+    });
     this.loginFunctions = functions;
-    functions.addLogin(providers);
+    functions.addLogin();
     functions.addMail(sendConfig);
-    if (providers.length > 0) functions.addProviders(providers);
+    if (providers.length > 0) functions.addProviders();
     if (config.passkeys) functions.addPasskeys();
     if (props.admin !== undefined) functions.addAdmin(adminSettingsOf(props.admin));
     this.issuer = props.jwt && functions.addIssuer(props.jwt);

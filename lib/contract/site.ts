@@ -9,11 +9,6 @@ export const SITE_PATHS = {
   leave: `${SITE_ROUTES}leave`,
 } as const;
 
-export const SITE_ROUTE_KEYS = [
-  ...Object.values(SITE_PATHS).map((path) => `GET ${path}`),
-  `HEAD ${SITE_PATHS.pass}`,
-];
-
 /** On the host of the login page, where the session's cookie is. */
 export const handoffPath = (siteId: string): string => `/login/site/${siteId}`;
 

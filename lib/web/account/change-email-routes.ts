@@ -27,7 +27,7 @@ function changeView(user: User, { typed, next }: FormValues): View {
 export function changeEmailRoutes(
   context: MailingContext,
   staffRules: readonly StaffRule[],
-): Routes<"change-email"> {
+): Routes<"changeEmail"> {
   return {
     async "GET /me/email"(exchange) {
       const login = await currentSession(context, exchange.credential);

@@ -1,8 +1,7 @@
 import { explainLink } from "../../auth/support/explain";
-import { ADMIN_PAGES } from "../../contract/routes";
 import type { Reply } from "../http/exchange";
 import { BadInput } from "../http/input";
-import type { Route } from "../http/router";
+import type { Route, Routes } from "../http/router";
 import { actOnInvitation, showInvitations } from "./invitations-page";
 import { adminReply } from "./templates";
 import { actOnUser, showUserPage } from "./user-page";
@@ -31,20 +30,16 @@ function asBadInput(error: unknown): never {
   throw new BadInput(messageOf(error));
 }
 
-export function adminRoutes(context: AdminContext): Record<string, Route> {
-  const routes: [method: string, page: AdminPage, serve: (visit: AdminVisit) => Promise<Reply>][] = [
-    ["GET", "users", (visit) => showUsers(visit)],
-    ["GET", "user", showUserPage],
-    ["POST", "user", actOnUser],
-    ["GET", "invitations", showInvitations],
-    ["POST", "invitations", actOnInvitation],
-    ["GET", "explain", async (visit) => adminReply(visit, "explain", EXPLAIN)],
-    ["POST", "explain", explainPasted],
-  ];
-  return Object.fromEntries(
-    routes.map(([method, page, serve]) => [
-      `${method} ${context.config.admin.path}${ADMIN_PAGES[page]}`,
-      forAdmins(context, page, (visit) => serve(visit).catch(asBadInput)),
-    ]),
-  );
+export function adminRoutes(context: AdminContext): Routes<"admin"> {
+  const on = (page: AdminPage, serve: (visit: AdminVisit) => Promise<Reply>): Route =>
+    forAdmins(context, page, (visit) => serve(visit).catch(asBadInput));
+  return {
+    "GET <admin>": on("users", (visit) => showUsers(visit)),
+    "GET <admin>/user": on("user", showUserPage),
+    "POST <admin>/user": on("user", actOnUser),
+    "GET <admin>/invitations": on("invitations", showInvitations),
+    "POST <admin>/invitations": on("invitations", actOnInvitation),
+    "GET <admin>/explain": on("explain", async (visit) => adminReply(visit, "explain", EXPLAIN)),
+    "POST <admin>/explain": on("explain", explainPasted),
+  };
 }

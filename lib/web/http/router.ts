@@ -1,23 +1,26 @@
 import type { APIGatewayProxyEventV2 } from "aws-lambda";
 import type { LoginContext } from "../../auth/core/ports";
 import type { Branding } from "../../contract/branding";
-import type { RouteOf, RouteSet } from "../../contract/routes";
+import { routeKeyIn } from "../../contract/route-keys";
+import type { RouteOf, RouteSetName, SetsOf, WebFunction } from "../../contract/route-sets";
 import { Exchange, type Reply } from "./exchange";
 import { BadInput } from "./input";
 import { WebSetup } from "./setup";
 
 export type Route = (exchange: Exchange) => Promise<Reply> | Reply;
-export type Routes<Name extends RouteSet> = Readonly<Record<RouteOf<Name>, Route>>;
+export type Routes<Name extends RouteSetName> = Readonly<Record<RouteOf<Name>, Route>>;
 
 /** Routes by the gateway's route key. The path would not do: it varies with the stage and the domain. */
-export function webHandler(
+export function webHandler<Fn extends WebFunction>(
   context: LoginContext,
   branding: Branding,
-  routes: Readonly<Record<string, Route>>,
-  otherRoute?: Route,
+  sets: { readonly [Name in SetsOf<Fn>]: Routes<Name> },
 ): (event: APIGatewayProxyEventV2) => Promise<Reply> {
   const setup = new WebSetup(context.config, branding);
-  const byKey = new Map(Object.entries(routes));
+  const routes = Object.values<Readonly<Record<string, Route>>>(sets).flatMap(Object.entries<Route>);
+  const byKey = new Map(routes.map(([route, serve]) => [routeKeyIn(context.config, route), serve]));
+  // The function is not told Django's old login paths, so it takes any other route for one of them.
+  const otherRoute = context.config.django && byKey.get("GET <django>");
 
   async function answer(event: APIGatewayProxyEventV2): Promise<Reply> {
     const exchange = new Exchange(setup, event);

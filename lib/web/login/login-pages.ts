@@ -38,14 +38,17 @@ async function showSent(context: LoginContext, exchange: Exchange): Promise<Repl
   return exchange.page(name, view, { email: view.email, phone: view.phone, next });
 }
 
-export function loginPages(context: LoginContext): Routes<"login-pages" | "sign-up-page"> {
+export function loginPages(context: LoginContext): Routes<"loginPages"> {
   const toSent = (exchange: Exchange): Reply => exchange.redirect(exchange.setup.paths.sent);
   return {
     "GET /login": (exchange) => showForm(context, exchange, "login"),
-    "GET /signup": (exchange) => showForm(context, exchange, "signUp"),
     "GET /login/sent": (exchange) => showSent(context, exchange),
     // A tab is left on these two after a wrong code or an early resend.
     "GET /login/code": toSent,
     "GET /login/resend": toSent,
   };
+}
+
+export function signUpPage(context: LoginContext): Routes<"signUpPage"> {
+  return { "GET /signup": (exchange) => showForm(context, exchange, "signUp") };
 }

@@ -56,7 +56,7 @@ async function resend(context: MailingContext, exchange: Exchange): Promise<Repl
   });
 }
 
-export function requestRoutes(context: MailingContext): Routes<"request-link"> {
+export function requestRoutes(context: MailingContext): Routes<"requestLink"> {
   return {
     "POST /login": (exchange) => askToLogIn(context, exchange),
     "POST /login/resend": (exchange) => resend(context, exchange),

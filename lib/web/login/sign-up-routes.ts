@@ -77,7 +77,7 @@ async function askToSignUp(context: MailingContext, exchange: Exchange): Promise
   });
 }
 
-export function signUpRoutes(context: MailingContext): Routes<"sign-up"> {
+export function signUpRoutes(context: MailingContext): Routes<"signUp"> {
   return {
     "POST /signup": (exchange) => askToSignUp(context, exchange),
   };

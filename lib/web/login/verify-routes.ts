@@ -9,7 +9,7 @@ import { currentSession } from "../../auth/users/sessions";
 import { blocksCookies, keepsCookies } from "../http/cookie-probe";
 import type { Exchange, Reply } from "../http/exchange";
 import type { Fields } from "../http/input";
-import type { Routes } from "../http/router";
+import type { Route, Routes } from "../http/router";
 import { failOnSentPage } from "./ask";
 import { lastRequestOf } from "./browser-cookie";
 import { finishLogin, visitorOf } from "./finish-login";
@@ -28,7 +28,7 @@ function openedLink({ setup }: Exchange, fields: Fields): OpenedLink {
   };
 }
 
-export async function showLanding(context: LoginContext, exchange: Exchange): Promise<Reply> {
+async function showLanding(context: LoginContext, exchange: Exchange): Promise<Reply> {
   const { query, setup } = exchange;
   // A tab is left on this address, without the token, after a wrong code.
   const isReopened = exchange.rawQuery === "" && exchange.header("accept")?.includes("text/html");
@@ -153,11 +153,16 @@ function submitCode(context: MailingContext, exchange: Exchange): Promise<Reply>
   });
 }
 
-export function verifyRoutes(context: MailingContext): Routes<"verify-link"> {
+export function verifyRoutes(context: MailingContext): Routes<"verifyLink"> {
   return {
     "GET /login/auth": (exchange) => showLanding(context, exchange),
     "HEAD /login/auth": (exchange) => showLanding(context, exchange),
     "POST /login/auth": (exchange) => submitLink(context, exchange),
     "POST /login/code": (exchange) => submitCode(context, exchange),
   };
+}
+
+export function djangoLoginRoutes(context: LoginContext): Routes<"djangoLogin"> {
+  const show: Route = (exchange) => showLanding(context, exchange);
+  return { "GET <django>": show, "HEAD <django>": show };
 }

@@ -8,12 +8,13 @@ import { handoffPath, SITE_PATHS } from "../../contract/site";
 import { withQuery } from "../../gateway/interceptions";
 import { pageForRefusal } from "../../gateway/refusal-response";
 import type { Exchange, Reply } from "../http/exchange";
+import type { Routes } from "../http/router";
 import { rememberSite } from "./visited-sites";
 
 // The one route of a private site that is on the login page's host.
 
 /** Only this site's own routes read `next`, and they check it. */
-export async function handOffSession(context: Context<SiteConfig>, exchange: Exchange): Promise<Reply> {
+async function handOffSession(context: Context<SiteConfig>, exchange: Exchange): Promise<Reply> {
   const { config } = context;
   const { query } = exchange;
   const [next, state = "", again] = ["next", "state", "again"].map((name) => query.optional(name));
@@ -43,4 +44,8 @@ export async function handOffSession(context: Context<SiteConfig>, exchange: Exc
   if (ended && reason === "unauthorized")
     return exchange.redirect(withQuery(config.url + PATHS.refused, { reason: ended, next: wayBack }));
   return exchange.redirect(pageForRefusal(config, rule, reason, wayBack));
+}
+
+export function handoffRoutes(context: Context<SiteConfig>): Routes<"siteHandoff"> {
+  return { "GET <site>": (exchange) => handOffSession(context, exchange) };
 }

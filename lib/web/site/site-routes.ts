@@ -15,10 +15,9 @@ import { isPreview } from "../../gateway/previews";
 import { clearCache, lastStopOfLogout } from "../account/logged-out";
 import { refuseForCookies } from "../http/cookie-probe";
 import type { Exchange, Reply } from "../http/exchange";
-import type { Route } from "../http/router";
+import type { Routes } from "../http/router";
 import { isLooping } from "../login/send-on";
 import { showRefusal } from "../pages/refused-page";
-import { handOffSession } from "./handoff-route";
 import { clearSitePasses, setSitePass } from "./site-pass-cookies";
 import type { Target } from "./target";
 import { targetOf } from "./target";
@@ -138,14 +137,12 @@ function leaveAfterLogout(exchange: Exchange): Reply {
   return leaveFor(exchange, lastStopOfLogout(exchange));
 }
 
-export function siteRoutes(context: SiteContext): Record<string, Route> {
-  const { url, site } = context.config;
+export function siteRoutes(context: SiteContext): Routes<"site"> {
   return {
-    [`GET ${SITE_PATHS.pass}`]: (exchange) => issuePass(context, exchange),
-    [`HEAD ${SITE_PATHS.pass}`]: (exchange) => issuePass(context, exchange),
-    [`GET ${SITE_PATHS.enter}`]: (exchange) => enter(context, exchange),
-    [`GET ${SITE_PATHS.logout}`]: (exchange) => leaveFor(exchange, url + PATHS.logout),
-    [`GET ${SITE_PATHS.leave}`]: leaveAfterLogout,
-    [`GET ${handoffPath(site.id)}`]: (exchange) => handOffSession(context, exchange),
+    "GET /_sesame/pass": (exchange) => issuePass(context, exchange),
+    "HEAD /_sesame/pass": (exchange) => issuePass(context, exchange),
+    "GET /_sesame/enter": (exchange) => enter(context, exchange),
+    "GET /_sesame/logout": (exchange) => leaveFor(exchange, context.config.url + PATHS.logout),
+    "GET /_sesame/leave": leaveAfterLogout,
   };
 }
