@@ -43,7 +43,7 @@ export const PAGE_VALUES = ["paths", "title", "style", "script"];
 export const TEMPLATES = {
   layout: { values: ["content", "invalid"], needs: ["content"] },
   login: {
-    values: [...FORM, "canSignUp", "passkeyForm", "takesPhone", "providers", "href", "label"],
+    values: [...FORM, "canSignUp", "canLogOut", "passkeyForm", "takesPhone", "providers", "href", "label"],
     needs: ["hiddenFields"],
   },
   signUp: {

@@ -28,6 +28,7 @@ export async function formView(
     takesPhone: context.config.sms !== undefined,
     passkeyForm: context.config.passkeys && passkeyForm(exchange, "get", next, false),
     hiddenFields: await guardedFields(context, exchange, { next, fresh: fresh && "1" }),
+    canLogOut: Boolean(fresh && exchange.cookie("session")),
     canSignUp: context.config.signUp === "form",
   };
 }

@@ -60,7 +60,8 @@ ${emailField(orForPhone("emailLabel", "emailOrPhoneLabel"))}
 </form>
 {{passkeyForm}}
 ${PROVIDERS}
-{{#canSignUp}}<p class="aside"><a href="{{paths.signUp}}{{nextQuery}}">{{t.signUpTitle}}</a></p>{{/canSignUp}}`,
+{{#canSignUp}}<p class="aside"><a href="{{paths.signUp}}{{nextQuery}}">{{t.signUpTitle}}</a></p>{{/canSignUp}}
+{{#canLogOut}}<p class="aside"><a href="{{paths.logout}}">{{t.logoutButton}}</a></p>{{/canLogOut}}`,
   },
   signUp: {
     title: "signUpTitle",
