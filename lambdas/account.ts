@@ -1,7 +1,4 @@
 import { loginFunction } from "../lib/aws/login-function";
-import { packagedJson } from "../lib/aws/packaged-file";
-import type { StaffRule } from "../lib/contract/providers";
-import { STAFF_RULES_FILE } from "../lib/contract/providers";
 import { accountRoutes } from "../lib/web/account/account-routes";
 import { changeEmailRoutes } from "../lib/web/account/change-email-routes";
 import { checkRoutes } from "../lib/web/account/check-routes";
@@ -10,12 +7,10 @@ import { openRoutes } from "../lib/web/guests/open-routes";
 import { webHandler } from "../lib/web/http/router";
 
 const { context, branding } = loginFunction(import.meta.url);
-const staffRules = packagedJson<StaffRule[]>(STAFF_RULES_FILE, import.meta.url) ?? [];
-
 export const handler = webHandler<"account">(context, branding, {
-  account: accountRoutes(context, staffRules),
+  account: accountRoutes(context),
   check: checkRoutes(context),
   open: openRoutes(context),
   phone: phoneRoutes(context),
-  changeEmail: changeEmailRoutes(context, staffRules),
+  changeEmail: changeEmailRoutes(context),
 });

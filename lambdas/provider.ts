@@ -2,6 +2,7 @@ import { cached } from "../lib/aws/cached";
 import { loginFunction } from "../lib/aws/login-function";
 import { packagedJson } from "../lib/aws/packaged-file";
 import {
+  CAN_LOG_IN_AFRESH,
   PROVIDER_RULES_FILE,
   type ProviderFunctionConfig,
   type ProviderRules,
@@ -20,6 +21,7 @@ const providers = Object.entries(context.config.connections).map(([id, connectio
   label: context.config.providers[id] ?? id,
   // Without its rules, a provider lets nobody in.
   rules: rules?.[id] ?? { staff: [] },
+  canLogInAfresh: CAN_LOG_IN_AFRESH.includes(connection.type),
   client: cached(
     async () => connectProvider(connection, await context.secret(connection.secretId)),
     CLIENT_CACHE_SECONDS,

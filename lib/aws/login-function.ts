@@ -3,6 +3,8 @@ import { BRANDING_FILE, type Branding } from "../contract/branding";
 import type { LoginConfig } from "../contract/config";
 import type { Lists } from "../contract/long-lists";
 import { LISTS_FILE } from "../contract/long-lists";
+import type { StaffRule } from "../contract/providers";
+import { STAFF_RULES_FILE } from "../contract/providers";
 import { configFromEnvironment, createContext } from "./context";
 import { EVENT_BRIDGE, eventPublisher } from "./event-publisher";
 import { functionInvoker } from "./invoke";
@@ -22,7 +24,11 @@ export interface LoginFunction<Config extends LoginConfig> {
 export function loginFunction<Config extends LoginConfig = LoginConfig>(
   entryPoint: string,
 ): LoginFunction<Config> {
-  const config = { ...configFromEnvironment<Config>(), ...packagedJson<Lists>(LISTS_FILE, entryPoint) };
+  const config = {
+    ...configFromEnvironment<Config>(),
+    ...packagedJson<Lists>(LISTS_FILE, entryPoint),
+    staffRules: packagedJson<StaffRule[]>(STAFF_RULES_FILE, entryPoint),
+  };
   // A configuration of release 0.1 has no suffix.
   const { urlSuffix = "amazonaws.com" } = config;
   const events = leanClient(EVENT_BRIDGE, urlSuffix);

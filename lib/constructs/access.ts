@@ -3,9 +3,11 @@ import { Grant, type IGrantable } from "aws-cdk-lib/aws-iam";
 import type { IFunction } from "aws-cdk-lib/aws-lambda";
 import type { ISecret } from "aws-cdk-lib/aws-secretsmanager";
 import type { IQueue } from "aws-cdk-lib/aws-sqs";
+import type { CoreConfig } from "../contract/config";
 import { EVENT_SOURCE } from "../contract/events";
 import { PREFIX } from "../contract/table";
 import type { TableAccess } from "../contract/table-access";
+import { ACCESS } from "../contract/table-access";
 
 export function grantTable(grantee: IGrantable, table: ITable, access: TableAccess): void {
   for (const [action, families] of Object.entries(access)) {
@@ -50,4 +52,12 @@ export function grantHook(grantee: IGrantable, hook: IFunction | undefined): voi
 export function grantEnqueue(grantee: IGrantable, queue: IQueue): void {
   queue.grant(grantee, "sqs:SendMessage");
   queue.encryptionMasterKey?.grant(grantee, "kms:GenerateDataKey", "kms:Decrypt");
+}
+
+/** Whether a session holds depends on the account's passkeys, if some group has to log in by one. */
+export function grantPasskeyCheck(
+  grantee: IGrantable,
+  { table, config }: { readonly table: ITable; readonly config: CoreConfig },
+): void {
+  if (config.passkeys?.requiredForGroups.length) grantTable(grantee, table, ACCESS.readPasskeys);
 }

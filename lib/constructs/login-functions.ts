@@ -61,13 +61,10 @@ export class LoginFunctions {
   }
 
   addLogin(): void {
-    const { sesame, props, config, hosting, providers } = this.parts;
+    const { sesame, props, config, hosting } = this.parts;
     this.addWeb("RequestLink", "request-link");
     this.addWeb("VerifyLink", "verify-link");
-    const staffRules = providers.flatMap(({ rules }) => rules.staff ?? []);
-    this.addWeb("Account", "account", {
-      files: staffRules.length > 0 ? { [STAFF_RULES_FILE]: staffRules } : undefined,
-    });
+    this.addWeb("Account", "account");
     if (config.emailChange) warnIfNoticeLacksLink(sesame, this.branding);
     if (props.django && flag("django.redirectTrailingSlashes", props.django.redirectTrailingSlashes, true))
       sesame.redirectTrailingSlashes(hosting.api);
@@ -155,11 +152,13 @@ export class LoginFunctions {
   }
 
   private add(id: string, bundle: WebFunction | "send-mail", given: FunctionProps): LambdaFunction {
-    const { props, hosting } = this.parts;
+    const { props, hosting, providers } = this.parts;
+    const staffRules = providers.flatMap(({ rules }) => rules.staff ?? []);
     const whole = given.config ?? this.parts.config;
     const config = shortenedToFit(whole);
     const files = {
       ...given.files,
+      ...(staffRules.length > 0 && { [STAFF_RULES_FILE]: staffRules }),
       ...(this.branding && { [BRANDING_FILE]: this.branding }),
       ...(config.hasLongerLists && { [LISTS_FILE]: listsOf(whole) }),
     };

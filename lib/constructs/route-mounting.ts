@@ -43,6 +43,8 @@ function switchesOf({ props, providers }: Parts, config: Mounted["config"]): Rec
     emailChange: config.emailChange,
     sms: config.sms !== undefined,
     passkeys: config.passkeys !== undefined,
+    passkeyGroups: Boolean(config.passkeys?.requiredForGroups.length),
+    sharedAccounts: Boolean(config.waysIn?.sharedAccounts.length),
     providers: providers.length > 0,
     django: props.django !== undefined,
     admin: props.admin !== undefined,

@@ -8,7 +8,7 @@ import { CONFIG_VARIABLE, type CoreConfig } from "../contract/config";
 import { PATHS } from "../contract/routes";
 import type { TableAccess } from "../contract/table-access";
 import { ACCESS } from "../contract/table-access";
-import { grantEnqueue, grantEvents, grantScan, grantSecret, grantTable } from "./access";
+import { grantEnqueue, grantEvents, grantPasskeyCheck, grantScan, grantSecret, grantTable } from "./access";
 import { configVariable } from "./environment";
 import type { SharedProps } from "./settings/props";
 import { redirectTrailingSlashes } from "./trailing-slashes";
@@ -84,11 +84,13 @@ export abstract class SesameBase extends Construct implements ISesame {
 
   grantAuthenticate(fn: ConfigurableFunction): void {
     this.grantAccess(this.configured(fn), ACCESS.authenticate);
+    grantPasskeyCheck(fn, this);
   }
 
   grantManageUsers(fn: ConfigurableFunction): void {
     grantTable(this.configured(fn), this.table, ACCESS.manageUsers);
     if (this.config.passkeys) grantTable(fn, this.table, ACCESS.deletePasskeys);
+    grantPasskeyCheck(fn, this);
     grantScan(fn, this.table);
     if (this.mailQueue) grantEnqueue(fn, this.mailQueue);
     grantEvents(fn, this.config.eventBusArn);

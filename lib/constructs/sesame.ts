@@ -27,7 +27,7 @@ import { flag, settingError } from "./settings/checks";
 import { coreConfig, loginConfig, mailConfig, productNameOf, senderOf } from "./settings/config";
 import { checkEncryptionKey } from "./settings/encryption-key";
 import type { SesameAttributes, SesameProps, SharedProps } from "./settings/props";
-import { byId, checkProviders, freshProvidersOf } from "./settings/providers";
+import { byId, checkProviders, freshProvidersOf, waysInOf } from "./settings/providers";
 import { SESAME_PROPS, warnOfUnknownProps } from "./settings/unknown-props";
 import { createCloudFrontSecret, createKeys, createTable } from "./storage";
 
@@ -68,9 +68,11 @@ export class Sesame extends SesameBase {
     this.table = createTable(this, props);
     this.keys = createKeys(this, props);
     this.hosting = new Hosting(this, props);
+    const providers = checkProviders(props.providers);
     this.config = {
       ...coreConfig(props, this.table, this.keys, this.hosting.publicUrl),
       productName: productNameOf(props, sender),
+      waysIn: waysInOf(providers),
     };
     if (flag("behindCloudFront", props.behindCloudFront, false)) {
       if (!props.publicUrl)
@@ -79,7 +81,6 @@ export class Sesame extends SesameBase {
     }
     const mail = new MailPipeline(this, "Mail", sender, props);
     this.mailQueue = mail.queue;
-    const providers = checkProviders(props.providers);
     const config: LoginConfig = {
       ...loginConfig(props, this.config, sender),
       cloudFrontSecretArn: this.cloudFrontSecret?.secretArn,

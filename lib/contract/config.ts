@@ -1,6 +1,7 @@
 import type { DjangoTokenSettings } from "../django/settings";
 import type { PackerName } from "../tokens/packers";
 import type { SessionMethod } from "./events";
+import type { StaffRule } from "./providers";
 
 /** The environment variable in which the constructs hand a function its configuration, as JSON. */
 export const CONFIG_VARIABLE = "SESAME_CONFIG";
@@ -86,6 +87,13 @@ export interface CoreConfig {
   readonly sms?: SmsConfig;
   /** Present if passkeys are on. */
   readonly passkeys?: { readonly relyingPartyId?: string; readonly requiredForGroups: readonly string[] };
+  /** A stack that is imported into another app does not know this, nor for certain whether `sms` and `passkeys` are off. */
+  readonly waysIn?: {
+    /** By provider: a digest of its staff rules, or "" if it has none. The rules would not fit into an environment. */
+    readonly providers: Readonly<Record<string, string>>;
+    /** Digests of the ids and addresses by which staff rules name accounts. */
+    readonly sharedAccounts: readonly string[];
+  };
 }
 
 export interface AuthorizerConfig extends CoreConfig {
@@ -123,6 +131,8 @@ export interface LoginConfig extends CoreConfig, Partial<Pick<AuthorizerConfig, 
   readonly afterLogout?: string;
   readonly cloudFrontSecretArn?: string;
   readonly queueUrl: string;
+  /** Those of all providers. They come from a file beside the code, and not from the environment. */
+  readonly staffRules?: readonly StaffRule[];
   /** The labels of the buttons, by provider. */
   readonly providers: Readonly<Record<string, string>>;
   /** The providers to offer someone whose session is too old for their destination. */

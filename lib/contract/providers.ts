@@ -12,7 +12,7 @@ export const PROVIDER_ID = /^[a-z][a-z\d]{0,29}$/;
 /** The file beside the function's code that holds each provider's `ProviderRules`, by id. */
 export const PROVIDER_RULES_FILE = "providers.json";
 
-/** The file beside the account function's code that holds the staff rules of all providers. */
+/** The file beside a function's code that holds the staff rules of all providers. */
 export const STAFF_RULES_FILE = "staff.json";
 
 /** Give `domain` or `pattern`. */

@@ -15,6 +15,8 @@ export type Switch =
   | "emailChange"
   | "sms"
   | "passkeys"
+  | "passkeyGroups"
+  | "sharedAccounts"
   | "providers"
   | "django"
   | "admin"
@@ -45,6 +47,12 @@ export interface RouteSet {
 }
 
 const READ_PASSKEYS = { when: "passkeys", right: ACCESS.readPasskeys } as const;
+
+/** Whether a session holds can depend on the account's passkeys, and on the own account of whoever uses a shared one. */
+const JUDGE_SESSIONS = [
+  { when: "passkeyGroups", right: ACCESS.readPasskeys },
+  { when: "sharedAccounts", right: { GetItem: ["claim"] } },
+] as const;
 
 /**
  * These send on someone who is logged in. That takes reading the user, which request-link may not do. In release 0.1 they
@@ -125,7 +133,7 @@ export const ROUTE_SETS = {
       `POST ${PATHS.logout}`,
       `GET ${PATHS.loggedOut}`,
     ],
-    needs: [{ GetItem: ["user"], UpdateItem: ["user"] }, "events", "viewerAddress"],
+    needs: [{ GetItem: ["user"], UpdateItem: ["user"] }, ...JUDGE_SESSIONS, "events", "viewerAddress"],
   },
   check: { function: "account", routes: [`GET ${PATHS.check}`], needs: [ACCESS.authenticate] },
   open: {
@@ -197,6 +205,7 @@ export const ROUTE_SETS = {
         PutItem: ["request", "passkeys"],
         UpdateItem: ["user", "limit"],
       },
+      ...JUDGE_SESSIONS,
       "events",
       "viewerAddress",
       "mailQueue",
@@ -237,7 +246,7 @@ export const ROUTE_SETS = {
     function: "token",
     when: "jwt",
     routes: [`POST ${PATHS.token}`, `GET ${PATHS.jwks}`, `GET ${PATHS.discovery}`],
-    needs: [{ GetItem: ["user"], UpdateItem: ["user"] }],
+    needs: [{ GetItem: ["user"], UpdateItem: ["user"] }, ...JUDGE_SESSIONS],
   },
 
   site: {
@@ -258,6 +267,7 @@ export const ROUTE_SETS = {
         PutItem: ["pass"],
         UpdateItem: ["user", "links"],
       },
+      ...JUDGE_SESSIONS,
       { when: "siteLinks", right: "events" },
     ],
   },

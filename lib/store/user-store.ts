@@ -2,6 +2,7 @@ import type {
   CreatedUser,
   CreateUserOptions,
   LoginWrite,
+  SessionChanges,
   Taken,
   UpdatedUser,
   UserPatch,
@@ -96,8 +97,19 @@ export class DynamoUsers implements UserStore {
     });
   }
 
-  update(user: User, patch: UserPatch): Promise<UpdatedUser> {
-    return this.write(user, { ...patch, revision: user.revision + 1 });
+  update(user: User, patch: UserPatch, { end = [], acting }: SessionChanges = {}): Promise<UpdatedUser> {
+    const ended = sessionPaths(end);
+    return this.write(
+      user,
+      { ...patch, revision: user.revision + 1 },
+      {
+        set: acting?.source ? ["#sessions.#acting.#source = :source"] : [],
+        remove: ended.paths,
+        conditions: acting ? ["attribute_exists(#sessions.#acting)"] : [],
+        names: { ...ended.names, ...(acting && { acting: acting.id }) },
+        values: { source: acting?.source },
+      },
+    );
   }
 
   async remove(user: User): Promise<boolean> {
@@ -161,6 +173,15 @@ export class DynamoUsers implements UserStore {
   async importedAs(rowIds: readonly string[]): Promise<ReadonlyMap<string, string>> {
     const itemAt = await this.table.getMany(rowIds.map((id) => keyOf.claim("import", id)));
     return new Map(rowIds.map((id) => [id, String(itemAt(keyOf.claim("import", id))?.importedAs ?? id)]));
+  }
+
+  async setBarred(address: string, isBarred: boolean): Promise<void> {
+    const condition = isBarred ? undefined : "attribute_exists(#pk)";
+    await this.table.put(keyOf.claim("barred", address), { isBarred }, { condition });
+  }
+
+  async isBarred(address: string): Promise<boolean> {
+    return (await this.table.get(keyOf.claim("barred", address)))?.isBarred === true;
   }
 
   async touchSession(userId: string, sessionId: string, at: number): Promise<void> {

@@ -1,4 +1,5 @@
 import { hash } from "node:crypto";
+import type { CoreConfig } from "../../contract/config";
 import type { User } from "./records";
 
 export interface Passkey {
@@ -10,6 +11,10 @@ export interface Passkey {
   readonly name: string;
   readonly createdAt: number;
   readonly lastUsedAt?: number;
+  /** The domain for which it works. One from release 0.2 gets it at its next use. */
+  readonly relyingPartyId?: string;
+  /** The session that added it as the first of an account that needs one. That session goes on, and others end. */
+  readonly enrolledBy?: string;
 }
 
 /** A user's passkeys. They have an item of their own, since the guard reads the user's on every request. */
@@ -33,6 +38,19 @@ export function passkeyHandleOf({ id, firstLinkEpoch }: Pick<User, "id" | "first
   return hash("sha256", `passkeys ${firstLinkEpoch} ${id}`, "base64url");
 }
 
-export function livePasskeys(list: PasskeyList | undefined, user: User): readonly Passkey[] {
-  return list?.credentialStamp === user.credentialStamp ? list.passkeys : [];
+export function relyingPartyIdOf({ passkeys, url }: CoreConfig): string {
+  return passkeys?.relyingPartyId ?? new URL(url).hostname;
+}
+
+/** Those that can still log the user in. */
+export function livePasskeys(
+  config: CoreConfig,
+  list: PasskeyList | undefined,
+  user: User,
+): readonly Passkey[] {
+  if (list?.credentialStamp !== user.credentialStamp) return [];
+  // Another app may have been given the wrong id, and must not conclude that the mailbox is enough.
+  if (!config.waysIn) return list.passkeys;
+  const id = relyingPartyIdOf(config);
+  return list.passkeys.filter(({ relyingPartyId = id }) => relyingPartyId === id);
 }

@@ -1,6 +1,5 @@
-import type { CoreConfig, LoginConfig } from "../../contract/config";
+import type { LoginConfig } from "../../contract/config";
 import { inRanges } from "./ip";
-import type { User } from "./records";
 
 /** Whether a new account may have this address, or a user move to it. */
 export function addressAllowed({ allowedDomains, blockedDomains }: LoginConfig, address: string): boolean {
@@ -22,14 +21,6 @@ export function maySignUp(config: LoginConfig, email: string, way: "login" | "fo
   return way === "provider" && !Object.values(config.signUpFields).includes("required");
 }
 
-export function inDeniedGroup({ deniedGroups }: CoreConfig, user: Pick<User, "groups"> | undefined): boolean {
-  return deniedGroups.some((group) => user?.groups.includes(group));
-}
-
 export function networkAllowed({ allowedIps, blockedIps }: LoginConfig, ip: string): boolean {
   return (!allowedIps || inRanges(ip, allowedIps)) && !inRanges(ip, blockedIps);
-}
-
-export function inPasskeyGroup({ passkeys }: CoreConfig, user: Pick<User, "groups"> | undefined): boolean {
-  return passkeys?.requiredForGroups.some((group) => user?.groups.includes(group)) ?? false;
 }

@@ -49,6 +49,13 @@ export type UserPatch = {
   readonly [Field in keyof User as Exclude<Field, "id" | "revision" | "loginCount">]?: User[Field] | null;
 };
 
+/** What a change of the user does to single sessions, in the same write. */
+export interface SessionChanges {
+  readonly end?: readonly string[];
+  /** The session that makes the change, with the `source` that it has afterwards. The write needs it to be there. */
+  readonly acting?: { readonly id: string; readonly source?: string };
+}
+
 /** Another user has the value that was given for `field`. */
 export type Taken = Refusal<"taken"> & { readonly field: UniqueField | "id" };
 export type CreatedUser = { readonly ok: true; readonly user: User } | Taken;
@@ -76,7 +83,7 @@ export interface UserStore {
   /** The mark left when an account last gave this address up, if that was recently. */
   releaseMark(email: string): Promise<string | undefined>;
   create(user: User, options?: CreateUserOptions): Promise<CreatedUser>;
-  update(user: User, patch: UserPatch): Promise<UpdatedUser>;
+  update(user: User, patch: UserPatch, sessions?: SessionChanges): Promise<UpdatedUser>;
   remove(user: User): Promise<boolean>;
   /** Adds the session, raises the login count and makes the changes, all in one write. */
   recordLogin(user: User, login: LoginWrite): Promise<UpdatedUser>;
@@ -90,6 +97,9 @@ export interface UserStore {
   /** Remembers that an import took an existing user for the row that would have had this id. */
   noteImport(rowId: string, userId: string): Promise<void>;
   importedAs(rowIds: readonly string[]): Promise<ReadonlyMap<string, string>>;
+  /** Notes that the person at this address may, or may not, use shared accounts. It outlasts their own account. */
+  setBarred(address: string, isBarred: boolean): Promise<void>;
+  isBarred(address: string): Promise<boolean>;
   touchSession(userId: string, sessionId: string, at: number): Promise<void>;
 }
 

@@ -2,7 +2,23 @@ import type { MailFailure, SessionMethod, SmsFailure } from "../../contract/even
 
 // What the table holds, apart from the requests in requests.ts. Times are Unix milliseconds.
 
-export interface Session {
+/** How someone has come in, or wants to. */
+export interface Way {
+  /** Sessions from release 0.1 have none. */
+  readonly method?: SessionMethod;
+  /** A staff rule let the person in. */
+  readonly isStaff?: true;
+  /** The address of whoever is using a shared account. */
+  readonly person?: string;
+  /** Sessions from releases before 0.3 lack these three. */
+  readonly provider?: string;
+  /** The group that the staff rule demands of the account. */
+  readonly staffGroup?: string;
+  /** The digest of the provider's staff rules at the time. */
+  readonly staffRules?: string;
+}
+
+export interface Session extends Way {
   readonly createdAt: number;
   readonly expiresAt: number;
   /** Milliseconds without use after which it ends. */
@@ -11,14 +27,12 @@ export interface Session {
   readonly seenAt?: number;
   readonly browser?: string;
   readonly os?: string;
-  /** The way in. Sessions from release 0.1 have none. */
-  readonly method?: SessionMethod;
   /** When the person last proved themselves. A session without it counts from `createdAt`. */
   readonly authTime?: number;
-  /** A staff rule let the person in. */
-  readonly isStaff?: true;
-  /** The address of whoever is using a shared account. */
-  readonly person?: string;
+  /** A digest of the number, the provider's identity or the passkey by which it began. */
+  readonly source?: string;
+  /** On a shared account: the state of the person's own account at the login, if they had one. */
+  readonly ownAccount?: string;
 }
 
 /** The counters that stored links are pinned to. Each only ever goes up, so an ended link stays ended. */
@@ -63,6 +77,8 @@ export interface User extends Epochs {
   /** Raised by every change but a login or a logout. Writes that depend on the user are conditional on it. */
   readonly revision: number;
   readonly sessions: Readonly<Record<string, Session>>;
+  /** How often the user has been logged out everywhere. That also ends their sessions on shared accounts. */
+  readonly logoutCount?: number;
   /** Marks the attempt that last spent a single-use token, so that it can recognise its own write. */
   readonly lastSpend?: string;
   /** Earliest first. A "This was not me" link works only while its entry is here. */

@@ -33,6 +33,8 @@ export interface EmailChange {
 export interface StaffCheck {
   readonly provider: string;
   readonly group: string;
+  /** The digest of the provider's rules at the time. */
+  readonly rules?: string;
   /** Absent if the rule leads to the person's own account. */
   readonly sharedAccountId?: string;
   /** After this, the mail cannot be sent again without a new visit to the provider. */

@@ -1,6 +1,5 @@
 import type { RejectionReason } from "../../tokens/format";
 import { iso } from "../core/iso";
-import { inDeniedGroup, inPasskeyGroup } from "../core/policy";
 import type { Context, Found, Lookup } from "../core/ports";
 import { openRecord, type RecordToken } from "../core/record-tokens";
 import type { Pass, ShareLink, User } from "../core/records";
@@ -9,7 +8,10 @@ import { refused } from "../core/result";
 import type { ShareLinkRefusal } from "../links/share-links";
 import { checkShareLink } from "../links/share-links";
 import { readStatelessToken, type StatelessToken, spendStatelessToken } from "../links/stateless-tokens";
-import { authTimeOf, factsOf, keepAlive, liveSession, type SessionKind } from "../users/sessions";
+import { validSession } from "../users/session-validity";
+import { authTimeOf, factsOf, keepAlive, type SessionKind } from "../users/sessions";
+import type { WayRefusal } from "../users/ways-in";
+import { waysInTo } from "../users/ways-in";
 import { type Identity, linkIdentity, userIdentity } from "./identity";
 
 export interface Admission {
@@ -29,7 +31,7 @@ export type CredentialRefusal =
   | RejectionReason
   | "logged_out"
   | "login_too_old"
-  | "group_denied"
+  | WayRefusal
   | "pass_ended"
   | "foreign_page"
   | "no_valid_credential";
@@ -69,9 +71,9 @@ export async function sessionCredential(
 ): Promise<Credential[]> {
   const token = openRecord(await context.v3(text), kind, text);
   if (!token) return [];
-  const judge: Credential["judge"] = ({ users }) => {
+  const judge: Credential["judge"] = async ({ users }) => {
     const user = users.get(token.subject);
-    const session = liveSession(user, token, context.now());
+    const session = await validSession(context, user, token.id);
     if (!user || !session) return refused("logged_out");
     if (tooOld(context, authTimeOf(session), demand)) return refused("login_too_old");
     return {
@@ -106,13 +108,12 @@ function statelessCredential(
 ): Credential {
   return {
     needs: { userIds: [token.userId], scope },
-    judge({ users, scopeEpoch }) {
+    async judge({ users, scopeEpoch }) {
       const checked = token.check(users.get(token.userId), scopeEpoch);
       if (!checked.ok) return checked;
       const { user } = checked;
-      if (!scope && inDeniedGroup(context.config, user)) return refused("group_denied");
-      // Whether they have a passkey yet would take another read.
-      if (!scope && inPasskeyGroup(context.config, user)) return refused("group_denied");
+      const notAccepted = scope ? undefined : await waysInTo(context, user).refusalOf({ method: "token" });
+      if (notAccepted) return notAccepted;
       const identity = scope
         ? linkIdentity(user, scope)
         : userIdentity("token", user, { method: "token", authTime: iso(context.now()) });

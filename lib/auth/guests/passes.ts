@@ -6,7 +6,7 @@ import type { Result } from "../core/result";
 import { refused } from "../core/result";
 import type { OwnedLink, ShareLinkRefusal } from "../links/share-links";
 import { checkLinkIsLive, isUsedUp } from "../links/share-links";
-import { liveSession } from "../users/sessions";
+import { validSession } from "../users/session-validity";
 
 // A browser has one cookie, which holds an id. Its passes are stored under that id, so it can have any number of them.
 
@@ -69,7 +69,7 @@ export async function checkPass(context: Context, pass: Pass): Promise<Result<Ow
     scope,
   });
   const checked = checkLinkIsLive(context, link, users.get(ownerId), scopeEpoch);
-  const hasLoggedOut = session && !liveSession(users.get(session.userId), session, context.now());
+  const hasLoggedOut = session && !(await validSession(context, users.get(session.userId), session.id));
   return checked.ok && hasLoggedOut ? refused("logged_out") : checked;
 }
 

@@ -6,16 +6,14 @@ import { openRecord, signRecord } from "../core/record-tokens";
 import type { Invitation, User } from "../core/records";
 import type { Refusal, Result } from "../core/result";
 import { refused } from "../core/result";
-import { AGAIN, untilSettled } from "../core/retry";
 import { withToken } from "../links/link-urls";
 import { factsOfInvitation, fitsAccount } from "../users/invitations";
-import { currentSession } from "../users/sessions";
-import { sessionsWithoutPasskey } from "../users/weak-sessions";
+import type { CurrentSession } from "../users/sessions";
+import { authTimeOf, currentSession } from "../users/sessions";
 import type { Device, GateRefusal, Login } from "./gate/gate";
 import { logIn } from "./gate/gate";
 import { proposeAccount } from "./new-account";
 import type { Proof } from "./proof";
-import { invitedFields } from "./proof";
 
 // An invitation as a way in.
 
@@ -51,21 +49,26 @@ export async function readInvitation(
   return { invitation, user: await context.store.users.findBy("email", invitation.email) };
 }
 
-async function proofOfInvitation(
+/** Someone who is logged in by passkey keeps that method, which is stronger than the link's, and its time. */
+export async function proofOfInvitation(
   context: LoginContext,
   invitation: Invitation,
   user: User | undefined,
+  current?: CurrentSession,
 ): Promise<Proof | undefined> {
   const proposal = user ? undefined : await proposeAccount(context, invitation.email, "invitation");
   const userId = user?.id ?? proposal?.userId;
   if (userId === undefined) return undefined;
+  const byPasskey =
+    current?.user.id === userId && current.session.method === "passkey" ? current.session : undefined;
   return {
     userId,
     user,
     newAccount: proposal?.newAccount,
     invitation,
-    method: "link",
-    authTime: context.now(),
+    method: byPasskey ? "passkey" : "link",
+    authTime: byPasskey ? authTimeOf(byPasskey) : context.now(),
+    source: byPasskey?.source,
     next: invitation.next,
     endedFor(current) {
       const ended = invitationRefusal(context, invitation, current);
@@ -84,29 +87,6 @@ async function noteAcceptance(context: Context, invitation: Invitation, userId: 
   ]);
 }
 
-/** The user stays in the session that they have, which is stronger than the one that the link would give. */
-async function acceptInSession(
-  context: Context,
-  invitation: Invitation,
-  user: User,
-): Promise<Result<Login, InvitationRefusal>> {
-  const updated = await untilSettled<Result<Login, InvitationRefusal>>(
-    "accepting the invitation",
-    async (round) => {
-      const current = round === 0 ? user : await context.store.users.findBy("id", user.id);
-      if (current?.acceptedInvitation === invitation.id) return { ok: true, user: current };
-      const ended = invitationRefusal(context, invitation, current);
-      if (ended || !current) return ended ?? refused("invitation_ended");
-      const written = await context.store.users.update(current, invitedFields({ invitation }, current));
-      if (!written.ok) return AGAIN;
-      await context.store.users.endSessions(user.id, sessionsWithoutPasskey(written.user));
-      return written;
-    },
-  );
-  if (updated.ok) await noteAcceptance(context, invitation, user.id);
-  return updated.ok ? { ...updated, next: invitation.next } : updated;
-}
-
 export async function acceptInvitation(
   context: MailingContext,
   token: string,
@@ -118,9 +98,7 @@ export async function acceptInvitation(
   const ended = invitationRefusal(context, invitation, user);
   if (ended) return ended;
   const current = await currentSession(context, { kind: device.kind, tokens: device.carried[device.kind] });
-  if (user && current?.user.id === user.id && current.session.method === "passkey")
-    return acceptInSession(context, invitation, user);
-  const proof = await proofOfInvitation(context, invitation, user);
+  const proof = await proofOfInvitation(context, invitation, user, current);
   if (!proof) return refused("login_refused");
   const login = await logIn(context, proof, device);
   if (login.ok) await noteAcceptance(context, invitation, login.user.id);

@@ -1,6 +1,7 @@
 import type { LoginMethod, SessionMethod } from "../../contract/events";
 import type { DirectoryFields } from "../../contract/hooks";
-import type { Attachment, Invitation, User } from "../core/records";
+import type { Attachment, IdentityField, Invitation, User, Way } from "../core/records";
+import { identityField } from "../core/records";
 import type { SignUpFields } from "../core/requests";
 import type { Refusal } from "../core/result";
 import { newUser } from "../users/new-user";
@@ -25,6 +26,8 @@ export interface StaffAccess {
   readonly person: string;
   readonly group: string;
   readonly isShared: boolean;
+  /** The digest of the provider's rules when one of them matched. */
+  readonly rules?: string;
 }
 
 /**
@@ -44,6 +47,8 @@ export interface Proof {
   /** An identity to attach to the account, if the login succeeds. */
   readonly attach?: Attachment;
   readonly staff?: StaffAccess;
+  /** A digest of the passkey. */
+  readonly source?: string;
   /** An invitation that the login accepts. */
   readonly invitation?: Invitation;
   /** The login count at which the proof is used up. Absent if it can be used again. */
@@ -56,6 +61,17 @@ export interface Proof {
 }
 
 export const reportedMethod = (method: SessionMethod): LoginMethod => (method === "token" ? "link" : method);
+
+export function wayOf({ method, provider, staff }: Pick<Proof, "method" | "provider" | "staff">): Way {
+  return {
+    method,
+    provider,
+    isStaff: staff && true,
+    person: staff?.isShared ? staff.person : undefined,
+    staffGroup: staff?.group,
+    staffRules: staff?.rules,
+  };
+}
 
 export function accountOf({ userId, user, newAccount }: Proof, now: number): User {
   if (user) return user;
@@ -74,4 +90,8 @@ export function invitedFields(
     groups: [...new Set([...user.groups, ...invitation.groups])],
     acceptedInvitation: invitation.id,
   };
+}
+
+export function identityOf({ attach }: Proof): Readonly<Record<IdentityField, string>> {
+  return attach ? { [identityField(attach.provider)]: attach.identity } : {};
 }

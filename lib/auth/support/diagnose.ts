@@ -2,16 +2,20 @@ import type { LoginConfig } from "../../contract/config";
 import { iso } from "../core/iso";
 import { addressLimit, numberLimit, wrongCodeLimit } from "../core/limits";
 import type { Passkey } from "../core/passkey-records";
-import { addressAllowed, inDeniedGroup, inPasskeyGroup } from "../core/policy";
+import { addressAllowed } from "../core/policy";
 import type { MailOutcome, MailStatus, User } from "../core/records";
 import { identitiesOf } from "../core/records";
 import type { InvitationInfo } from "../users/invitations";
 import { findInvitation } from "../users/invitations";
 import { passkeysOf } from "../users/passkeys";
 import { profileOf } from "../users/profile";
-import { describeSession, liveSessions } from "../users/sessions";
+import { validSessions } from "../users/session-validity";
+import { describeSession } from "../users/sessions";
+import type { WayRefusal, WaysIn } from "../users/ways-in";
+import { waysInTo } from "../users/ways-in";
 import type { SupportContext } from "./mail-trouble";
 import { describeSmsTrouble } from "./sms-trouble";
+import { usableWaysIn } from "./usable-ways";
 
 // Why someone might not be able to log in.
 
@@ -53,15 +57,21 @@ async function noAccountProblem({ config, store }: SupportContext, email: string
   return { text: "No account has this address. It cannot sign up.", remedy: "add" };
 }
 
-function accountProblem(config: LoginConfig, user: User, hasPasskey: boolean): Problem | undefined {
+const MAIL_REFUSED: Record<WayRefusal, Problem> = {
+  group_denied: {
+    text: "The user is in a group that linkPolicy.deniedGroups keeps from logging in by link.",
+  },
+  passkey_required: {
+    text: "The user is in a group that has to log in by passkey, so mail does not log them in.",
+    remedy: "recover",
+  },
+  login_refused: { text: "The user cannot log in by mail." },
+};
+
+async function accountProblem(user: User, ways: WaysIn): Promise<Problem | undefined> {
   if (!user.active) return { text: "The user is disabled.", remedy: "enable" };
-  if (inDeniedGroup(config, user))
-    return { text: "The user is in a group that linkPolicy.deniedGroups keeps from logging in by link." };
-  if (hasPasskey && inPasskeyGroup(config, user))
-    return {
-      text: "The user is in a group that has to log in by passkey, so mail does not log them in.",
-      remedy: "recover",
-    };
+  const refusal = await ways.refusalOf({ method: "link" });
+  if (refusal) return MAIL_REFUSED[refusal.reason];
   return user.email || user.phone
     ? undefined
     : { text: "The user has no address to mail a link to.", remedy: "giveAddress" };
@@ -147,6 +157,7 @@ export interface Diagnosis extends MailState {
   readonly invitation?: InvitationInfo;
   readonly lastSms?: MailOutcome;
   readonly passkeys: readonly Pick<Passkey, "name" | "createdAt" | "lastUsedAt">[];
+  readonly waysIn: readonly string[];
   readonly devices: readonly ReturnType<typeof describeSession>[];
   readonly problems: readonly Problem[];
 }
@@ -161,12 +172,12 @@ export async function diagnose(
   const { email } = subject;
   const mail = email ? await mailStateOf(context, email) : { limitsHit: [] };
   const devices = user
-    ? liveSessions(user, context.now()).map(([id, session]) => describeSession(id, session))
+    ? (await validSessions(context, user)).map(([id, session]) => describeSession(id, session))
     : [];
   const sms = user?.phone && config.sms ? await smsStateOf(context, user.phone) : { problems: [] };
   const passkeys = user ? await passkeysOf(context, user) : [];
   const account = user
-    ? accountProblem(config, user, passkeys.length > 0)
+    ? await accountProblem(user, waysInTo(context, user, passkeys))
     : await noAccountProblem(context, email ?? "");
   const invitation = email ? await findInvitation(context, email, user) : undefined;
   return {
@@ -174,6 +185,7 @@ export async function diagnose(
     ...sms,
     invitation,
     passkeys,
+    waysIn: user ? await usableWaysIn(context, user, passkeys) : [],
     user,
     email,
     devices,
@@ -199,6 +211,7 @@ export function factsIn({
   user,
   lastSms,
   passkeys,
+  waysIn,
   email,
   invitation,
   devices,
@@ -218,6 +231,7 @@ export function factsIn({
       "Invitation",
       invitation && `${invitation.expired ? "expired at" : "waiting until"} ${invitation.expiresAt}`,
     ],
+    ["Ways in", user && (waysIn.join(", ") || "none of its own")],
     ["Providers", user && Object.keys(identitiesOf(user)).join(", ")],
     ...passkeys.map(({ name, lastUsedAt }) => [
       "Passkey",

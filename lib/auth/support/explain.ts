@@ -2,19 +2,23 @@ import { packers } from "../../tokens/packers";
 import { unverifiedKeyId, unverifiedKind, type V3 } from "../../tokens/v3";
 import { iso } from "../core/iso";
 import { tidyToken } from "../core/link-token";
-import { inDeniedGroup } from "../core/policy";
 import type { LoginContext } from "../core/ports";
 import { openRecord } from "../core/record-tokens";
 import type { Epochs, ShareLink, User } from "../core/records";
 import type { LinkRequest } from "../core/requests";
 import { checkShareLink } from "../links/share-links";
 import { readStatelessToken } from "../links/stateless-tokens";
-import { accountRefusal, groupRefusal, strengthRefusal } from "../login/gate/admission";
+import { accountRefusal, wayRefusal } from "../login/gate/admission";
 import type { InvitationRefusal } from "../login/invitation-link";
 import { invitationRefusal, readInvitation } from "../login/invitation-link";
+import { pendingChangeRefusal } from "../login/mail/address-change-rule";
 import { isReplaced } from "../login/mail/link-policy";
 import type { LoginLink } from "../login/mail/login-link";
 import { readLoginLink } from "../login/mail/login-link";
+import type { Proof } from "../login/proof";
+import { accountOf } from "../login/proof";
+import { standingOf } from "../users/shared-accounts";
+import type { WayRefusal } from "../users/ways-in";
 import { readUndoLink } from "./undo-link";
 
 export interface Explanation {
@@ -33,7 +37,23 @@ const no = (reason: string, message: string): Explanation => ({ valid: false, re
 const yes = (message: string): Explanation => ({ valid: true, reason: "valid", message });
 
 const CHANGED = no("bad_signature", "The signature does not match: the link was changed or cut short.");
-const GROUP_DENIED = no("group_denied", "Its user is in a group that may not log in by link.");
+const NOT_ACCEPTED: Record<WayRefusal, string> = {
+  group_denied: "Its user is in a group that may not log in this way.",
+  passkey_required: "Its user has to log in by passkey.",
+  login_refused: "Its provider or its staff rule has changed, or the person is shut out.",
+};
+
+/** What the gate would say of a proof that has not ended, apart from the visitor's network. */
+async function gateProblem(context: LoginContext, proof: Proof): Promise<Explanation | undefined> {
+  const standing = proof.staff?.isShared ? await standingOf(context, proof.staff.person) : undefined;
+  const refusal =
+    standing?.ok === false ? standing : await wayRefusal(context, proof, accountOf(proof, context.now()));
+  const remark = context.config.hooks?.directoryArn
+    ? " The directory may change the groups at the login."
+    : "";
+  return refusal && no(refusal.reason, NOT_ACCEPTED[refusal.reason] + remark);
+}
+
 const BY_REASON: Readonly<Record<string, Explanation | undefined>> = {
   unknown_user: no("unknown_user", "Its user does not exist, or has been deleted."),
   inactive_user: no("inactive_user", "Its user is disabled."),
@@ -78,10 +98,14 @@ async function loginLinkVerdict(context: LoginContext, { proof, request }: Login
   }
   if (request.kind !== "backend" && (await isReplaced(context, request)))
     return no("replaced", "A newer link was asked for, and only the newest counts.");
-  if (request.kind !== "changeEmail" && user && groupRefusal(context.config, proof, user))
-    return GROUP_DENIED;
-  if (request.kind !== "changeEmail" && (await strengthRefusal(context, proof, user?.groups ?? [])))
-    return no("passkey_required", "Its user has to log in by passkey.");
+  if (request.kind === "changeEmail") {
+    const refusal = user && (await pendingChangeRefusal(context, request, user));
+    if (refusal)
+      return no(refusal.reason, "The session that asked has ended, or may no longer change the address.");
+  } else {
+    const problem = await gateProblem(context, proof);
+    if (problem) return problem;
+  }
   return yes([`It is valid until ${iso(request.expiresAt)}.`, ...conditionsOn(context, request)].join(" "));
 }
 
@@ -175,8 +199,10 @@ async function explainStatelessToken(
       : no("malformed", "It is not a token of this stack. It may have been cut short.");
   const { reason, userId, singleUse } = best;
   const facts = { kind: "token", userId, scope } as const;
-  if (!reason && !scope && inDeniedGroup(context.config, users.get(userId)))
-    return { ...GROUP_DENIED, ...facts };
+  const user = reason || scope ? undefined : users.get(userId);
+  const problem =
+    user && (await gateProblem(context, { userId, user, method: "token", endedFor: () => undefined }));
+  if (problem) return { ...problem, ...facts };
   if (!reason) return { ...yes(singleUse ? "It is valid for one use." : "It is valid."), ...facts };
   const ended = `its user's links, or its scope, were revoked${singleUse ? ", or the user has logged in since" : ""}`;
   const message =

@@ -3,7 +3,6 @@ import { equalInConstantTime } from "../../tokens/compare";
 import type { SigningKey } from "../../tokens/key-ring";
 import { unverifiedKeyId } from "../../tokens/v3";
 import { undoCodeLimit } from "../core/limits";
-import { inPasskeyGroup } from "../core/policy";
 import type { Context } from "../core/ports";
 import { openRecord, signRecord } from "../core/record-tokens";
 import type { FormerAddress, User } from "../core/records";
@@ -14,6 +13,7 @@ import type { CodeRefusal } from "../login/requests/codes";
 import { patchUser } from "../users/accounts";
 import { afterOwnMove, afterUndo, liveFormerAddresses, UNDO_LIFETIME_MS } from "../users/former-addresses";
 import { passkeysOf } from "../users/passkeys";
+import { requiresPasskey, waysInTo } from "../users/ways-in";
 import { recoveredTo } from "./recover";
 
 // The "This was not me" link, in the notice to an address that an account has left.
@@ -27,15 +27,20 @@ function entryFor(context: Context, user: User | undefined, requestId: string): 
   return user && liveFormerAddresses(user, context.now()).find((entry) => entry.requestId === requestId);
 }
 
-/** Undoing removes the passkeys, which a mailbox may not do to a user who has to log in by one. */
+/**
+ * Undoing removes the passkeys, which a mailbox may not do to a user who has to log in by one. A passkey that came after
+ * the change may be the intruder's, and does not count.
+ */
 async function undoableEntry(
   context: Context,
   user: User | undefined,
   requestId: string,
 ): Promise<FormerAddress | undefined> {
   const entry = entryFor(context, user, requestId);
-  if (!user || !entry || !inPasskeyGroup(context.config, user)) return entry;
-  return (await passkeysOf(context, user)).length > 0 ? undefined : entry;
+  if (!user || !entry || !requiresPasskey(context.config, user)) return entry;
+  const changedAt = entry.expiresAt - UNDO_LIFETIME_MS;
+  const older = (await passkeysOf(context, user)).filter(({ createdAt }) => createdAt < changedAt);
+  return (await waysInTo(context, user, older).refusalOf({ method: "link" })) ? undefined : entry;
 }
 
 /** There is no link if the change can no longer be undone. */

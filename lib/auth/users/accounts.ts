@@ -4,7 +4,7 @@ import { slotOf } from "../core/invitation-slot";
 import { limitsOn } from "../core/limits";
 import { passkeyHandleOf } from "../core/passkey-records";
 import { checkStoredForm } from "../core/phone-spelling";
-import type { Context, Taken, UpdatedUser, UserPatch } from "../core/ports";
+import type { Context, SessionChanges, Taken, UpdatedUser, UserPatch } from "../core/ports";
 import type { User } from "../core/records";
 import { AGAIN, untilSettled } from "../core/retry";
 import { happeningsOf } from "./change-events";
@@ -12,7 +12,8 @@ import type { Change } from "./changes";
 import { CHANGES } from "./changes";
 import { newUser } from "./new-user";
 import { canonicalAddress, canonicalUsername, checkFields, checkUserId, type UserFields } from "./profile";
-import { joinsPasskeyGroup } from "./weak-sessions";
+import { endRefusedSessions, sessionsToEnd, sourceIn } from "./session-validity";
+import { barDeletedPerson, readmitPerson } from "./shared-accounts";
 
 /** A user's id, or something unique that they hold. A number is written as in their profile, such as `+447400123456`. */
 export type UserRef =
@@ -59,16 +60,41 @@ export async function createUser(
   const created = await context.store.users.create(newUser(fields, context.now()));
   if (!created.ok) throw conflict(created);
   const { user } = created;
+  await readmitPerson(context, user);
   await context.emit({ type: "user.created", userId: user.id, email: user.email });
   return user;
 }
 
-/** Writes the patch unless the user has changed since they were read, and publishes its events. */
-export async function patchUser(context: Context, user: User, asked: UserPatch): Promise<UpdatedUser> {
-  const patch = joinsPasskeyGroup(context.config, user, asked) ? { ...asked, sessions: {} } : asked;
-  const result = await context.store.users.update(user, patch);
-  const happenings = result.ok ? happeningsOf(user, patch) : [];
-  if (happenings.length > 0) await context.emit(...happenings);
+function actingSession(user: User, patch: UserPatch, id: string | undefined): SessionChanges["acting"] {
+  const session = id === undefined ? undefined : user.sessions[id];
+  return id && session ? { id, source: sourceIn({ ...user, ...patch } as User, session) } : undefined;
+}
+
+/**
+ * Writes the patch unless the user has changed since they were read, and publishes its events. `actingId` is the user's
+ * own session that asks for it. That one goes on, even if the patch takes away the number or the identity that began it.
+ */
+export async function patchUser(
+  context: Context,
+  user: User,
+  patch: UserPatch,
+  actingId?: string,
+): Promise<UpdatedUser> {
+  const { users } = context.store;
+  const result = patch.sessions
+    ? await users.update(user, { ...patch, logoutCount: (user.logoutCount ?? 0) + 1 })
+    : await users.update(user, patch, {
+        // The patch may take away the very group for which a session is refused.
+        end: await sessionsToEnd(context, user, undefined, actingId),
+        acting: actingSession(user, patch, actingId),
+      });
+  if (!result.ok) return result;
+  const happenings = happeningsOf(user, patch);
+  await Promise.all([
+    happenings.length > 0 && context.emit(...happenings),
+    endRefusedSessions(context, result.user),
+  ]);
+  if (patch.active) await readmitPerson(context, result.user);
   return result;
 }
 
@@ -97,7 +123,9 @@ export async function deleteUser(
   removeMore?: (user: User) => Promise<void>,
 ): Promise<void> {
   const { store } = context;
-  const disabled = await changeUser(context, ref, CHANGES.disable);
+  const found = existing(await findUser(context, ref));
+  await barDeletedPerson(context, found);
+  const disabled = await changeUser(context, found.id, CHANGES.disable);
   const { id, email, phone } = disabled;
   await removeMore?.(disabled);
   if (email) await Promise.all([forgetMessagesTo(context, email), store.invitations.remove(slotOf(email))]);

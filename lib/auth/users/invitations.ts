@@ -6,7 +6,6 @@ import { slotOf } from "../core/invitation-slot";
 import { iso } from "../core/iso";
 import type { SendOptions } from "../core/mail-jobs";
 import { checkDestination } from "../core/origins";
-import { inDeniedGroup } from "../core/policy";
 import type { Context, MailingContext } from "../core/ports";
 import { newRecordId } from "../core/record-tokens";
 import type { Invitation, User } from "../core/records";
@@ -14,6 +13,7 @@ import { epochsOf } from "../core/records";
 import { checkCount, checkLanguage, checkMessage, checkText } from "../core/validate";
 import { active } from "./accounts";
 import { canonicalAddress, checkFields } from "./profile";
+import { hasDeniedGroup } from "./ways-in";
 
 const LIFETIME_MS = 7 * 86_400_000;
 
@@ -110,7 +110,7 @@ async function send(
   replacing?: Invitation,
 ): Promise<InvitationInfo> {
   if (!context.config.queueUrl) throw queueMissing();
-  if (inDeniedGroup(context.config, content))
+  if (hasDeniedGroup(context.config, content.groups))
     throw invalidArgument(
       "One of those groups is in linkPolicy.deniedGroups, so its members cannot accept by link.",
     );

@@ -1,7 +1,7 @@
 import type { JsonWebKey } from "node:crypto";
 import type { TokenConfig } from "../../contract/config";
 import type { CurrentSession } from "./sessions";
-import { authTimeOf } from "./sessions";
+import { authTimeOf, methodOf } from "./sessions";
 
 export const JWT_LIFETIME_SECONDS = 300;
 
@@ -32,7 +32,7 @@ export async function issueJwt(
     exp: iat + JWT_LIFETIME_SECONDS,
     email,
     groups,
-    method: session.method,
+    method: methodOf(session),
     auth_time: Math.floor(authTimeOf(session) / 1000),
     person: session.person,
   };

@@ -3,30 +3,9 @@ import { iso } from "../core/iso";
 import type { Context } from "../core/ports";
 import { openRecord, type RecordToken } from "../core/record-tokens";
 import type { Session, User } from "../core/records";
+import { validSession } from "./session-validity";
 
 export type SessionKind = "cookie" | "bearer";
-
-function isLive({ expiresAt, idleTimeout, seenAt = 0 }: Session, now: number): boolean {
-  return now < expiresAt && (idleTimeout === undefined || now < seenAt + idleTimeout);
-}
-
-export function liveSession(
-  user: User | undefined,
-  { id }: { readonly id: string },
-  now: number,
-): Session | undefined {
-  const session = user?.active ? user.sessions[id] : undefined;
-  return session && isLive(session, now) ? session : undefined;
-}
-
-/** Newest first. */
-export function liveSessions(user: User, now: number): [id: string, session: Session][] {
-  return Object.entries(user.sessions)
-    .filter(([, session]) => isLive(session, now))
-    .sort(
-      ([leftId, left], [rightId, right]) => right.createdAt - left.createdAt || (leftId < rightId ? -1 : 1),
-    );
-}
 
 /** Notes a use, with a write at most ten times in each idle timeout. */
 export async function keepAlive(
@@ -65,7 +44,7 @@ export async function currentSession(
 ): Promise<CurrentSession | undefined> {
   for (const token of await signedTokens(context, credential)) {
     const user = await context.store.users.findBy("id", token.subject);
-    const session = liveSession(user, token, context.now());
+    const session = await validSession(context, user, token.id);
     if (!user || !session) continue;
     await keepAlive(context, token, session);
     return { user, session, sessionId: token.id };
@@ -83,15 +62,6 @@ export async function logOut(context: Context, credential: SessionCredential): P
     await endSession(context, token.subject, token.id);
 }
 
-/** The sessions to end so that only the newest `keep` remain. One that is about to be replaced is neither counted nor ended. */
-export function sessionsBeyond(user: User, keep: number, now: number, replacedId?: string): string[] {
-  const kept = liveSessions(user, now)
-    .map(([id]) => id)
-    .filter((id) => id !== replacedId)
-    .slice(0, keep);
-  return Object.keys(user.sessions).filter((id) => id !== replacedId && !kept.includes(id));
-}
-
 /** How a session came about, as apps are told it. */
 export interface SessionFacts {
   /** The way in. It is absent for a session that release 0.1 made. */
@@ -104,8 +74,12 @@ export interface SessionFacts {
 
 export const authTimeOf = ({ authTime, createdAt }: Session): number => authTime ?? createdAt;
 
+/** Staff come in by their provider, even where a mailed link finishes the login. */
+export const methodOf = (session: Session): SessionMethod | undefined =>
+  session.isStaff ? "provider" : session.method;
+
 export function factsOf(session: Session): SessionFacts {
-  return { method: session.method, authTime: iso(authTimeOf(session)), person: session.person };
+  return { method: methodOf(session), authTime: iso(authTimeOf(session)), person: session.person };
 }
 
 /** A session as its user, or an operator, is shown it. The id alone opens nothing. */

@@ -1,6 +1,8 @@
 import { Token } from "aws-cdk-lib";
 import type { ISecret } from "aws-cdk-lib/aws-secretsmanager";
 import { parseAddress, parseDomain } from "../../auth/core/address";
+import type { CoreConfig } from "../../contract/config";
+import { shortDigest } from "../../contract/digest";
 import {
   CAN_LOG_IN_AFRESH,
   PROVIDER_ID,
@@ -186,7 +188,17 @@ export const byId = <Value>(
 
 export function freshProvidersOf(providers: readonly CheckedProvider[]): string[] | undefined {
   const ids = providers
-    .filter(({ connection }) => CAN_LOG_IN_AFRESH.includes(connection.type))
+    .filter(({ connection, rules }) => CAN_LOG_IN_AFRESH.includes(connection.type) || rules.staff)
     .map(({ id }) => id);
   return ids.length > 0 ? ids : undefined;
+}
+
+export function waysInOf(providers: readonly CheckedProvider[]): CoreConfig["waysIn"] {
+  const accounts = providers
+    .flatMap(({ rules }) => rules.staff ?? [])
+    .flatMap(({ account }) => account ?? []);
+  return {
+    providers: byId(providers, ({ rules }) => (rules.staff ? shortDigest(JSON.stringify(rules)) : "")),
+    sharedAccounts: [...new Set(accounts)].map(shortDigest),
+  };
 }

@@ -1,18 +1,18 @@
 import type { LoginContext } from "../../auth/core/ports";
+import { addressChangeRefusal } from "../../auth/login/mail/address-change-rule";
 import { reportedMethod } from "../../auth/login/proof";
-import { emailChangeRefusal } from "../../auth/login/staff-rules";
 import { changeUser } from "../../auth/users/accounts";
 import { CHANGES } from "../../auth/users/changes";
 import { profileOf } from "../../auth/users/profile";
+import { validSessions } from "../../auth/users/session-validity";
 import {
   type CurrentSession,
   currentSession,
   describeSession,
   endSession,
-  liveSessions,
   logOut,
+  methodOf,
 } from "../../auth/users/sessions";
-import type { StaffRule } from "../../contract/providers";
 import { describeTime } from "../../wording/render";
 import type { Exchange, Reply } from "../http/exchange";
 import type { Routes } from "../http/router";
@@ -20,16 +20,24 @@ import { showRefused } from "../pages/refused-page";
 import { loggedOut, showLoggedOut } from "./logged-out";
 import { loginFirst, notLoggedIn } from "./login-first";
 
-function showSessions(context: LoginContext, exchange: Exchange, { user, sessionId }: CurrentSession): Reply {
-  const live = liveSessions(user, context.now());
-  const rows = live.map(([id, { browser, os, createdAt, method, person }]) => ({
-    id,
-    device: [browser, os].filter(Boolean).join(", ") || exchange.say("unknownDevice"),
-    since: describeTime(createdAt, exchange.wording.language),
-    method: method && exchange.say(`method_${reportedMethod(method)}`),
-    person,
-    isCurrent: id === sessionId,
-  }));
+async function showSessions(
+  context: LoginContext,
+  exchange: Exchange,
+  { user, sessionId }: CurrentSession,
+): Promise<Reply> {
+  const live = await validSessions(context, user);
+  const rows = live.map(([id, session]) => {
+    const { browser, os, createdAt, person } = session;
+    const method = methodOf(session);
+    return {
+      id,
+      device: [browser, os].filter(Boolean).join(", ") || exchange.say("unknownDevice"),
+      since: describeTime(createdAt, exchange.wording.language),
+      method: method && exchange.say(`method_${reportedMethod(method)}`),
+      person,
+      isCurrent: id === sessionId,
+    };
+  });
   const sessions = live.map(([id, session]) => ({
     ...describeSession(id, session),
     current: id === sessionId,
@@ -41,7 +49,7 @@ function showSessions(context: LoginContext, exchange: Exchange, { user, session
   );
 }
 
-export function accountRoutes(context: LoginContext, staffRules: readonly StaffRule[]): Routes<"account"> {
+export function accountRoutes(context: LoginContext): Routes<"account"> {
   return {
     async "GET /me"(exchange) {
       const login = await currentSession(context, exchange.credential);
@@ -52,12 +60,14 @@ export function accountRoutes(context: LoginContext, staffRules: readonly StaffR
       const login = await currentSession(context, exchange.credential);
       if (!login) return exchange.refuse("unauthorized");
       const { user } = login;
+      const refusal = (await addressChangeRefusal(context, login))?.reason;
+      const isShared = refusal === "shared_account";
       const view = {
         email: user.email ?? user.phone ?? user.id,
         user: profileOf(user),
-        hasPasskeys: context.config.passkeys !== undefined && !login.session.person,
-        hasPhones: context.config.sms !== undefined && !login.session.person,
-        canChangeEmail: context.config.emailChange && !emailChangeRefusal(staffRules, login),
+        hasPasskeys: context.config.passkeys !== undefined && !isShared,
+        hasPhones: context.config.sms !== undefined && !isShared,
+        canChangeEmail: context.config.emailChange && !isShared && refusal !== "staff_account",
       };
       return exchange.page("loggedIn", view, view.user);
     },

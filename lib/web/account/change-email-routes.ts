@@ -2,10 +2,9 @@ import { parseAddress } from "../../auth/core/address";
 import { addressAllowed } from "../../auth/core/policy";
 import type { MailingContext } from "../../auth/core/ports";
 import type { User } from "../../auth/core/records";
-import { emailChangeRefusal } from "../../auth/login/staff-rules";
+import { addressChangeRefusal } from "../../auth/login/mail/address-change-rule";
 import { profileOf } from "../../auth/users/profile";
 import { currentSession } from "../../auth/users/sessions";
-import type { StaffRule } from "../../contract/providers";
 import type { View } from "../../wording/render";
 import type { Failure } from "../http/exchange";
 import type { Routes } from "../http/router";
@@ -13,6 +12,7 @@ import type { FormValues } from "../login/ask";
 import { addressFailure, askToSend, prefill, submitted } from "../login/ask";
 import { hiddenFields } from "../pages/templates";
 import { loginFirst } from "./login-first";
+import { proveAgainPath, refuseAddressChange } from "./way-in-refusals";
 
 function changeView(user: User, { typed, next }: FormValues): View {
   return {
@@ -24,16 +24,15 @@ function changeView(user: User, { typed, next }: FormValues): View {
   };
 }
 
-export function changeEmailRoutes(
-  context: MailingContext,
-  staffRules: readonly StaffRule[],
-): Routes<"changeEmail"> {
+export function changeEmailRoutes(context: MailingContext): Routes<"changeEmail"> {
   return {
     async "GET /me/email"(exchange) {
       const login = await currentSession(context, exchange.credential);
       if (!login) return loginFirst(exchange, exchange.setup.paths.email);
-      const refusal = emailChangeRefusal(staffRules, login);
-      if (refusal) return exchange.refuse(refusal.reason);
+      const refusal = await addressChangeRefusal(context, login);
+      if (refusal?.reason === "login_too_old" && !exchange.wantsJson)
+        return exchange.redirect(proveAgainPath(exchange, refusal.reason, exchange.setup.paths.email));
+      if (refusal) return refuseAddressChange(exchange, refusal.reason);
       const { user } = login;
       return exchange.page("changeEmail", changeView(user, await prefill(context, exchange)), {
         email: user.email,
@@ -44,8 +43,8 @@ export function changeEmailRoutes(
       const form = submitted(exchange);
       const login = await currentSession(context, exchange.credential);
       if (!login) return loginFirst(exchange, exchange.setup.paths.email);
-      const refusal = emailChangeRefusal(staffRules, login);
-      if (refusal) return exchange.refuse(refusal.reason);
+      const refusal = await addressChangeRefusal(context, login);
+      if (refusal) return refuseAddressChange(exchange, refusal.reason);
       const { user, sessionId } = login;
       const onFailure = (failure: Failure) =>
         exchange.refuse(failure, { form: "changeEmail", view: changeView(user, form) });

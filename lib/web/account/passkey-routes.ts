@@ -1,20 +1,19 @@
 import type { RegistrationResponseJSON } from "@simplewebauthn/server";
 import { iso } from "../../auth/core/iso";
-import { inPasskeyGroup } from "../../auth/core/policy";
 import type { MailingContext } from "../../auth/core/ports";
 import type { Result } from "../../auth/core/result";
 import type { PasskeyChangeRefusal } from "../../auth/login/passkey/manage-passkeys";
 import {
   addPasskey,
   newPasskeyOptions,
-  passkeyChangeRefusal,
   removePasskey,
   renamePasskey,
 } from "../../auth/login/passkey/manage-passkeys";
-import { wayInChangeRefusal } from "../../auth/login/recent-login";
+import { wayInChangeRefusal } from "../../auth/login/way-in-changes";
 import { passkeysOf } from "../../auth/users/passkeys";
 import type { CurrentSession } from "../../auth/users/sessions";
 import { currentSession } from "../../auth/users/sessions";
+import { requiresPasskey } from "../../auth/users/ways-in";
 import { describeTime } from "../../wording/render";
 import type { Exchange, Reply } from "../http/exchange";
 import { BadInput } from "../http/input";
@@ -32,7 +31,6 @@ type SessionRoute = (context: MailingContext, exchange: Exchange, loggedIn: Curr
 
 function refuseChange(exchange: Exchange, reason: PasskeyChangeRefusal): Reply {
   const path = exchange.setup.paths.passkeys;
-  if (reason === "unauthorized") return loginFirst(exchange, path);
   if (reason === "passkey_failed" || reason === "too_many_passkeys" || reason === "group_denied")
     return exchange.refuse(reason, { action: "passkeysTitle", actionPath: path });
   return refuseWayInChange(exchange, reason, path);
@@ -48,7 +46,7 @@ function nameIn(exchange: Exchange): string | undefined {
 const showPasskeys: SessionRoute = async (context, exchange, loggedIn) => {
   const { paths } = exchange.setup;
   const stored = await passkeysOf(context, loggedIn.user);
-  const refusal = passkeyChangeRefusal(context, loggedIn, stored);
+  const refusal = await wayInChangeRefusal(context, loggedIn, stored);
   if (refusal?.reason === "shared_account") return refuseChange(exchange, refusal.reason);
   const view = {
     passkeys: stored.map(({ id, name, lastUsedAt }, index) => ({
@@ -76,11 +74,11 @@ const showOffer: SessionRoute = async (context, exchange, loggedIn) => {
   const next = setup.afterLogin(query.optional("next"));
   // Back, or a second tab, after one has been added.
   if ((await passkeysOf(context, loggedIn.user)).length > 0) return exchange.redirect(next);
-  const refusal = wayInChangeRefusal(context, loggedIn);
+  const refusal = await wayInChangeRefusal(context, loggedIn);
   if (refusal) return refuseWayInChange(exchange, refusal.reason, setup.paths.passkeyOffer + nextQuery(next));
   const view = {
     next,
-    isRequired: inPasskeyGroup(context.config, loggedIn.user),
+    isRequired: requiresPasskey(context.config, loggedIn.user),
     passkeyForm: passkeyForm(exchange, "create", next),
   };
   return exchange.page("passkeyOffer", view, { next });

@@ -1,8 +1,8 @@
 import { parsePhone } from "../../auth/core/phone";
 import type { MailingContext } from "../../auth/core/ports";
-import { wayInChangeRefusal } from "../../auth/login/recent-login";
 import { parseCode } from "../../auth/login/requests/codes";
-import { confirmPhone, pendingPhone, removePhone, requestPhoneProof } from "../../auth/login/sms/add-phone";
+import { confirmPhone, pendingPhone, requestPhoneProof } from "../../auth/login/sms/add-phone";
+import { changeOwnWaysIn, isWayInChangeRefusal, wayInChangeRefusal } from "../../auth/login/way-in-changes";
 import type { CurrentSession } from "../../auth/users/sessions";
 import { currentSession } from "../../auth/users/sessions";
 import type { SmsConfig } from "../../contract/config";
@@ -22,12 +22,12 @@ interface PhoneVisit {
 }
 
 async function viewOf({ context, exchange, loggedIn }: PhoneVisit): Promise<View> {
-  const refusal = wayInChangeRefusal(context, loggedIn);
+  const refusal = await wayInChangeRefusal(context, loggedIn);
   return {
     current: loggedIn.user.phone,
     // Without an address, the number is the only way in.
     canRemove: loggedIn.user.phone !== undefined && loggedIn.user.email !== undefined,
-    phone: exchange.query.optional("again") ? undefined : await pendingPhone(context, loggedIn),
+    phone: refusal || exchange.query.optional("again") ? undefined : await pendingPhone(context, loggedIn),
     proveAgainPath: refusal && proveAgainPath(exchange, refusal.reason, exchange.setup.paths.phone),
   };
 }
@@ -63,28 +63,30 @@ async function enterCode(visit: PhoneVisit, typed: string): Promise<Reply> {
   const from = { ip: await clientIp(context, exchange), language: exchange.wording.language };
   const confirmed = await confirmPhone(context, loggedIn, code, from);
   if (confirmed.ok) return done(visit, 200);
-  if (confirmed.reason === "unauthorized") return loginFirst(exchange, exchange.setup.paths.phone);
-  return fail(visit, wordedForSms(exchange, { error: confirmed.reason }));
+  const { reason } = confirmed;
+  if (isWayInChangeRefusal(reason)) return refuseWayInChange(exchange, reason, exchange.setup.paths.phone);
+  return fail(visit, wordedForSms(exchange, { error: reason === "taken" ? "phone_taken" : reason }));
 }
 
 async function submit(visit: PhoneVisit, sms: SmsConfig): Promise<Reply> {
   const { context, exchange, loggedIn } = visit;
   const body = exchange.body();
-  const code = body.optional("code");
-  // The session was recent when it asked for the code, which lasts only a few minutes itself.
-  if (code !== undefined) return enterCode(visit, code);
-  const refusal = wayInChangeRefusal(context, loggedIn);
+  const refusal = await wayInChangeRefusal(context, loggedIn);
   if (refusal) return refuseWayInChange(exchange, refusal.reason, exchange.setup.paths.phone);
+  const code = body.optional("code");
+  if (code !== undefined) return enterCode(visit, code);
   if (body.optional("action") !== "remove") return sendProof(visit, sms, body.optional("phone") ?? "");
   if (!loggedIn.user.email)
     throw new BadInput("The number is this account's only way in, and cannot be removed.");
-  const removed = await removePhone(context, loggedIn);
-  return removed.ok ? done(visit, 200) : loginFirst(exchange, exchange.setup.paths.phone);
+  const removed = await changeOwnWaysIn(context, loggedIn, { phone: null });
+  return removed.ok || removed.reason === "taken"
+    ? done(visit, 200)
+    : refuseWayInChange(exchange, removed.reason, exchange.setup.paths.phone);
 }
 
 async function show(visit: PhoneVisit): Promise<Reply> {
-  const { exchange, loggedIn } = visit;
-  if (loggedIn.session.person)
+  const { context, exchange, loggedIn } = visit;
+  if ((await wayInChangeRefusal(context, loggedIn))?.reason === "shared_account")
     return refuseWayInChange(exchange, "shared_account", exchange.setup.paths.phone);
   const view = await viewOf(visit);
   return exchange.page("phone", view, { phone: view.current, pending: view.phone });

@@ -1,7 +1,9 @@
-import type { WayInRefusal } from "../../auth/login/recent-login";
+import type { AddressChangeRefusal } from "../../auth/login/mail/address-change-rule";
+import type { WayInChangeRefusal } from "../../auth/login/way-in-changes";
 import type { Exchange, Reply } from "../http/exchange";
 import { nextQuery } from "../http/setup";
 import { showRefusal } from "../pages/refused-page";
+import { loginFirst } from "./login-first";
 
 /** The page at which someone can prove themselves again, and from which they come back to `path`. */
 export function proveAgainPath({ setup }: Exchange, reason: string, path: string): string {
@@ -11,11 +13,8 @@ export function proveAgainPath({ setup }: Exchange, reason: string, path: string
 }
 
 /** For a session that may not change its account's ways in. */
-export function refuseWayInChange(
-  exchange: Exchange,
-  reason: WayInRefusal | "passkey_required",
-  path: string,
-): Reply {
+export function refuseWayInChange(exchange: Exchange, reason: WayInChangeRefusal, path: string): Reply {
+  if (reason === "unauthorized") return loginFirst(exchange, path);
   if (reason === "shared_account")
     return exchange.refuse({ error: reason, message: exchange.say("sharedAccountWayIn") });
   if (reason === "passkey_required")
@@ -25,4 +24,10 @@ export function refuseWayInChange(
     });
   exchange.wayOn = { next: path, fresh: true };
   return showRefusal(exchange, reason);
+}
+
+export function refuseAddressChange(exchange: Exchange, reason: AddressChangeRefusal): Reply {
+  const path = exchange.setup.paths.email;
+  if (reason === "shared_account" || reason === "staff_account") return exchange.refuse(reason);
+  return refuseWayInChange(exchange, reason, path);
 }

@@ -1,6 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
 import { invalidArgument, SesameError } from "../../auth/core/errors";
-import { inDeniedGroup } from "../../auth/core/policy";
 import type { User } from "../../auth/core/records";
 import { revokeShareLink } from "../../auth/links/share-links";
 import { liftSuppression, resetLimits } from "../../auth/support/mail-trouble";
@@ -9,6 +8,8 @@ import { changeUser } from "../../auth/users/accounts";
 import { CHANGES } from "../../auth/users/changes";
 import { liveFormerAddresses } from "../../auth/users/former-addresses";
 import { canonicalAddress } from "../../auth/users/profile";
+import { validSession } from "../../auth/users/session-validity";
+import { currentSession } from "../../auth/users/sessions";
 import type { AdminVisit } from "./visit";
 import { groupsIn } from "./visit";
 
@@ -42,12 +43,15 @@ export function ownersAddresses(user: User, now: number): string[] {
   return [...new Set(user.email ? [user.email, ...former] : former)];
 }
 
-function edit({ context, exchange, admin }: AdminVisit, user: User): Promise<User> {
+async function edit({ context, exchange, admin }: AdminVisit, user: User): Promise<User> {
   const { config } = context;
   const body = exchange.body();
   const groups = groupsIn(body.optional("groups") ?? "", user.groups);
-  const isNewlyDenied = inDeniedGroup(config, { groups }) && !inDeniedGroup(config, user);
-  if (user.id === admin.userId && (!groups.includes(config.admin.group) || isNewlyDenied))
+  const { sessionId = "" } = (await currentSession(context, exchange.credential)) ?? {};
+  const keepsAccess = async (): Promise<boolean> =>
+    groups.includes(config.admin.group) &&
+    (await validSession(context, { ...user, groups }, sessionId)) !== undefined;
+  if (user.id === admin.userId && !(await keepsAccess()))
     throw invalidArgument("That would take away your own access to this page. Ask another admin.");
   const typed = {
     name: body.optional("name") ?? "",

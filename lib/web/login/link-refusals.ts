@@ -4,6 +4,7 @@ import { destinationForUser } from "../../auth/login/mail/landing";
 import { readLoginLink } from "../../auth/login/mail/login-link";
 import type { RedeemRefusal } from "../../auth/login/mail/redeem-link";
 import type { View } from "../../wording/render";
+import { refuseAddressChange } from "../account/way-in-refusals";
 import { probeCookies } from "../http/cookie-probe";
 import type { Exchange, Reply } from "../http/exchange";
 import { nextQuery } from "../http/setup";
@@ -71,6 +72,16 @@ const NEW_LINK_IS_NO_USE: readonly RedeemRefusal[] = [
   "login_refused",
 ];
 
+async function isAboutAddressChange(
+  context: LoginContext,
+  exchange: Exchange,
+  opened: OpenedLink | undefined,
+): Promise<boolean> {
+  if (!opened) return (await lastRequestOf(context, exchange))?.kind === "changeEmail";
+  const link = await readLoginLink(context, opened.token);
+  return link.ok && link.request?.kind === "changeEmail";
+}
+
 export async function refusalPage(
   context: LoginContext,
   exchange: Exchange,
@@ -78,6 +89,15 @@ export async function refusalPage(
   opened?: OpenedLink,
 ): Promise<Reply> {
   const { paths } = exchange.setup;
+  const needsPasskeyForChange =
+    reason === "passkey_required" && (await isAboutAddressChange(context, exchange, opened));
+  if (
+    reason === "login_too_old" ||
+    reason === "shared_account" ||
+    reason === "staff_account" ||
+    needsPasskeyForChange
+  )
+    return refuseAddressChange(exchange, reason);
   if (exchange.wantsJson) return exchange.refuse(reason);
   if (reason === "username_taken")
     return exchange.refuse(reason, { action: "signUpTitle", actionPath: `${paths.signUp}?again=1` });

@@ -1,6 +1,6 @@
 import type { LoginContext } from "../../auth/core/ports";
 import type { Login } from "../../auth/login/gate/gate";
-import { takePasskeyOffer } from "../../auth/users/passkeys";
+import { takePasskeyOffer } from "../../auth/login/passkey/passkey-offer";
 import { Markup, renderHtml } from "../../wording/render";
 import type { Exchange } from "../http/exchange";
 import { nextQuery } from "../http/setup";
@@ -33,12 +33,12 @@ export function passkeyForm(
 export async function viaPasskeyOffer(
   context: LoginContext,
   exchange: Exchange,
-  { user, person }: Login,
+  { user, sessionId }: Login,
   next: string,
 ): Promise<string> {
-  if (!context.config.passkeys || exchange.wantsJson || person) return next;
+  if (!context.config.passkeys || exchange.wantsJson || !sessionId) return next;
   // The person is logged in by now, and an offer is not worth an error page.
-  const isDue = await takePasskeyOffer(context, user).catch((error) =>
+  const isDue = await takePasskeyOffer(context, { user, sessionId }).catch((error) =>
     context.log.error("no passkey was offered", error),
   );
   return isDue ? exchange.setup.paths.passkeyOffer + nextQuery(next) : next;

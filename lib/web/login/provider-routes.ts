@@ -41,8 +41,13 @@ export interface Provider {
   readonly id: string;
   readonly label: string;
   readonly rules: ProviderRules;
+  readonly canLogInAfresh: boolean;
   client(): Promise<ProviderClient>;
 }
+
+/** Staff have no other way in. If their provider cannot ask for the password again, a mailed link shows that they are there. */
+const provesFreshByMail = ({ rules, canLogInAfresh }: Provider): boolean =>
+  rules.staff !== undefined && !canLogInAfresh;
 
 /** The errors in a callback which say that the provider is down, or that our client is set up wrongly there. */
 const PROVIDER_FAULTS = [
@@ -96,10 +101,10 @@ async function start(context: ProviderContext, exchange: Exchange, provider: Pro
     return showFailure(exchange, rateLimitFailure(exchange, begun));
   if (!begun.ok) return exchange.refuse(begun.reason);
   try {
-    const url = await (await provider.client()).authorizationUrl(
-      redirectUri(context, provider),
-      begun.handshake,
-    );
+    const url = await (await provider.client()).authorizationUrl(redirectUri(context, provider), {
+      ...begun.handshake,
+      fresh: provider.canLogInAfresh ? fresh : undefined,
+    });
     await setBrowserCookie(context, exchange, begun.browser);
     return exchange.redirect(url);
   } catch (error) {
@@ -132,7 +137,7 @@ async function checkCallback(
   try {
     const callback = Object.assign(new URL(redirectUri(context, provider)), { search: exchange.rawQuery });
     const assertion = await client.assertion(callback, handshake);
-    return isFreshEnough(request, assertion.authTime)
+    return provesFreshByMail(provider) || isFreshEnough(request, assertion.authTime)
       ? { ok: true, assertion }
       : refused("provider_not_fresh");
   } catch (cause) {
@@ -169,11 +174,15 @@ async function finish(context: ProviderContext, exchange: Exchange, provider: Pr
       refuse: (reason) => refuseCallback(context, exchange, reason),
     });
 
+  const ip = await clientIp(context, exchange);
+  const rules =
+    request?.fresh && provesFreshByMail(provider)
+      ? { ...provider.rules, staffProofByMail: true }
+      : provider.rules;
   const callback =
-    networkRefusal(context.config, await clientIp(context, exchange)) ??
-    (await checkCallback(context, exchange, provider, request));
+    networkRefusal(context.config, ip) ?? (await checkCallback(context, exchange, provider, request));
   if (!callback.ok) return conclude(async () => callback);
-  const outcome = await proveByProvider(context, provider.id, provider.rules, callback.assertion);
+  const outcome = await proveByProvider(context, provider.id, rules, callback.assertion, ip);
   if (!outcome.ok) return conclude(async () => outcome);
   if (outcome.step === "logIn") return conclude((visitor) => logIn(context, outcome.proof, visitor));
   if (outcome.step === "checkStaff") {

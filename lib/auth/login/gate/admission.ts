@@ -1,15 +1,19 @@
 import type { LoginConfig } from "../../../contract/config";
-import { inDeniedGroup, inPasskeyGroup, maySignUp, networkAllowed } from "../../core/policy";
+import type { DirectoryFields } from "../../../contract/hooks";
+import { maySignUp, networkAllowed } from "../../core/policy";
 import type { LoginContext } from "../../core/ports";
 import type { User } from "../../core/records";
-import type { Refusal } from "../../core/result";
+import type { Refusal, Result } from "../../core/result";
 import { refused } from "../../core/result";
-import { passkeysOf } from "../../users/passkeys";
+import { standingOf } from "../../users/shared-accounts";
+import type { WayRefusal } from "../../users/ways-in";
+import { waysInTo } from "../../users/ways-in";
 import type { NewAccount, Proof, ProofEnded } from "../proof";
+import { accountOf, invitedFields, wayOf } from "../proof";
 
 // Every rule on who may log in. A way in only finds the account that its evidence leads to.
 
-export type AdmissionRefusal = ProofEnded | "ip_not_allowed" | "group_denied" | "passkey_required";
+export type AdmissionRefusal = ProofEnded | "ip_not_allowed" | WayRefusal;
 
 export function networkRefusal(config: LoginConfig, ip: string): Refusal<"ip_not_allowed"> | undefined {
   return networkAllowed(config, ip) ? undefined : refused("ip_not_allowed");
@@ -34,53 +38,43 @@ export function accountRefusal(
   );
 }
 
-export function groupRefusal(
-  config: LoginConfig,
-  { staff }: Proof,
-  user: Pick<User, "groups">,
-): Refusal<"group_denied"> | undefined {
-  const isDenied = staff ? !user.groups.includes(staff.group) : inDeniedGroup(config, user);
-  return isDenied ? refused("group_denied") : undefined;
+/** Whether the account accepts this way in, with the groups that it will have once the login is written. */
+export function wayRefusal(
+  context: LoginContext,
+  proof: Proof,
+  account: User,
+  fromDirectory?: DirectoryFields,
+): Promise<Refusal<WayRefusal> | undefined> {
+  const afterwards = { ...account, ...invitedFields(proof, account), ...fromDirectory };
+  return waysInTo(context, afterwards).refusalOf(wayOf(proof));
 }
 
-/** Until a member of `passkeys.requiredForGroups` has a passkey, they can log in another way to add one. */
-export async function strengthRefusal(
+/** What holds whatever a directory says. `ownAccount` is for a session on a shared account. */
+export async function admitProof(
   context: LoginContext,
-  { method, user }: Proof,
-  groups: readonly string[],
-): Promise<Refusal<"passkey_required"> | undefined> {
-  if (method === "passkey" || !user || !inPasskeyGroup(context.config, { groups })) return undefined;
-  // A number is too easily taken over, even for adding the first passkey.
-  if (method === "sms") return refused("passkey_required");
-  return (await passkeysOf(context, user)).length > 0 ? refused("passkey_required") : undefined;
-}
-
-/** Disabling a member of staff also keeps them out of the shared accounts. */
-export async function personRefusal(
-  context: LoginContext,
-  { staff }: Pick<Proof, "staff">,
-): Promise<Refusal<"login_refused"> | undefined> {
-  const own = staff?.isShared ? await context.store.users.findBy("email", staff.person) : undefined;
-  return own && !own.active ? refused("login_refused") : undefined;
+  proof: Proof,
+  ip: string,
+): Promise<Result<{ readonly ownAccount?: string }, AdmissionRefusal>> {
+  const { config } = context;
+  const refusal = accountRefusal(config, proof, proof.user) ?? networkRefusal(config, ip);
+  if (refusal) return refusal;
+  if (!proof.staff?.isShared) return { ok: true };
+  const standing = await standingOf(context, proof.staff.person);
+  return standing.ok ? { ok: true, ownAccount: standing.state } : standing;
 }
 
 /**
  * What the gate would refuse, as far as that can be told without asking the directory or writing anything. A landing
- * page asks this too, so that it offers no button that cannot work.
+ * page asks this, so that it offers no button that cannot work.
  */
 export async function admissionRefusal(
   context: LoginContext,
   proof: Proof,
   ip: string,
 ): Promise<Refusal<AdmissionRefusal> | undefined> {
-  const { config } = context;
-  const refusal = accountRefusal(config, proof, proof.user) ?? networkRefusal(config, ip);
-  if (refusal) return refusal;
-  // A directory may yet change the groups, so with one they are checked only after its answer.
-  const knowsGroups = proof.user !== undefined && !config.hooks?.directoryArn;
-  return (
-    (knowsGroups ? groupRefusal(config, proof, proof.user) : undefined) ??
-    (await strengthRefusal(context, proof, proof.user?.groups ?? [])) ??
-    personRefusal(context, proof)
-  );
+  const admitted = await admitProof(context, proof, ip);
+  if (!admitted.ok) return admitted;
+  // A directory may yet change the groups, so with one they count only after its answer.
+  if (context.config.hooks?.directoryArn) return undefined;
+  return wayRefusal(context, proof, accountOf(proof, context.now()));
 }

@@ -1,10 +1,8 @@
 import type { Happening } from "../../../contract/events";
 import { addressLimit } from "../../core/limits";
-import { inPasskeyGroup } from "../../core/policy";
 import type { LoginContext } from "../../core/ports";
+import { sessionsToEnd } from "../../users/session-validity";
 import type { CurrentSession } from "../../users/sessions";
-import { sessionsBeyond } from "../../users/sessions";
-import { sessionsWithoutPasskey } from "../../users/weak-sessions";
 import type { Proof } from "../proof";
 import { reportedMethod } from "../proof";
 import type { WrittenLogin } from "./write-login";
@@ -30,21 +28,12 @@ async function endSurplusSessions(context: LoginContext, { user, replaced }: Fin
   const { users } = context.store;
   await Promise.all([
     // Logins at the same moment each made room for themselves, but not for one another.
-    users.endSessions(
-      user.id,
-      sessionsBeyond(user, context.config.maxSessions, context.now(), replaced?.sessionId),
+    sessionsToEnd(context, user, context.config.maxSessions, replaced?.sessionId).then((ids) =>
+      users.endSessions(user.id, ids),
     ),
     // Had the login's own write ended this session, a lost answer would have left the device with none.
     replaced && users.endSessions(replaced.user.id, [replaced.sessionId]),
   ]);
-}
-
-async function endWeakerSessions(
-  { config, store }: LoginContext,
-  { user, proof }: FinishedLogin,
-): Promise<void> {
-  if (proof.method === "passkey" && inPasskeyGroup(config, user))
-    await store.users.endSessions(user.id, sessionsWithoutPasskey(user));
 }
 
 function announce(context: LoginContext, { user, proof, isFirst, ip }: FinishedLogin): Promise<void> {
@@ -62,7 +51,7 @@ function announce(context: LoginContext, { user, proof, isFirst, ip }: FinishedL
 /** The person is logged in whatever happens here, so a failure is only logged. */
 export async function afterLogin(context: LoginContext, login: FinishedLogin): Promise<void> {
   await Promise.all(
-    [easeLimits, endSurplusSessions, endWeakerSessions, announce].map((task) =>
+    [easeLimits, endSurplusSessions, announce].map((task) =>
       task(context, login).catch((error) => context.log.error("tidying after a login failed", error)),
     ),
   );

@@ -3,13 +3,14 @@ import { newRecordId, signRecord } from "../../core/record-tokens";
 import type { Session, User } from "../../core/records";
 import type { Result } from "../../core/result";
 import { consultDirectory } from "../../users/directory";
+import { sourceIn } from "../../users/session-validity";
 import type { CurrentSession, SessionKind } from "../../users/sessions";
 import { authTimeOf, currentSession } from "../../users/sessions";
 import { tellOfAttachment } from "../notices";
 import type { Proof } from "../proof";
-import { accountOf, invitedFields, reportedMethod } from "../proof";
+import { accountOf, identityOf, invitedFields, reportedMethod, wayOf } from "../proof";
 import type { AdmissionRefusal } from "./admission";
-import { admissionRefusal, strengthRefusal } from "./admission";
+import { admitProof } from "./admission";
 import { afterLogin } from "./after-login";
 import { writeLogin } from "./write-login";
 
@@ -29,6 +30,7 @@ export interface Login {
   readonly user: User;
   /** Absent when a link changed the address, and the person goes on with the session that they have. */
   readonly credential?: string;
+  readonly sessionId?: string;
   readonly next?: string;
   readonly isFirst?: boolean;
   /** The address of the member of staff who has logged in, which may not be the account's. */
@@ -72,17 +74,16 @@ function newSession(
     browser,
     os,
     ...idle,
-    method: proof.method,
+    ...wayOf(proof),
+    source: proof.source ?? sourceIn({ ...accountOf(proof, createdAt), ...identityOf(proof) }, wayOf(proof)),
     authTime: Math.min(proof.authTime ?? earlierProof ?? createdAt, createdAt),
-    isStaff: proof.staff && true,
-    person: proof.staff?.isShared ? proof.staff.person : undefined,
   };
 }
 
-function askDirectory(
+export function askDirectory(
   context: LoginContext,
   proof: Proof,
-  { ip }: Device,
+  ip: string,
 ): ReturnType<typeof consultDirectory> {
   const account = accountOf(proof, context.now());
   return consultDirectory(
@@ -104,17 +105,14 @@ export async function logIn(
   proof: Proof,
   device: Device,
 ): Promise<Result<Login, GateRefusal>> {
-  const refusal = await admissionRefusal(context, proof, device.ip);
-  if (refusal) return refusal;
-  const directory = await askDirectory(context, proof, device);
+  const admitted = await admitProof(context, proof, device.ip);
+  if (!admitted.ok) return admitted;
+  const directory = await askDirectory(context, proof, device.ip);
   if (!directory.ok) return directory;
-  const newGroups = [...(directory.fields.groups ?? []), ...(proof.invitation?.groups ?? [])];
-  const tooWeak = await strengthRefusal(context, proof, newGroups);
-  if (tooWeak) return tooWeak;
 
   const replaced = await currentSession(context, { kind: device.kind, tokens: device.carried[device.kind] });
   const sessionId = newRecordId();
-  const session = newSession(context, proof, device, replaced);
+  const session = { ...newSession(context, proof, device, replaced), ownAccount: admitted.ownAccount };
   const credential = signRecord(await context.v3(), {
     kind: device.kind,
     subject: proof.userId,
@@ -128,12 +126,6 @@ export async function logIn(
     throw new UnconfirmedLogin(replaced ? undefined : credential, error);
   });
   if (!written.ok) return written;
-  // The first passkey, or the group, may have come between the check and the write.
-  const overtaken = await strengthRefusal(context, proof, written.user.groups);
-  if (overtaken) {
-    await context.store.users.endSessions(proof.userId, [sessionId]);
-    return overtaken;
-  }
 
   await Promise.all([
     afterLogin(context, { ...written, proof, replaced, ip: device.ip }),
@@ -144,6 +136,7 @@ export async function logIn(
     user: written.user,
     isFirst: written.isFirst,
     credential,
+    sessionId,
     next: proof.next,
     person: proof.staff?.person,
   };

@@ -1,19 +1,18 @@
 import { isDeepStrictEqual } from "node:util";
 import type { DirectoryFields } from "../../../contract/hooks";
 import type { LoginContext, UserPatch } from "../../core/ports";
-import type { IdentityField, Session, User } from "../../core/records";
-import { identityField } from "../../core/records";
+import type { Session, User } from "../../core/records";
 import type { Result } from "../../core/result";
 import { refused } from "../../core/result";
 import { AGAIN, untilSettled } from "../../core/retry";
+import { patchUser } from "../../users/accounts";
 import { withoutExpiredUndos } from "../../users/former-addresses";
+import { sessionsToEnd } from "../../users/session-validity";
 import type { CurrentSession } from "../../users/sessions";
-import { sessionsBeyond } from "../../users/sessions";
-import { joinsPasskeyGroup } from "../../users/weak-sessions";
 import type { Proof } from "../proof";
-import { accountOf, invitedFields } from "../proof";
+import { accountOf, identityOf, invitedFields } from "../proof";
 import type { AdmissionRefusal } from "./admission";
-import { accountRefusal, groupRefusal } from "./admission";
+import { accountRefusal, wayRefusal } from "./admission";
 
 /** A login that the gate has admitted and not yet written. */
 export interface PendingLogin {
@@ -34,10 +33,6 @@ export interface WrittenLogin {
 type WriteRefusal = AdmissionRefusal | "username_taken";
 type Attempt = Result<{ readonly user: User }, WriteRefusal | "stale">;
 
-function identityOf({ attach }: Proof): Readonly<Record<IdentityField, string>> {
-  return attach ? { [identityField(attach.provider)]: attach.identity } : {};
-}
-
 /** Only the fields that differ from the user's. */
 function changesTo(user: User, fields: DirectoryFields): UserPatch {
   const changes = Object.entries(fields).filter(
@@ -50,20 +45,17 @@ async function addSession(context: LoginContext, login: PendingLogin, user: User
   const { config, store } = context;
   const { proof, fromDirectory, sessionId, session, replaced } = login;
   const invited = invitedFields(proof, user);
-  const denied = groupRefusal(config, proof, { ...user, ...invited, ...fromDirectory });
+  const denied = await wayRefusal(context, proof, user, fromDirectory);
   if (denied) {
     // What the directory says is kept even when it shuts the person out.
     const changes = changesTo(user, fromDirectory);
-    const isKept = Object.keys(changes).length === 0 || (await store.users.update(user, changes)).ok;
+    const isKept = Object.keys(changes).length === 0 || (await patchUser(context, user, changes)).ok;
     return isKept ? denied : refused("stale");
   }
-  const othersToKeep = joinsPasskeyGroup(config, user, { ...invited, ...fromDirectory })
-    ? 0
-    : config.maxSessions - 1;
   const written = await store.users.recordLogin(user, {
     sessionId,
     session,
-    endSessions: sessionsBeyond(user, othersToKeep, session.createdAt, replaced?.sessionId),
+    endSessions: await sessionsToEnd(context, user, config.maxSessions - 1, replaced?.sessionId),
     spentAt: proof.spentAt,
     changes: {
       ...changesTo(user, { ...invited, ...fromDirectory, ...identityOf(proof) }),
@@ -86,7 +78,7 @@ async function createAccount(context: LoginContext, login: PendingLogin): Promis
     lastLoginAt: session.createdAt,
     sessions: { [sessionId]: session },
   };
-  const denied = groupRefusal(context.config, proof, account);
+  const denied = await wayRefusal(context, proof, blank, fromDirectory);
   if (denied) return denied;
   const created = await context.store.users.create(account, {
     signUp: { released: proof.newAccount?.released },

@@ -1,7 +1,5 @@
-import { addressAllowed } from "../../core/policy";
 import type { MailingContext } from "../../core/ports";
 import type { User } from "../../core/records";
-import type { MailedRequest } from "../../core/requests";
 import type { Result } from "../../core/result";
 import { refused } from "../../core/result";
 import { AGAIN, untilSettled } from "../../core/retry";
@@ -10,17 +8,15 @@ import { afterOwnMove } from "../../users/former-addresses";
 import type { Login } from "../gate/gate";
 import { queueNotice } from "../notices";
 import type { Proof, ProofEnded } from "../proof";
+import type { ChangeRequest, PendingChangeRefusal } from "./address-change-rule";
+import { pendingChangeRefusal } from "./address-change-rule";
 
-export type ChangeRefusal = ProofEnded | "email_taken" | "other_login";
+export type ChangeRefusal = ProofEnded | PendingChangeRefusal | "email_taken";
 
-type ChangeRequest = Extract<MailedRequest, { kind: "changeEmail" }>;
 type Moved = Result<{ readonly user: User }, ChangeRefusal>;
 
-function moveUser(
-  context: MailingContext,
-  proof: Proof,
-  { id, email, change }: ChangeRequest,
-): Promise<Moved> {
+function moveUser(context: MailingContext, proof: Proof, request: ChangeRequest): Promise<Moved> {
+  const { id, email } = request;
   const { users } = context.store;
   return untilSettled<Moved>("changing the address", async (round) => {
     const user = round === 0 ? proof.user : await users.findBy("id", proof.userId);
@@ -28,12 +24,17 @@ function moveUser(
     if (round > 0 && user?.email === email) return { ok: true, user };
     const ended = proof.endedFor(user);
     if (ended || !user) return ended ?? refused("link_invalid");
-    if (!user.sessions[change.sessionId]) return refused("other_login");
+    const refusal = await pendingChangeRefusal(context, request, user);
+    if (refusal) return refusal;
     const result = await users
-      .update(user, {
-        ...movedTo(user, email),
-        ...afterOwnMove(user, email, id, context.now()),
-      })
+      .update(
+        user,
+        {
+          ...movedTo(user, email),
+          ...afterOwnMove(user, email, id, context.now()),
+        },
+        { acting: { id: request.change.sessionId } },
+      )
       .catch(async (error: unknown) => {
         // The write may have happened all the same, and then the old address has to be told.
         const current = await users.findBy("id", user.id);
@@ -51,9 +52,7 @@ export async function completeEmailChange(
   proof: Proof,
   request: ChangeRequest,
 ): Promise<Result<Login, ChangeRefusal>> {
-  const { config } = context;
   const { id: requestId, email } = request;
-  if (!config.emailChange || !addressAllowed(config, email)) return refused("link_invalid");
   const moved = await moveUser(context, proof, request);
   if (!moved.ok) return moved;
 

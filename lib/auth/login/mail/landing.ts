@@ -7,9 +7,12 @@ import { refused } from "../../core/result";
 import { currentSession } from "../../users/sessions";
 import type { AdmissionRefusal } from "../gate/admission";
 import { admissionRefusal, networkRefusal } from "../gate/admission";
+import type { Proof } from "../proof";
 import { askedInThisBrowser } from "../requests/browser";
 import { unsealDestination } from "../requests/destination";
 import type { Visitor } from "../visitor";
+import type { ChangeRequest, PendingChangeRefusal } from "./address-change-rule";
+import { pendingChangeRefusal } from "./address-change-rule";
 import type { LinkPolicyRefusal } from "./link-policy";
 import { linkPolicyRefusal } from "./link-policy";
 import type { LoginLink } from "./login-link";
@@ -18,7 +21,7 @@ import { readLoginLink } from "./login-link";
 /** What the person who opened a link has to do before it logs them in. */
 export type LandingStep = "submit" | "confirm" | "code" | "deny";
 
-export type LinkUseRefusal = AdmissionRefusal | LinkPolicyRefusal;
+export type LinkUseRefusal = AdmissionRefusal | LinkPolicyRefusal | PendingChangeRefusal;
 
 export type Landing =
   | {
@@ -52,6 +55,16 @@ export async function chooseLandingStep(
   return request.sealedPage && otherBrowser === "confirm" ? "code" : otherBrowser;
 }
 
+/** A link whose session has ended is explained by `chooseLandingStep`, as one that is opened in another browser is. */
+async function changeLinkRefusal(
+  context: LoginContext,
+  { user, endedFor }: Proof,
+  request: ChangeRequest,
+): Promise<Refusal<LinkUseRefusal> | undefined> {
+  const refusal = endedFor(user) ?? (user && (await pendingChangeRefusal(context, request, user)));
+  return refusal?.reason === "other_login" ? undefined : refusal;
+}
+
 /** Why the link is of no use to this visitor, as far as that can be told without spending it. */
 export async function linkUseRefusal(
   context: LoginContext,
@@ -62,7 +75,7 @@ export async function linkUseRefusal(
   // A change of address logs nobody in, so the gate has no say in it.
   const refusal =
     mailed?.kind === "changeEmail"
-      ? (proof.endedFor(proof.user) ?? networkRefusal(context.config, ip))
+      ? (networkRefusal(context.config, ip) ?? (await changeLinkRefusal(context, proof, mailed)))
       : await admissionRefusal(context, proof, ip);
   return refusal ?? (mailed && linkPolicyRefusal(context, mailed, ip));
 }

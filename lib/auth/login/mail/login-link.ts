@@ -1,3 +1,4 @@
+import type { CoreConfig } from "../../../contract/config";
 import type { LoginContext } from "../../core/ports";
 import { openRecord } from "../../core/record-tokens";
 import type { LinkRequest, MailedRequest } from "../../core/requests";
@@ -25,10 +26,11 @@ function newAccountOf(request: MailedRequest | undefined): NewAccount | undefine
   return { ...fields, email: request.email, way: signUpWayOf(request), released, fromDirectory };
 }
 
-function staffAccessOf(request: MailedRequest | undefined): StaffAccess | undefined {
+function staffAccessOf({ waysIn }: CoreConfig, request: MailedRequest | undefined): StaffAccess | undefined {
   if (request?.kind !== "staff") return undefined;
-  const { group, sharedAccountId } = request.staff;
-  return { person: request.email, group, isShared: sharedAccountId !== undefined };
+  // Release 0.2 did not note the rules.
+  const { provider, group, sharedAccountId, rules = waysIn?.providers[provider] } = request.staff;
+  return { person: request.email, group, rules, isShared: sharedAccountId !== undefined };
 }
 
 /** What the link or the code of a stored request proves. */
@@ -47,7 +49,7 @@ export async function proofOfRequest(
     authTime: context.now(),
     provider: providerOf(mailed),
     attach: mailed?.kind === "attach" ? mailed.attach : undefined,
-    staff: staffAccessOf(mailed),
+    staff: staffAccessOf(context.config, mailed),
     spentAt: request?.pin && spentAt(request, request.pin),
     refundsRequest: mailed?.countedAsStranger && mailed.maxUses === undefined,
     next: await destinationOf(context, request),

@@ -6,6 +6,7 @@ import type { Result } from "../../core/result";
 import { refused } from "../../core/result";
 import { isTooLateToSend } from "../requests/new-request";
 import { pinnedKey, pinTo, recoveredSince } from "../requests/pinned-state";
+import { pendingChangeRefusal } from "./address-change-rule";
 import { linkRefusal, loginUrl, pinForSignUp } from "./link-state";
 
 export interface LoginMail {
@@ -23,20 +24,22 @@ function purposeOf({ kind }: MailedRequest, pin: PinnedState): MailPurpose {
 
 /** The user whom the link is for. There is none if the address has no account. */
 async function userFor(
-  { store }: LoginContext,
+  context: LoginContext,
   request: MailedRequest,
   holder: User | undefined,
 ): Promise<Result<{ readonly user?: User }, MailFailure>> {
+  const { store } = context;
   if (request.kind === "staff" && request.staff.sharedAccountId) {
     const user = await store.users.findBy("id", request.staff.sharedAccountId);
     return user ? { ok: true, user } : refused("unknown_address");
   }
   if (request.kind !== "changeEmail") return { ok: true, user: holder };
-  const { userId, oldEmail, sessionId } = request.change;
+  const { userId, oldEmail } = request.change;
   const user = await store.users.findBy("id", userId);
   if (!user) return refused("unknown_address");
   // A resend can come after a logout, or after another change, whose address would then not be told.
-  const isOvertaken = user.active && (user.email !== oldEmail || !user.sessions[sessionId]);
+  const isOvertaken =
+    user.active && (user.email !== oldEmail || (await pendingChangeRefusal(context, request, user)));
   return isOvertaken ? refused("superseded") : { ok: true, user };
 }
 

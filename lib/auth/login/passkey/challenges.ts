@@ -1,5 +1,6 @@
 import type { CoreConfig } from "../../../contract/config";
 import { Origins } from "../../core/origins";
+import { relyingPartyIdOf } from "../../core/passkey-records";
 import type { Context } from "../../core/ports";
 import { newRecordId, openRecord, signRecord } from "../../core/record-tokens";
 
@@ -51,7 +52,7 @@ export async function challengeIn(
 
 /** What the library has to find in every answer. All of it comes from the configuration. */
 export function relyingParty(config: CoreConfig): { readonly id: string; readonly origins: string[] } {
-  const id = config.passkeys?.relyingPartyId ?? new URL(config.url).hostname;
+  const id = relyingPartyIdOf(config);
   return {
     id,
     origins: new Origins(config).all.filter((origin) => `.${new URL(origin).hostname}`.endsWith(`.${id}`)),

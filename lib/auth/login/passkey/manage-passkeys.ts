@@ -4,18 +4,20 @@ import {
   verifyRegistrationResponse,
 } from "@simplewebauthn/server";
 import { decodeAttestationObject } from "@simplewebauthn/server/helpers";
+import { shortDigest } from "../../../contract/digest";
 import type { Passkey } from "../../core/passkey-records";
 import { passkeyHandleOf } from "../../core/passkey-records";
-import { inDeniedGroup, inPasskeyGroup } from "../../core/policy";
 import type { LoginContext, MailingContext } from "../../core/ports";
+import type { User } from "../../core/records";
 import type { Refusal, Result } from "../../core/result";
 import { refused } from "../../core/result";
 import { changePasskeys, passkeysOf } from "../../users/passkeys";
+import { endRefusedSessions, sessionsToEnd } from "../../users/session-validity";
 import type { CurrentSession } from "../../users/sessions";
-import { sessionsWithoutPasskey } from "../../users/weak-sessions";
+import { requiresPasskey, waysInTo } from "../../users/ways-in";
 import { tellOfWayIn } from "../notices";
-import type { WayInRefusal } from "../recent-login";
-import { wayInChangeRefusal } from "../recent-login";
+import type { WayInChangeRefusal } from "../way-in-changes";
+import { wayInChangeRefusal } from "../way-in-changes";
 import type { Challenge } from "./challenges";
 import { CHALLENGE_LIFETIME_MS, challengeIn, newChallenge, relyingParty } from "./challenges";
 
@@ -24,26 +26,33 @@ const MAX_PASSKEYS = 20;
 const ALGORITHMS = [-8, -7, -257];
 
 export type PasskeyChangeRefusal =
-  | WayInRefusal
-  | "passkey_required"
-  | "passkey_failed"
-  | "too_many_passkeys"
-  | "group_denied"
-  | "unauthorized";
+  WayInChangeRefusal | "passkey_failed" | "too_many_passkeys" | "group_denied";
 
 type Changed = Result<object, PasskeyChangeRefusal>;
 
-/** Why this session may not add, rename or remove one of these passkeys. */
-export function passkeyChangeRefusal(
+async function additionRefusal(
+  context: LoginContext,
+  user: User,
+  others: readonly Passkey[],
+): Promise<Refusal<PasskeyChangeRefusal> | undefined> {
+  if (others.length >= MAX_PASSKEYS) return refused("too_many_passkeys");
+  const couldNotLogIn = await waysInTo(context, user).refusalOf({ method: "passkey" });
+  return couldNotLogIn && refused("group_denied");
+}
+
+/** Applies `change` if the rule for changing a way in holds for the passkeys as they are at that moment. */
+function changeOwnPasskeys(
   context: LoginContext,
   loggedIn: CurrentSession,
-  passkeys: readonly Passkey[],
-): Refusal<PasskeyChangeRefusal> | undefined {
-  const { method } = loggedIn.session;
-  const needsPasskey = passkeys.length > 0 && inPasskeyGroup(context.config, loggedIn.user);
-  return needsPasskey && method !== "passkey"
-    ? refused("passkey_required")
-    : wayInChangeRefusal(context, loggedIn);
+  change: (
+    passkeys: readonly Passkey[],
+  ) => Promise<Result<{ readonly passkeys: readonly Passkey[] }, PasskeyChangeRefusal>>,
+): Promise<Changed> {
+  return changePasskeys<PasskeyChangeRefusal>(
+    context,
+    loggedIn.user,
+    async (passkeys) => (await wayInChangeRefusal(context, loggedIn, passkeys)) ?? change(passkeys),
+  );
 }
 
 const bindingFor = ({ user, sessionId }: CurrentSession): string => `add ${sessionId} ${user.id}`;
@@ -55,11 +64,10 @@ export async function newPasskeyOptions(
   const { config } = context;
   const { user } = loggedIn;
   const passkeys = await passkeysOf(context, user);
-  const refusal = passkeyChangeRefusal(context, loggedIn, passkeys);
+  const refusal =
+    (await wayInChangeRefusal(context, loggedIn, passkeys)) ??
+    (await additionRefusal(context, user, passkeys));
   if (refusal) return refusal;
-  if (passkeys.length >= MAX_PASSKEYS) return refused("too_many_passkeys");
-  // It could not log them in, and having one might close the way that can.
-  if (inDeniedGroup(config, user)) return refused("group_denied");
   const userName = user.email ?? user.username ?? user.id;
   const options = await generateRegistrationOptions({
     rpName: config.productName,
@@ -111,19 +119,13 @@ async function verifiedPasskey(
       publicKey: Buffer.from(publicKey).toString("base64url"),
       counter,
       name,
+      relyingPartyId: party.id,
       createdAt: context.now(),
     };
   } catch {
     // The library throws for every answer that does not hold.
     return undefined;
   }
-}
-
-async function endWeakerSessions(context: LoginContext, { user, sessionId }: CurrentSession): Promise<void> {
-  if (!inPasskeyGroup(context.config, user)) return;
-  const current = (await context.store.users.findBy("id", user.id)) ?? user;
-  const others = sessionsWithoutPasskey(current).filter((id) => id !== sessionId);
-  await context.store.users.endSessions(user.id, others);
 }
 
 /** Nothing in `response` has been checked, not even its shape. */
@@ -138,10 +140,16 @@ export async function addPasskey(
   const passkey = challenge && (await verifiedPasskey(context, response, challenge, name));
   if (!challenge || !passkey || !(await challenge.spend())) return refused("passkey_failed");
   const tellOwner = () => tellOfWayIn(context, user, { purpose: "passkey_added", ...from });
-  const added = await changePasskeys<PasskeyChangeRefusal>(context, user, (passkeys) => {
+  const added = await changeOwnPasskeys(context, loggedIn, async (passkeys) => {
     const others = passkeys.filter(({ id }) => id !== passkey.id);
-    if (others.length >= MAX_PASSKEYS) return refused("too_many_passkeys");
-    return passkeyChangeRefusal(context, loggedIn, passkeys) ?? { ok: true, passkeys: [...others, passkey] };
+    const closesOtherWays = others.length === 0 && requiresPasskey(context.config, user);
+    const enrolledBy = closesOtherWays ? loggedIn.sessionId : undefined;
+    return (
+      (await additionRefusal(context, user, others)) ?? {
+        ok: true,
+        passkeys: [...others, { ...passkey, enrolledBy }],
+      }
+    );
   }).catch(async (error: unknown) => {
     // It may have been stored all the same, and a needless warning is better than a missing one.
     await tellOwner();
@@ -151,7 +159,7 @@ export async function addPasskey(
     await Promise.all([
       tellOwner(),
       context.emit({ type: "passkey.added", userId: user.id }),
-      endWeakerSessions(context, loggedIn),
+      endRefusedSessions(context, user),
     ]);
   return added;
 }
@@ -162,10 +170,23 @@ export function renamePasskey(
   id: string,
   name: string,
 ): Promise<Changed> {
-  return changePasskeys<PasskeyChangeRefusal>(context, loggedIn.user, (passkeys) => {
-    const renamed = passkeys.map((passkey) => (passkey.id === id ? { ...passkey, name } : passkey));
-    return passkeyChangeRefusal(context, loggedIn, passkeys) ?? { ok: true, passkeys: renamed };
-  });
+  return changeOwnPasskeys(context, loggedIn, async (passkeys) => ({
+    ok: true,
+    passkeys: passkeys.map((passkey) => (passkey.id === id ? { ...passkey, name } : passkey)),
+  }));
+}
+
+/**
+ * The guard does not read the passkeys for such a session, so removing one ends its sessions outright. One from before
+ * release 0.3 does not say which passkey it was.
+ */
+function otherSessionsBy({ user, sessionId }: CurrentSession, passkeyId: string): string[] {
+  const removed = shortDigest(passkeyId);
+  return Object.entries(user.sessions)
+    .filter(
+      ([id, { method, source = removed }]) => id !== sessionId && method === "passkey" && source === removed,
+    )
+    .map(([id]) => id);
 }
 
 export async function removePasskey(
@@ -173,16 +194,22 @@ export async function removePasskey(
   loggedIn: CurrentSession,
   id: string,
 ): Promise<Changed> {
+  const { users } = context.store;
+  const userId = loggedIn.user.id;
   let wasThere = false;
-  const removed = await changePasskeys<PasskeyChangeRefusal>(context, loggedIn.user, (passkeys) => {
-    wasThere = passkeys.some((passkey) => passkey.id === id);
-    return (
-      passkeyChangeRefusal(context, loggedIn, passkeys) ?? {
-        ok: true,
-        passkeys: passkeys.filter((passkey) => passkey.id !== id),
-      }
-    );
+  const removed = await changeOwnPasskeys(context, loggedIn, async (passkeys) => {
+    wasThere ||= passkeys.some((passkey) => passkey.id === id);
+    // First, so that a failure leaves the passkey on the list, where the owner can remove it again.
+    if (wasThere)
+      await users.endSessions(userId, [
+        ...new Set([...otherSessionsBy(loggedIn, id), ...(await sessionsToEnd(context, loggedIn.user))]),
+      ]);
+    return { ok: true, passkeys: passkeys.filter((passkey) => passkey.id !== id) };
   });
-  if (removed.ok && wasThere) await context.emit({ type: "passkey.removed", userId: loggedIn.user.id });
+  if (!removed.ok || !wasThere) return removed;
+  await context.emit({ type: "passkey.removed", userId });
+  // The passkey may have logged someone in meanwhile.
+  const user = await users.findBy("id", userId);
+  if (user) await users.endSessions(userId, otherSessionsBy({ ...loggedIn, user }, id));
   return removed;
 }

@@ -3,8 +3,9 @@ import {
   generateAuthenticationOptions,
   verifyAuthenticationResponse,
 } from "@simplewebauthn/server";
+import { shortDigest } from "../../../contract/digest";
 import type { Passkey } from "../../core/passkey-records";
-import { livePasskeys, passkeyHandleOf } from "../../core/passkey-records";
+import { livePasskeys, passkeyHandleOf, relyingPartyIdOf } from "../../core/passkey-records";
 import type { LoginContext } from "../../core/ports";
 import type { User } from "../../core/records";
 import type { Result } from "../../core/result";
@@ -55,11 +56,12 @@ function noteUse(
   id: string,
   counter: number,
 ): Promise<Result<object, string>> {
-  return changePasskeys(context, user, (passkeys) => {
+  return changePasskeys(context, user, async (passkeys) => {
     if (!passkeys.some((passkey) => passkey.id === id)) return refused("passkey_unknown");
     const used = (passkey: Passkey): Passkey => ({
       ...passkey,
       counter: Math.max(counter, passkey.counter),
+      relyingPartyId: relyingPartyIdOf(context.config),
       lastUsedAt: context.now(),
     });
     return { ok: true, passkeys: passkeys.map((passkey) => (passkey.id === id ? used(passkey) : passkey)) };
@@ -83,7 +85,9 @@ export async function proveByPasskey(
   const list = await store.passkeys.get(userHandle);
   const user = list && (await store.users.findBy("id", list.userId));
   const isSameUser = user !== undefined && passkeyHandleOf(user) === userHandle;
-  const passkey = isSameUser ? livePasskeys(list, user).find(({ id }) => id === response.id) : undefined;
+  const passkey = isSameUser
+    ? livePasskeys(context.config, list, user).find(({ id }) => id === response.id)
+    : undefined;
   if (!user || !passkey) return refused("passkey_unknown");
 
   const counter = await verifiedCounter(context, response, challenge, passkey);
@@ -93,5 +97,15 @@ export async function proveByPasskey(
     current?.firstLinkEpoch === user.firstLinkEpoch && current.credentialStamp === user.credentialStamp;
   const endedFor: Proof["endedFor"] = (current) =>
     isUnchanged(current) ? undefined : refused("login_refused");
-  return { ok: true, proof: { userId: user.id, user, method: "passkey", authTime: context.now(), endedFor } };
+  return {
+    ok: true,
+    proof: {
+      userId: user.id,
+      user,
+      method: "passkey",
+      source: shortDigest(passkey.id),
+      authTime: context.now(),
+      endedFor,
+    },
+  };
 }

@@ -7,7 +7,8 @@ import { type Attachment, identityField, type User } from "../../core/records";
 import type { StaffCheck } from "../../core/requests";
 import type { Refusal } from "../../core/result";
 import { refused } from "../../core/result";
-import { personRefusal } from "../gate/admission";
+import { standingOf } from "../../users/shared-accounts";
+import { askDirectory } from "../gate/gate";
 import { proposeAccount } from "../new-account";
 import type { Proof } from "../proof";
 import { DEFAULT_STAFF_GROUP, matchesStaffRule } from "../staff-rules";
@@ -72,25 +73,39 @@ async function newHolder(context: LoginContext, email: string, name?: string): P
   };
 }
 
-/** The account of the first rule that matches the person and leads to an active account in the rule's group. */
-async function staffHolder(
+/** The proof for the first rule that matches the person and leads to an active account in the rule's group. */
+async function staffProof(
   context: LoginContext,
+  provider: string,
   rules: readonly StaffRule[],
   person: string,
-): Promise<Holder | undefined> {
-  const { users } = context.store;
-  const own = await users.findBy("email", person);
+  ip: string,
+): Promise<Proof | undefined> {
+  const { config, store } = context;
+  const own = await store.users.findBy("email", person);
   for (const { account, group = DEFAULT_STAFF_GROUP } of rules.filter((rule) =>
     matchesStaffRule(rule, person),
   )) {
     const user =
-      account === undefined ? own : await users.findBy(account.includes("@") ? "email" : "id", account);
-    const staff = { person, group, isShared: user?.id !== own?.id };
-    if (user?.active && user.groups.includes(group)) return { ...existingHolder(user, "email"), staff };
+      account === undefined ? own : await store.users.findBy(account.includes("@") ? "email" : "id", account);
+    const staff = {
+      person,
+      group,
+      isShared: user?.id !== own?.id,
+      rules: config.waysIn?.providers[provider],
+    };
+    const way = { method: "provider", provider, staff } as const;
+    if (user?.active) {
+      const proof = { ...existingHolder(user, "email"), ...way };
+      if (user.groups.includes(group)) return proof;
+      // The directory may have given the group since the last login. The gate asks again, and stores the answer.
+      const listed = await askDirectory(context, proof, ip);
+      if (listed.ok && listed.fields.groups?.includes(group)) return proof;
+    }
 
     const needsOwnAccount = account === undefined && !own;
     const newcomer = needsOwnAccount ? await newHolder(context, person) : undefined;
-    if (newcomer?.newAccount?.fromDirectory?.groups?.includes(group)) return { ...newcomer, staff };
+    if (newcomer?.newAccount?.fromDirectory?.groups?.includes(group)) return { ...newcomer, ...way };
   }
   return undefined;
 }
@@ -101,6 +116,7 @@ export async function proveByProvider(
   provider: string,
   rules: ProviderRules,
   assertion: Assertion,
+  ip: string,
 ): Promise<ProviderOutcome> {
   const { users } = context.store;
   const outcomeFor = (holder: Holder | undefined): ProviderOutcome =>
@@ -114,14 +130,19 @@ export async function proveByProvider(
 
   const email = provenAddress(assertion, rules);
   if (rules.staff) {
-    const member = email ? await staffHolder(context, rules.staff, email) : undefined;
+    const member = email ? await staffProof(context, provider, rules.staff, email, ip) : undefined;
     if (!member?.staff || !rules.staffProofByMail) return outcomeFor(member);
     // The gate would refuse this later, so spare the mail.
-    const refusal = await personRefusal(context, member);
-    if (refusal) return refusal;
     const { person, group, isShared } = member.staff;
+    if (isShared && !(await standingOf(context, person)).ok) return refused("login_refused");
     const sharedAccountId = isShared ? member.userId : undefined;
-    const staff = { provider, group, sharedAccountId, resendUntil: context.now() + HANDSHAKE_LIFETIME_MS };
+    const staff = {
+      provider,
+      group,
+      rules: member.staff.rules,
+      sharedAccountId,
+      resendUntil: context.now() + HANDSHAKE_LIFETIME_MS,
+    };
     return { ok: true, step: "checkStaff", email: person, staff };
   }
 

@@ -1,9 +1,7 @@
-import { SesameError } from "../../core/errors";
 import { numberLimit, phoneProofLimit, smsIpLimit } from "../../core/limits";
 import type { LoginContext, MailingContext } from "../../core/ports";
 import type { Result } from "../../core/result";
 import { refused } from "../../core/result";
-import { changeUser } from "../../users/accounts";
 import type { CurrentSession } from "../../users/sessions";
 import { tellOfWayIn } from "../notices";
 import { addToSeries, liveInSeries } from "../requests/code-series";
@@ -12,6 +10,8 @@ import { matchCode } from "../requests/codes";
 import { withinLimits } from "../requests/limited";
 import type { StartRefusal } from "../start";
 import { mayStartLogin } from "../start";
+import type { WayInChangeRefusal } from "../way-in-changes";
+import { changeOwnWaysIn } from "../way-in-changes";
 
 // A user who has just logged in adds a number, and proves it by a code.
 
@@ -51,38 +51,19 @@ export async function requestPhoneProof(
   );
 }
 
-/** The session is checked again in the write, so that a recovery which has just ended it is not undone. */
-async function setPhone(
-  context: LoginContext,
-  loggedIn: CurrentSession,
-  phone: string | null,
-): Promise<Result<object, "phone_taken" | "unauthorized">> {
-  try {
-    await changeUser(context, loggedIn.user.id, (user) => {
-      if (!user.sessions[loggedIn.sessionId])
-        throw new SesameError("inactive_user", "The session has ended.");
-      return { phone };
-    });
-    return { ok: true };
-  } catch (error) {
-    if (!(error instanceof SesameError)) throw error;
-    return refused(error.code === "conflict" ? "phone_taken" : "unauthorized");
-  }
-}
-
 export async function confirmPhone(
   context: MailingContext,
   loggedIn: CurrentSession,
   code: string,
   from: { readonly ip: string; readonly language: string },
-): Promise<Result<object, CodeRefusal | "code_expired" | "phone_taken" | "unauthorized">> {
+): Promise<Result<object, CodeRefusal | "code_expired" | "taken" | WayInChangeRefusal>> {
   const requests = await liveInSeries(context, "phoneProof", seriesOf(loggedIn));
   if (requests.length === 0) return refused("code_expired");
   const matched = await matchCode(context, requests, code, "codeGuesses");
   if (!matched.ok) return matched;
   const { phone } = matched.request;
   const tellOwner = () => tellOfWayIn(context, loggedIn.user, { purpose: "phone_added", phone, ...from });
-  const set = await setPhone(context, loggedIn, phone).catch(async (error: unknown) => {
+  const set = await changeOwnWaysIn(context, loggedIn, { phone }).catch(async (error: unknown) => {
     // It may have been stored all the same, and a needless warning is better than a missing one.
     await tellOwner();
     throw error;
@@ -96,6 +77,3 @@ export async function confirmPhone(
     ]);
   return set;
 }
-
-export const removePhone = (context: LoginContext, loggedIn: CurrentSession): ReturnType<typeof setPhone> =>
-  setPhone(context, loggedIn, null);

@@ -1,9 +1,9 @@
 import type { SmsFailure } from "../../../contract/events";
-import { inDeniedGroup, inPasskeyGroup } from "../../core/policy";
 import type { LoginContext } from "../../core/ports";
 import type { PhoneProofRequest, SmsLoginRequest } from "../../core/requests";
 import type { Result } from "../../core/result";
 import { refused } from "../../core/result";
+import { waysInTo } from "../../users/ways-in";
 import { isTooLateToSend } from "../requests/new-request";
 import { pinnedKey, pinTo, recoveredSince } from "../requests/pinned-state";
 import { smsCodeRefusal } from "./sms-login";
@@ -17,8 +17,9 @@ async function pinForLogin(
 ): Promise<Result<{ readonly keyId: number }, SmsFailure>> {
   const user = await context.store.users.findBy("phone", request.phone);
   if (!user) return refused("unknown_number");
-  if (!user.active || inDeniedGroup(context.config, user)) return refused("inactive");
-  if (inPasskeyGroup(context.config, user)) return refused("passkey_required");
+  if (!user.active) return refused("inactive");
+  const refusal = await waysInTo(context, user).refusalOf({ method: "sms" });
+  if (refusal) return refused(refusal.reason === "passkey_required" ? refusal.reason : "inactive");
   if (recoveredSince(user, request, context.now())) return refused("superseded");
   const pin =
     request.pin ??

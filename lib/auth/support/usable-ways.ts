@@ -1,0 +1,27 @@
+import type { Passkey } from "../core/passkey-records";
+import type { Context } from "../core/ports";
+import type { User, Way } from "../core/records";
+import { identitiesOf } from "../core/records";
+import { waysInTo } from "../users/ways-in";
+
+/** The ways in that the account has, and accepts now, in words. Staff rules are the provider's, and are not among them. */
+export async function usableWaysIn(
+  context: Context,
+  user: User,
+  passkeys: readonly Passkey[],
+): Promise<string[]> {
+  const held: [words: string | false | undefined, way: Way][] = [
+    [user.email && "mail", { method: "link" }],
+    [user.phone && `text message to ${user.phone}`, { method: "sms" }],
+    [passkeys.length > 0 && "passkey", { method: "passkey" }],
+    ...Object.keys(identitiesOf(user)).map((provider): [string, Way] => [
+      `an account at ${provider}`,
+      { method: "provider", provider },
+    ]),
+  ];
+  const ways = waysInTo(context, user, passkeys);
+  const usable: string[] = [];
+  for (const [words, way] of held)
+    if (words && user.active && !(await ways.refusalOf(way))) usable.push(words);
+  return usable;
+}
