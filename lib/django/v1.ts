@@ -48,6 +48,7 @@ export function v1Format(rules: Rules, secretKeys: SecretKeys): TokenFormat<Hold
         ok: true,
         userKey: unpacked.id,
         singleUse: rules.oneTime,
+        issuedAt: time === undefined ? undefined : fromBase62(time),
         check: ({ state }) => (equalInConstantTime(digest, state) ? undefined : "revoked"),
       };
     },

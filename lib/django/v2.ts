@@ -48,16 +48,19 @@ export function v2Format(rules: Rules, [signing, ...fallbacks]: SecretKeys): Tok
       const signature = bytes.subarray(-signatureSize);
       const limit = maxAge ?? rules.maxAge ?? "never";
       // A token with no time in it has no age to hold against a limit, and django-sesame lets it pass.
-      const age = timeBytes ? now - EPOCH - bytes.readInt32BE(unpacked.length) : undefined;
+      const issuedAt = timeBytes ? EPOCH + bytes.readInt32BE(unpacked.length) : undefined;
       return {
         ok: true,
         userKey: unpacked.id,
         singleUse: rules.oneTime,
+        issuedAt,
         check(holder) {
           // The state is signed but not carried, so a revoked token looks like a forged one.
           if (!keys.some((key) => equalInConstantTime(signature, sign(key, claims, holder, scope))))
             return "bad_signature";
-          return age === undefined || limit === "never" || age < limit ? undefined : "expired";
+          return issuedAt === undefined || limit === "never" || now - issuedAt < limit
+            ? undefined
+            : "expired";
         },
       };
     },

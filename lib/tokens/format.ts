@@ -40,6 +40,8 @@ export interface Reading<User> {
   readonly ok: true;
   readonly userKey: string;
   readonly singleUse: boolean;
+  /** Unix seconds. Some of Django's tokens carry no time. */
+  readonly issuedAt?: number;
   check(user: User): RejectionReason | undefined;
 }
 

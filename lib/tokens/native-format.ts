@@ -98,6 +98,7 @@ export function nativeFormat(v3: V3, settings: NativeSettings): TokenFormat<Toke
         ok: true,
         userKey: unpacked.id,
         singleUse,
+        issuedAt: opened.issuedAt,
         // The holder cannot vary the fingerprint, which is signed, so the time that this takes tells nothing.
         check: (user) =>
           opened.key.fingerprint(stateOf(user, singleUse)) === opened.reference ? undefined : "revoked",

@@ -116,7 +116,7 @@ function statelessCredential(
       if (notAccepted) return notAccepted;
       const identity = scope
         ? linkIdentity(user, scope)
-        : userIdentity("token", user, { method: "token", authTime: iso(context.now()) });
+        : userIdentity("token", user, { method: "token", authTime: iso(token.authTime) });
       if (!token.singleUse) return { ok: true, identity, user };
       const isValidFor = (current: User): boolean => token.check(current, scopeEpoch).ok;
       return {

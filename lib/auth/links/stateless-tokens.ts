@@ -1,4 +1,5 @@
 import type { CoreConfig } from "../../contract/config";
+import type { Reading } from "../../tokens/format";
 import { adaptFormat, type CreateOptions, type MaxAge, type RejectionReason } from "../../tokens/format";
 import { nativeFormat, type TokenUser } from "../../tokens/native-format";
 import type { V3 } from "../../tokens/v3";
@@ -18,6 +19,8 @@ export interface StatelessToken {
   readonly userId: string;
   readonly singleUse: boolean;
   readonly native: boolean;
+  /** When its holder counts as having proved themselves. */
+  readonly authTime: number;
   /** Whether the token holds for the user and the scope as just read. A v2 signature is checked only here. */
   check(user: User | undefined, scopeEpoch: number): Result<{ readonly user: User }, RejectionReason>;
 }
@@ -55,6 +58,15 @@ export function nativeStatelessFormat(v3: V3, config: CoreConfig): StatelessForm
 }
 
 /**
+ * A token is as old at a login as it is on a page, or logging in would get it past the page's `maxAge`. One that has no
+ * time and can be used again may be of any age.
+ */
+function authTimeOfToken({ issuedAt, singleUse }: Reading<Subject>, now: number): number {
+  if (issuedAt !== undefined) return issuedAt * 1000;
+  return singleUse ? now : 0;
+}
+
+/**
  * Reads the token in each accepted format that it fits. That needs no lookup, unless a format names users by another
  * field than the id.
  */
@@ -82,6 +94,7 @@ export async function readStatelessToken(
       userId,
       native,
       singleUse: reading.singleUse,
+      authTime: authTimeOfToken(reading, context.now()),
       check(user, scopeEpoch) {
         if (!user) return refused("unknown_user");
         const reason = user.active ? reading.check({ user, scopeEpoch }) : "inactive_user";

@@ -53,7 +53,7 @@ export async function proofOfStatelessToken(
     userId: reading.userId,
     user,
     method: "token",
-    authTime: context.now(),
+    authTime: reading.authTime,
     spentAt: reading.singleUse ? (user?.loginCount ?? 0) + 1 : undefined,
     endedFor(current) {
       const result = reading.check(current, scopeEpoch);

@@ -46,7 +46,8 @@ export async function proofOfRequest(
     user,
     newAccount: newAccountOf(mailed),
     method,
-    authTime: context.now(),
+    // A link that works again and again may come from a browser's history, and shows nothing about the present.
+    authTime: request?.kind === "backend" && request.reusable ? request.createdAt : context.now(),
     provider: providerOf(mailed),
     attach: mailed?.kind === "attach" ? mailed.attach : undefined,
     staff: staffAccessOf(context.config, mailed),
