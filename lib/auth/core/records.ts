@@ -83,6 +83,8 @@ export interface User extends Epochs {
   readonly lastSpend?: string;
   /** Earliest first. A "This was not me" link works only while its entry is here. */
   readonly formerAddresses?: readonly FormerAddress[];
+  /** Former addresses whose links an operator's action has ended. An admin can still recover the account for them. */
+  readonly pastAddresses?: readonly Pick<FormerAddress, "email" | "expiresAt">[];
   /** The id of the last invitation that the user accepted. Writing it is what spends that invitation. */
   readonly acceptedInvitation?: string;
   /** When the account was last recovered. A request from before then gets no mail. */

@@ -5,6 +5,7 @@ import type { Passkey } from "../core/passkey-records";
 import { addressAllowed } from "../core/policy";
 import type { MailOutcome, MailStatus, User } from "../core/records";
 import { identitiesOf } from "../core/records";
+import { recentAddresses } from "../users/former-addresses";
 import type { InvitationInfo } from "../users/invitations";
 import { findInvitation } from "../users/invitations";
 import { passkeysOf } from "../users/passkeys";
@@ -157,6 +158,7 @@ export interface Diagnosis extends MailState {
   readonly invitation?: InvitationInfo;
   readonly lastSms?: MailOutcome;
   readonly passkeys: readonly Pick<Passkey, "name" | "createdAt" | "lastUsedAt">[];
+  readonly formerAddresses: readonly string[];
   readonly waysIn: readonly string[];
   readonly devices: readonly ReturnType<typeof describeSession>[];
   readonly problems: readonly Problem[];
@@ -185,6 +187,7 @@ export async function diagnose(
     ...sms,
     invitation,
     passkeys,
+    formerAddresses: user ? recentAddresses(user, context.now()) : [],
     waysIn: user ? await usableWaysIn(context, user, passkeys) : [],
     user,
     email,
@@ -212,6 +215,7 @@ export function factsIn({
   lastSms,
   passkeys,
   waysIn,
+  formerAddresses,
   email,
   invitation,
   devices,
@@ -221,6 +225,7 @@ export function factsIn({
 }: Diagnosis): [string, string][] {
   const facts = [
     ["Address", email],
+    ["Former addresses", formerAddresses.join(", ")],
     ["Number", user?.phone],
     ["Id", user?.id],
     ["Name", user?.name],

@@ -22,6 +22,7 @@ export function recoveredTo(user: User, email: string | null, now: number): User
     linkEpoch: user.linkEpoch + 1,
     credentialStamp: user.credentialStamp + 1,
     recoveredAt: now,
+    pastAddresses: null,
   };
 }
 

@@ -1,7 +1,7 @@
 import type { UserPatch } from "../core/ports";
 import type { User } from "../core/records";
 import { identitiesOf, identityField } from "../core/records";
-import { onlyEarliestUndo } from "./former-addresses";
+import { historyAfterEnabling, onlyEarliestUndo, withoutUndoLinks } from "./former-addresses";
 import type { UserFields } from "./profile";
 import { checkFields } from "./profile";
 
@@ -38,9 +38,9 @@ const disable: Change = (user, now) => ({
   active: false,
   sessions: {},
   ...revokeLinks(user, now),
-  formerAddresses: null,
+  ...withoutUndoLinks(user, now),
 });
-const enable: Change = () => ({ active: true });
+const enable: Change = (user, now) => ({ active: true, ...historyAfterEnabling(user, now) });
 const logOut: Change = () => ({ sessions: {} });
 
 const bumpCredentialStamp: Change = (user, now) => ({

@@ -40,14 +40,47 @@ export function afterUndo(user: User, requestId: string, now: number): UserPatch
   );
 }
 
+type PastAddresses = NonNullable<User["pastAddresses"]>;
+
+/** While an account is disabled, nobody may have looked into it yet. */
+function pastAddressesOf(user: User, now: number): PastAddresses {
+  return (user.pastAddresses ?? []).filter(({ expiresAt }) => !user.active || now < expiresAt);
+}
+
+/** The addresses that the account has had lately, apart from its present one. */
+export function recentAddresses(user: User, now: number): string[] {
+  const all = [...pastAddressesOf(user, now), ...liveFormerAddresses(user, now)].map(({ email }) => email);
+  return [...new Set(all)].filter((email) => email !== user.email);
+}
+
+function endUndoLinks(user: User, now: number, ends: (entry: FormerAddress) => boolean): UserPatch {
+  if (!user.formerAddresses) return {};
+  const entries = liveFormerAddresses(user, now);
+  const ended = entries.filter(ends).map(({ email, expiresAt }) => ({ email, expiresAt }));
+  return {
+    ...keeping(entries.filter((entry) => !ends(entry))),
+    pastAddresses: [...pastAddressesOf(user, now), ...ended].slice(0, MAX_FORMER_ADDRESSES),
+  };
+}
+
 /**
  * For an action that is meant to shut an intruder out. The first address keeps its link, since the intruder may be the
  * one who acts: an app's "change password" button can bump the stamp, for example.
  */
 export function onlyEarliestUndo(user: User, now: number): UserPatch {
-  return user.formerAddresses
-    ? keeping(liveFormerAddresses(user, now).filter((entry) => !entry.followsAnother))
-    : {};
+  return endUndoLinks(user, now, (entry) => entry.followsAnother === true);
+}
+
+export function withoutUndoLinks(user: User, now: number): UserPatch {
+  return endUndoLinks(user, now, () => true);
+}
+
+/** An admin may enable an account first and recover it next, so its history lasts for another week. */
+export function historyAfterEnabling(user: User, now: number): UserPatch {
+  if (user.active || !user.pastAddresses) return {};
+  return {
+    pastAddresses: user.pastAddresses.map(({ email }) => ({ email, expiresAt: now + UNDO_LIFETIME_MS })),
+  };
 }
 
 export function withoutExpiredUndos(user: User, now: number): UserPatch {

@@ -6,7 +6,7 @@ import { liftSuppression, resetLimits } from "../../auth/support/mail-trouble";
 import { recoverUser } from "../../auth/support/recover";
 import { changeUser } from "../../auth/users/accounts";
 import { CHANGES } from "../../auth/users/changes";
-import { liveFormerAddresses } from "../../auth/users/former-addresses";
+import { recentAddresses } from "../../auth/users/former-addresses";
 import { canonicalAddress } from "../../auth/users/profile";
 import { validSession } from "../../auth/users/session-validity";
 import { currentSession } from "../../auth/users/sessions";
@@ -39,8 +39,8 @@ function someoneElse({ admin }: AdminVisit, subject: AdminSubject): User {
 
 /** The page takes no other address, since an admin could otherwise move an account to their own mailbox and log in. */
 export function ownersAddresses(user: User, now: number): string[] {
-  const former = liveFormerAddresses(user, now).map(({ email }) => email);
-  return [...new Set(user.email ? [user.email, ...former] : former)];
+  const former = recentAddresses(user, now);
+  return user.email ? [user.email, ...former] : former;
 }
 
 async function edit({ context, exchange, admin }: AdminVisit, user: User): Promise<User> {
