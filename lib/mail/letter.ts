@@ -8,9 +8,10 @@ import { refused } from "../auth/core/result";
 import { recipientCodeOf } from "../auth/guests/recipient-codes";
 import { askingPageUrl, withToken } from "../auth/links/link-urls";
 import { readLiveLink, tokenOf } from "../auth/links/share-links";
-import { invitationRefusal, invitationUrl } from "../auth/login/invitation-link";
+import { invitationUrl } from "../auth/login/invitation-link";
 import { prepareMail } from "../auth/login/mail/prepare-mail";
 import { createUndoLink } from "../auth/support/undo-link";
+import { invitationRefusal } from "../auth/users/invitation-state";
 import type { MailFailure, MailPurpose } from "../contract/events";
 
 /** What one mail says, before it is put into words. */
@@ -132,7 +133,7 @@ async function invitationEnvelope(
   return {
     ...head,
     async write(holder) {
-      if (invitation.id !== id || invitationRefusal(context, invitation, holder))
+      if (invitation.id !== id || (await invitationRefusal(context, invitation, holder)))
         return refused("superseded");
       const link = invitationUrl(context.config, await context.v3(), invitation);
       return {

@@ -161,6 +161,18 @@ export interface Invitation {
   readonly acceptedAt?: number;
   /** The account that had the address when the mail was sent. */
   readonly pin?: Epochs & { readonly userId: string };
+  /** It is `null` if no user has sent it. An invitation from release 0.2 lacks it. */
+  readonly sentBy?: InvitationSender | null;
+}
+
+/** The user who sent an invitation, as they were then. The invitation holds only for as long as they do. */
+export interface InvitationSender extends Pick<Epochs, "linkEpoch" | "credentialStamp"> {
+  readonly userId: string;
+  /** From the admin page: its group. */
+  readonly group?: string;
+  /** From a shared account: who it was, and the state of their own account. */
+  readonly person?: string;
+  readonly ownAccount?: string;
 }
 
 /** What became of the newest mail for an address, or of the newest text for a number. */

@@ -9,6 +9,7 @@ import type { ShareLinkRefusal } from "../links/share-links";
 import { checkShareLink } from "../links/share-links";
 import { readStatelessToken, type StatelessToken, spendStatelessToken } from "../links/stateless-tokens";
 import { validSession } from "../users/session-validity";
+import type { CurrentSession } from "../users/sessions";
 import { authTimeOf, factsOf, keepAlive, type SessionKind } from "../users/sessions";
 import type { WayRefusal } from "../users/ways-in";
 import { waysInTo } from "../users/ways-in";
@@ -18,6 +19,8 @@ export interface Admission {
   readonly identity: Identity;
   /** The user, or the link's owner. */
   readonly user: User;
+  /** Present if the credential is a session. */
+  readonly loggedIn?: CurrentSession;
   /** Present when using the credential uses it up. Says whether this request got the use. */
   spend?(): Promise<boolean>;
   keepAlive?(): Promise<void>;
@@ -80,6 +83,7 @@ export async function sessionCredential(
       ok: true,
       identity: userIdentity(kind, user, factsOf(session)),
       user,
+      loggedIn: { user, session, sessionId: token.id },
       keepAlive: () => keepAlive(context, token, session),
     };
   };

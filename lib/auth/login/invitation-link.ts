@@ -4,10 +4,12 @@ import type { V3 } from "../../tokens/v3";
 import type { Context, LoginContext, MailingContext } from "../core/ports";
 import { openRecord, signRecord } from "../core/record-tokens";
 import type { Invitation, User } from "../core/records";
-import type { Refusal, Result } from "../core/result";
+import type { Result } from "../core/result";
 import { refused } from "../core/result";
 import { withToken } from "../links/link-urls";
-import { factsOfInvitation, fitsAccount } from "../users/invitations";
+import type { InvitationRefusal } from "../users/invitation-state";
+import { invitationRefusal, refusalByAccount } from "../users/invitation-state";
+import { factsOfInvitation } from "../users/invitations";
 import type { CurrentSession } from "../users/sessions";
 import { authTimeOf, currentSession } from "../users/sessions";
 import type { Device, GateRefusal, Login } from "./gate/gate";
@@ -17,25 +19,12 @@ import type { Proof } from "./proof";
 
 // An invitation as a way in.
 
-export type InvitationRefusal = "invitation_ended" | "invitation_expired" | "invitation_used";
-
 export function invitationUrl(config: CoreConfig, v3: V3, { slot, id, createdAt }: Invitation): string {
   return withToken(
     config,
     config.url + PATHS.auth,
     signRecord(v3, { kind: "invitation", subject: slot, id, issuedAt: createdAt }),
   );
-}
-
-export function invitationRefusal(
-  context: Context,
-  invitation: Invitation,
-  user: User | undefined,
-): Refusal<InvitationRefusal> | undefined {
-  if (invitation.acceptedAt !== undefined || user?.acceptedInvitation === invitation.id)
-    return refused("invitation_used");
-  if (context.now() >= invitation.expiresAt) return refused("invitation_expired");
-  return fitsAccount(invitation, user) && user?.active !== false ? undefined : refused("invitation_ended");
 }
 
 /** An invitation whose token is ours. It may have expired or been used. There is none if it was withdrawn or replaced. */
@@ -50,28 +39,23 @@ export async function readInvitation(
 }
 
 /** Someone who is logged in by passkey keeps that method, which is stronger than the link's, and its time. */
-export async function proofOfInvitation(
+export function proofOfInvitation(
   context: LoginContext,
   invitation: Invitation,
-  user: User | undefined,
-  current?: CurrentSession,
-): Promise<Proof | undefined> {
-  const proposal = user ? undefined : await proposeAccount(context, invitation.email, "invitation");
-  const userId = user?.id ?? proposal?.userId;
-  if (userId === undefined) return undefined;
+  account: Pick<Proof, "userId" | "user" | "newAccount">,
+  current: CurrentSession | undefined,
+): Proof {
   const byPasskey =
-    current?.user.id === userId && current.session.method === "passkey" ? current.session : undefined;
+    current?.user.id === account.userId && current.session.method === "passkey" ? current.session : undefined;
   return {
-    userId,
-    user,
-    newAccount: proposal?.newAccount,
+    ...account,
     invitation,
     method: byPasskey ? "passkey" : "link",
     authTime: byPasskey ? authTimeOf(byPasskey) : context.now(),
     source: byPasskey?.source,
     next: invitation.next,
     endedFor(current) {
-      const ended = invitationRefusal(context, invitation, current);
+      const ended = refusalByAccount(context, invitation, current);
       return ended && refused(ended.reason === "invitation_used" ? "link_used" : "link_invalid");
     },
   };
@@ -95,12 +79,14 @@ export async function acceptInvitation(
   const found = await readInvitation(context, token);
   if (!found) return refused("invitation_ended");
   const { invitation, user } = found;
-  const ended = invitationRefusal(context, invitation, user);
+  const ended = await invitationRefusal(context, invitation, user);
   if (ended) return ended;
   const current = await currentSession(context, { kind: device.kind, tokens: device.carried[device.kind] });
-  const proof = await proofOfInvitation(context, invitation, user, current);
-  if (!proof) return refused("login_refused");
-  const login = await logIn(context, proof, device);
+  const account = user
+    ? { userId: user.id, user }
+    : await proposeAccount(context, invitation.email, "invitation");
+  if (!account) return refused("login_refused");
+  const login = await logIn(context, proofOfInvitation(context, invitation, account, current), device);
   if (login.ok) await noteAcceptance(context, invitation, login.user.id);
   if (login.ok || !login.reason.startsWith("link_")) return login;
   return refused(login.reason === "link_used" ? "invitation_used" : "invitation_ended");

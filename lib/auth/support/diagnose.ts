@@ -181,7 +181,7 @@ export async function diagnose(
   const account = user
     ? await accountProblem(user, waysInTo(context, user, passkeys))
     : await noAccountProblem(context, email ?? "");
-  const invitation = email ? await findInvitation(context, email, user) : undefined;
+  const invitation = email ? await findInvitation(context, email) : undefined;
   return {
     ...mail,
     ...sms,

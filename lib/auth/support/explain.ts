@@ -9,14 +9,15 @@ import type { LinkRequest } from "../core/requests";
 import { checkShareLink } from "../links/share-links";
 import { readStatelessToken } from "../links/stateless-tokens";
 import { accountRefusal, wayRefusal } from "../login/gate/admission";
-import type { InvitationRefusal } from "../login/invitation-link";
-import { invitationRefusal, readInvitation } from "../login/invitation-link";
+import { readInvitation } from "../login/invitation-link";
 import { pendingChangeRefusal } from "../login/mail/address-change-rule";
 import { isReplaced } from "../login/mail/link-policy";
 import type { LoginLink } from "../login/mail/login-link";
 import { readLoginLink } from "../login/mail/login-link";
 import type { Proof } from "../login/proof";
 import { accountOf } from "../login/proof";
+import type { InvitationRefusal } from "../users/invitation-state";
+import { invitationRefusal } from "../users/invitation-state";
 import { standingOf } from "../users/shared-accounts";
 import type { WayRefusal } from "../users/ways-in";
 import { readUndoLink } from "./undo-link";
@@ -227,7 +228,7 @@ const ENDED_INVITATION: Record<InvitationRefusal, Explanation> = {
   invitation_expired: no("expired", "It has expired. Send it again."),
   invitation_ended: no(
     "revoked",
-    "It was withdrawn or sent again, or its account was disabled, recovered or changed.",
+    "It was withdrawn or sent again, or its account or its sender was disabled, recovered or changed.",
   ),
 };
 
@@ -236,11 +237,20 @@ async function explainInvitation(context: LoginContext, token: string): Promise<
   const found = await readInvitation(context, token);
   if (!found) return { ...ENDED_INVITATION.invitation_ended, kind };
   const { invitation, user } = found;
-  const ended = invitationRefusal(context, invitation, user);
+  const ended = await invitationRefusal(context, invitation, user);
+  const denied = ended
+    ? undefined
+    : await gateProblem(context, {
+        userId: user?.id ?? "",
+        user,
+        invitation,
+        method: "link",
+        endedFor: () => undefined,
+      });
   const expiresAt = iso(invitation.expiresAt);
   const verdict = ended
     ? ENDED_INVITATION[ended.reason]
-    : yes(`${invitation.email} can accept it until ${expiresAt}.`);
+    : (denied ?? yes(`${invitation.email} can accept it until ${expiresAt}.`));
   return { ...verdict, kind, userId: user?.id, expiresAt };
 }
 

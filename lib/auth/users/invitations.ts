@@ -1,17 +1,18 @@
-import { isDeepStrictEqual } from "node:util";
 import type { CoreConfig } from "../../contract/config";
 import type { InvitationFacts } from "../../contract/events";
-import { invalidArgument, queueMissing, type SesameError, unknownCursor } from "../core/errors";
+import { invalidArgument, queueMissing, SesameError, unknownCursor } from "../core/errors";
 import { slotOf } from "../core/invitation-slot";
 import { iso } from "../core/iso";
 import type { SendOptions } from "../core/mail-jobs";
 import { checkDestination } from "../core/origins";
 import type { Context, MailingContext } from "../core/ports";
 import { newRecordId } from "../core/record-tokens";
-import type { Invitation, User } from "../core/records";
+import type { Invitation, InvitationSender, User } from "../core/records";
 import { epochsOf } from "../core/records";
 import { checkCount, checkLanguage, checkMessage, checkText } from "../core/validate";
 import { active } from "./accounts";
+import { asSender, senderStands, userNamedBy } from "./invitation-senders";
+import { invitationRefusal } from "./invitation-state";
 import { canonicalAddress, checkFields } from "./profile";
 import { hasDeniedGroup } from "./ways-in";
 
@@ -36,6 +37,7 @@ export interface NewInvitation extends Pick<SendOptions, "message" | "language">
   readonly next?: string;
   /**
    * Who invites: a user's id, or else a name or an address. The mail names them, and an expired link says to ask them.
+   * If it is a user, the invitation ends when they are disabled, deleted or recovered.
    * @default the product
    */
   readonly invitedBy?: string;
@@ -47,6 +49,8 @@ export interface InvitationInfo extends Pick<Invitation, "id" | "email" | "name"
   /** ISO 8601. */
   readonly expiresAt: string;
   readonly expired: boolean;
+  /** Present if something that has happened to its sender or its account since has ended it. */
+  readonly ended?: true;
 }
 
 export interface InvitationQuery {
@@ -77,17 +81,16 @@ function infoOf(
   };
 }
 
-export function factsOfInvitation({ id, email, groups, invitedBy }: Invitation): InvitationFacts {
-  return { invitationId: id, email, groups, invitedBy };
+/** As `infoOf`, for an invitation that may have ended since it was sent. */
+async function judgedInfoOf(context: Context, invitation: Invitation): Promise<InvitationInfo> {
+  const user = await context.store.users.findBy("email", invitation.email);
+  const { reason } = (await invitationRefusal(context, invitation, user)) ?? {};
+  const hasEnded = reason !== undefined && reason !== "invitation_expired";
+  return { ...infoOf(invitation, context.now()), ...(hasEnded && { ended: true }) };
 }
 
-/** The link logs an existing user in, so whatever ends that user's other links ends this one too. */
-export function fitsAccount({ pin, email }: Invitation, user: User | undefined): boolean {
-  if (!user) return pin === undefined;
-  if (user.email !== email) return false;
-  // The account was made after the invitation was sent.
-  if (!pin) return user.linkEpoch === user.firstLinkEpoch && user.credentialStamp === 0;
-  return pin.userId === user.id && isDeepStrictEqual(epochsOf(pin), epochsOf(user));
+export function factsOfInvitation({ id, email, groups, invitedBy }: Invitation): InvitationFacts {
+  return { invitationId: id, email, groups, invitedBy };
 }
 
 function checkNext(config: CoreConfig, next: string | undefined): string | undefined {
@@ -98,10 +101,36 @@ function checkNext(config: CoreConfig, next: string | undefined): string | undef
   return checked;
 }
 
-async function senderNamed(context: Context, invitedBy: string): Promise<string> {
-  const user = await context.store.users.findBy("id", invitedBy);
-  if (!user) return invitedBy;
-  return user.name && user.email ? `${user.name} (${user.email})` : (user.email ?? user.name ?? invitedBy);
+/** What an admin's invitation depends on beside their account. */
+export type AdminStanding = Pick<InvitationSender, "group" | "person" | "ownAccount"> & {
+  readonly user: User;
+};
+
+async function senderFields(
+  context: Context,
+  invitedBy: string | undefined,
+  admin: AdminStanding | undefined,
+): Promise<Pick<Invitation, "invitedBy" | "sender" | "sentBy">> {
+  if (admin) {
+    const { user, ...standing } = admin;
+    const { person } = standing;
+    return {
+      invitedBy: person ?? user.id,
+      sender: person ?? displayName(user),
+      sentBy: { ...asSender(user), ...standing },
+    };
+  }
+  const user = invitedBy === undefined ? undefined : await userNamedBy(context, invitedBy);
+  if (user && !user.active) throw new SesameError("inactive_user", "invitedBy names a user who is disabled.");
+  return {
+    invitedBy,
+    sender: user && user.id === invitedBy ? displayName(user) : invitedBy,
+    sentBy: user ? asSender(user) : null,
+  };
+}
+
+function displayName({ id, name, email }: User): string {
+  return name && email ? `${name} (${email})` : (email ?? name ?? id);
 }
 
 async function send(
@@ -130,7 +159,11 @@ async function send(
 }
 
 /** It changes no account. That happens when the person accepts. */
-export async function invite(context: InvitingContext, input: NewInvitation): Promise<InvitationInfo> {
+export async function invite(
+  context: InvitingContext,
+  input: NewInvitation,
+  admin?: AdminStanding,
+): Promise<InvitationInfo> {
   const email = canonicalAddress(input.email);
   const { name, groups } = checkFields({ name: input.name, groups: input.groups });
   const invitedBy = input.invitedBy === undefined ? undefined : checkText("invitedBy", input.invitedBy, 255);
@@ -142,8 +175,7 @@ export async function invite(context: InvitingContext, input: NewInvitation): Pr
     next: checkNext(context.config, input.next),
     message: checkMessage(input.message),
     language: checkLanguage(input.language),
-    invitedBy,
-    sender: invitedBy && (await senderNamed(context, invitedBy)),
+    ...(await senderFields(context, invitedBy, admin)),
   });
 }
 
@@ -152,21 +184,28 @@ async function pendingFor(context: Context, email: string): Promise<Invitation |
   return invitation?.acceptedAt === undefined ? invitation : undefined;
 }
 
-/** The invitation that the address has not yet accepted, even if it has expired, but not one that a change to `user` has ended. */
-export async function findInvitation(
-  context: Context,
-  email: string,
-  user: User | undefined,
-): Promise<InvitationInfo | undefined> {
+/** The invitation that the address has not yet accepted, even if it has expired, but not one that has ended otherwise. */
+export async function findInvitation(context: Context, email: string): Promise<InvitationInfo | undefined> {
   const invitation = await pendingFor(context, email);
-  return invitation && fitsAccount(invitation, user) ? infoOf(invitation, context.now()) : undefined;
+  const info = invitation && (await judgedInfoOf(context, invitation));
+  return info?.ended ? undefined : info;
 }
 
-/** The new link lasts for 7 days, and the old one ends. */
-export async function resendInvitation(context: InvitingContext, email: string): Promise<InvitationInfo> {
+/** The new link lasts for 7 days, and the old one ends. An admin who sends it again becomes its sender. */
+export async function resendInvitation(
+  context: InvitingContext,
+  email: string,
+  admin?: AdminStanding,
+): Promise<InvitationInfo> {
   const invitation = await pendingFor(context, email);
   if (!invitation) throw notWaiting();
-  return send(context, invitation, invitation);
+  if (!admin && !(await senderStands(context, invitation)))
+    throw invalidArgument(
+      "The invitation has ended with its sender's access. Check it, and invite the address anew.",
+    );
+  const keepsSender = !admin && invitation.sentBy !== undefined;
+  const sender = keepsSender ? {} : await senderFields(context, invitation.invitedBy, admin);
+  return send(context, { ...invitation, ...sender }, invitation);
 }
 
 /** Says whether there was one. */
@@ -188,7 +227,7 @@ export async function listInvitations(
     limit: checkCount("limit", limit, 1000),
   });
   return {
-    invitations: page.invitations.map((invitation) => infoOf(invitation, context.now())),
+    invitations: await Promise.all(page.invitations.map((invitation) => judgedInfoOf(context, invitation))),
     cursor: page.last,
   };
 }

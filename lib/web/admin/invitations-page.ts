@@ -1,4 +1,5 @@
 import { parseAddress } from "../../auth/core/address";
+import type { AdminStanding, InvitationInfo } from "../../auth/users/invitations";
 import {
   invite,
   listInvitations,
@@ -18,22 +19,31 @@ interface InvitationAction {
   run(visit: AdminVisit, email: string): Promise<unknown>;
 }
 
-function inviteFromForm({ context, exchange, admin }: AdminVisit, email: string): Promise<unknown> {
-  const body = exchange.body();
-  return invite(context, {
+function standingOfAdmin({ context, loggedIn: { user, session } }: AdminVisit): AdminStanding {
+  return { user, group: context.config.admin.group, person: session.person, ownAccount: session.ownAccount };
+}
+
+function inviteFromForm(visit: AdminVisit, email: string): Promise<unknown> {
+  const body = visit.exchange.body();
+  const invitation = {
     email,
     name: body.optional("name"),
     groups: groupsIn(body.optional("groups") ?? ""),
     message: body.optional("message"),
-    invitedBy: admin.person ?? admin.userId,
-  });
+  };
+  return invite(visit.context, invitation, standingOfAdmin(visit));
+}
+
+function stateOf({ ended, expired, expiresAt }: InvitationInfo): string {
+  if (ended) return "ended";
+  return expired ? "expired" : `until ${timeText(expiresAt)}`;
 }
 
 const ACTIONS: Readonly<Record<string, InvitationAction>> = {
   invite: { done: "The invitation is on its way.", run: inviteFromForm },
   resend: {
     done: "A new link is on its way. The old one has ended.",
-    run: ({ context }, email) => resendInvitation(context, email),
+    run: (visit, email) => resendInvitation(visit.context, email, standingOfAdmin(visit)),
   },
   withdraw: {
     done: "The invitation is withdrawn.",
@@ -45,9 +55,9 @@ const ACTIONS: Readonly<Record<string, InvitationAction>> = {
 
 async function invitationsPage(visit: AdminVisit, view: View, status?: number): Promise<Reply> {
   const page = await listInvitations(visit.context, { cursor: visit.exchange.query.optional("cursor") });
-  const invitations = page.invitations.map(({ email, name, groups, expired, expiresAt }) => ({
-    email,
-    details: joined(name, groups.join(", "), expired ? "expired" : `until ${timeText(expiresAt)}`),
+  const invitations = page.invitations.map((invitation) => ({
+    email: invitation.email,
+    details: joined(invitation.name, invitation.groups.join(", "), stateOf(invitation)),
   }));
   const more = page.cursor && adminPath(visit, "invitations", { cursor: page.cursor });
   return adminReply(visit, "invitations", { title: "Invitations", invitations, more, ...view }, status);

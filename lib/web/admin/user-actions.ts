@@ -9,7 +9,6 @@ import { CHANGES } from "../../auth/users/changes";
 import { recentAddresses } from "../../auth/users/former-addresses";
 import { canonicalAddress } from "../../auth/users/profile";
 import { validSession } from "../../auth/users/session-validity";
-import { currentSession } from "../../auth/users/sessions";
 import type { AdminVisit } from "./visit";
 import { groupsIn } from "./visit";
 
@@ -43,14 +42,13 @@ export function ownersAddresses(user: User, now: number): string[] {
   return user.email ? [user.email, ...former] : former;
 }
 
-async function edit({ context, exchange, admin }: AdminVisit, user: User): Promise<User> {
+async function edit({ context, exchange, admin, loggedIn }: AdminVisit, user: User): Promise<User> {
   const { config } = context;
   const body = exchange.body();
   const groups = groupsIn(body.optional("groups") ?? "", user.groups);
-  const { sessionId = "" } = (await currentSession(context, exchange.credential)) ?? {};
   const keepsAccess = async (): Promise<boolean> =>
     groups.includes(config.admin.group) &&
-    (await validSession(context, { ...user, groups }, sessionId)) !== undefined;
+    (await validSession(context, { ...user, groups }, loggedIn.sessionId)) !== undefined;
   if (user.id === admin.userId && !(await keepsAccess()))
     throw invalidArgument("That would take away your own access to this page. Ask another admin.");
   const typed = {

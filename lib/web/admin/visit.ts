@@ -5,6 +5,7 @@ import type { UserIdentity } from "../../auth/guard/identity";
 import { publicReason } from "../../auth/guard/refusal-reason";
 import { actingAs } from "../../auth/support/actor";
 import type { SupportContext } from "../../auth/support/mail-trouble";
+import type { CurrentSession } from "../../auth/users/sessions";
 import type { AdminConfig } from "../../contract/config";
 import { ADMIN_PAGES } from "../../contract/routes";
 import { withQuery } from "../../gateway/interceptions";
@@ -21,6 +22,7 @@ export interface AdminVisit {
   readonly context: AdminContext;
   readonly exchange: Exchange;
   readonly admin: UserIdentity;
+  readonly loggedIn: CurrentSession;
 }
 
 export type AdminPage = keyof typeof ADMIN_PAGES;
@@ -64,10 +66,10 @@ export function forAdmins(
     const decision = await decide(context, rule, "", presented);
     const next = wayBackTo(context, exchange, page);
     exchange.retryPath = next;
-    if (decision.ok && decision.identity.kind !== "link") {
+    if (decision.ok && decision.identity.kind !== "link" && decision.loggedIn) {
       const admin = decision.identity;
       const actor = { actor: admin.userId, actorEmail: admin.person ?? admin.email };
-      return serve({ context: actingAs(context, actor), exchange, admin });
+      return serve({ context: actingAs(context, actor), exchange, admin, loggedIn: decision.loggedIn });
     }
     const reason = decision.ok ? "unauthorized" : publicReason(decision.reason, rule, false, presented);
     const loginHelps = exchange.method === "GET" && !exchange.wantsJson && reason !== "missing_group";

@@ -1,9 +1,12 @@
 import type { LoginContext, MailingContext } from "../../auth/core/ports";
 import { openRecord } from "../../auth/core/record-tokens";
+import { admissionRefusal } from "../../auth/login/gate/admission";
 import type { GateRefusal } from "../../auth/login/gate/gate";
-import type { InvitationRefusal } from "../../auth/login/invitation-link";
-import { acceptInvitation, invitationRefusal, readInvitation } from "../../auth/login/invitation-link";
+import { acceptInvitation, proofOfInvitation, readInvitation } from "../../auth/login/invitation-link";
+import type { InvitationRefusal } from "../../auth/users/invitation-state";
+import { invitationRefusal } from "../../auth/users/invitation-state";
 import { currentSession } from "../../auth/users/sessions";
+import { clientIp } from "../http/client-ip";
 import type { Exchange, Reply } from "../http/exchange";
 import { nextQuery } from "../http/setup";
 import { finishLogin } from "./finish-login";
@@ -44,12 +47,22 @@ export async function showInvitation(
   opened: OpenedLink,
 ): Promise<Reply> {
   const found = await readInvitation(context, opened.token);
-  const ended = found && invitationRefusal(context, found.invitation, found.user);
+  const ended = found && (await invitationRefusal(context, found.invitation, found.user));
   if (!found || ended)
     return refuseInvitation(context, exchange, opened, ended?.reason ?? "invitation_ended");
-  const { email, sender = context.config.productName } = found.invitation;
-  const current = (await currentSession(context, exchange.credential))?.user;
-  const otherUser = current && current.id !== found.user?.id ? (current.email ?? current.id) : undefined;
+  const { invitation, user } = found;
+  const { email, sender = context.config.productName } = invitation;
+  const loggedIn = await currentSession(context, exchange.credential);
+  const proof = proofOfInvitation(
+    context,
+    invitation,
+    { userId: user?.id ?? "", user, newAccount: { email, way: "invitation" } },
+    loggedIn,
+  );
+  const refusal = await admissionRefusal(context, proof, await clientIp(context, exchange));
+  if (refusal) return refuseInvitation(context, exchange, opened, refusal.reason);
+  const current = loggedIn?.user;
+  const otherUser = current && current.id !== user?.id ? (current.email ?? current.id) : undefined;
   return exchange.page(
     "invitation",
     { ...landingView(exchange, opened), email, sender, current: otherUser },
