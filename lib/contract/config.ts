@@ -109,6 +109,8 @@ export interface LoginConfig extends CoreConfig, Partial<Pick<AuthorizerConfig, 
   readonly allowedDomains?: readonly string[];
   readonly blockedDomains: readonly string[];
   readonly emailChange: boolean;
+  /** `emailChange` was set to `false`. Where closed sign-up has turned it off, an owner can still undo a change. */
+  readonly endsUndoLinks?: true;
   readonly usesPerLink: number;
   readonly newestLinkOnly: boolean;
   readonly sameIp: boolean;

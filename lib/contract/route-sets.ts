@@ -105,9 +105,9 @@ export const ROUTE_SETS = {
     routes: [`GET ${PATHS.login}`, `GET ${PATHS.sent}`, `GET ${PATHS.code}`, `GET ${PATHS.resend}`],
   },
   signUpPage: { ...PAGES, when: "signUpForm", routes: [`GET ${PATHS.signUp}`] },
+  // These links are good for a week, and so may be opened after a deployment has turned `emailChange` off.
   undo: {
     function: "verify-link",
-    when: "emailChange",
     routes: [`GET ${PATHS.undo}`, `HEAD ${PATHS.undo}`, `POST ${PATHS.undo}`],
     needs: [],
   },

@@ -3,7 +3,7 @@ import { equalInConstantTime } from "../../tokens/compare";
 import type { SigningKey } from "../../tokens/key-ring";
 import { unverifiedKeyId } from "../../tokens/v3";
 import { undoCodeLimit } from "../core/limits";
-import type { Context } from "../core/ports";
+import type { LoginContext } from "../core/ports";
 import { openRecord, signRecord } from "../core/record-tokens";
 import type { FormerAddress, User } from "../core/records";
 import type { Result } from "../core/result";
@@ -23,7 +23,12 @@ export type UndoRefusal = "link_invalid" | "undo_ended" | CodeRefusal | "old_ema
 /** The request's own code went to the new address, so an intruder knows that one. */
 const codeFor = (key: SigningKey, requestId: string): string => key.code(`undo ${requestId}`);
 
-function entryFor(context: Context, user: User | undefined, requestId: string): FormerAddress | undefined {
+function entryFor(
+  context: LoginContext,
+  user: User | undefined,
+  requestId: string,
+): FormerAddress | undefined {
+  if (context.config.endsUndoLinks) return undefined;
   return user && liveFormerAddresses(user, context.now()).find((entry) => entry.requestId === requestId);
 }
 
@@ -32,7 +37,7 @@ function entryFor(context: Context, user: User | undefined, requestId: string): 
  * the change may be the intruder's, and does not count.
  */
 async function undoableEntry(
-  context: Context,
+  context: LoginContext,
   user: User | undefined,
   requestId: string,
 ): Promise<FormerAddress | undefined> {
@@ -45,7 +50,7 @@ async function undoableEntry(
 
 /** There is no link if the change can no longer be undone. */
 export async function createUndoLink(
-  context: Context,
+  context: LoginContext,
   userId: string,
   requestId: string,
 ): Promise<{ readonly link: string; readonly code: string; readonly expiresAt: number } | undefined> {
@@ -75,7 +80,7 @@ interface UndoLink {
 
 /** It only reads. */
 export async function readUndoLink(
-  context: Context,
+  context: LoginContext,
   token: string,
 ): Promise<Result<UndoLink, "link_invalid" | "undo_ended">> {
   const v3 = await context.v3(token);
@@ -90,7 +95,7 @@ export async function readUndoLink(
 type Restored = Result<{ readonly user: User }, "undo_ended" | "old_email_taken">;
 
 function restore(
-  context: Context,
+  context: LoginContext,
   { user: first, entry: { requestId, email } }: UndoLink,
 ): Promise<Restored> {
   return untilSettled<Restored>("undoing a change of address", async (round) => {
@@ -119,7 +124,7 @@ function restore(
 
 /** Restores the address and recovers the account. It takes the mail's code, which a scanner that presses buttons lacks. */
 export async function undoEmailChange(
-  context: Context,
+  context: LoginContext,
   token: string,
   code: string,
 ): Promise<Result<{ readonly user: User }, UndoRefusal>> {

@@ -176,6 +176,7 @@ export function policyConfig(
     allowedDomains: allowList("emailDomains.allow", allow, domainList),
     blockedDomains: domainList("emailDomains.block", block),
     emailChange: flag("emailChange", props.emailChange, signUp !== "closed"),
+    endsUndoLinks: props.emailChange === false || undefined,
     usesPerLink: wholeNumber("linkPolicy.maxUses", policy.maxUses ?? 1, 1, 100),
     newestLinkOnly: flag("linkPolicy.newestOnly", policy.newestOnly, false),
     sameIp: flag("linkPolicy.sameIp", policy.sameIp, false),

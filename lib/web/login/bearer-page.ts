@@ -1,8 +1,8 @@
+import { trustedPage } from "../../auth/login/mail/bearer-pages";
 import type { Exchange } from "../http/exchange";
 
 /**
- * The page that is to finish a bearer login by link: the one at `next`, or else the root of the origin that asks. It
- * gets the link's token, and anyone can ask for a link, so it has to be a page that the settings trust with that.
+ * The page that is to finish a bearer login by link: the one at `next`, or else the root of the origin that asks.
  * Whoever opens the link sees the page's URL, so the query is left off.
  */
 export function bearerPageOf(exchange: Exchange, next: string | undefined): string | undefined {
@@ -11,9 +11,5 @@ export function bearerPageOf(exchange: Exchange, next: string | undefined): stri
   const askingOrigin = origins.destination(exchange.header("origin"));
   if (!URL.canParse(next ?? "/", askingOrigin)) return undefined;
   const { origin, pathname } = new URL(next ?? "/", askingOrigin);
-  const wanted = origin + pathname;
-
-  const { bearerPages, corsOrigins } = config;
-  if (!bearerPages) return corsOrigins.includes(origin) ? wanted : undefined;
-  return bearerPages.includes(wanted) ? wanted : bearerPages.find((page) => page.startsWith(`${origin}/`));
+  return trustedPage(config, origin + pathname);
 }

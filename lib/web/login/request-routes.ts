@@ -49,6 +49,9 @@ async function resend(context: MailingContext, exchange: Exchange): Promise<Repl
   if (!request) return exchange.refuse("no_request", { action: "newLink" });
   if (request.kind === "staff" && context.now() >= request.staff.resendUntil)
     return exchange.refuse("provider_state");
+  const { sms } = context.config;
+  const cannotBeReached = "phone" in request && !(sms && (await parsePhone(request.phone, sms)).ok);
+  if (cannotBeReached) return exchange.refuse("no_request", { action: "newLink" });
   return askToSend(context, exchange, {
     input: await inputOf(context, request),
     isBot: request.byBot,

@@ -9,10 +9,10 @@ import type { AdmissionRefusal } from "../gate/admission";
 import { admissionRefusal, networkRefusal } from "../gate/admission";
 import type { Proof } from "../proof";
 import { askedInThisBrowser } from "../requests/browser";
-import { unsealDestination } from "../requests/destination";
 import type { Visitor } from "../visitor";
 import type { ChangeRequest, PendingChangeRefusal } from "./address-change-rule";
 import { pendingChangeRefusal } from "./address-change-rule";
+import { bearerPageFor } from "./bearer-pages";
 import type { LinkPolicyRefusal } from "./link-policy";
 import { linkPolicyRefusal } from "./link-policy";
 import type { LoginLink } from "./login-link";
@@ -106,7 +106,7 @@ export async function openLink(
 
   const { proof, request } = link;
   const mailed = asMailedRequest(request);
-  const page = await unsealDestination(context, mailed?.sealedPage);
+  const page = await bearerPageFor(context, mailed);
   if (page) return { ok: true, step: "page", page };
   const changesEmail = mailed?.kind === "changeEmail";
   const isSameUser = current !== undefined && current.id === proof.user?.id;

@@ -1,8 +1,8 @@
-import type { CoreConfig } from "../../../contract/config";
+import type { CoreConfig, LoginConfig } from "../../../contract/config";
 import { PATHS } from "../../../contract/routes";
 import type { SigningKey } from "../../../tokens/key-ring";
 import type { V3 } from "../../../tokens/v3";
-import type { Context, LoginContext } from "../../core/ports";
+import type { LoginContext } from "../../core/ports";
 import { signRecord } from "../../core/record-tokens";
 import type { User } from "../../core/records";
 import type { LinkRequest, MailedRequest, PinnedState } from "../../core/requests";
@@ -36,8 +36,8 @@ export async function pinForSignUp(
 }
 
 /** The login count at which a link is spent. Each login of the user counts as one use, whichever link it came by. */
-export function spentAt(request: LinkRequest, pin: PinnedState): number | undefined {
-  if (request.kind !== "backend") return pin.loginCount + (request.maxUses ?? 1);
+export function spentAt(config: LoginConfig, request: LinkRequest, pin: PinnedState): number | undefined {
+  if (request.kind !== "backend") return pin.loginCount + Math.min(request.maxUses ?? 1, config.usesPerLink);
   return request.reusable ? undefined : pin.loginCount + 1;
 }
 
@@ -53,7 +53,7 @@ function madeAccountWithUsesLeft(request: LinkRequest, pin: PinnedState, user: U
 
 /** Why the link has ended, given its user as just read. */
 export function linkRefusal(
-  context: Context,
+  context: LoginContext,
   request: LinkRequest,
   pin: PinnedState,
   user: User | undefined,
@@ -67,7 +67,7 @@ export function linkRefusal(
   if (change) return refused("link_invalid");
   // A change of address is no login, so a login on another device does not end it.
   if (request.kind === "changeEmail") return undefined;
-  const isSpent = user.loginCount >= (spentAt(request, pin) ?? Number.POSITIVE_INFINITY);
+  const isSpent = user.loginCount >= (spentAt(context.config, request, pin) ?? Number.POSITIVE_INFINITY);
   return isSpent ? refused("link_used") : undefined;
 }
 

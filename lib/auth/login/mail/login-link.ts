@@ -51,7 +51,7 @@ export async function proofOfRequest(
     provider: providerOf(mailed),
     attach: mailed?.kind === "attach" ? mailed.attach : undefined,
     staff: staffAccessOf(context.config, mailed),
-    spentAt: request?.pin && spentAt(request, request.pin),
+    spentAt: request?.pin && spentAt(context.config, request, request.pin),
     refundsRequest: mailed?.countedAsStranger && mailed.maxUses === undefined,
     next: await destinationOf(context, request),
     endedFor(current) {

@@ -6,11 +6,12 @@ import { intentOf } from "../../core/requests";
 import { refused } from "../../core/result";
 import { knownBrowserId } from "../known-browser";
 import type { Browser } from "../requests/browser";
-import { destinationOf, sealDestination, unsealDestination } from "../requests/destination";
+import { destinationOf, sealDestination } from "../requests/destination";
 import type { Requester, RequestInput } from "../requests/new-request";
 import { newRequest } from "../requests/new-request";
 import type { StartRefusal } from "../start";
 import { mayStartLogin, rateLimited } from "../start";
+import { bearerPageFor } from "./bearer-pages";
 
 export interface LinkRequestInput extends RequestInput {
   readonly intent: Intent;
@@ -93,6 +94,6 @@ export async function requestLink(
 
 export async function linkInputOf(context: LoginContext, request: MailedRequest): Promise<LinkRequestInput> {
   const { email, fresh } = request;
-  const page = await unsealDestination(context, request.sealedPage);
+  const page = await bearerPageFor(context, request);
   return { intent: intentOf(request), email, fresh, page, next: await destinationOf(context, request) };
 }
