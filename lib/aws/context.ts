@@ -10,7 +10,7 @@ import { V3 } from "../tokens/v3";
 import { cached } from "./cached";
 import { emit } from "./emit";
 import { keyCache, SECRET_CACHE_SECONDS } from "./key-cache";
-import { keysOf, parseKeySecret } from "./key-secret";
+import { keysOf, oldestKeyTimeOf, parseKeySecret } from "./key-secret";
 import { jsonLog } from "./log";
 
 export interface Services {
@@ -39,12 +39,15 @@ export function createContext<Config extends CoreConfig>(
   services: Services,
   now: () => number = () => Date.now(),
 ): Context<Config> {
+  let oldestKeyTime = 0;
   async function loadKeys(): Promise<V3> {
     const { fallbackKeyArns, keyLabel, signatureSize } = config.tokens;
     const [own = "", ...fallbacks] = await Promise.all(
       [config.keysSecretArn, ...fallbackKeyArns].map(services.readSecret),
     );
-    const [current, ...others] = keysOf(parseKeySecret(own));
+    const secret = parseKeySecret(own);
+    const [current, ...others] = keysOf(secret);
+    oldestKeyTime = fallbacks.length > 0 ? 0 : oldestKeyTimeOf(secret);
     const foreign = fallbacks.flatMap((text) =>
       text.startsWith("{") ? keysOf(parseKeySecret(text)) : [text],
     );
@@ -73,6 +76,7 @@ export function createContext<Config extends CoreConfig>(
     invoke: services.invoke ?? (() => Promise.reject(new Error("This function calls no hook."))),
     emit: (...happenings) => emit({ config, log, now }, services, happenings),
     v3,
+    oldestKeyTime: () => v3().then(() => oldestKeyTime),
     async statelessFormats(token) {
       const [native, foreign] = await Promise.all([v3(token), django()]);
       const formats = { v3: nativeStatelessFormat(native, config), ...foreign };

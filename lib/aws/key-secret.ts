@@ -59,3 +59,7 @@ export function signingJwtKey(secret: KeySecret, now: number): JwtKeyEntry | und
   const keys = jwtKeysOf(secret);
   return keys.findLast(({ signsFrom }) => signsFrom <= now) ?? keys[0];
 }
+
+export function oldestKeyTimeOf(secret: KeySecret): number {
+  return Math.min(...keyNames(secret).map((name) => Date.parse(secret.added?.[name] ?? "") || 0));
+}

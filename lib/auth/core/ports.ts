@@ -250,6 +250,8 @@ export interface Context<Config extends CoreConfig = CoreConfig> {
   readonly log: Log;
   /** Give the tokens, sealed texts or key ids that are to be checked: their key may be newer than the ring. */
   v3(...signed: (string | number | undefined)[]): Promise<V3>;
+  /** When the oldest key that still verifies was added. It is 0 while the stack has its first key. */
+  oldestKeyTime(): Promise<number>;
   /** The first makes tokens, and all are accepted. */
   statelessFormats(token?: string): Promise<readonly StatelessFormat[]>;
   secret(arn: string): Promise<string>;

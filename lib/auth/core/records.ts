@@ -114,6 +114,8 @@ export interface ShareLink extends Epochs {
   readonly scope: string;
   readonly scopeEpoch: number;
   readonly label?: string;
+  /** The key that signed its token. Links from before release 0.3 lack it. */
+  readonly keyId?: number;
   readonly createdAt: number;
   readonly expiresAt: number;
   readonly revokedAt?: number;

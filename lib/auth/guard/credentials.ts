@@ -94,8 +94,8 @@ function shareLinkCredential(context: Context, token: RecordToken, demand: Deman
   const { scope } = demand;
   return {
     needs: { userIds: [token.subject], link: { ownerId: token.subject, id: token.id }, scope },
-    judge({ users, link: stored, scopeEpoch }) {
-      const checked = checkShareLink(context, stored, users.get(token.subject), scopeEpoch);
+    async judge({ users, link: stored, scopeEpoch }) {
+      const checked = await checkShareLink(context, stored, users.get(token.subject), scopeEpoch);
       if (!checked.ok) return checked;
       const { link, owner } = checked;
       if (tooOld(context, link.createdAt, demand)) return refused("expired");

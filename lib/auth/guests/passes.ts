@@ -68,7 +68,14 @@ export async function checkPass(context: Context, pass: Pass): Promise<Result<Ow
     link: { ownerId, id: linkId },
     scope,
   });
-  const checked = checkLinkIsLive(context, link, users.get(ownerId), scopeEpoch);
+  const checked = await checkLinkIsLive(context, link, users.get(ownerId), scopeEpoch);
+  // An older link does not name its key. If it was made before every key that is left, its key is gone.
+  if (
+    checked.ok &&
+    checked.link.keyId === undefined &&
+    checked.link.createdAt < (await context.oldestKeyTime())
+  )
+    return refused("revoked");
   const hasLoggedOut = session && !(await validSession(context, users.get(session.userId), session.id));
   return checked.ok && hasLoggedOut ? refused("logged_out") : checked;
 }

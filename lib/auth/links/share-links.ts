@@ -1,5 +1,6 @@
 import { hash, randomBytes } from "node:crypto";
 import type { V3 } from "../../tokens/v3";
+import { unverifiedKeyId } from "../../tokens/v3";
 import { invalidArgument, unknownCursor } from "../core/errors";
 import type { Context } from "../core/ports";
 import { signRecord } from "../core/record-tokens";
@@ -81,18 +82,24 @@ export interface OwnedLink {
   readonly owner: User;
 }
 
+/** A pass has no token whose signature would fail, so the link's record has to say which key it depends on. */
+async function hasLostItsKey(context: Context, { keyId, sealedUrl = "" }: ShareLink): Promise<boolean> {
+  const id = keyId ?? unverifiedKeyId(sealedUrl);
+  return id !== undefined && (await context.v3(id)).ring.withId(id) === undefined;
+}
+
 /** Whether the link is neither revoked nor expired, given the link, its owner and its scope as just read. */
-export function checkLinkIsLive(
+export async function checkLinkIsLive(
   context: Context,
   link: ShareLink | undefined,
   owner: User | undefined,
   scopeEpoch: number,
-): Result<OwnedLink, ShareLinkRefusal> {
+): Promise<Result<OwnedLink, ShareLinkRefusal>> {
   if (!owner) return refused("unknown_user");
   if (!owner.active) return refused("inactive_user");
   if (!link || isRevoked(context, link, owner, scopeEpoch)) return refused("revoked");
   if (context.now() >= link.expiresAt) return refused("expired");
-  return { ok: true, link, owner };
+  return (await hasLostItsKey(context, link)) ? refused("revoked") : { ok: true, link, owner };
 }
 
 export function isUsedUp({ maxUses, uses }: ShareLink): boolean {
@@ -100,13 +107,13 @@ export function isUsedUp({ maxUses, uses }: ShareLink): boolean {
 }
 
 /** Whether the link is live and has a use left. */
-export function checkShareLink(
+export async function checkShareLink(
   context: Context,
   link: ShareLink | undefined,
   owner: User | undefined,
   scopeEpoch: number,
-): Result<OwnedLink, ShareLinkRefusal> {
-  const checked = checkLinkIsLive(context, link, owner, scopeEpoch);
+): Promise<Result<OwnedLink, ShareLinkRefusal>> {
+  const checked = await checkLinkIsLive(context, link, owner, scopeEpoch);
   return checked.ok && isUsedUp(checked.link) ? refused("used_up") : checked;
 }
 
@@ -125,9 +132,10 @@ export async function readLiveLink(
 /** The token of a link that asks first is of a kind that no guard accepts, in this release or an earlier one. */
 export function tokenOf(v3: V3, link: ShareLink): string {
   const record = { subject: link.ownerId, id: link.id, issuedAt: link.createdAt };
+  const key = link.keyId === undefined ? undefined : v3.ring.withId(link.keyId);
   return link.sealedUrl
-    ? signRecord(v3, { ...record, kind: "askingLink" })
-    : signRecord(v3, { ...record, kind: "shareLink" }, link.scope);
+    ? signRecord(v3, { ...record, kind: "askingLink" }, "", key)
+    : signRecord(v3, { ...record, kind: "shareLink" }, link.scope, key);
 }
 
 function asksFirst({ confirm, recipient }: NewShareLink): boolean {
@@ -157,6 +165,7 @@ export async function draftShareLink(context: Context, input: NewShareLink, url:
     ownerId,
     scope,
     label,
+    keyId: v3.ring.current.id,
     maxUses,
     recipient,
     sealedUrl: asks ? v3.ring.current.seal(url.href) : undefined,
@@ -208,9 +217,10 @@ export async function listShareLinks(
     const page = await store.links.list(ownerId, { idPrefix, after: cursor, limit: Math.max(limit, 100) });
     const wanted = page.links.filter((link) => link.scope === (query.scope ?? link.scope));
     const epochs = await store.links.scopeEpochs(wanted.map((link) => link.scope));
-    const live = wanted.filter(
-      (link) => checkLinkIsLive(context, link, owner, epochs.get(link.scope) ?? 0).ok,
+    const checked = await Promise.all(
+      wanted.map((link) => checkLinkIsLive(context, link, owner, epochs.get(link.scope) ?? 0)),
     );
+    const live = checked.flatMap((result) => (result.ok ? result.link : []));
     // A link with no use left still works in the browsers that have its pass, so its owner may want to revoke it.
     links.push(...live.filter((link) => !isUsedUp(link) || link.sealedUrl || link.firstOpenedAt));
     cursor = page.last;

@@ -121,13 +121,13 @@ async function explainLoginLink(context: LoginContext, v3: V3, token: string): P
   };
 }
 
-function shareVerdict(
+async function shareVerdict(
   context: LoginContext,
   link: ShareLink,
   owner: User | undefined,
   scopeEpoch: number,
-): Explanation {
-  const checked = checkShareLink(context, link, owner, scopeEpoch);
+): Promise<Explanation> {
+  const checked = await checkShareLink(context, link, owner, scopeEpoch);
   const refusal = checked.ok ? undefined : checked.reason;
   const facts = [
     link.maxUses !== undefined && `${link.uses?.size ?? 0} of its ${link.maxUses} uses are spent.`,
@@ -166,7 +166,7 @@ async function explainShareLink(
   const verdict =
     wanted !== undefined && wanted !== link.scope
       ? no("wrong_scope", `It is for "${link.scope}", not "${wanted}".`)
-      : shareVerdict(context, link, users.get(ownerId), scopeEpoch);
+      : await shareVerdict(context, link, users.get(ownerId), scopeEpoch);
   return {
     ...verdict,
     kind: "share link",
