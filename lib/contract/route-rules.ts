@@ -33,3 +33,7 @@ export type RouteRules = Readonly<Record<string, RouteRule>>;
 export function defaultCredentials(scope: string | undefined): readonly CredentialSource[] {
   return scope ? ["link"] : ["cookie", "bearer"];
 }
+
+export function takesSessions({ credentials }: Pick<RouteRule, "credentials">): boolean {
+  return credentials.some((source) => source !== "link");
+}

@@ -1,4 +1,5 @@
 import type { CredentialSource, RouteRule } from "../../contract/route-rules";
+import { takesSessions } from "../../contract/route-rules";
 import { fillTemplate } from "../../contract/scope-template";
 import type { Context, Found, Lookup } from "../core/ports";
 import type { Refusal, Result } from "../core/result";
@@ -56,7 +57,7 @@ async function signedCredentials(
   const demand: Demand = {
     scope,
     maxAge: rule.maxAge,
-    onlyShortens: rule.credentials.some((source) => source !== "link"),
+    onlyShortens: takesSessions(rule),
     method: presented.method,
     recordLogin: rule.recordLogin,
   };
@@ -97,9 +98,11 @@ async function admit(
 ): Promise<Decision> {
   const admission = await credential.judge(found);
   if (!admission.ok) return admission;
-  if (rule.groups?.some((group) => !admission.identity.groups.includes(group)))
-    return refused("missing_group");
   const { identity } = admission;
+  // Where sessions count too, `groups` is meant for them. Where only links count, it must not be ignored.
+  const isExempt = identity.kind === "link" && takesSessions(rule);
+  if (!isExempt && rule.groups?.some((group) => !identity.groups.includes(group)))
+    return refused("missing_group");
   if (
     identity.kind !== "link" &&
     rule.methods &&

@@ -25,7 +25,7 @@ export interface RouteOptions {
   readonly maxAge?: Duration;
 
   /**
-   * Groups that the user must be in, every one of them. A share link's holder is in none.
+   * Groups that the user must be in, every one of them. Share links are not affected.
    * @default none
    */
   readonly groups?: readonly string[];
