@@ -213,7 +213,16 @@ export const de: Strings = {
     "Für diesen Link gibt es keine Vorschau. Öffnen Sie ihn aus der Nachricht, in der Sie ihn erhalten haben.",
   passEndedTitle: "Öffnen Sie den Link erneut",
   passEnded:
-    "Diese Adresse funktioniert nur eine Zeit lang. Öffnen Sie den Link aus der erhaltenen Nachricht im selben Browser wie zuvor.",
+    "Diese Adresse allein öffnet die Seite nicht. Öffnen Sie den Link aus der Nachricht, die Sie erhalten haben.",
+  outsideShareTitle: "Diese Seite wurde nicht mit Ihnen geteilt",
+  outsideShare:
+    "Ihr Link öffnet nur einen Teil dieser Website. Gehen Sie zurück, oder öffnen Sie Ihren Link erneut.",
+  guestLogIn: "Sie haben ein Konto? Anmelden",
+  linkCameFrom: "Der Link stammt von {sender}.",
+  openOnlyHere:
+    "Danach öffnet sich der Link nur noch in diesem Browser. Wenn Sie ein anderes Gerät nutzen möchten, öffnen Sie ihn stattdessen dort.",
+  openInFewBrowsers:
+    "Der Link lässt sich nur noch in {count} Browsern öffnen, und dieser Browser zählt dazu.",
   openTitle: "Mit Ihnen geteilt",
   openIntro:
     "Drücken Sie die Schaltfläche, um es zu öffnen. Danach können Sie es in diesem Browser wieder aufrufen.",

@@ -195,8 +195,14 @@ export const en = {
   sharePreviewTitle: "A private link",
   sharePreview: "This link has no preview. Open it from the message in which you got it.",
   passEndedTitle: "Open the link again",
-  passEnded:
-    "This address works only for a while. Open the link in the message that you got, in the same browser as before.",
+  passEnded: "This address does not open the page by itself. Open the link in the message that you got.",
+  outsideShareTitle: "This page was not shared with you",
+  outsideShare: "Your link opens only a part of this site. Go back, or open your link again.",
+  guestLogIn: "Have an account? Log in",
+  linkCameFrom: "The link came from {sender}.",
+  openOnlyHere:
+    "The link will then open only in this browser. To read it on another device, open it there instead.",
+  openInFewBrowsers: "The link opens in only {count} more browsers, and this browser will be one of them.",
   openTitle: "Shared with you",
   openIntro: "Press the button to open it. You can then come back to it in this browser.",
   openButton: "Open",

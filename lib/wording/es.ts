@@ -197,8 +197,14 @@ export const es: Strings = {
   sharePreviewTitle: "Un enlace privado",
   sharePreview: "Este enlace no tiene vista previa. Ábrelo desde el mensaje en el que lo recibiste.",
   passEndedTitle: "Abre el enlace de nuevo",
-  passEnded:
-    "Esta dirección solo funciona durante un tiempo. Abre el enlace del mensaje que recibiste, en el mismo navegador que antes.",
+  passEnded: "Esta dirección no abre la página por sí sola. Abre el enlace del mensaje que recibiste.",
+  outsideShareTitle: "Esta página no se ha compartido contigo",
+  outsideShare: "Tu enlace solo abre una parte de este sitio. Vuelve atrás o abre tu enlace de nuevo.",
+  guestLogIn: "¿Tienes una cuenta? Inicia sesión",
+  linkCameFrom: "El enlace lo envió {sender}.",
+  openOnlyHere:
+    "Después, el enlace solo se abrirá en este navegador. Para verlo en otro dispositivo, ábrelo allí.",
+  openInFewBrowsers: "El enlace solo se abre en {count} navegadores más, y este será uno de ellos.",
   openTitle: "Compartido contigo",
   openIntro: "Pulsa el botón para abrirlo. Después podrás volver a verlo en este navegador.",
   openButton: "Abrir",

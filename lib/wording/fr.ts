@@ -210,8 +210,14 @@ export const fr: Strings = {
   sharePreviewTitle: "Un lien privé",
   sharePreview: "Ce lien n’a pas d’aperçu. Ouvrez-le depuis le message dans lequel vous l’avez reçu.",
   passEndedTitle: "Rouvrez le lien",
-  passEnded:
-    "Cette adresse ne fonctionne qu’un certain temps. Ouvrez le lien du message que vous avez reçu, dans le même navigateur qu’auparavant.",
+  passEnded: "Cette adresse ne suffit pas à ouvrir la page. Ouvrez le lien du message que vous avez reçu.",
+  outsideShareTitle: "Cette page n’a pas été partagée avec vous",
+  outsideShare: "Votre lien n’ouvre qu’une partie de ce site. Revenez en arrière, ou rouvrez votre lien.",
+  guestLogIn: "Vous avez un compte ? Connectez-vous",
+  linkCameFrom: "Le lien vient de {sender}.",
+  openOnlyHere:
+    "Le lien ne s’ouvrira ensuite que dans ce navigateur. Pour le lire sur un autre appareil, ouvrez-le plutôt sur celui-ci.",
+  openInFewBrowsers: "Le lien ne s’ouvre plus que dans {count} navigateurs, et celui-ci en fera partie.",
   openTitle: "Partagé avec vous",
   openIntro: "Appuyez sur le bouton pour l’ouvrir. Vous pourrez ensuite y revenir dans ce navigateur.",
   openButton: "Ouvrir",
