@@ -5,7 +5,7 @@ export const LANGUAGES = ["en", "de", "fr", "es", "ja"] as const;
 
 const FORM = ["problem", "reason", "notice", "email", "next", "nextQuery", "hiddenFields"];
 const LANDING = ["problem", "reason", "email", "current", "token", "next", "hiddenFields"];
-const RECIPIENT = ["recipient", "notice", "action", "hiddenFields"];
+const RECIPIENT = ["recipient", "sender", "limitNotice", "notice", "action", "hiddenFields"];
 const MAIL = [
   "title",
   "intro",
@@ -75,7 +75,7 @@ export const TEMPLATES = {
   submit: { values: LANDING, needs: ["hiddenFields"] },
   confirm: { values: [...LANDING, "changesEmail"], needs: ["hiddenFields"] },
   code: { values: LANDING.filter((name) => name !== "email"), needs: ["hiddenFields"] },
-  problem: { values: ["problem", "reason", "action", "actionPath"], needs: [] },
+  problem: { values: ["problem", "reason", "action", "actionPath", "isAside"], needs: [] },
   loggedIn: { values: ["email", "user", "canChangeEmail", "hasPasskeys", "hasPhones"], needs: [] },
   sessions: {
     values: ["email", "user", "sessions", "id", "device", "since", "method", "person", "isCurrent"],
@@ -91,7 +91,7 @@ export const TEMPLATES = {
     needs: ["passkeyForm"],
   },
   invitation: { values: ["email", "sender", "current", "hiddenFields"], needs: ["hiddenFields"] },
-  openLink: { values: ["label", "action", "hiddenFields"], needs: ["hiddenFields"] },
+  openLink: { values: ["label", "sender", "limitNotice", "action", "hiddenFields"], needs: ["hiddenFields"] },
   recipient: { values: RECIPIENT, needs: ["hiddenFields"] },
   recipientCode: { values: [...RECIPIENT, "problem", "reason"], needs: ["hiddenFields"] },
   logout: { values: [], needs: [] },

@@ -48,6 +48,9 @@ export interface RouteSet {
 
 const READ_PASSKEYS = { when: "passkeys", right: ACCESS.readPasskeys } as const;
 
+/** At a logout. */
+const END_PASSES = { Query: ["pass"], DeleteItem: ["pass"] } as const;
+
 /** Whether a session holds can depend on the account's passkeys, and on the own account of whoever uses a shared one. */
 const JUDGE_SESSIONS = [
   { when: "passkeyGroups", right: ACCESS.readPasskeys },
@@ -133,7 +136,13 @@ export const ROUTE_SETS = {
       `POST ${PATHS.logout}`,
       `GET ${PATHS.loggedOut}`,
     ],
-    needs: [{ GetItem: ["user"], UpdateItem: ["user"] }, ...JUDGE_SESSIONS, "events", "viewerAddress"],
+    needs: [
+      { GetItem: ["user"], UpdateItem: ["user"] },
+      END_PASSES,
+      ...JUDGE_SESSIONS,
+      "events",
+      "viewerAddress",
+    ],
   },
   check: { function: "account", routes: [`GET ${PATHS.check}`], needs: [ACCESS.authenticate] },
   open: {
@@ -228,8 +237,8 @@ export const ROUTE_SETS = {
     needs: [
       {
         GetItem: ["user", "claim", "links", "scope", "request", "limit", "mail", "invitations"],
-        BatchGetItem: ["user", "request", "scope", "mail"],
-        Query: ["links", "invitations"],
+        BatchGetItem: ["user", "request", "scope", "mail", "links", "pass"],
+        Query: ["links", "invitations", "pass"],
         PutItem: ["claim", "mail", "invitations"],
         UpdateItem: ["user", "links"],
         DeleteItem: ["limit", "invitations"],
@@ -269,6 +278,7 @@ export const ROUTE_SETS = {
       },
       ...JUDGE_SESSIONS,
       { when: "siteLinks", right: "events" },
+      { when: "siteLinks", right: END_PASSES },
     ],
   },
   siteHandoff: {

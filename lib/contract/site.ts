@@ -19,6 +19,8 @@ export interface SiteSettings {
   readonly id: string;
   /** The site's origin. */
   readonly url: string;
+  /** Its other addresses, such as CloudFront's own. A link that leads to one of them counts too. */
+  readonly otherOrigins?: readonly string[];
   readonly groups: readonly string[];
   /** A template with `{path}`. Absent if the site takes no share links. */
   readonly scope?: string;

@@ -10,6 +10,8 @@ export interface PassedRefusal {
   readonly kind: "refused";
   readonly reason: RefusalReason;
   readonly response: Interception;
+  /** Present if a guest has been let in, and `response` only takes the ticket off their URL. */
+  readonly identity?: Identity;
 }
 
 export type Verdict = Identity | PassedRefusal | { readonly kind: "anonymous" | "preflight" };

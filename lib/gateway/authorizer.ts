@@ -1,7 +1,6 @@
 import type { APIGatewayAuthorizerResult } from "aws-lambda";
 import type { Context } from "../auth/core/ports";
 import { decide, scopeFor } from "../auth/guard/decide";
-import { publicReason } from "../auth/guard/refusal-reason";
 import type { RouteRule, RouteRules } from "../contract/route-rules";
 import { ALLOWED_ORIGIN_KEY } from "../contract/route-rules";
 import { type AuthorizerContext, toAuthorizerContext, type Verdict } from "./authorizer-context";
@@ -10,7 +9,7 @@ import { type GatewayEvent, type GatewayRequest, gatewayRequest } from "./gatewa
 import { withOurHeaders } from "./interceptions";
 import { handOverPass } from "./pass-handover";
 import { isPreflight, presentedBy } from "./presented";
-import { refusalResponse } from "./refusal-response";
+import { passedRefusal } from "./refusal-response";
 
 export type AuthorizerEvent = GatewayEvent & { readonly type?: string; readonly methodArn?: string };
 
@@ -48,22 +47,23 @@ async function verdictOn(
     return undefined;
   }
   const presented = presentedBy(request, context.config);
-  const decision = await decide(context, rule, scopeFor(rule.scope, request.pathParameters), presented);
+  const scope = scopeFor(rule.scope, request.pathParameters);
+  // Only `guarded` can answer in the handler's place, and only `passRefusals` promises that it is there.
+  const decision = await decide(context, { ...rule, exchangesTickets: rule.passRefusals }, scope, presented);
   if (decision.ok) {
-    // Only `guarded` can answer in the handler's place, and only `passRefusals` promises that it is there.
-    const handover = rule.passRefusals && (await handOverPass(context, request, decision));
-    if (!handover) return decision.identity;
+    const { identity } = decision;
+    const handover = await handOverPass(context, event, decision);
+    if (!handover) return identity;
     return {
       kind: "refused",
       reason: "pass_ended",
       response: withOurHeaders(context.config, request, handover),
+      identity,
     };
   }
   if (!rule.required) return { kind: "anonymous" };
   context.log.info("access denied", { route, reason: decision.reason });
-  if (!rule.passRefusals) return undefined;
-  const reason = publicReason(decision.reason, rule, rule.scope !== undefined, presented);
-  return { kind: "refused", reason, response: refusalResponse(context.config, rule, event, reason) };
+  return rule.passRefusals && passedRefusal(context, event, decision, { rule, scope, presented });
 }
 
 function policy(

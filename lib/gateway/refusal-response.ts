@@ -1,14 +1,20 @@
 import { Origins } from "../auth/core/origins";
+import type { Context } from "../auth/core/ports";
+import type { Presented, Refused } from "../auth/guard/decide";
+import type { PageReason, Told } from "../auth/guard/refusal-reason";
+import { whatToTell } from "../auth/guard/refusal-reason";
+import { sealSender } from "../auth/guests/sender-name";
+import { askingPageUrl } from "../auth/links/link-urls";
 import type { CoreConfig } from "../contract/config";
-import type { Interception, RefusalReason } from "../contract/refusals";
 import { REFUSALS } from "../contract/refusals";
 import type { RouteRule } from "../contract/route-rules";
 import { PATHS } from "../contract/routes";
+import type { PassedRefusal } from "./authorizer-context";
 import type { GatewayEvent, GatewayRequest } from "./gateway-request";
 import { gatewayRequest } from "./gateway-request";
 import { jsonRefusal, redirectTo, withOurHeaders, withQuery } from "./interceptions";
 import { wantsPage } from "./presented";
-import { urlOnListedOrigin, urlWithoutToken } from "./request-url";
+import { unverifiedUrlOf, urlOnListedOrigin, urlWithoutToken } from "./request-url";
 
 /** Where the person should come back to. After a form, that is the page that had it, if the browser names that. */
 function wayBack(
@@ -31,10 +37,12 @@ function wayBack(
 export function pageForRefusal(
   config: CoreConfig,
   rule: Pick<RouteRule, "credentials" | "methods">,
-  reason: RefusalReason,
+  reason: PageReason,
   next: string | undefined,
+  sealedSender?: string,
 ): string {
-  const loginHelps = REFUSALS[reason].status === 401 && rule.credentials.includes("cookie");
+  const loginHelps =
+    reason !== "outside_share" && REFUSALS[reason].status === 401 && rule.credentials.includes("cookie");
   const methods = rule.methods ?? [];
   const takesOnlyPasskey = methods.length > 0 && methods.every((method) => method === "passkey");
   if (loginHelps && takesOnlyPasskey && config.passkeys)
@@ -48,20 +56,72 @@ export function pageForRefusal(
   // The function behind that page has the branding and the translations.
   return withQuery(config.url + PATHS.refused, {
     reason,
-    next: reason === "missing_group" ? next : undefined,
+    from: sealedSender,
+    next: reason === "missing_group" || rule.credentials.includes("cookie") ? next : undefined,
   });
 }
 
-/** The answer to a refused request. The guard works it out, so that `guarded` needs no configuration. */
-export function refusalResponse(
+/** Our own page knows the browser by its cookie, and gives it a new ticket if it has the pass. */
+export function urlForNewTicket(
   config: CoreConfig,
-  rule: RouteRule,
+  scope: string,
+  { link }: Pick<Presented, "link">,
+  next: string | undefined,
+): string {
+  return withQuery(askingPageUrl(config), { [config.tokens.parameterName]: link, scope, next });
+}
+
+export interface RefusedRequest {
+  readonly rule: Pick<RouteRule, "credentials" | "methods">;
+  /** As `scopeFor` gives it. */
+  readonly scope: string | undefined;
+  readonly presented: Presented;
+  /** The page to come back to after a login. It is on a listed origin. */
+  readonly next?: string;
+  /** The URL that was asked for, without its token. Nothing has checked its origin. */
+  readonly unverifiedUrl?: string;
+}
+
+/** What every caller of `decide` makes of a refusal: a reason for a script, and a page for a browser. */
+export async function explainRefusal(
+  context: Context,
+  refusal: Refused,
+  request: RefusedRequest,
+): Promise<Told & { readonly location: string }> {
+  const { rule, scope, presented, next, unverifiedUrl } = request;
+  const told = whatToTell(refusal, rule, scope !== "", presented);
+  const location =
+    refusal.reason === "ticket_spent"
+      ? urlForNewTicket(
+          context.config,
+          scope ?? "",
+          presented,
+          presented.method === "GET" ? unverifiedUrl : undefined,
+        )
+      : pageForRefusal(
+          context.config,
+          rule,
+          told.pageReason,
+          next,
+          await sealSender(context, told.senderName),
+        );
+  return { ...told, location };
+}
+
+/** The answer to a refused request. The guard works it out, so that `guarded` needs no configuration. */
+export async function passedRefusal(
+  context: Context,
   event: GatewayEvent,
-  reason: RefusalReason,
-): Interception {
+  refusal: Refused,
+  asked: Pick<RefusedRequest, "scope" | "presented"> & { readonly rule: RouteRule },
+): Promise<PassedRefusal> {
+  const { config } = context;
   const request = gatewayRequest(event);
-  const answer = wantsPage(request)
-    ? redirectTo(pageForRefusal(config, rule, reason, wayBack(config, rule, event, request)))
-    : jsonRefusal(reason);
-  return withOurHeaders(config, request, answer);
+  const { reason, location } = await explainRefusal(context, refusal, {
+    ...asked,
+    next: wayBack(config, asked.rule, event, request),
+    unverifiedUrl: unverifiedUrlOf(event, config),
+  });
+  const answer = wantsPage(request) ? redirectTo(location) : jsonRefusal(reason);
+  return { kind: "refused", reason, response: withOurHeaders(config, request, answer) };
 }

@@ -22,18 +22,28 @@ export function urlWithoutToken(event: GatewayEvent, config: CoreConfig, baseUrl
   return baseUrl.replace(/\/$/, "") + escapePath(pathOf(event)) + (query && `?${query}`);
 }
 
-/**
- * The URL that was asked for, on an API whose address is not in the configuration. The request's host only chooses
- * among the listed origins, and there is no URL if it is none of them.
- */
-export function urlOnListedOrigin(event: GatewayEvent, config: CoreConfig): string | undefined {
+function urlOnOrigin(event: GatewayEvent, config: CoreConfig, origin: string): string {
   const { domainName = "", path: fullPath, stage } = event.requestContext ?? {};
-  const origin = new Origins(config).all.find((listed) => new URL(listed).host === domainName);
-  if (!origin) return undefined;
   const ownPath = pathOf(event);
   if (fullPath?.endsWith(ownPath))
     return urlWithoutToken(event, config, origin + fullPath.slice(0, -ownPath.length));
   // An HTTP API's own address has a named stage in its paths, and a custom domain does not.
   const hasStage = stage !== "$default" && domainName.includes(".execute-api.");
   return urlWithoutToken(event, config, hasStage ? `${origin}/${stage}` : origin);
+}
+
+/**
+ * The URL that was asked for, on an API whose address is not in the configuration. The request's host only chooses
+ * among the listed origins, and there is no URL if it is none of them.
+ */
+export function urlOnListedOrigin(event: GatewayEvent, config: CoreConfig): string | undefined {
+  const origin = new Origins(config).all.find(
+    (listed) => new URL(listed).host === event.requestContext?.domainName,
+  );
+  return origin && urlOnOrigin(event, config, origin);
+}
+
+/** The URL that was asked for, on whatever host the request names. Compare it with a trusted one before using it. */
+export function unverifiedUrlOf(event: GatewayEvent, config: CoreConfig): string {
+  return urlOnOrigin(event, config, `${new URL(config.url).protocol}//${event.requestContext?.domainName}`);
 }

@@ -113,7 +113,9 @@ async function shareEnvelope(context: LoginContext, share: ShareMail): Promise<E
       const live = await readLiveLink(context, ownerId, id);
       if (!live.ok) return refused(live.reason === "expired" ? "too_old" : "superseded");
       const url = withToken(config, askingPageUrl(config), tokenOf(await context.v3(), link));
-      const words = { sender: live.owner.email, label: link.label, message, language };
+      const { email } = live.owner;
+      const sender = link.senderName && email ? `${link.senderName} (${email})` : (email ?? link.senderName);
+      const words = { sender, label: link.label, message, language };
       return {
         ok: true,
         letter: { ...head, ...words, purpose: "share", link: url, expiresAt: link.expiresAt },

@@ -3,7 +3,6 @@ import type { Context } from "../auth/core/ports";
 import { checkSeconds } from "../auth/core/validate";
 import { decide, scopeFor } from "../auth/guard/decide";
 import type { Identity } from "../auth/guard/identity";
-import { publicReason } from "../auth/guard/refusal-reason";
 import { loginTokenState } from "../auth/login/stateless-token";
 import type { Interception } from "../contract/refusals";
 import { PATHS } from "../contract/routes";
@@ -12,7 +11,8 @@ import { type GatewayEvent, gatewayRequest } from "../gateway/gateway-request";
 import { jsonRefusal, redirectTo, withOurHeaders, withQuery } from "../gateway/interceptions";
 import { handOverPass } from "../gateway/pass-handover";
 import { presentedBy, wantsPage } from "../gateway/presented";
-import { urlWithoutToken } from "../gateway/request-url";
+import { explainRefusal } from "../gateway/refusal-response";
+import { unverifiedUrlOf, urlWithoutToken } from "../gateway/request-url";
 import { standaloneRefusal } from "../web/pages/standalone-refusal";
 import { runtimeContext } from "./context";
 import { credentialsFor } from "./get-user";
@@ -83,12 +83,13 @@ async function examine(
 
   const token = options.permanent && isVisit ? presented.link : undefined;
   const tokenState = token === undefined ? "foreign" : await loginTokenState(context, token, maxAge);
-  const rule = { maxAge, override, credentials: credentialsFor(scope) };
+  const rule = { maxAge, override, credentials: credentialsFor(scope), exchangesTickets: true };
+  const filledScope = scopeFor(scope, request.pathParameters);
   // A login token is for the landing page, and is not spent here.
   const credentials = tokenState === "foreign" ? presented : { ...presented, link: undefined };
-  const decision = await decide(context, rule, scopeFor(scope, request.pathParameters), credentials);
+  const decision = await decide(context, rule, filledScope, credentials);
   if (decision.ok && !(tokenState === "usable" && override))
-    return (await handOverPass(context, request, decision)) ?? decision.identity;
+    return (await handOverPass(context, event, decision)) ?? decision.identity;
 
   const isTooOld = !decision.ok && decision.reason === "login_too_old";
   const wayBack = {
@@ -101,14 +102,21 @@ async function examine(
     return redirectTo(
       withQuery(config.url + PATHS.auth, { [config.tokens.parameterName]: token, ...wayBack }),
     );
-  if (options.required === false) return undefined;
+  const needsNewTicket = decision.reason === "ticket_spent" && wantsPage(request);
+  if (options.required === false && !needsNewTicket) return undefined;
 
-  const forScripts = jsonRefusal(scope === undefined ? "unauthorized" : "link_invalid");
-  if (!wantsPage(request)) return forScripts;
-  if (options.loginRedirect && isVisit) return redirectTo(withQuery(config.url + PATHS.login, wayBack));
-  const reason = publicReason(decision.reason, rule, scope !== undefined, presented);
   const next = isVisit && scope === undefined ? wayBack.next : undefined;
-  return { ...standaloneRefusal(config, request, reason, next), statusCode: forScripts.statusCode };
+  const unverifiedUrl = options.baseUrl ? wayBack.next : unverifiedUrlOf(event, config);
+  const told = await explainRefusal(context, decision, {
+    rule,
+    scope: filledScope,
+    presented,
+    next,
+    unverifiedUrl,
+  });
+  if (!wantsPage(request)) return jsonRefusal(told.reason);
+  if (needsNewTicket || (options.loginRedirect && isVisit)) return redirectTo(told.location);
+  return standaloneRefusal(config, request, told, next);
 }
 
 /**

@@ -21,6 +21,7 @@ export function getIdentity(
   const verdict = fromAuthorizerContext(event);
   if (!verdict) throw new SesameError("no_identity", "The request did not come through a SesameAuthorizer.");
   if ("groups" in verdict) return verdict;
+  if (verdict.kind === "refused" && verdict.identity) return verdict.identity;
   if (verdict.kind === "refused")
     throw new SesameError(
       "no_identity",

@@ -48,7 +48,12 @@ export interface ServerUser {
 }
 
 export type CheckResult =
-  | { readonly ok: true; readonly user: ServerUser }
+  | {
+      readonly ok: true;
+      readonly user: ServerUser;
+      /** Present when a guest arrives from the page of a link that asks first. Send it as your answer's `Set-Cookie`. */
+      readonly setCookie?: string;
+    }
   | {
       readonly ok: false;
       readonly reason: RefusalReason;
@@ -79,6 +84,7 @@ interface Answer {
   readonly error?: string;
   readonly message?: string;
   readonly location?: string;
+  readonly setCookie?: string;
 }
 
 function queryFor({ scope, groups = [], maxAge, methods, ...rest }: Demand): URLSearchParams {
@@ -97,7 +103,7 @@ function queryFor({ scope, groups = [], maxAge, methods, ...rest }: Demand): URL
 function headersFor({ method, url, header }: Incoming): Record<string, string> {
   const cookies = (header("cookie") ?? "")
     .split(/;\s*/)
-    .filter((pair) => /^[\w-]*-sesame_(session|pass)=/.test(pair));
+    .filter((pair) => /^[\w-]*-sesame_(session|pass|host_pass)=/.test(pair));
   const passedOn = [
     "authorization",
     "origin",
@@ -119,7 +125,7 @@ function headersFor({ method, url, header }: Incoming): Record<string, string> {
 
 function resultOf(
   status: number,
-  { identity, user, error = "", message = "", location }: Answer,
+  { identity, user, error = "", message = "", location, setCookie }: Answer,
 ): CheckResult {
   if (status === 200 && identity) {
     const { ownerId = "", scope, linkId, recipient, method, authTime, person } = identity;
@@ -128,6 +134,7 @@ function resultOf(
       user: user
         ? { ...user, method, authTime, person }
         : { id: ownerId, groups: [], scope, linkId, recipient },
+      ...(setCookie && { setCookie }),
     };
   }
   // Any other answer, even a 403, comes from something in between and is no verdict.

@@ -1,6 +1,8 @@
 import type { LinkStore } from "../auth/core/ports";
+import { newRecordId } from "../auth/core/record-tokens";
 import type { Pass, ShareLink } from "../auth/core/records";
 import { STORAGE_FORMAT } from "../contract/table";
+import type { Key } from "./keys";
 import { keyOf, ttlAfter } from "./keys";
 import { addMark } from "./marks";
 import { recordOf, type Table } from "./table";
@@ -29,6 +31,38 @@ export class DynamoLinks implements LinkStore {
 
   async putPass(pass: Pass): Promise<void> {
     await this.table.put(keyOf.pass(pass.holderId, pass.scope), { ...pass, ttl: ttlAfter(pass.expiresAt) });
+  }
+
+  spendTicket(ticket: Pass): Promise<boolean> {
+    // The SDK's retry of a write that had succeeded finds its own attempt.
+    const attempt = newRecordId();
+    return this.table.put(
+      keyOf.pass(ticket.holderId, ticket.scope),
+      { ...ticket, attempt, ttl: ttlAfter(ticket.expiresAt) },
+      {
+        condition: "#ticket = :new OR #attempt = :attempt",
+        values: { new: "new", attempt },
+      },
+    );
+  }
+
+  async passesOf(holderId: string): Promise<Pass[]> {
+    const passes: Pass[] = [];
+    let after: Key | undefined;
+    do {
+      const page = await this.table.page(
+        "Query",
+        { keys: "#pk = :pk", values: keyOf.pass(holderId, "") },
+        { after },
+      );
+      passes.push(...page.items.map((item) => recordOf<Pass>(item)));
+      after = page.last;
+    } while (after);
+    return passes;
+  }
+
+  async removePass({ holderId, scope }: Pass): Promise<void> {
+    await this.table.delete(keyOf.pass(holderId, scope));
   }
 
   async revoke({ ownerId, id, expiresAt }: ShareLink, now: number): Promise<void> {

@@ -63,7 +63,7 @@ export class DynamoRequests implements RequestStore {
     return item?.pin as PinnedState | undefined;
   }
 
-  async markNewest(series: string, { id, expiresAt }: LoginRequest): Promise<void> {
+  async markNewest(series: string, { id, expiresAt }: Pick<LoginRequest, "id" | "expiresAt">): Promise<void> {
     await this.table.put(keyOf.newestRequest(series), { requestId: id, ttl: ttlAfter(expiresAt) });
   }
 

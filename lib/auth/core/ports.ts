@@ -116,7 +116,7 @@ export interface RequestStore {
   /** Says whether this call was the first to use the state of a visit to a provider. */
   spendHandshake(id: string): Promise<boolean>;
   /** `series` names the requests that follow one another, such as those for one address. */
-  markNewest(series: string, request: LoginRequest): Promise<void>;
+  markNewest(series: string, request: Pick<LoginRequest, "id" | "expiresAt">): Promise<void>;
   newestId(series: string): Promise<string | undefined>;
 }
 
@@ -127,6 +127,10 @@ export interface LinkStore {
   noteOpening(link: ShareLink, now: number): Promise<void>;
   /** Replaces any pass that the holder has for the scope. */
   putPass(pass: Pass): Promise<void>;
+  /** Writes the record of a ticket that is still `new`, and says whether it was. */
+  spendTicket(ticket: Pass): Promise<boolean>;
+  passesOf(holderId: string): Promise<Pass[]>;
+  removePass(pass: Pass): Promise<void>;
   /** Leaves the record for a while, so that an operator can be told why the link ended. */
   revoke(link: ShareLink, now: number): Promise<void>;
   remove(ownerId: string, id: string): Promise<void>;

@@ -114,8 +114,12 @@ export interface ShareLink extends Epochs {
   readonly scope: string;
   readonly scopeEpoch: number;
   readonly label?: string;
-  /** The key that signed its token. Links from before release 0.3 lack it. */
+  /** Whom the link's pages name as its sender. */
+  readonly senderName?: string;
+  /** The key that signed its token. Links from before release 0.3 lack this and `origin`. */
   readonly keyId?: number;
+  /** Where it leads. A private site takes only the links that lead to itself. */
+  readonly origin?: string;
   readonly createdAt: number;
   readonly expiresAt: number;
   readonly revokedAt?: number;
@@ -141,6 +145,14 @@ export interface Pass {
   readonly expiresAt: number;
   /** The session that showed the browser to be the recipient's. The pass ends with it. */
   readonly session?: { readonly userId: string; readonly id: string };
+  /** For a ticket, and for the copy that it leaves on another host: the holder on the login page's host. */
+  readonly copyOf?: string;
+  /** Present if this is no browser's pass, but the record of a ticket. It says what has become of that. */
+  readonly ticket?: "new" | "in_address_bar" | "exchanged";
+  /** It has taken the place of another link's pass, and that link may still work. */
+  readonly replacedAnother?: true;
+  /** A browser has only prefetched the link so far. */
+  readonly isUnopened?: true;
 }
 
 /** An address has at most one. A new one takes the place of the last. */

@@ -3,10 +3,10 @@ import { iso } from "../core/iso";
 import type { Context, Found, Lookup } from "../core/ports";
 import { openRecord, type RecordToken } from "../core/record-tokens";
 import type { Pass, ShareLink, User } from "../core/records";
-import type { Result } from "../core/result";
 import { refused } from "../core/result";
-import type { ShareLinkRefusal } from "../links/share-links";
-import { checkShareLink } from "../links/share-links";
+import type { TicketUse } from "../guests/tickets";
+import type { GuestRefusal, ShareLinkRefusal } from "../links/share-links";
+import { checkShareLink, refusedFor } from "../links/share-links";
 import { readStatelessToken, type StatelessToken, spendStatelessToken } from "../links/stateless-tokens";
 import { validSession } from "../users/session-validity";
 import type { CurrentSession } from "../users/sessions";
@@ -21,12 +21,13 @@ export interface Admission {
   readonly user: User;
   /** Present if the credential is a session. */
   readonly loggedIn?: CurrentSession;
+  /** Present if the credential is a stored share link, or a pass or a ticket for one. */
+  readonly link?: ShareLink;
+  readonly pass?: Pass;
   /** Present when using the credential uses it up. Says whether this request got the use. */
   spend?(): Promise<boolean>;
   keepAlive?(): Promise<void>;
   readonly raisesLoginCount?: boolean;
-  /** Present if a new ticket let the request in. A caller that can set a cookie should take the pass over. */
-  readonly handover?: { readonly pass: Pass; readonly link: ShareLink };
 }
 
 export type CredentialRefusal =
@@ -36,16 +37,16 @@ export type CredentialRefusal =
   | "login_too_old"
   | WayRefusal
   | "pass_ended"
+  | "ticket_spent"
   | "foreign_page"
   | "no_valid_credential";
 
-export type Judgement = Result<Admission, CredentialRefusal>;
+export type Judgement = ({ readonly ok: true } & Admission) | GuestRefusal<CredentialRefusal>;
 
 /** A credential that has passed every check that needs no database. */
 export interface Credential {
   readonly needs: Lookup;
-  /** Set for a pass. It lasts, so it must not turn an owner who has tried their own link into a guest. */
-  readonly yieldsToOwner?: true;
+  readonly guestKind?: "pass" | "ticket";
   /** For a session: its user's id. */
   readonly sessionOf?: string;
   judge(found: Found): Judgement | Promise<Judgement>;
@@ -59,6 +60,7 @@ export interface Demand {
   /** Set on a route that takes sessions too. A `maxAge` of a day, meant for those, must not revive a ten-minute token. */
   readonly onlyShortens: boolean;
   readonly method: string;
+  readonly ticketUse: TicketUse;
   /** With `false`, spending a single-use token leaves the time of the last login alone. */
   readonly recordLogin?: boolean;
 }
@@ -98,9 +100,9 @@ function shareLinkCredential(context: Context, token: RecordToken, demand: Deman
       const checked = await checkShareLink(context, stored, users.get(token.subject), scopeEpoch);
       if (!checked.ok) return checked;
       const { link, owner } = checked;
-      if (tooOld(context, link.createdAt, demand)) return refused("expired");
+      if (tooOld(context, link.createdAt, demand)) return refusedFor(link, "expired");
       const spend = link.maxUses === undefined ? undefined : () => context.store.links.spend(link);
-      return { ok: true, identity: linkIdentity(owner, scope, link), user: owner, spend };
+      return { ok: true, identity: linkIdentity(owner, scope, link), user: owner, link, spend };
     },
   };
 }

@@ -2,8 +2,9 @@ import type { CredentialSource, RouteRule } from "../../contract/route-rules";
 import { takesSessions } from "../../contract/route-rules";
 import { fillTemplate } from "../../contract/scope-template";
 import type { Context, Found, Lookup } from "../core/ports";
-import type { Refusal, Result } from "../core/result";
 import { refused } from "../core/result";
+import type { GuestRefusal } from "../links/share-links";
+import { refusedFor } from "../links/share-links";
 import type { SessionKind } from "../users/sessions";
 import type { CredentialRefusal } from "./credentials";
 import {
@@ -34,11 +35,26 @@ export interface Presented {
   readonly foreignOrigin?: string;
 }
 
-export type Rule = Omit<RouteRule, "scope" | "required"> & Pick<Demand, "recordLogin">;
+export type Rule = Omit<RouteRule, "scope" | "required"> &
+  Pick<Demand, "recordLogin"> & {
+    /** The caller can send a browser elsewhere, so a ticket works only once. */
+    readonly exchangesTickets?: boolean;
+  };
 
 export type GuardRefusal =
   CredentialRefusal | "no_valid_credential" | "missing_group" | "method_required" | "link_preview";
-export type Decision = Result<Admission, GuardRefusal>;
+export interface Refused extends GuestRefusal<GuardRefusal> {
+  /** It is about a pass, so the visitor is a guest even though their URL has no token. */
+  readonly isAboutPass?: true;
+}
+
+export interface Admitted extends Admission {
+  readonly ok: true;
+  /** This request has exchanged a ticket. The caller gives the browser its pass. */
+  readonly hasExchangedTicket?: boolean;
+}
+
+export type Decision = Admitted | Refused;
 
 /** The scope that a request must have: empty on a route with none, and undefined if the path's values cannot fill it. */
 export function scopeFor(
@@ -59,6 +75,7 @@ async function signedCredentials(
     maxAge: rule.maxAge,
     onlyShortens: takesSessions(rule),
     method: presented.method,
+    ticketUse: rule.exchangesTickets ? "exchanged" : "in_address_bar",
     recordLogin: rule.recordLogin,
   };
   const { link, bearer, cookies = [], passCookies = [], foreignOrigin } = presented;
@@ -90,6 +107,12 @@ function merge(credentials: readonly Credential[]): Lookup {
 /** Of several refusals the person is told the last that says something, such as that a link has expired. */
 const SAYS_LITTLE: readonly GuardRefusal[] = ["no_valid_credential", "logged_out"];
 
+export function moreTelling(earlier: Refused, later: Refused): Refused {
+  // A new ticket can be had for the asking, which no other refusal offers.
+  if (earlier.reason === "ticket_spent") return earlier;
+  return !SAYS_LITTLE.includes(later.reason) || earlier.reason === "no_valid_credential" ? later : earlier;
+}
+
 async function admit(
   credential: Credential,
   found: Found,
@@ -97,7 +120,7 @@ async function admit(
   { method, isPreview }: Presented,
 ): Promise<Decision> {
   const admission = await credential.judge(found);
-  if (!admission.ok) return admission;
+  if (!admission.ok) return credential.guestKind === "pass" ? { ...admission, isAboutPass: true } : admission;
   const { identity } = admission;
   // Where sessions count too, `groups` is meant for them. Where only links count, it must not be ignored.
   const isExempt = identity.kind === "link" && takesSessions(rule);
@@ -112,9 +135,11 @@ async function admit(
   // Anyone can claim to be a preview, so one that spends nothing must also see nothing.
   if (admission.spend && isPreview) return refused("link_preview");
   const mustSpend = admission.spend !== undefined && method !== "HEAD";
-  if (mustSpend && !(await admission.spend?.())) return refused("used_up");
+  const isTicket = credential.guestKind === "ticket";
+  if (mustSpend && !(await admission.spend?.()))
+    return refusedFor(admission.link, isTicket ? "ticket_spent" : "used_up");
   await admission.keepAlive?.();
-  return admission;
+  return { ...admission, hasExchangedTicket: isTicket && mustSpend && rule.exchangesTickets };
 }
 
 /**
@@ -131,20 +156,20 @@ export async function decide(
     scope === undefined || presented.isPreflight
       ? []
       : await signedCredentials(context, rule, scope, presented);
-  let decision: Refusal<GuardRefusal> = refused("no_valid_credential");
+  let decision: Refused = refused("no_valid_credential");
   if (credentials.length === 0) return decision;
 
   const found = await context.store.lookup(merge(credentials));
   for (const credential of credentials) {
     const outcome = await admit(credential, found, rule, presented);
     if (outcome.ok) {
+      // A pass lasts, so it must not turn an owner who has tried their own link into a guest.
       const ownersSession =
-        credential.yieldsToOwner && credentials.find(({ sessionOf }) => sessionOf === outcome.user.id);
-      const asOwner = ownersSession && (await admit(ownersSession, found, rule, presented));
+        credential.guestKind === "pass" && credentials.find(({ sessionOf }) => sessionOf === outcome.user.id);
+      const asOwner = ownersSession ? await admit(ownersSession, found, rule, presented) : undefined;
       return asOwner?.ok ? asOwner : outcome;
     }
-    if (!SAYS_LITTLE.includes(outcome.reason) || decision.reason === "no_valid_credential")
-      decision = outcome;
+    decision = moreTelling(decision, outcome);
   }
   return decision;
 }

@@ -1,26 +1,21 @@
 import type { Context } from "../core/ports";
 import { openRecord } from "../core/record-tokens";
 import type { Pass } from "../core/records";
-import type { Result } from "../core/result";
 import { refused } from "../core/result";
 import { checkPass, destinationOfLink, holderIdsIn } from "../guests/passes";
-import { TICKET_EXCHANGE_SECONDS, TICKET_SECONDS } from "../guests/tickets";
-import type { OwnedLink } from "../links/share-links";
-import type { Admission, Credential, CredentialRefusal, Demand } from "./credentials";
+import { canBeUsed, settleTicket } from "../guests/tickets";
+import { refusedFor } from "../links/share-links";
+import type { Credential, Demand, Judgement } from "./credentials";
 import { tooOld } from "./credentials";
 import { linkIdentity } from "./identity";
 
 /** A pass is found by the guard's first read, and its link by a second. */
-async function judgePass(
-  context: Context,
-  pass: Pass,
-  demand: Demand,
-): Promise<Result<Admission & OwnedLink, CredentialRefusal>> {
+async function judgePass(context: Context, pass: Pass, demand: Demand): Promise<Judgement> {
   const checked = await checkPass(context, pass);
-  if (!checked.ok) return refused(checked.reason === "logged_out" ? "pass_ended" : checked.reason);
+  if (!checked.ok) return checked;
   const { link, owner } = checked;
-  if (tooOld(context, link.createdAt, demand)) return refused("expired");
-  return { ...checked, identity: linkIdentity(owner, pass.scope, link), user: owner };
+  if (tooOld(context, link.createdAt, demand)) return refusedFor(link, "expired");
+  return { ok: true, identity: linkIdentity(owner, pass.scope, link), user: owner, link, pass };
 }
 
 /** `foreignOrigin` is the page that sent a request which changes something, if the settings do not list that page. */
@@ -33,14 +28,14 @@ export async function passCredentials(
   const holderIds = demand.scope ? await holderIdsIn(context, cookies) : [];
   return holderIds.map((holderId) => ({
     needs: { passHolderIds: [holderId], scope: demand.scope },
-    yieldsToOwner: true,
+    guestKind: "pass",
     async judge({ passes }) {
       const pass = passes.get(holderId);
       if (!pass) return refused("no_valid_credential");
       const judged = await judgePass(context, pass, demand);
       if (!judged.ok || foreignOrigin === undefined) return judged;
       // The forms on the page that was shared have to work, even if its origin is not listed.
-      const destination = await destinationOfLink(context, judged.link);
+      const destination = judged.link && (await destinationOfLink(context, judged.link));
       return destination && new URL(destination).origin === foreignOrigin ? judged : refused("foreign_page");
     },
   }));
@@ -51,17 +46,18 @@ export async function ticketCredentials(
   text: string,
   demand: Demand,
 ): Promise<Credential[]> {
-  const ticket = demand.scope
-    ? openRecord(await context.v3(text), "passTicket", text, demand.scope)
-    : undefined;
-  if (!ticket) return [];
+  const { scope, ticketUse } = demand;
+  const token = scope ? openRecord(await context.v3(text), "passTicket", text, scope) : undefined;
+  if (!token) return [];
   const judge: Credential["judge"] = async ({ passes }) => {
-    const pass = passes.get(ticket.subject);
-    const age = (context.now() - ticket.issuedAt) / 1000;
-    if (pass?.linkId !== ticket.id || age >= TICKET_SECONDS) return refused("pass_ended");
-    const judged = await judgePass(context, pass, demand);
-    const isNew = age < TICKET_EXCHANGE_SECONDS;
-    return judged.ok && isNew ? { ...judged, handover: { pass, link: judged.link } } : judged;
+    const record = passes.get(token.subject);
+    if (record?.linkId !== token.id) return refused("ticket_spent");
+    const judged = await judgePass(context, record, demand);
+    if (!judged.ok) return judged;
+    if (!canBeUsed(context, token, record, ticketUse)) return refused("ticket_spent");
+    return record.ticket === "new"
+      ? { ...judged, spend: () => settleTicket(context, record, ticketUse) }
+      : judged;
   };
-  return [{ needs: { passHolderIds: [ticket.subject], scope: demand.scope }, judge }];
+  return [{ needs: { passHolderIds: [token.subject], scope }, guestKind: "ticket", judge }];
 }

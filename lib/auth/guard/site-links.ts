@@ -4,14 +4,14 @@ import { areaAt } from "../../edge/paths";
 import type { Context } from "../core/ports";
 import type { RecordToken } from "../core/record-tokens";
 import { openRecord } from "../core/record-tokens";
-import type { Refusal, Result } from "../core/result";
+import type { ShareLink } from "../core/records";
 import { refused } from "../core/result";
 import { heldPass } from "../guests/asking-links";
-import { givePass, passFor } from "../guests/passes";
+import { destinationOfLink, givePass, passFor, signHolder, storePass } from "../guests/passes";
 import { copyPass } from "../guests/tickets";
-import { readLiveLink } from "../links/share-links";
-import type { GuardRefusal, Rule } from "./decide";
-import { decide } from "./decide";
+import { readLiveLink, refusedFor } from "../links/share-links";
+import type { Admitted, Presented, Refused, Rule } from "./decide";
+import { decide, moreTelling } from "./decide";
 
 // Share links for a folder or a file of a private site.
 
@@ -25,7 +25,7 @@ export interface Area {
 /** Each area costs a read when a pass is renewed. */
 const MAX_FOLDER_DEPTH = 16;
 
-const LINKS_ONLY: Rule = { credentials: ["link"], override: true };
+const LINKS_ONLY: Rule = { credentials: ["link"], override: true, exchangesTickets: true };
 
 /** The widest comes first. `file` is canonical. */
 export function areasOf({ site }: SiteConfig, file: string): Area[] {
@@ -58,50 +58,96 @@ export async function readSiteToken(
   return undefined;
 }
 
-export type AreaDecision = Result<{ readonly area: Area }, GuardRefusal>;
+/** `depth` says how much of the site is open, as `areaAt` counts it. */
+export type SiteDecision = (Admitted & { readonly depth: number }) | Refused;
 
-async function acceptTicket(
-  context: Context,
-  { text, area }: SiteToken,
-  holderId: string,
-): Promise<AreaDecision> {
-  const decision = await decide(context, LINKS_ONLY, area.scope, { method: "GET", link: text });
-  if (!decision.ok) return decision;
-  if (decision.handover) await copyPass(context, decision.handover.pass, holderId);
-  return { ok: true, area };
+/** Two sites can have the same scope template. A link from before release 0.3 knows its site only if it asks first. */
+async function leadsHere(context: Context<SiteConfig>, link: ShareLink): Promise<boolean> {
+  const { url, otherOrigins = [] } = context.config.site;
+  const destination = link.origin ?? (await destinationOfLink(context, link));
+  return destination === undefined || [url, ...otherOrigins].includes(new URL(destination).origin);
 }
 
-/** The browser gets a stored pass, from which its short passes are renewed once the token has left the URL. */
-export async function acceptSiteToken(
-  context: Context,
-  token: SiteToken,
-  { holderId, isPreview }: { readonly holderId: string; readonly isPreview: boolean },
-): Promise<AreaDecision> {
-  const { record, area } = token;
-  if (record.kind === "passTicket") return acceptTicket(context, token, holderId);
-  const live = await readLiveLink(context, record.subject, record.id);
+/** The guard's decision for one area. A stateless token has no record, and so does not count. */
+async function decideForArea(
+  context: Context<SiteConfig>,
+  { scope, depth }: Area,
+  presented: Presented,
+): Promise<SiteDecision> {
+  const decision = await decide(context, LINKS_ONLY, scope, presented);
+  if (!decision.ok) return decision;
+  return decision.link && (await leadsHere(context, decision.link))
+    ? { ...decision, depth }
+    : refused("no_valid_credential");
+}
+
+export interface SiteVisitor {
+  readonly holderId: string;
+  /** The request is a HEAD, a preview or a prefetch. */
+  readonly isOnlyLooking: boolean;
+}
+
+/** On a site, each browser is one use of a link, however many files it reads. */
+async function earnPass(
+  context: Context<SiteConfig>,
+  { subject, id }: RecordToken,
+  { holderId, isOnlyLooking }: SiteVisitor,
+): Promise<Refused | undefined> {
+  const live = await readLiveLink(context, subject, id);
   if (!live.ok) return live;
   const { link } = live;
-  if (isPreview && link.maxUses !== undefined) return refused("link_preview");
-  // A person may go on to read a page that their browser has prefetched, so that gets a pass too. It is no opening yet.
-  if (isPreview) await context.store.links.putPass(passFor(link, holderId));
-  else if (await heldPass(context, link, holderId))
-    await context.store.links.noteOpening(link, context.now());
-  else if (!(await givePass(context, link, holderId)).ok) return refused("used_up");
-  return { ok: true, area };
+  if (!(await leadsHere(context, link))) return refused("no_valid_credential");
+  const held = await heldPass(context, link, holderId);
+  if (isOnlyLooking) {
+    if (link.maxUses !== undefined) return refused("link_preview");
+    // A person may go on to read a page that their browser has prefetched, so that gets a pass too. It is no opening yet.
+    if (!held) await storePass(context, { ...passFor(link, holderId), isUnopened: true });
+    return undefined;
+  }
+  if (held && !held.isUnopened) await context.store.links.noteOpening(link, context.now());
+  else if (!(await givePass(context, link, holderId)).ok) return refusedFor(link, "used_up");
+  return undefined;
+}
+
+/** The browser gets a stored pass, from which its site passes are renewed once the token has left the URL. */
+export async function acceptSiteToken(
+  context: Context<SiteConfig>,
+  { text, record, area }: SiteToken,
+  visitor: SiteVisitor,
+): Promise<SiteDecision> {
+  const { holderId, isOnlyLooking } = visitor;
+  if (record.kind === "shareLink") {
+    const refusal = await earnPass(context, record, visitor);
+    return (
+      refusal ??
+      decideForArea(context, area, { method: "GET", passCookies: [await signHolder(context, holderId)] })
+    );
+  }
+  const decision = await decideForArea(context, area, {
+    method: "GET",
+    link: text,
+    isPreview: isOnlyLooking,
+  });
+  if (decision.ok && decision.pass) await copyPass(context, decision.pass, holderId);
+  return decision;
 }
 
 /** The guard's decision on the passes that the browser holds, for the widest area that one of them opens. */
 export async function decideOnPasses(
-  context: Context,
+  context: Context<SiteConfig>,
   areas: readonly Area[],
   passCookies: readonly string[],
-): Promise<AreaDecision> {
-  let refusal: Refusal<GuardRefusal> = refused("no_valid_credential");
+  isOnlyLooking: boolean,
+): Promise<SiteDecision> {
+  let refusal: Refused = refused("no_valid_credential");
   for (const area of areas) {
-    const decision = await decide(context, LINKS_ONLY, area.scope, { method: "GET", passCookies });
-    if (decision.ok) return { ok: true, area };
-    if (decision.reason !== "no_valid_credential") refusal = decision;
+    const decision = await decideForArea(context, area, { method: "GET", passCookies });
+    if (decision.ok) {
+      const { link, pass } = decision;
+      if (link && pass?.isUnopened && !isOnlyLooking) await givePass(context, link, pass.holderId);
+      return decision;
+    }
+    refusal = moreTelling(refusal, decision);
   }
   return refusal;
 }

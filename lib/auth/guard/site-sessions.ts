@@ -1,6 +1,7 @@
 import { hash } from "node:crypto";
 import type { SiteConfig } from "../../contract/site";
 import type { Context } from "../core/ports";
+import { sealFields, unsealFields } from "../core/sealed-fields";
 import type { Decision, Rule } from "./decide";
 import { decide } from "./decide";
 
@@ -10,21 +11,6 @@ import { decide } from "./decide";
 type SiteContext = Context<SiteConfig>;
 
 const HANDOFF_MS = 60_000;
-
-/** The first field says what the text is for. Nothing else that is encrypted starts with a bracket. */
-export async function sealFields(context: Context, use: string, fields: readonly string[]): Promise<string> {
-  return (await context.v3()).ring.current.seal(JSON.stringify([use, ...fields]));
-}
-
-export async function unsealFields(
-  context: Context,
-  use: string,
-  sealed: string | undefined,
-): Promise<string[]> {
-  const text = sealed && (await context.v3(sealed)).ring.unseal(sealed);
-  const [sealedUse, ...fields]: string[] = text?.startsWith("[") ? JSON.parse(text) : [];
-  return sealedUse === use ? fields : [];
-}
 
 /** The site keeps a random state in a cookie, and only this hash of it travels in URLs. */
 export const stateHashOf = (state: string): string => hash("sha256", state, "base64url").slice(0, 22);

@@ -1,9 +1,8 @@
 import type { Context } from "../core/ports";
 import { openRecord } from "../core/record-tokens";
 import type { Pass, ShareLink } from "../core/records";
-import type { Result } from "../core/result";
 import { refused } from "../core/result";
-import type { ShareLinkRefusal } from "../links/share-links";
+import type { GuestRefusal, ShareLinkRefusal } from "../links/share-links";
 import { readLiveLink } from "../links/share-links";
 import type { SessionCredential } from "../users/sessions";
 import { currentSession } from "../users/sessions";
@@ -21,7 +20,7 @@ export interface AskingLink {
 export async function readAskingLink(
   context: Context,
   token: string,
-): Promise<Result<AskingLink, ShareLinkRefusal>> {
+): Promise<({ readonly ok: true } & AskingLink) | GuestRefusal<ShareLinkRefusal>> {
   const record = openRecord(await context.v3(token), "askingLink", token);
   if (!record) return refused("revoked");
   const live = await readLiveLink(context, record.subject, record.id);

@@ -1,11 +1,11 @@
 import { hash } from "node:crypto";
-import type { Context } from "../core/ports";
+import type { Context, Found } from "../core/ports";
 import { openRecord, signRecord } from "../core/record-tokens";
 import type { Pass, ShareLink } from "../core/records";
 import type { Result } from "../core/result";
 import { refused } from "../core/result";
-import type { OwnedLink, ShareLinkRefusal } from "../links/share-links";
-import { checkLinkIsLive, isUsedUp } from "../links/share-links";
+import type { CheckedLink, ShareLinkRefusal } from "../links/share-links";
+import { checkLinkIsLive, isUsedUp, refusedFor } from "../links/share-links";
 import { validSession } from "../users/session-validity";
 
 // A browser has one cookie, which holds an id. Its passes are stored under that id, so it can have any number of them.
@@ -32,12 +32,26 @@ export async function signHolder(context: Context, holderId: string): Promise<st
 /** A use is counted under the browser's own mark, so a second press, or a retry after a failure, costs nothing. */
 const markOf = (holderId: string): string => hash("sha256", holderId, "base64url").slice(0, 12);
 
+export function hasSpentUse(link: ShareLink, holderId: string): boolean {
+  return link.uses?.has(markOf(holderId)) === true;
+}
+
 export function hasUseFor(link: ShareLink, holderId: string): boolean {
-  return !isUsedUp(link) || link.uses?.has(markOf(holderId)) === true;
+  return !isUsedUp(link) || hasSpentUse(link, holderId);
 }
 
 export function passFor({ id: linkId, ownerId, scope, expiresAt }: ShareLink, holderId: string): Pass {
   return { holderId, scope, ownerId, linkId, expiresAt };
+}
+
+/** A browser has one pass for each scope, from the link that it opened last. */
+export async function storePass({ store }: Context, pass: Pass): Promise<Pass> {
+  const { holderId, scope, linkId } = pass;
+  const before = (await store.lookup({ passHolderIds: [holderId], scope })).passes.get(holderId);
+  const replacedAnother = before && (before.linkId !== linkId || before.replacedAnother) ? true : undefined;
+  const stored = { ...pass, replacedAnother } as const;
+  await store.links.putPass(stored);
+  return stored;
 }
 
 /** Spends a use of a live link, and gives the browser its pass. */
@@ -52,32 +66,54 @@ export async function givePass(
   const { id: linkId, ownerId, scope, recipient } = link;
   // First, because the owner's list shows a used-up link only if it may have a pass.
   await links.noteOpening(link, context.now());
-  const pass = { ...passFor(link, holderId), session };
-  await links.putPass(pass);
+  const pass = await storePass(context, { ...passFor(link, holderId), session });
   await context.emit({ type: "link.opened", ownerId, linkId, scope, recipient });
   return { ok: true, pass };
 }
 
-export type PassRefusal = ShareLinkRefusal | "logged_out";
+/** `pass_ended` means that opening a link again may well help. */
+export type PassRefusal = ShareLinkRefusal | "pass_ended";
+
+async function checkLinkOfPass(
+  context: Context,
+  pass: Pass,
+  { users, link, scopeEpoch }: Found,
+): Promise<CheckedLink> {
+  const checked = await checkLinkIsLive(context, link, users.get(pass.ownerId), scopeEpoch);
+  // An older link does not name its key. If it was made before every key that is left, its key is gone.
+  const hasLostItsKey = link && link.keyId === undefined && link.createdAt < (await context.oldestKeyTime());
+  return checked.ok && hasLostItsKey ? refusedFor(link, "revoked") : checked;
+}
 
 /** Reads the link behind a pass, and says whether the pass still holds. */
-export async function checkPass(context: Context, pass: Pass): Promise<Result<OwnedLink, PassRefusal>> {
-  const { ownerId, linkId, scope, session } = pass;
-  const { users, link, scopeEpoch } = await context.store.lookup({
+export async function checkPass(context: Context, pass: Pass): Promise<CheckedLink<PassRefusal>> {
+  const { ownerId, linkId, scope, session, copyOf } = pass;
+  const found = await context.store.lookup({
     userIds: session ? [ownerId, session.userId] : [ownerId],
     link: { ownerId, id: linkId },
     scope,
+    passHolderIds: copyOf ? [copyOf] : [],
   });
-  const checked = await checkLinkIsLive(context, link, users.get(ownerId), scopeEpoch);
-  // An older link does not name its key. If it was made before every key that is left, its key is gone.
-  if (
-    checked.ok &&
-    checked.link.keyId === undefined &&
-    checked.link.createdAt < (await context.oldestKeyTime())
-  )
-    return refused("revoked");
-  const hasLoggedOut = session && !(await validSession(context, users.get(session.userId), session.id));
-  return checked.ok && hasLoggedOut ? refused("logged_out") : checked;
+  const checked = await checkLinkOfPass(context, pass, found);
+  if (!checked.ok) return pass.replacedAnother ? refused("pass_ended") : checked;
+  const { link } = checked;
+  // A logout removes the recipient's own pass, and cannot reach the copies on other hosts.
+  const hasLostItsOriginal = link.recipient && copyOf && found.passes.get(copyOf)?.linkId !== linkId;
+  const hasLostItsSession =
+    session && !(await validSession(context, found.users.get(session.userId), session.id));
+  return hasLostItsOriginal || hasLostItsSession ? refusedFor(link, "pass_ended") : checked;
+}
+
+/** For a logout: the next person at this browser must not be taken for the recipient. Other passes stay. */
+export async function endRecipientPasses(context: Context, cookies: readonly string[]): Promise<void> {
+  const { store } = context;
+  for (const holderId of await holderIdsIn(context, cookies)) {
+    const removals = (await store.links.passesOf(holderId)).map(async (pass) => {
+      const { link } = await store.lookup({ link: { ownerId: pass.ownerId, id: pass.linkId } });
+      if (link?.recipient) await store.links.removePass(pass);
+    });
+    await Promise.all(removals);
+  }
 }
 
 /** The URL to which a link that asks first leads. There is none once the key that encrypted it has been retired. */

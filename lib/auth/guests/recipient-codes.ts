@@ -1,11 +1,11 @@
 import type { MailFailure } from "../../contract/events";
 import { inRanges } from "../core/ip";
 import { addressLimit, ipLimit } from "../core/limits";
-import type { LoginContext, MailingContext } from "../core/ports";
+import type { Context, LoginContext, MailingContext } from "../core/ports";
 import type { RecipientRequest } from "../core/requests";
 import type { Refusal, Result } from "../core/result";
 import { refused } from "../core/result";
-import { addToSeries, liveInSeries } from "../login/requests/code-series";
+import { addToSeries, endSeries, liveInSeries } from "../login/requests/code-series";
 import type { CodeRefusal } from "../login/requests/codes";
 import { matchCode } from "../login/requests/codes";
 import { withinLimits } from "../login/requests/limited";
@@ -70,4 +70,9 @@ export function maskAddress(address: string): string {
   const [name = "", domain = ""] = address.split("@");
   const start = name.length > 2 ? name.charAt(0) : "";
   return `${start}•••@${domain.charAt(0)}•••${domain.slice(domain.lastIndexOf("."))}`;
+}
+
+/** Once the pass is given, or Back and a resent form would give it again after a logout. */
+export function endRecipientCodes(context: Context, series: CodeSeries): Promise<void> {
+  return endSeries(context, "recipient", nameOfSeries(series));
 }

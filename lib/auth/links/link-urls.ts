@@ -13,6 +13,7 @@ export interface LinkInfo {
   readonly ownerId: string;
   readonly scope: string;
   readonly label?: string;
+  readonly senderName?: string;
   /** ISO 8601. */
   readonly createdAt: string;
   /** ISO 8601. */
@@ -40,12 +41,13 @@ export interface CreateLinkOptions extends NewShareLink {
 }
 
 export function linkInfo(link: ShareLink): LinkInfo {
-  const { id, ownerId, scope, label, maxUses, recipient, firstOpenedAt, lastOpenedAt } = link;
+  const { id, ownerId, scope, label, senderName, maxUses, recipient, firstOpenedAt, lastOpenedAt } = link;
   return {
     id,
     ownerId,
     scope,
     label,
+    senderName,
     createdAt: iso(link.createdAt),
     expiresAt: iso(link.expiresAt),
     maxUses,

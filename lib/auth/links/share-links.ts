@@ -5,7 +5,7 @@ import { invalidArgument, unknownCursor } from "../core/errors";
 import type { Context } from "../core/ports";
 import { signRecord } from "../core/record-tokens";
 import { epochsOf, type ShareLink, type User } from "../core/records";
-import type { Result } from "../core/result";
+import type { Refusal } from "../core/result";
 import { refused } from "../core/result";
 import { checkCount, checkScope, checkSeconds, checkText } from "../core/validate";
 import { active } from "../users/accounts";
@@ -34,6 +34,11 @@ export interface NewShareLink {
   readonly maxUses?: number;
   /** A note, such as what the link is for. The page of a link that asks first shows it to whoever may open the link. */
   readonly label?: string;
+  /**
+   * Whom the link's pages name as its sender, such as "Ada at Acme". Whoever holds the link can read it.
+   * @default nobody is named
+   */
+  readonly senderName?: string;
   /**
    * Whether the link opens a page with a button, so that a mail scanner or a reload spends no use.
    * @default false, or true with `recipient`
@@ -77,6 +82,18 @@ function isRevoked({ config }: Context, link: ShareLink, owner: User, scopeEpoch
   );
 }
 
+/** A refusal that a link's holder is told of, with the name of whom to ask if the link has one. */
+export type GuestRefusal<Reason extends string> = Refusal<Reason> & { readonly senderName?: string };
+export type CheckedLink<Reason extends string = ShareLinkRefusal> =
+  ({ readonly ok: true } & OwnedLink) | GuestRefusal<Reason>;
+
+export function refusedFor<const Reason extends string>(
+  link: ShareLink | undefined,
+  reason: Reason,
+): GuestRefusal<Reason> {
+  return { ...refused(reason), senderName: link?.senderName };
+}
+
 export interface OwnedLink {
   readonly link: ShareLink;
   readonly owner: User;
@@ -94,12 +111,12 @@ export async function checkLinkIsLive(
   link: ShareLink | undefined,
   owner: User | undefined,
   scopeEpoch: number,
-): Promise<Result<OwnedLink, ShareLinkRefusal>> {
-  if (!owner) return refused("unknown_user");
-  if (!owner.active) return refused("inactive_user");
-  if (!link || isRevoked(context, link, owner, scopeEpoch)) return refused("revoked");
-  if (context.now() >= link.expiresAt) return refused("expired");
-  return (await hasLostItsKey(context, link)) ? refused("revoked") : { ok: true, link, owner };
+): Promise<CheckedLink> {
+  if (!owner) return refusedFor(link, "unknown_user");
+  if (!owner.active) return refusedFor(link, "inactive_user");
+  if (!link || isRevoked(context, link, owner, scopeEpoch)) return refusedFor(link, "revoked");
+  if (context.now() >= link.expiresAt) return refusedFor(link, "expired");
+  return (await hasLostItsKey(context, link)) ? refusedFor(link, "revoked") : { ok: true, link, owner };
 }
 
 export function isUsedUp({ maxUses, uses }: ShareLink): boolean {
@@ -112,17 +129,13 @@ export async function checkShareLink(
   link: ShareLink | undefined,
   owner: User | undefined,
   scopeEpoch: number,
-): Promise<Result<OwnedLink, ShareLinkRefusal>> {
+): Promise<CheckedLink> {
   const checked = await checkLinkIsLive(context, link, owner, scopeEpoch);
-  return checked.ok && isUsedUp(checked.link) ? refused("used_up") : checked;
+  return checked.ok && isUsedUp(checked.link) ? refusedFor(link, "used_up") : checked;
 }
 
 /** For a caller who does not know the link's scope. That takes a second read. */
-export async function readLiveLink(
-  context: Context,
-  ownerId: string,
-  id: string,
-): Promise<Result<OwnedLink, ShareLinkRefusal>> {
+export async function readLiveLink(context: Context, ownerId: string, id: string): Promise<CheckedLink> {
   const { link } = await context.store.lookup({ link: { ownerId, id } });
   if (!link) return refused("revoked");
   const { users, scopeEpoch } = await context.store.lookup({ userIds: [ownerId], scope: link.scope });
@@ -165,6 +178,8 @@ export async function draftShareLink(context: Context, input: NewShareLink, url:
     ownerId,
     scope,
     label,
+    senderName: input.senderName ? checkText("senderName", input.senderName, 100) : undefined,
+    origin: url.origin,
     keyId: v3.ring.current.id,
     maxUses,
     recipient,

@@ -6,6 +6,9 @@ import type { LoginContext } from "../core/ports";
 import { openRecord } from "../core/record-tokens";
 import type { Epochs, ShareLink, User } from "../core/records";
 import type { LinkRequest } from "../core/requests";
+import { refused } from "../core/result";
+import { checkPass } from "../guests/passes";
+import { canBeUsed, findTicket } from "../guests/tickets";
 import { checkShareLink } from "../links/share-links";
 import { readStatelessToken } from "../links/stateless-tokens";
 import { accountRefusal, wayRefusal } from "../login/gate/admission";
@@ -26,7 +29,7 @@ export interface Explanation {
   readonly valid: boolean;
   readonly reason: string;
   readonly message: string;
-  readonly kind?: "login link" | "share link" | "recovery link" | "invitation link" | "token";
+  readonly kind?: "login link" | "share link" | "ticket" | "recovery link" | "invitation link" | "token";
   readonly userId?: string;
   readonly linkId?: string;
   readonly scope?: string;
@@ -38,6 +41,10 @@ const no = (reason: string, message: string): Explanation => ({ valid: false, re
 const yes = (message: string): Explanation => ({ valid: true, reason: "valid", message });
 
 const CHANGED = no("bad_signature", "The signature does not match: the link was changed or cut short.");
+const NO_RECORD = no(
+  "no_record",
+  "No such link is stored. It was changed, it ended some time ago, or its owner has been deleted.",
+);
 const NOT_ACCEPTED: Record<WayRefusal, string> = {
   group_denied: "Its user is in a group that may not log in this way.",
   passkey_required: "Its user has to log in by passkey.",
@@ -155,11 +162,7 @@ async function explainShareLink(
   const ownerId = claims && packers.auto.unpack(claims.user)?.id;
   if (!claims || !ownerId) return CHANGED;
   const { link } = await context.store.lookup({ link: { ownerId, id: claims.reference } });
-  if (!link)
-    return no(
-      "no_record",
-      "No such link is stored. It was changed, it ended some time ago, or its owner has been deleted.",
-    );
+  if (!link) return NO_RECORD;
   const signed = openRecord(v3, "shareLink", token, link.scope) ?? openRecord(v3, "askingLink", token);
   if (!signed) return CHANGED;
   const { users, scopeEpoch } = await context.store.lookup({ userIds: [ownerId], scope: link.scope });
@@ -175,6 +178,20 @@ async function explainShareLink(
     scope: link.scope,
     expiresAt: iso(link.expiresAt),
   };
+}
+
+async function explainTicket(context: LoginContext, text: string): Promise<Explanation> {
+  const found = await findTicket(context, text);
+  if (!found) return NO_RECORD;
+  const { token, record } = found;
+  const facts = { kind: "ticket", userId: record.ownerId, linkId: token.id, scope: record.scope } as const;
+  const checked = record.linkId === token.id ? await checkPass(context, record) : refused("pass_ended");
+  if (!checked.ok)
+    return { ...no(checked.reason, "Its link has ended, or its recipient has logged out."), ...facts };
+  const verdict = canBeUsed(context, token, record, "in_address_bar")
+    ? yes("It is the address to which a link that asks first has led. It works for an hour at most.")
+    : no("used", "It has been used or is too old. Its link still works.");
+  return { ...verdict, ...facts };
 }
 
 async function explainStatelessToken(
@@ -265,11 +282,7 @@ async function explainToken(context: LoginContext, token: string, scope?: string
     if (kind === "shareLink" || kind === "askingLink") return explainShareLink(context, v3, token, scope);
     if (kind === "invitation") return v3.open(token).ok ? explainInvitation(context, token) : CHANGED;
     if (kind === "undoLink") return explainUndoLink(context, token);
-    if (kind === "passTicket")
-      return no(
-        "not_a_link",
-        "It is the address to which a link that asks first has led. Give the link itself.",
-      );
+    if (kind === "passTicket") return explainTicket(context, token);
     if (!kind.endsWith("Token"))
       return v3.open(token).ok
         ? no("not_a_link", "It is a cookie or a bearer credential, not a link.")

@@ -1,4 +1,5 @@
 import { Annotations, CfnOutput, Fn, Resource, Stack } from "aws-cdk-lib";
+import type { CfnDistribution } from "aws-cdk-lib/aws-cloudfront";
 import {
   AccessLevel,
   type AddBehaviorOptions,
@@ -40,6 +41,14 @@ const KNOWN_PROPS: Record<keyof SesameSiteProps, true> = {
   passMaxAge: true,
   passKeys: true,
 };
+
+function originsOf(distribution: Distribution): string[] {
+  const config = (distribution.node.defaultChild as CfnDistribution)
+    .distributionConfig as CfnDistribution.DistributionConfigProperty;
+  const aliases: string[] = Stack.of(distribution).resolve(config.aliases) ?? [];
+  const names = Array.isArray(aliases) ? aliases.filter((alias) => typeof alias === "string") : [];
+  return [distribution.distributionDomainName, ...names].map((name) => `https://${name}`);
+}
 
 /**
  * A site or files on CloudFront, which only users and the holders of share links can read.
@@ -118,6 +127,7 @@ export class SesameSite extends Construct {
       ...accessSettingsOf(this.props),
       id: this.node.addr.slice(-8),
       url,
+      otherOrigins: originsOf(distribution).filter((origin) => origin !== url),
       indexPages: this.rules.indexPages,
       keyArns: this.keys.map(({ secretArn }) => secretArn),
     };

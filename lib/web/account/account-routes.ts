@@ -72,7 +72,7 @@ export function accountRoutes(context: LoginContext): Routes<"account"> {
       return exchange.page("loggedIn", view, view.user);
     },
 
-    "GET /login/refused": showRefused,
+    "GET /login/refused": (exchange) => showRefused(context, exchange),
 
     async "GET /me/sessions"(exchange) {
       const login = await currentSession(context, exchange.credential);
@@ -87,7 +87,7 @@ export function accountRoutes(context: LoginContext): Routes<"account"> {
       if (!login) return loginFirst(exchange, exchange.setup.paths.sessions);
       const ended = Object.hasOwn(login.user.sessions, id);
       if (ended) await endSession(context, login.user.id, id);
-      if (id === login.sessionId) return loggedOut(exchange);
+      if (id === login.sessionId) return loggedOut(context, exchange);
       return exchange.wantsJson
         ? exchange.json(200, { ended })
         : exchange.redirect(exchange.setup.paths.sessions);
@@ -98,7 +98,7 @@ export function accountRoutes(context: LoginContext): Routes<"account"> {
       const login = await currentSession(context, exchange.credential);
       if (!login) return loginFirst(exchange, exchange.setup.paths.sessions);
       await changeUser(context, login.user.id, CHANGES.logOut);
-      return loggedOut(exchange);
+      return loggedOut(context, exchange);
     },
 
     "GET /me/sessions/end": (exchange) => exchange.redirect(exchange.setup.paths.sessions),
@@ -110,7 +110,7 @@ export function accountRoutes(context: LoginContext): Routes<"account"> {
       // No field is needed, but a body that cannot be read is refused here as on every other route.
       exchange.body();
       await logOut(context, exchange.credential);
-      return loggedOut(exchange);
+      return loggedOut(context, exchange);
     },
 
     "GET /logout/done": (exchange) => showLoggedOut(context, exchange),

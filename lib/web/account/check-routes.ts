@@ -3,15 +3,15 @@ import type { Admission } from "../../auth/guard/credentials";
 import type { Rule } from "../../auth/guard/decide";
 import { decide } from "../../auth/guard/decide";
 import type { Identity } from "../../auth/guard/identity";
-import { publicReason } from "../../auth/guard/refusal-reason";
 import { profileOf } from "../../auth/users/profile";
 import type { SessionMethod } from "../../contract/events";
 import { SESSION_METHODS } from "../../contract/events";
 import { REFUSALS } from "../../contract/refusals";
 import { defaultCredentials } from "../../contract/route-rules";
 import type { GatewayRequest } from "../../gateway/gateway-request";
+import { passCookieFor } from "../../gateway/pass-handover";
 import { presentedBy } from "../../gateway/presented";
-import { pageForRefusal } from "../../gateway/refusal-response";
+import { explainRefusal } from "../../gateway/refusal-response";
 import { queryWithoutToken } from "../../gateway/request-url";
 import type { Exchange, Reply } from "../http/exchange";
 import { BadInput } from "../http/input";
@@ -43,6 +43,7 @@ function demandOf({ query, rawQuery }: Exchange): { rule: Rule; scope: string } 
     groups: all.getAll("group"),
     maxAge: maxAge === undefined ? undefined : Number(maxAge),
     override: true,
+    exchangesTickets: true,
   };
   return { rule, scope: scope ?? "" };
 }
@@ -60,11 +61,12 @@ function setIdentityHeaders(exchange: Exchange, identity: Identity): void {
     );
 }
 
-function admitted(exchange: Exchange, { identity, user }: Admission): Reply {
+function admitted(exchange: Exchange, { identity, user }: Admission, setCookie: string | undefined): Reply {
+  if (setCookie) exchange.setHeader("x-sesame-set-cookie", setCookie);
   setIdentityHeaders(exchange, identity);
   // Whoever holds a link can call this route themselves, and must learn nothing about its owner.
   if (identity.kind === "link")
-    return exchange.json(200, { identity: { ...identity, ownerEmail: undefined } });
+    return exchange.json(200, { identity: { ...identity, ownerEmail: undefined }, setCookie });
   return exchange.json(200, { identity, user: profileOf(user) });
 }
 
@@ -83,15 +85,18 @@ async function check(context: LoginContext, exchange: Exchange): Promise<Reply> 
   };
   const presented = presentedBy(original, config);
   const decision = await decide(context, rule, scope, presented);
-  if (decision.ok) return admitted(exchange, decision);
+  if (decision.ok) return admitted(exchange, decision, await passCookieFor(context, original, decision));
 
-  const error = publicReason(decision.reason, rule, scope !== "", presented);
   const query = queryWithoutToken(original.query, config);
-  const next =
-    original.method === "GET"
-      ? exchange.setup.origins.destination(address + (query && `?${query}`))
-      : undefined;
-  const location = pageForRefusal(config, rule, error, next);
+  const unverifiedUrl = address + (query && `?${query}`);
+  const next = original.method === "GET" ? exchange.setup.origins.destination(unverifiedUrl) : undefined;
+  const { reason: error, location } = await explainRefusal(context, decision, {
+    rule,
+    scope,
+    presented,
+    next,
+    unverifiedUrl,
+  });
   exchange.setHeader("x-sesame-location", location);
   return exchange.json(REFUSALS[error].status, { error, message: REFUSALS[error].message, location });
 }

@@ -1,4 +1,5 @@
 import type { LoginContext } from "../../auth/core/ports";
+import { endRecipientPasses } from "../../auth/guests/passes";
 import type { Exchange, Reply } from "../http/exchange";
 import { nextSiteToLeave } from "../site/visited-sites";
 
@@ -19,7 +20,8 @@ export function lastStopOfLogout(exchange: Exchange): string {
 }
 
 /** The answer to a request that has ended its own session. */
-export function loggedOut(exchange: Exchange): Reply {
+export async function loggedOut(context: LoginContext, exchange: Exchange): Promise<Reply> {
+  await endRecipientPasses(context, exchange.cookies("pass"));
   const { config, paths } = exchange.setup;
   if (exchange.credential.kind === "cookie") exchange.setCookie("session", "", 0);
   // It names the last request, whose address and destination the next visitor must not see.

@@ -23,7 +23,7 @@ export function refuseWayInChange(exchange: Exchange, reason: WayInChangeRefusal
       actionPath: proveAgainPath(exchange, reason, path),
     });
   exchange.wayOn = { next: path, fresh: true };
-  return showRefusal(exchange, reason);
+  return showRefusal(exchange, { reason });
 }
 
 export function refuseAddressChange(exchange: Exchange, reason: AddressChangeRefusal): Reply {

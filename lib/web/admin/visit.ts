@@ -2,7 +2,7 @@ import { SesameError } from "../../auth/core/errors";
 import type { Rule } from "../../auth/guard/decide";
 import { decide } from "../../auth/guard/decide";
 import type { UserIdentity } from "../../auth/guard/identity";
-import { publicReason } from "../../auth/guard/refusal-reason";
+import { whatToTell } from "../../auth/guard/refusal-reason";
 import { actingAs } from "../../auth/support/actor";
 import type { SupportContext } from "../../auth/support/mail-trouble";
 import type { CurrentSession } from "../../auth/users/sessions";
@@ -71,11 +71,11 @@ export function forAdmins(
       const actor = { actor: admin.userId, actorEmail: admin.person ?? admin.email };
       return serve({ context: actingAs(context, actor), exchange, admin, loggedIn: decision.loggedIn });
     }
-    const reason = decision.ok ? "unauthorized" : publicReason(decision.reason, rule, false, presented);
+    const reason = decision.ok ? "unauthorized" : whatToTell(decision, rule, false, presented).reason;
     const loginHelps = exchange.method === "GET" && !exchange.wantsJson && reason !== "missing_group";
     if (loginHelps) return exchange.redirect(pageForRefusal(config, rule, reason, next));
     exchange.wayOn = { next, fresh: REFUSAL_WORDING[reason].fresh };
-    return showRefusal(exchange, reason);
+    return showRefusal(exchange, { reason });
   };
 }
 

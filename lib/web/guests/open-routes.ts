@@ -1,13 +1,14 @@
 import { tidyToken } from "../../auth/core/link-token";
 import type { LoginContext, MailingContext } from "../../auth/core/ports";
 import { newRecordId } from "../../auth/core/record-tokens";
-import type { Pass } from "../../auth/core/records";
+import type { Pass, ShareLink } from "../../auth/core/records";
 import { publicLinkReason } from "../../auth/guard/refusal-reason";
 import type { AskingLink } from "../../auth/guests/asking-links";
 import { heldPass, readAskingLink, sessionOfRecipient } from "../../auth/guests/asking-links";
 import {
   givePass,
   HOLDER_COOKIE_SECONDS,
+  hasSpentUse,
   hasUseFor,
   holderIdsIn,
   signHolder,
@@ -15,6 +16,7 @@ import {
 import type { CodeSeries } from "../../auth/guests/recipient-codes";
 import {
   checkRecipientCode,
+  endRecipientCodes,
   liveCodeRequests,
   maskAddress,
   requestRecipientCode,
@@ -33,6 +35,7 @@ import type { Route, Routes } from "../http/router";
 import { rateLimitFailure } from "../login/ask";
 import { showRefusal } from "../pages/refused-page";
 import { hiddenFields } from "../pages/templates";
+import { renewTicket } from "./renew-ticket";
 
 // The page of a share link that asks first.
 
@@ -51,6 +54,9 @@ const pagePath = ({ setup }: Exchange, token: string): string =>
 
 const seriesOf = ({ holderId, link }: Visit): CodeSeries => ({ holderId, linkId: link.id });
 
+const showUsedUp = (exchange: Exchange, { senderName }: ShareLink): Reply =>
+  showRefusal(exchange, { reason: "link_used", senderName });
+
 /** Runs `action` if the link is live and has a use for this browser. */
 async function withVisit(
   context: LoginContext,
@@ -61,19 +67,31 @@ async function withVisit(
   const token = tidyToken(fields.optional(context.config.tokens.parameterName) ?? "");
   exchange.retryPath = pagePath(exchange, token);
   const asking = await readAskingLink(context, token);
-  if (!asking.ok) return showRefusal(exchange, publicLinkReason(asking.reason));
+  if (!asking.ok)
+    return showRefusal(exchange, { reason: publicLinkReason(asking.reason), senderName: asking.senderName });
   const [knownId] = await holderIdsIn(context, exchange.cookies("pass"));
   const holderId = knownId ?? newRecordId();
-  if (!hasUseFor(asking.link, holderId)) return showRefusal(exchange, "link_used");
+  if (!hasUseFor(asking.link, holderId)) return showUsedUp(exchange, asking.link);
   // Before any use is spent, so that a browser whose answer is lost can press again for nothing.
   if (!knownId) exchange.setCookie("pass", await signHolder(context, holderId), UNUSED_COOKIE_SECONDS);
   return action({ ...asking, token, holderId, isKnown: knownId !== undefined });
 }
 
+function limitNotice(exchange: Exchange, link: ShareLink, holderId: string): string | undefined {
+  if (link.maxUses === undefined || hasSpentUse(link, holderId)) return undefined;
+  const count = link.maxUses - (link.uses?.size ?? 0);
+  return exchange.say(count === 1 ? "openOnlyHere" : "openInFewBrowsers", { count });
+}
+
 /** The form's address has the token too, so that a tab which is left there after a wrong code can be opened again. */
-function formView(exchange: Exchange, { token }: Visit): View {
+function formView(exchange: Exchange, { token, link, holderId }: Visit): View {
   const values = { [exchange.setup.config.tokens.parameterName]: token, [PROBE_FIELD]: "1" };
-  return { action: pagePath(exchange, token), hiddenFields: hiddenFields(values) };
+  return {
+    action: pagePath(exchange, token),
+    hiddenFields: hiddenFields(values),
+    sender: isPreview(exchange) ? undefined : link.senderName,
+    limitNotice: limitNotice(exchange, link, holderId),
+  };
 }
 
 /** It leaves out the label, which is not for whoever the link may have been forwarded to. */
@@ -96,12 +114,12 @@ async function showPage(context: LoginContext, exchange: Exchange, visit: Visit)
     return sendOn(context, exchange, visit, pass);
   }
   if (!link.recipient || (await sessionOfRecipient(context, link, exchange.credential))) {
-    const label = isPreview(exchange) ? undefined : link.label;
-    return exchange.page("openLink", { ...formView(exchange, visit), label }, { step: "confirm", label });
+    const view: View = { ...formView(exchange, visit), label: isPreview(exchange) ? undefined : link.label };
+    return exchange.page("openLink", view, { step: "confirm", label: view.label, senderName: view.sender });
   }
   const hasAsked = isKnown && (await liveCodeRequests(context, seriesOf(visit))).length > 0;
   const view = recipientView(exchange, visit);
-  const json = { step: hasAsked ? "code" : "send_code", recipient: view.recipient };
+  const json = { step: hasAsked ? "code" : "send_code", recipient: view.recipient, senderName: view.sender };
   return exchange.page(hasAsked ? "recipientCode" : "recipient", view, json);
 }
 
@@ -112,7 +130,7 @@ async function open(
   session?: Pass["session"],
 ): Promise<Reply> {
   const given = await givePass(context, visit.link, visit.holderId, session);
-  return given.ok ? sendOn(context, exchange, visit, given.pass) : showRefusal(exchange, "link_used");
+  return given.ok ? sendOn(context, exchange, visit, given.pass) : showUsedUp(exchange, visit.link);
 }
 
 async function sendCode(
@@ -149,7 +167,13 @@ async function tryCode(
   const code = parseCode(typed);
   if (!code) return askAgain({ error: "invalid_code" });
   const checked = await checkRecipientCode(context, seriesOf(visit), code);
-  if (checked.ok) return open(context, exchange, visit);
+  if (checked.ok) {
+    const reply = await open(context, exchange, visit);
+    await endRecipientCodes(context, seriesOf(visit)).catch((error) =>
+      context.log.error("the code was not ended", error),
+    );
+    return reply;
+  }
   const { reason } = checked;
   const message = exchange.say(reason === "too_many_guesses" ? "recipientTooManyGuesses" : reason);
   return askAgain({ error: reason, message });
@@ -173,7 +197,8 @@ async function press(context: MailingContext, exchange: Exchange, visit: Visit):
 }
 
 export function openRoutes(context: MailingContext): Routes<"open"> {
-  const show: Route = (exchange) =>
+  const show: Route = async (exchange) =>
+    (await renewTicket(context, exchange)) ??
     withVisit(context, exchange, exchange.query, (visit) => showPage(context, exchange, visit));
   return {
     "GET /login/open": show,

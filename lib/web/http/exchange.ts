@@ -36,6 +36,8 @@ export interface OnOwnPage {
   /** By default the button leads to the login page, or after an outage to `retryPath`. */
   readonly action?: StringKey;
   readonly actionPath?: string;
+  /** A small link takes the button's place. */
+  readonly isAside?: boolean;
 }
 
 /** One request, and the ways to answer it in the form that it asked for. */
@@ -193,7 +195,7 @@ export class Exchange {
     return this.reply(204, "", {});
   }
 
-  private ownPage(error: ErrorCode, { title, action, actionPath }: OnOwnPage): View {
+  private ownPage(error: ErrorCode, { title, action, actionPath, isAside }: OnOwnPage): View {
     const ownTitle = `${error}_title`;
     const usualTitle = ownTitle in this.wording.strings ? (ownTitle as StringKey) : "badRequestTitle";
     const retryPath = error === "unavailable" ? this.retryPath : undefined;
@@ -201,6 +203,7 @@ export class Exchange {
       title: this.say(title ?? usualTitle),
       action: this.say(action ?? (retryPath ? "tryAgain" : "backToLogin")),
       actionPath: actionPath ?? retryPath ?? this.loginPath(),
+      isAside,
     };
   }
 

@@ -18,12 +18,17 @@ const SENDS_BEFORE_LOOP = 2;
  * Counts this redirect, and says whether it is one too many. A page can refuse a session that we accept, say for its
  * age or for a missing group, and send the browser straight back here.
  */
-export function isLooping(context: LoginContext, exchange: Exchange, destination: string): boolean {
+export function isLooping(
+  context: LoginContext,
+  exchange: Exchange,
+  destination: string,
+  allowed = SENDS_BEFORE_LOOP,
+): boolean {
   const page = hash("sha256", destination.split(/[?#]/)[0] ?? "").slice(0, 8);
   const [lastPage, lastTime, lastCount] = exchange.cookie("sent_on")?.split(".") ?? [];
   const isRepeat = lastPage === page && context.now() - Number(lastTime) < LOOP_WINDOW_SECONDS * 1000;
   const count = isRepeat ? Number(lastCount) + 1 : 1;
-  if (count > SENDS_BEFORE_LOOP) {
+  if (count > allowed) {
     exchange.setCookie("sent_on", "", 0);
     return true;
   }

@@ -1,36 +1,41 @@
+import type { Told } from "../../auth/guard/refusal-reason";
 import type { CoreConfig } from "../../contract/config";
-import type { Interception, RefusalReason } from "../../contract/refusals";
+import type { Interception } from "../../contract/refusals";
+import { REFUSALS } from "../../contract/refusals";
 import { PATHS } from "../../contract/routes";
 import type { GatewayRequest } from "../../gateway/gateway-request";
 import type { StringKey } from "../../wording/en";
 import { Languages } from "../../wording/languages";
+import type { View } from "../../wording/render";
 import { fillString } from "../../wording/render";
 import { nextQuery } from "../http/setup";
 import { assetsOf, contentSecurityPolicy } from "./layout";
-import { REFUSAL_WORDING } from "./refused-page";
+import { REFUSAL_WORDING, refusalMessage } from "./refused-page";
 import { renderPage } from "./templates";
 
 /** A refusal page from a function of the user's. It has the product's name and language, but not its templates or colours. */
 export function standaloneRefusal(
   config: CoreConfig,
   request: GatewayRequest,
-  reason: RefusalReason,
+  told: Told,
   next: string | undefined,
-): Omit<Interception, "statusCode"> {
+): Interception {
   const { language, strings } = new Languages({}).choose(request.header("accept-language"));
   const product = config.productName ?? new URL(config.url).hostname;
-  const { title, text, action, fresh } = REFUSAL_WORDING[reason];
-  const say = (key: StringKey): string => fillString(strings[key], { product });
+  const { title, action, fresh, isForGuest } = REFUSAL_WORDING[told.pageReason];
+  const say = (key: StringKey, view?: View): string => fillString(strings[key], { product, ...view });
   const body = renderPage("problem", {}, strings, {
     ...assetsOf({}),
     product,
     language,
     title: say(title),
-    problem: say(text),
+    problem: refusalMessage(say, told),
+    isAside: isForGuest,
     action: say(action),
     actionPath: config.url + PATHS.login + nextQuery(next, fresh),
   });
   return {
+    statusCode: REFUSALS[told.reason].status,
     body,
     headers: {
       "content-type": "text/html; charset=utf-8",

@@ -45,6 +45,8 @@ const orForPhone = (usual: StringKey, withPhone: StringKey): string =>
   `{{^takesPhone}}{{t.${usual}}}{{/takesPhone}}{{#takesPhone}}{{t.${withPhone}}}{{/takesPhone}}`;
 const NO_PASSKEYS = "<p data-no-passkeys>{{t.passkeysUnsupported}}</p>";
 const SWITCH = "{{#current}}<p>{{t.confirmSwitch}}</p>{{/current}}";
+const SENDER = "{{#sender}}<p>{{t.linkCameFrom}}</p>{{/sender}}";
+const LIMIT = "{{#limitNotice}}<p>{{limitNotice}}</p>{{/limitNotice}}";
 const LOGOUT_FORM = `<form method="post" action="{{paths.logout}}"><button type="submit">{{t.logoutButton}}</button></form>`;
 
 // "novalidate", because browsers refuse forms of address that the server accepts, such as "Name <a@b.com>".
@@ -142,7 +144,8 @@ ${CODE_FIELD}
 </form>`,
   },
   problem: {
-    body: `<p>{{problem}}</p>\n{{#action}}<a class="button" href="{{actionPath}}">{{action}}</a>{{/action}}`,
+    body: `<p>{{problem}}</p>\n{{#action}}{{^isAside}}<a class="button" href="{{actionPath}}">{{action}}</a>{{/isAside}}
+{{#isAside}}<p class="aside"><a href="{{actionPath}}">{{action}}</a></p>{{/isAside}}{{/action}}`,
   },
   loggedIn: {
     title: "loggedInTitle",
@@ -223,7 +226,9 @@ ${SWITCH}
   openLink: {
     title: "openTitle",
     body: `{{#label}}<p class="label">{{label}}</p>{{/label}}
+${SENDER}
 <p>{{t.openIntro}}</p>
+${LIMIT}
 <form method="post" action="{{action}}">
 {{hiddenFields}}
 <button type="submit">{{t.openButton}}</button>
@@ -232,7 +237,9 @@ ${SWITCH}
   recipient: {
     title: "openTitle",
     body: `${NOTICE}
+${SENDER}
 <p>{{t.recipientIntro}}</p>
+${LIMIT}
 <form method="post" action="{{action}}">
 {{hiddenFields}}
 <button type="submit">{{t.recipientButton}}</button>
@@ -242,6 +249,7 @@ ${SWITCH}
     title: "sentTitle",
     body: `${NOTICE}
 <p>{{t.recipientCodeIntro}}</p>
+${LIMIT}
 <form method="post" action="{{action}}">
 {{hiddenFields}}
 ${CODE_INPUT}

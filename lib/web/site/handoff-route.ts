@@ -18,6 +18,10 @@ async function handOffSession(context: Context<SiteConfig>, exchange: Exchange):
   const { config } = context;
   const { query } = exchange;
   const [next, state = "", again] = ["next", "state", "again"].map((name) => query.optional(name));
+  if (query.optional("guest")) {
+    await rememberSite(context, exchange, config.site.url);
+    return exchange.redirect(config.site.url + (next?.startsWith("/") ? next : "/"));
+  }
   const here = config.url + handoffPath(config.site.id);
   const comeBackTo = (page: string | undefined): string | undefined =>
     exchange.setup.origins.destination(withQuery(here, { next: page, state, after: "login" }));
@@ -42,7 +46,9 @@ async function handOffSession(context: Context<SiteConfig>, exchange: Exchange):
   // A guest whose link has ended should hear that, and not be asked to log in.
   const ended = query.optional("ended");
   if (ended && reason === "unauthorized")
-    return exchange.redirect(withQuery(config.url + PATHS.refused, { reason: ended, next: wayBack }));
+    return exchange.redirect(
+      withQuery(config.url + PATHS.refused, { reason: ended, from: query.optional("from"), next: wayBack }),
+    );
   return exchange.redirect(pageForRefusal(config, rule, reason, wayBack));
 }
 

@@ -1,5 +1,6 @@
 import { createHash, createHmac, hash } from "node:crypto";
 import type { Context } from "../../auth/core/ports";
+import type { Admission } from "../../auth/guard/credentials";
 import type { SiteConfig } from "../../contract/site";
 import { areaAt } from "../../edge/paths";
 import { SITE_PASS_COOKIE, signSitePass } from "../../edge/site-pass";
@@ -26,15 +27,24 @@ async function readableKeys(context: Context, arns: readonly string[]): Promise<
   return keys.length > 0 ? keys : Promise.all(reads);
 }
 
+/** In Unix seconds. CloudFront trusts a site pass without asking, so it must not outlast the link or the session. */
+export function expiryOfSitePass(
+  { config, now }: Context<SiteConfig>,
+  { link, loggedIn }: Admission,
+): number {
+  const sourceEnds = link?.expiresAt ?? loggedIn?.session.expiresAt ?? 0;
+  return Math.floor(Math.min(now() + config.site.passMaxAge * 1000, sourceEnds) / 1000);
+}
+
 export async function setSitePass(
   context: Context<SiteConfig>,
   exchange: Exchange,
   file: string,
   depth: number,
+  expiry: number,
 ): Promise<void> {
   const { keyArns, passMaxAge } = context.config.site;
   const keys = await readableKeys(context, keyArns);
-  const expiry = Math.floor(context.now() / 1000) + passMaxAge;
   const name: CookieName = `site_pass_${hash("sha256", areaAt(file, depth)).slice(0, 10)}`;
   const others = heldCookies(exchange).filter((held) => held !== name);
   for (const surplus of others.slice(MAX_SITE_PASSES - 1)) exchange.setCookie(surplus, "", 0);

@@ -1,10 +1,14 @@
 import type { Context } from "../../auth/core/ports";
 import { newRecordId } from "../../auth/core/record-tokens";
-import type { GuardRefusal } from "../../auth/guard/decide";
-import { publicLinkReason } from "../../auth/guard/refusal-reason";
+import type { Admitted, Refused } from "../../auth/guard/decide";
+import { moreTelling } from "../../auth/guard/decide";
+import { whatToTell } from "../../auth/guard/refusal-reason";
+import type { Area, SiteDecision } from "../../auth/guard/site-links";
 import { acceptSiteToken, areasOf, decideOnPasses, readSiteToken } from "../../auth/guard/site-links";
 import { acceptHandoff, decideOnSiteSession, stateHashOf } from "../../auth/guard/site-sessions";
-import { HOLDER_COOKIE_SECONDS, holderIdsIn, signHolder } from "../../auth/guests/passes";
+import { endRecipientPasses, HOLDER_COOKIE_SECONDS, holderIdsIn, signHolder } from "../../auth/guests/passes";
+import { sealSender } from "../../auth/guests/sender-name";
+import { refusedFor } from "../../auth/links/share-links";
 import { REFUSALS } from "../../contract/refusals";
 import { PATHS } from "../../contract/routes";
 import type { SiteConfig } from "../../contract/site";
@@ -12,13 +16,14 @@ import { handoffPath, SITE_PATHS } from "../../contract/site";
 import { withQuery } from "../../gateway/interceptions";
 import { wantsPage } from "../../gateway/presented";
 import { isPreview } from "../../gateway/previews";
+import { urlForNewTicket } from "../../gateway/refusal-response";
 import { clearCache, lastStopOfLogout } from "../account/logged-out";
 import { refuseForCookies } from "../http/cookie-probe";
 import type { Exchange, Reply } from "../http/exchange";
 import type { Routes } from "../http/router";
 import { isLooping } from "../login/send-on";
 import { showRefusal } from "../pages/refused-page";
-import { clearSitePasses, setSitePass } from "./site-pass-cookies";
+import { clearSitePasses, expiryOfSitePass, setSitePass } from "./site-pass-cookies";
 import type { Target } from "./target";
 import { targetOf } from "./target";
 
@@ -33,17 +38,23 @@ async function letIn(
   context: SiteContext,
   exchange: Exchange,
   target: Target,
-  depth: number,
+  admitted: Admitted & { readonly depth: number },
 ): Promise<Reply> {
-  // CloudFront keeps refusing our passes, as it may for a moment while a new key spreads.
+  const { config } = context;
+  // CloudFront keeps refusing our site passes, as it may for a moment while a new key spreads.
   if (wantsPage(exchange) && !target.token && isLooping(context, exchange, target.next)) {
     context.log.error(
-      "a new pass was refused",
+      "a new site pass was refused",
       "The distribution and this function may have different passKeys.",
     );
     return exchange.refuse("unavailable");
   }
-  await setSitePass(context, exchange, target.file, depth);
+  await setSitePass(context, exchange, target.file, admitted.depth, expiryOfSitePass(context, admitted));
+  // A recipient's logout has to pass by this site, so the login page's host is told that they are here.
+  if (admitted.link?.recipient && wantsPage(exchange))
+    return exchange.redirect(
+      withQuery(config.url + handoffPath(config.site.id), { next: target.next, guest: "1" }),
+    );
   return exchange.redirect(target.next);
 }
 
@@ -69,42 +80,82 @@ async function probeForHolder(context: SiteContext, exchange: Exchange): Promise
   return exchange.redirect(withQuery(SITE_PATHS.pass, { next: linkAsGiven, again: "1" }));
 }
 
-async function issuePass(context: SiteContext, exchange: Exchange): Promise<Reply> {
+const isOnlyLooking = (exchange: Exchange): boolean => exchange.method === "HEAD" || isPreview(exchange);
+
+const passCookiesIn = (exchange: Exchange): string[] => [
+  ...exchange.cookies("host_pass"),
+  ...exchange.cookies("pass"),
+];
+
+/** Tries the link in the URL, then the session, and then the passes. */
+async function decideOnVisit(
+  context: SiteContext,
+  exchange: Exchange,
+  areas: readonly Area[],
+  byToken: SiteDecision | undefined,
+): Promise<SiteDecision> {
+  if (byToken?.ok) return byToken;
+  const bySession = await decideOnSiteSession(context, exchange.cookie("site_session"));
+  if (bySession.ok) return { ...bySession, depth: WHOLE_SITE };
+  const byPass = await decideOnPasses(context, areas, passCookiesIn(exchange), isOnlyLooking(exchange));
+  if (byPass.ok) return byPass;
+  return byToken ?? moreTelling(bySession, byPass);
+}
+
+async function refuseVisit(
+  context: SiteContext,
+  exchange: Exchange,
+  target: Target,
+  scope: string,
+  refusal: Refused,
+): Promise<Reply> {
+  const { config } = context;
+  const presented = { method: "GET", link: target.token };
+  const told = whatToTell(refusal, { credentials: ["link", "cookie"] }, true, presented);
+  const { reason } = told;
+  if (reason === "link_preview") return showRefusal(exchange, told);
+  // Only a page can go to another host. An image or a script's request would get its HTML.
+  if (!wantsPage(exchange))
+    return exchange.json(REFUSALS[reason].status, { error: reason, message: REFUSALS[reason].message });
+  if (refusal.reason === "ticket_spent")
+    return exchange.redirect(urlForNewTicket(config, scope, presented, config.site.url + target.next));
+
+  // The visitor may have a session that only the login page's host knows of. If not, a guest is told what has happened.
+  const hasLeftTheShare =
+    reason === "unauthorized" && (await holderIdsIn(context, exchange.cookies("host_pass"))).length > 0;
+  const ended = hasLeftTheShare ? "outside_share" : reason;
+  const isGuest = ended !== "unauthorized" && ended !== "missing_group";
+  return askLoginHost(context, exchange, {
+    next: target.next,
+    ...(isGuest && { ended, from: await sealSender(context, told.senderName) }),
+  });
+}
+
+async function issueSitePass(context: SiteContext, exchange: Exchange): Promise<Reply> {
   const target = targetOf(context.config, exchange);
   const areas = areasOf(context.config, target.file);
   exchange.retryPath = target.token
     ? withQuery(SITE_PATHS.pass, { next: exchange.query.optional("next") })
     : target.next;
 
-  const token = target.token && (await readSiteToken(context, target.token, areas));
-  let linkRefusal: GuardRefusal = "no_valid_credential";
+  const token = target.token ? await readSiteToken(context, target.token, areas) : undefined;
+  let byToken: SiteDecision | undefined;
   if (token) {
     const [holderId] = await holderIdsIn(context, exchange.cookies("host_pass"));
     if (!holderId) return probeForHolder(context, exchange);
     // Signed anew, so that the cookie outlives the key with which it was first signed.
     exchange.setCookie("host_pass", await signHolder(context, holderId), HOLDER_COOKIE_SECONDS);
-    const isLookOnly = exchange.method === "HEAD" || isPreview(exchange);
-    const accepted = await acceptSiteToken(context, token, { holderId, isPreview: isLookOnly });
-    if (accepted.ok) return letIn(context, exchange, target, accepted.area.depth);
-    linkRefusal = accepted.reason;
+    byToken = await acceptSiteToken(context, token, { holderId, isOnlyLooking: isOnlyLooking(exchange) });
   }
-
-  const bySession = await decideOnSiteSession(context, exchange.cookie("site_session"));
-  if (bySession.ok) return letIn(context, exchange, target, WHOLE_SITE);
-  const byPass = await decideOnPasses(context, areas, [
-    ...exchange.cookies("host_pass"),
-    ...exchange.cookies("pass"),
-  ]);
-  if (byPass.ok) return letIn(context, exchange, target, byPass.area.depth);
-
-  const refusal = target.token === undefined ? byPass.reason : linkRefusal;
-  if (refusal === "link_preview") return showRefusal(exchange, refusal);
-  const hasHadLink = target.token !== undefined || refusal !== "no_valid_credential";
-  const ended = hasHadLink ? publicLinkReason(refusal) : undefined;
-  // Only a page can go to the login page. An image or a script's request would get its HTML.
-  if (wantsPage(exchange)) return askLoginHost(context, exchange, { next: target.next, ended });
-  const error = ended ?? (bySession.reason === "missing_group" ? bySession.reason : "unauthorized");
-  return exchange.json(REFUSALS[error].status, { error, message: REFUSALS[error].message });
+  const decision = await decideOnVisit(context, exchange, areas, byToken);
+  if (!decision.ok) return refuseVisit(context, exchange, target, token?.area.scope ?? "", decision);
+  // CloudFront counts in whole seconds, and would send the browser straight back.
+  const isInItsLastSecond = expiryOfSitePass(context, decision) * 1000 <= context.now();
+  if (!isInItsLastSecond) return letIn(context, exchange, target, decision);
+  return refuseVisit(context, exchange, target, "", {
+    ...refusedFor(decision.link, "expired"),
+    isAboutPass: decision.link && true,
+  });
 }
 
 async function enter(context: SiteContext, exchange: Exchange): Promise<Reply> {
@@ -125,24 +176,25 @@ async function enter(context: SiteContext, exchange: Exchange): Promise<Reply> {
     : askLoginHost(context, exchange, { next, again: "1" });
 }
 
-/** The pass of a share link stays, as it does at any logout: it was not earned by logging in. */
 function leaveFor(exchange: Exchange, url: string): Reply {
   exchange.setCookie("site_session", "", 0);
   clearSitePasses(exchange);
   return exchange.redirect(url);
 }
 
-function leaveAfterLogout(exchange: Exchange): Reply {
+async function leaveAfterLogout(context: SiteContext, exchange: Exchange): Promise<Reply> {
+  // A recipient's pass from release 0.2 does not know the one that the logout has just ended.
+  if (context.config.site.scope) await endRecipientPasses(context, exchange.cookies("host_pass"));
   clearCache(exchange);
   return leaveFor(exchange, lastStopOfLogout(exchange));
 }
 
 export function siteRoutes(context: SiteContext): Routes<"site"> {
   return {
-    "GET /_sesame/pass": (exchange) => issuePass(context, exchange),
-    "HEAD /_sesame/pass": (exchange) => issuePass(context, exchange),
+    "GET /_sesame/pass": (exchange) => issueSitePass(context, exchange),
+    "HEAD /_sesame/pass": (exchange) => issueSitePass(context, exchange),
     "GET /_sesame/enter": (exchange) => enter(context, exchange),
     "GET /_sesame/logout": (exchange) => leaveFor(exchange, context.config.url + PATHS.logout),
-    "GET /_sesame/leave": leaveAfterLogout,
+    "GET /_sesame/leave": (exchange) => leaveAfterLogout(context, exchange),
   };
 }

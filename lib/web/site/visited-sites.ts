@@ -1,5 +1,5 @@
 import type { Context, LoginContext } from "../../auth/core/ports";
-import { sealFields, unsealFields } from "../../auth/guard/site-sessions";
+import { sealFields, unsealFields } from "../../auth/core/sealed-fields";
 import { SITE_PATHS } from "../../contract/site";
 import type { Exchange } from "../http/exchange";
 

@@ -51,3 +51,15 @@ export async function addToSeries(
   await requests.markNewest(name, request);
   return request.id;
 }
+
+/** Ends all of the series' codes. */
+export function endSeries(
+  { store, config, now }: Context,
+  kind: SeriesRequest["kind"],
+  series: string,
+): Promise<void> {
+  return store.requests.markNewest(`${kind} ${series}`, {
+    id: "",
+    expiresAt: now() + config.linkMaxAge * 1000,
+  });
+}
