@@ -14,6 +14,7 @@ import type {
 import { LISTS_FILE, listsOf } from "../contract/long-lists";
 import { PROVIDER_RULES_FILE, type ProviderFunctionConfig, STAFF_RULES_FILE } from "../contract/providers";
 import type { WebFunction } from "../contract/route-sets";
+import { templatesCollide } from "../contract/scope-template";
 import type { SiteConfig, SiteSettings } from "../contract/site";
 import { ACCESS } from "../contract/table-access";
 import { grantEvents, grantHook, grantTable } from "./access";
@@ -54,6 +55,8 @@ function warnIfNoticeLacksLink(sesame: ISesame, branding: Branding | undefined):
 
 /** Makes the stack's own functions, each with its configuration and its files. */
 export class LoginFunctions {
+  /** The scope templates of the private sites. */
+  readonly siteScopes: string[] = [];
   private readonly branding?: Branding;
 
   constructor(private readonly parts: Parts) {
@@ -143,12 +146,23 @@ export class LoginFunctions {
   /** All of it goes in the site's own stack. CloudFront reaches the function through an API that is the site's alone. */
   addSite(scope: Construct, site: SiteSettings): { readonly api: HttpApi; readonly fn: LambdaFunction } {
     const { props, hosting } = this.parts;
+    if (site.scope) this.noteSiteScope(scope, site.scope);
     const config: SiteConfig = { ...this.parts.config, site };
     const fn = this.add("Passes", "site", { config, scope });
     const api = new HttpApi(scope, "Api", { apiName: Names.uniqueResourceName(scope, { maxLength: 128 }) });
     hosting.logAndThrottle(scope, api, props);
     mountRoutes(this.parts, { fn, name: "site", config, site: { scope, api } });
     return { api, fn };
+  }
+
+  private noteSiteScope(site: Construct, template: string): void {
+    const other = this.siteScopes.find((known) => known === template || templatesCollide(known, template));
+    if (other)
+      Annotations.of(site).addWarningV2(
+        "cdk-sesame:sharedSiteScope",
+        `The scope "${template}" can give the same text as another site's "${other}". A link from before release 0.3 opens both sites, and revokeScope ends the links of both. Give each site a scope of its own.`,
+      );
+    this.siteScopes.push(template);
   }
 
   private add(id: string, bundle: WebFunction | "send-mail", given: FunctionProps): LambdaFunction {
