@@ -15,8 +15,8 @@ module.exports = {
   testTimeout: 120_000,
   // One more than a small machine has cores, since the fault tests mostly wait for calls to time out.
   maxWorkers: 3,
-  globalSetup: "<rootDir>/test/support/run-setup.js",
-  globalTeardown: "<rootDir>/test/support/run-teardown.js",
+  globalSetup: "<rootDir>/test/support/jest/run-setup.js",
+  globalTeardown: "<rootDir>/test/support/jest/run-teardown.js",
   // A worker with CDK loaded takes longer than the default half second to end.
   workerGracefulExitTimeout: 10_000,
   // The fault tests run a stack each. With more at once, calls that have no fault time out too.
@@ -26,8 +26,9 @@ module.exports = {
     {
       ...shared,
       displayName: "node",
-      testMatch: ["<rootDir>/test/**/*.test.ts", "!**/test/browser/**", "!**/test/package/**"],
+      testMatch: ["<rootDir>/test/**/*.test.ts", "!**/test/{browser,deep,package}/**"],
     },
+    { ...shared, displayName: "deep", testMatch: ["<rootDir>/test/deep/*.test.ts"] },
     { ...shared, displayName: "package", testMatch: ["<rootDir>/test/package/*.test.ts"] },
     { ...shared, displayName: "browser", testMatch: ["<rootDir>/test/browser/**/*.test.ts"] },
   ],

@@ -6,7 +6,7 @@ import { Model } from "../support/model/model";
 import { SETTINGS, useStackWith, WITH_MORE_WAYS_IN } from "../support/model/settings";
 import { WAY_IN_STEPS } from "../support/model/way-in-steps";
 
-// Draws settings, and for each a sequence of steps. For other draws: MODEL_SEED=7 npm test -- model
+// Draws settings, and for each a sequence of steps. For other draws: MODEL_SEED=7 npm run test:deep -- model
 const seed = Number(process.env.MODEL_SEED ?? 238);
 
 const WEIGHTS = {
