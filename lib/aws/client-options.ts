@@ -29,4 +29,5 @@ export interface ClientSettings {
   readonly profile?: string;
   readonly region?: string;
   readonly endpoint?: string;
+  readonly requestHandler?: ReturnType<typeof timeoutsOf>;
 }

@@ -5,6 +5,6 @@ import { EVENT_BRIDGE, eventPublisher } from "./event-publisher";
 
 export function sdkEventPublisher(settings: ClientSettings): Services["publish"] {
   const { maxAttempts, timeoutMs } = EVENT_BRIDGE;
-  const client = new EventBridgeClient({ ...settings, maxAttempts, requestHandler: timeoutsOf(timeoutMs) });
+  const client = new EventBridgeClient({ maxAttempts, requestHandler: timeoutsOf(timeoutMs), ...settings });
   return eventPublisher((input) => client.send(new PutEventsCommand(input)));
 }

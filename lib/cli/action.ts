@@ -1,6 +1,7 @@
 import { createInterface } from "node:readline/promises";
 import type { Command } from "commander";
 import type { Operator, Target } from "./connect";
+import { printLine, type Shell } from "./shell";
 
 export interface GlobalOptions extends Target {
   readonly json?: boolean;
@@ -26,9 +27,19 @@ export function printable(text: string): string {
   return text.replace(/[^\P{Cc}\n\t]|[\u202a-\u202e\u2066-\u2069]/gu, "\ufffd");
 }
 
-async function confirm(question: string): Promise<void> {
-  if (!process.stdin.isTTY) throw new Error(`${question} Nothing was changed. Give --yes to go ahead.`);
-  const terminal = createInterface({ input: process.stdin, output: process.stderr });
+const shells = new WeakMap<Command, Shell>();
+
+export function runIn(program: Command, shell: Shell): void {
+  shells.set(program, shell);
+}
+
+export function shellOf(command: Command): Shell {
+  return command.parent ? shellOf(command.parent) : (shells.get(command) as Shell);
+}
+
+async function confirm({ stdin, stderr }: Shell, question: string): Promise<void> {
+  if (!stdin.isTTY) throw new Error(`${question} Nothing was changed. Give --yes to go ahead.`);
+  const terminal = createInterface({ input: stdin, output: stderr });
   const answer = await terminal.question(`${printable(question)} [y/N] `).finally(() => terminal.close());
   if (!/^y(es)?$/i.test(answer.trim())) throw new Error("Nothing was changed.");
 }
@@ -41,10 +52,11 @@ export function action<Options = object>(
     const options = this.optsWithGlobals() as Options & GlobalOptions;
     // Loaded only now, so that --help and `sesame dev` do not wait for the SDK.
     const { connect } = await import("./connect");
-    const ask = options.yes ? async () => undefined : confirm;
-    const result = await run({ ...(await connect(options)), args: this.args, options, confirm: ask });
+    const shell = shellOf(this);
+    const ask = async (question: string) => (options.yes ? undefined : confirm(shell, question));
+    const result = await run({ ...(await connect(options, shell)), args: this.args, options, confirm: ask });
     if (!result) return;
-    console.log(options.json ? JSON.stringify(result.json, null, 2) : printable(result.text));
-    if (result.failed) process.exitCode = 1;
+    printLine(shell.stdout, options.json ? JSON.stringify(result.json, null, 2) : printable(result.text));
+    if (result.failed) shell.exitCode = 1;
   };
 }

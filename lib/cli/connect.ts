@@ -10,6 +10,7 @@ import { OPERATOR_OUTPUT, type OperatorConfig } from "../contract/config";
 import { REGION } from "../local/deployment";
 import { type DynamoCall, Table } from "../store/table";
 import { runningDev } from "./dev/dev-file";
+import { printLine, type Shell } from "./shell";
 
 export interface Target {
   readonly stack?: string;
@@ -28,6 +29,7 @@ export interface Operator {
   /** `sesame dev` has one only with `--ses`. */
   readonly hasSesAccount: boolean;
   readonly table: Table;
+  readonly shell: Shell;
 }
 
 interface Connection {
@@ -37,12 +39,12 @@ interface Connection {
 }
 
 /** Standard output is for the result alone. */
-const TERMINAL_LOG: Log = {
+const terminalLog = ({ stderr }: Shell): Log => ({
   info: () => undefined,
   count: () => undefined,
   error: (message, cause) =>
-    console.error(`Warning: ${message} (${cause instanceof Error ? cause.message : cause})`),
-};
+    printLine(stderr, `Warning: ${message} (${cause instanceof Error ? cause.message : cause})`),
+});
 
 const LONGEST_PAUSE_MS = 20_000;
 
@@ -105,22 +107,24 @@ function configIn({ outputs }: Connection, construct = ""): OperatorConfig {
   return JSON.parse(outputs[key] ?? "");
 }
 
-export async function connect(target: Target): Promise<Operator> {
+export async function connect(target: Target, shell: Shell): Promise<Operator> {
   const { stack, local } = target;
   if (!stack === !local)
     throw new Error(
       "Give either --stack NAME for a deployed stack, or --local DIR for sesame dev, which by default is --local .sesame.",
     );
   const connection = local ? localConnection(local) : await stackConnection(stack ?? "", target);
-  const { clientSettings, hasSesAccount } = connection;
+  const { hasSesAccount } = connection;
+  const clientSettings = { ...shell.clientSettings, ...connection.clientSettings };
   const services = sdkServices(clientSettings);
   const config = configIn(connection, target.construct);
   const dynamo = patient(services.dynamo);
-  const context = createContext(config, { ...services, dynamo, log: TERMINAL_LOG });
+  const context = createContext(config, { ...services, dynamo, log: terminalLog(shell) }, shell.now);
   return {
     context: actingAs({ ...context, queue: sdkMailQueue(config.queueUrl, clientSettings) }, { actor: "cli" }),
     table: new Table(config.tableName, dynamo),
     clientSettings,
+    shell,
     hasSesAccount,
     isLocal: Boolean(local),
   };

@@ -1,6 +1,6 @@
-import { Command, InvalidArgumentError, Option } from "commander";
+import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
 import { SES_MODES } from "../local/services/ses-account";
-import { action } from "./action";
+import { action, printable, runIn } from "./action";
 import { addBlocksCommands } from "./blocks-commands";
 import { dev } from "./dev/dev";
 import { secondsArgument } from "./format";
@@ -8,6 +8,7 @@ import { addKeysCommands } from "./keys/keys-commands";
 import { addLinksCommands } from "./links-commands";
 import type { SelftestOptions } from "./selftest/step";
 import { addSentencesCommand } from "./sentences";
+import { printLine, type Shell } from "./shell";
 import { addUsersCommands } from "./users/users-commands";
 
 function portNumber(text: string): number {
@@ -16,7 +17,7 @@ function portNumber(text: string): number {
   return Number(text);
 }
 
-export function createProgram(): Command {
+export function createProgram(shell: Shell): Command {
   const program = new Command("sesame")
     .description("Magic-link login and scoped share links for AWS")
     .option("--stack <name>", "work on this deployed stack")
@@ -26,7 +27,13 @@ export function createProgram(): Command {
     .option("--local <folder>", "work on a running sesame dev, named by its data folder, such as .sesame")
     .option("--json", "print JSON")
     .option("-y, --yes", "do not ask before deleting, retiring or revoking")
-    .configureHelp({ showGlobalOptions: true });
+    .configureHelp({ showGlobalOptions: true })
+    .configureOutput({
+      writeOut: (text) => shell.stdout.write(text),
+      writeErr: (text) => shell.stderr.write(text),
+    })
+    .exitOverride();
+  runIn(program, shell);
   program
     .command("dev")
     .description("run the stack on this machine, with no AWS account")
@@ -70,4 +77,20 @@ export function createProgram(): Command {
     .action(action(async (operator) => (await import("./doctor/dead-letters")).redrive(operator)));
   addSentencesCommand(program);
   return program;
+}
+
+/** Runs one command, and gives its exit code. */
+export async function runProgram(args: readonly string[], shell: Shell): Promise<number> {
+  const program = createProgram(shell);
+  try {
+    await program.parseAsync(args, { from: "user" });
+    return shell.exitCode ?? 0;
+  } catch (error) {
+    // Commander has printed its help, or what is wrong with the arguments.
+    if (error instanceof CommanderError) return error.exitCode;
+    const { code = "failed", message, name } = error as Error & { code?: string };
+    if (program.opts().json) printLine(shell.stdout, JSON.stringify({ error: code, message }));
+    printLine(shell.stderr, printable(message || name));
+    return 1;
+  }
 }

@@ -2,12 +2,14 @@ import type { Command } from "commander";
 import { Option } from "commander";
 import { LANGUAGES } from "../contract/branding";
 import { Languages } from "../wording/languages";
+import { shellOf } from "./action";
+import { printLine } from "./shell";
 
 function printSentences(this: Command): void {
   const { language, json } = this.optsWithGlobals<{ language: string; json?: boolean }>();
   const { strings } = new Languages({}).choose(language);
   const lines = Object.entries(strings).map(([key, sentence]) => `${key}: ${sentence}`);
-  console.log(json ? JSON.stringify(strings, null, 2) : lines.join("\n"));
+  printLine(shellOf(this).stdout, json ? JSON.stringify(strings, null, 2) : lines.join("\n"));
 }
 
 export function addSentencesCommand(program: Command): void {

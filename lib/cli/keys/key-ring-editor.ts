@@ -1,5 +1,4 @@
 import { randomBytes } from "node:crypto";
-import { setTimeout as sleep } from "node:timers/promises";
 import { CreateKeyCommand, KMSClient, ScheduleKeyDeletionCommand } from "@aws-sdk/client-kms";
 import {
   GetSecretValueCommand,
@@ -43,7 +42,7 @@ export class KeyRingEditor {
 
   constructor(
     private readonly operator: Operator,
-    private readonly pause: (milliseconds: number) => Promise<unknown> = sleep,
+    private readonly pause: (milliseconds: number) => Promise<unknown>,
   ) {
     this.secrets = new SecretsManagerClient({ ...CLIENT_OPTIONS, ...operator.clientSettings });
     this.kms = new KMSClient({ ...CLIENT_OPTIONS, ...operator.clientSettings });

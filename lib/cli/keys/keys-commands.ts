@@ -3,10 +3,11 @@ import { SECRET_CACHE_SECONDS } from "../../aws/key-cache";
 import { action } from "../action";
 import type { Operator } from "../connect";
 import { columns } from "../format";
+import { printLine } from "../shell";
 import type { KeyInfo, KeyRingEditor } from "./key-ring-editor";
 
 const editorFor = async (operator: Operator): Promise<KeyRingEditor> =>
-  new (await import("./key-ring-editor")).KeyRingEditor(operator);
+  new (await import("./key-ring-editor")).KeyRingEditor(operator, operator.shell.pause);
 const stateOf = ({ current, signsFrom }: KeyInfo): string =>
   current ? "signs" : signsFrom ? `signs from ${signsFrom}` : "verifies only";
 
@@ -63,7 +64,7 @@ export function addKeysCommands(program: Command): void {
           );
         if (key.current && key.use === "links")
           throw new Error(`${key.name} is the key that signs. Rotate first.`);
-        console.error(`Warning: ${consequences(key)}`);
+        printLine(invocation.shell.stderr, `Warning: ${consequences(key)}`);
         await invocation.confirm(`Retire ${key.name}?`);
         await editor.retire(key.name);
         return {

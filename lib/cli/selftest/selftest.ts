@@ -1,6 +1,7 @@
 import { canonicalAddress } from "../../auth/users/profile";
 import { type Invocation, printable, type Result } from "../action";
 import { type Finding, failed, findingLine, ok } from "../findings";
+import { printLine } from "../shell";
 import { Leftovers } from "./leftovers";
 import { mailSteps, sendRealMail } from "./mail-steps";
 import { sessionSteps } from "./session-steps";
@@ -17,13 +18,12 @@ function findingOf(error: unknown): Finding {
 
 /** Goes through a whole login on a running stack, with users that it removes again. */
 export async function selftest(invocation: Invocation<SelftestOptions>): Promise<Result> {
-  const { options } = invocation;
+  const { options, shell } = invocation;
   const to = options.to === undefined ? undefined : canonicalAddress(options.to);
   if (options.route !== undefined && !/^(\/|https?:\/\/)/.test(options.route))
     throw new Error("--route takes a path such as /orders, or a whole URL.");
   const interruption = new AbortController();
-  // Not `once`: npx passes Ctrl-C on a second time, which would end the clean-up.
-  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => interruption.abort());
+  shell.onInterrupt(() => interruption.abort());
   const run: Run = { ...invocation, leftovers: new Leftovers(invocation), interrupted: interruption.signal };
   const reports: Report[] = [];
 
@@ -33,7 +33,7 @@ export async function selftest(invocation: Invocation<SelftestOptions>): Promise
       const milliseconds = Math.round(performance.now() - start);
       reports.push({ step: name, status, detail, fix, milliseconds });
       const text = `${name.padEnd(11)}${`${milliseconds} ms`.padStart(9)}  ${detail}`;
-      if (!options.json) console.log(printable(findingLine({ status, detail, fix }, text)));
+      if (!options.json) printLine(shell.stdout, printable(findingLine({ status, detail, fix }, text)));
     }
     try {
       const outcome = await action();

@@ -8,6 +8,7 @@ import type { CoreConfig } from "../../contract/config";
 import { allUsers } from "../../store/table-scans";
 import { type GlobalOptions, printable, type Result } from "../action";
 import type { Operator } from "../connect";
+import type { Shell } from "../shell";
 
 const COLUMNS = [
   "id",
@@ -78,29 +79,29 @@ async function* asLines(users: AsyncIterable<User>): AsyncGenerator<string> {
   }
 }
 
-async function print(text: AsyncIterable<string>): Promise<undefined> {
-  await pipeline(text, process.stdout, { end: false });
+async function print({ stdout }: Shell, text: AsyncIterable<string>): Promise<undefined> {
+  await pipeline(text, stdout, { end: false });
 }
 
 export function listUsers(
-  { table, context }: Operator,
+  { table, context, shell }: Operator,
   { group, json }: GlobalOptions & { readonly group?: string },
 ): Promise<undefined> {
   async function* members(): AsyncGenerator<User> {
     for await (const user of allUsers(table))
       if (group === undefined || user.groups.includes(group)) yield user;
   }
-  return print(json ? asJson(members(), columnsFor(context.config)) : asLines(members()));
+  return print(shell, json ? asJson(members(), columnsFor(context.config)) : asLines(members()));
 }
 
 export async function exportUsers(
-  { table, context }: Operator,
+  { table, context, shell }: Operator,
   file: string | undefined,
   { json }: GlobalOptions,
 ): Promise<Result | undefined> {
   const users = allUsers(table);
   const columns = columnsFor(context.config);
-  if (file === undefined) return print(json ? asJson(users, columns) : asCsv(users, columns, ""));
+  if (file === undefined) return print(shell, json ? asJson(users, columns) : asCsv(users, columns, ""));
   const isJson = /\.json$/i.test(file) || (json && !/\.csv$/i.test(file));
   // Written aside, so that a failure leaves an earlier export whole. Excel needs the mark to read UTF-8.
   const draft = `${file}.${process.pid}.part`;

@@ -3,19 +3,20 @@ import { type Command, Option } from "commander";
 import { DATE_ORDERS } from "../../import/dates";
 import type { ImportOptions, Message } from "../../import/run";
 import { action, printable } from "../action";
+import type { Shell } from "../shell";
 
 const BAR_WIDTH = 30;
-const CLEAR_LINE = process.stderr.isTTY ? "\r\x1b[K" : "";
+const CLEAR_LINE = "\r\x1b[K";
 
-function showProgress(done: number, total: number): void {
-  if (!process.stderr.isTTY) return;
+function showProgress({ stderr }: Shell, done: number, total: number): void {
+  if (!stderr.isTTY) return;
   const bar = "#".repeat(Math.floor((BAR_WIDTH * done) / Math.max(total, 1))).padEnd(BAR_WIDTH, "-");
-  process.stderr.write(CLEAR_LINE + (done < total ? `[${bar}] ${done} of ${total}` : ""));
+  stderr.write(CLEAR_LINE + (done < total ? `[${bar}] ${done} of ${total}` : ""));
 }
 
-function showMessage({ line, refused, message }: Message): void {
+function showMessage({ stderr }: Shell, { line, refused, message }: Message): void {
   const place = line === undefined ? "" : `Line ${line}${refused ? " refused" : ""}: `;
-  process.stderr.write(`${CLEAR_LINE}${place}${printable(message)}\n`);
+  stderr.write(`${stderr.isTTY ? CLEAR_LINE : ""}${place}${printable(message)}\n`);
 }
 
 const repeatable = (value: string, earlier: string[] = []): string[] => [...earlier, value];
@@ -41,18 +42,18 @@ export function addImportCommand(users: Command): void {
       ),
     )
     .action(
-      action<Partial<ImportOptions>>(async ({ context, args: [file = ""], options }) => {
+      action<Partial<ImportOptions>>(async ({ context, args: [file = ""], options, shell }) => {
         // With memory to spare, V8 would let garbage grow to several times what is in use.
         setFlagsFromString("--heap-growing-percent=30");
         const { importUsers } = await import("../../import/run");
         const { dryRun = false, json } = options;
         const messages: Message[] = [];
-        const onMessage = json ? (message: Message) => messages.push(message) : showMessage;
+        const onMessage = (message: Message) => (json ? messages.push(message) : showMessage(shell, message));
         const summary = await importUsers(context, file, {
           ...options,
           dryRun,
           onMessage,
-          onProgress: showProgress,
+          onProgress: (done, total) => showProgress(shell, done, total),
         });
         const { created, refreshed, completed, unchanged, refused } = summary;
         const django = refreshed > 0 ? `, ${refreshed} with their Django state refreshed` : "";

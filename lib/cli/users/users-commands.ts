@@ -12,6 +12,7 @@ import { CHANGES } from "../../auth/users/changes";
 import { liveFormerAddresses } from "../../auth/users/former-addresses";
 import { canonicalAddress, profileOf, type UserFields } from "../../auth/users/profile";
 import { action, type Invocation, type Result } from "../action";
+import type { Operator } from "../connect";
 import { groupsArgument } from "../format";
 import { addImportCommand } from "./import-command";
 import { addInvitationCommands } from "./invitation-commands";
@@ -46,8 +47,8 @@ const CHANGE_COMMANDS: Readonly<Record<string, ChangeCommand>> = {
 };
 
 /** An operator who has just restored an account should know who can still take it away. */
-function undoWarnings(user: User): string[] {
-  return liveFormerAddresses(user, Date.now())
+function undoWarnings(user: User, now: number): string[] {
+  return liveFormerAddresses(user, now)
     .filter(({ email }) => email !== user.email)
     .map(
       ({ email, expiresAt }) =>
@@ -55,9 +56,9 @@ function undoWarnings(user: User): string[] {
     );
 }
 
-const report = (done: string, user: User): Result => ({
+const report = ({ now }: Pick<Operator["context"], "now">, done: string, user: User): Result => ({
   json: profileOf(user),
-  text: [`${done} ${nameOf(user)}.`, ...undoWarnings(user)].join("\n"),
+  text: [`${done} ${nameOf(user)}.`, ...undoWarnings(user, now())].join("\n"),
 });
 function withFieldOptions(command: Command): Command {
   return command
@@ -81,7 +82,11 @@ async function addressNamed({ context, args: [name = ""] }: Invocation<object>):
 }
 
 async function logOutOne({ context }: Invocation<object>, name: string): Promise<Result> {
-  return report("Logged out", await changeUser(context, (await userNamed(context, name)).id, CHANGES.logOut));
+  return report(
+    context,
+    "Logged out",
+    await changeUser(context, (await userNamed(context, name)).id, CHANGES.logOut),
+  );
 }
 
 function addLogoutCommand(users: Command): void {
@@ -106,7 +111,7 @@ function addAccountCommands(users: Command): void {
     .option("--id <id>", "the id, if not a random one")
     .action(
       action<UserFields & { id?: string }>(async ({ context, args: [email], options }) =>
-        report("Added", await addUser(context, { ...fieldsOf(options), email, id: options.id })),
+        report(context, "Added", await addUser(context, { ...fieldsOf(options), email, id: options.id })),
       ),
     );
 
@@ -120,7 +125,11 @@ function addAccountCommands(users: Command): void {
         const fields = fieldsOf(options);
         if (Object.values(fields).every((value) => value === undefined))
           throw new Error("Give --email, --name, --username, --phone or --groups.");
-        return report("Updated", await updateUser(context, (await userNamed(context, name)).id, fields));
+        return report(
+          context,
+          "Updated",
+          await updateUser(context, (await userNamed(context, name)).id, fields),
+        );
       }),
     );
 
@@ -132,7 +141,7 @@ function addAccountCommands(users: Command): void {
         action(async ({ context, args, confirm }) => {
           const user = await userNamed(context, args[0]);
           if (question) await confirm(`${question} ${nameOf(user)}?`);
-          return report(done, await changeUser(context, user.id, apply));
+          return report(context, done, await changeUser(context, user.id, apply));
         }),
       );
   }
@@ -148,7 +157,7 @@ function addAccountCommands(users: Command): void {
         const user = await userNamed(context, args[0]);
         const owner = email ?? user.email ?? "nobody";
         await confirm(`End every session and link of ${nameOf(user)}, and let only ${owner} log in?`);
-        return report("Recovered", await recoverUser(context, user.id, { email }));
+        return report(context, "Recovered", await recoverUser(context, user.id, { email }));
       }),
     );
 
@@ -161,6 +170,7 @@ function addAccountCommands(users: Command): void {
         if (!Object.hasOwn(identitiesOf(user), provider))
           throw new Error(`${nameOf(user)} has no identity at "${provider}".`);
         return report(
+          context,
           `Unlinked ${provider} from`,
           await changeUser(context, user.id, () => ({ [identityField(provider)]: null })),
         );
