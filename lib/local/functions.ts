@@ -16,7 +16,15 @@ export interface FunctionProperties {
   readonly Environment?: { readonly Variables?: Record<string, string> };
 }
 
-export interface FunctionHost {
+/** How a test suite adapts the functions' threads. */
+export interface ThreadOptions {
+  /** A module that each thread loads before the function's code. */
+  readonly preload?: string;
+  /** Lets a function run this many times as long as its timeout. */
+  readonly timeoutFactor?: number;
+}
+
+export interface FunctionHost extends ThreadOptions {
   readonly awsUrl: string;
   readonly clockOffset: Float64Array;
   /** Gives an environment variable the value that it has here, with local addresses in place of deployed ones. */
@@ -101,10 +109,11 @@ export class Functions {
     const { worker, waiting } = this.instances.get(definition.name) ?? this.start(definition);
     const call: WorkerCall = { id: ++this.lastId, event: JSON.stringify(event) };
     const seconds = definition.properties.Timeout ?? 3;
+    const limit = seconds * 1000 * (this.host.timeoutFactor ?? 1);
     let timer: NodeJS.Timeout | undefined;
     const { result, error, stack } = await new Promise<Omit<WorkerReply, "id">>((resolve) => {
       waiting.set(call.id, resolve);
-      timer = setTimeout(() => resolve({ error: `Timed out after ${seconds} s.` }), seconds * 1000);
+      timer = setTimeout(() => resolve({ error: `Timed out after ${seconds} s.` }), limit);
       worker.postMessage(call);
     });
     clearTimeout(timer);
@@ -132,7 +141,7 @@ export class Functions {
     const worker = new Worker(distPath("function-worker.js"), {
       workerData,
       env,
-      execArgv: [],
+      execArgv: this.host.preload ? ["--require", this.host.preload] : [],
       stdout: true,
       stderr: true,
     });

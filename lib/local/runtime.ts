@@ -5,7 +5,7 @@ import type { RunnableSite } from "./cloudfront/distributions";
 import { sitesOf } from "./cloudfront/distributions";
 import { notRunnable } from "./coverage";
 import { Deployment } from "./deployment";
-import { Functions } from "./functions";
+import { Functions, type ThreadOptions } from "./functions";
 import type { ApiHost, RunnableApi } from "./gateway/apis";
 import { apisOf } from "./gateway/apis";
 import { gatewayInvoker } from "./gateway/invoker";
@@ -40,6 +40,9 @@ export interface RuntimeOptions {
   readonly withoutLimits?: boolean;
   /** The kind of SES account to imitate. With none, every mail is accepted. */
   readonly ses?: SesMode;
+  /** Keeps the tables in memory, and not in the data folder. */
+  readonly tablesInMemory?: boolean;
+  readonly threads?: ThreadOptions;
   readonly intercept?: Interceptor;
   onLog(source: string, line: string): void;
   onMail?(mail: Mail): void;
@@ -104,7 +107,7 @@ export class LocalRuntime {
     const { aws, options } = this;
     await aws.start();
     this.stops.push(() => aws.stop());
-    this.stops.push(await startDynamo(aws, options.dataDir));
+    this.stops.push(await startDynamo(aws, options.tablesInMemory ? undefined : options.dataDir));
     this.stops.push(await startSqs(aws));
     const account =
       options.ses && new SesAccount(options.ses, () => loginOf(this.deployment)?.config.from ?? "");
@@ -184,6 +187,7 @@ export class LocalRuntime {
   private functionsOf(deployment: Deployment, addresses: Addresses): Functions {
     const { options } = this;
     return new Functions(deployment, {
+      ...options.threads,
       awsUrl: this.aws.url,
       clockOffset: this.clockOffset,
       localize: (name, value) =>

@@ -1,7 +1,6 @@
 import { once } from "node:events";
 import { Agent, type IncomingHttpHeaders, type IncomingMessage, request, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
-import { buffer } from "node:stream/consumers";
 
 export const LOOPBACK = "127.0.0.1";
 
@@ -44,6 +43,15 @@ export interface Outgoing {
   readonly body: Buffer | string;
 }
 
+/** Several times as fast as `buffer` from `node:stream/consumers`, which goes through a Blob. */
+export function bodyOf(message: IncomingMessage): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    message.on("data", (chunk) => chunks.push(chunk)).on("error", reject);
+    message.on("end", () => resolve(Buffer.concat(chunks)));
+  });
+}
+
 const agent = new Agent({ keepAlive: true });
 
 export async function send(
@@ -54,5 +62,5 @@ export async function send(
   const response = await new Promise<IncomingMessage>((resolve, reject) => {
     request({ host, port, method, path, headers, agent }, resolve).on("error", reject).end(body);
   });
-  return { status: response.statusCode ?? 502, headers: response.headers, body: await buffer(response) };
+  return { status: response.statusCode ?? 502, headers: response.headers, body: await bodyOf(response) };
 }

@@ -1,6 +1,5 @@
 import { createServer, type IncomingMessage, type Server } from "node:http";
-import { buffer } from "node:stream/consumers";
-import { type Answer, jsonAnswer } from "../servers";
+import { type Answer, bodyOf, jsonAnswer } from "../servers";
 import { type Api, headerOf, type Incoming } from "./proxy-events";
 import { withSafariCookies } from "./safari";
 
@@ -16,7 +15,7 @@ async function read(message: IncomingMessage): Promise<Incoming> {
     path,
     query: query.join("?"),
     headers: raw.flatMap((name, index) => (index % 2 === 0 ? [[name, raw[index + 1] ?? ""] as const] : [])),
-    body: await buffer(message),
+    body: await bodyOf(message),
     sourceIp: message.socket.remoteAddress,
   };
 }

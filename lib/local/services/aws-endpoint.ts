@@ -1,7 +1,6 @@
 import { createServer } from "node:http";
-import { buffer } from "node:stream/consumers";
 import { REGION } from "../deployment";
-import { type Answer, close, LOOPBACK, listen, type Outgoing, send } from "../servers";
+import { type Answer, bodyOf, close, LOOPBACK, listen, type Outgoing, send } from "../servers";
 
 /** One request from an SDK. */
 export interface AwsCall extends Outgoing {
@@ -50,7 +49,7 @@ export class AwsEndpoint {
   private readonly server = createServer(async (request, response) => {
     try {
       const { method = "", url: path = "/", headers } = request;
-      const call = callOf({ method, path, headers, body: await buffer(request) });
+      const call = callOf({ method, path, headers, body: await bodyOf(request) });
       const proceed = async (): Promise<Answer> => (this.services.get(call.service) ?? notLocal)(call);
       const answer = await this.intercept(call, proceed);
       // With a date, the SDK would take a function's moved clock for skew, and spend its retries on that.

@@ -1,7 +1,8 @@
 import path from "node:path";
 import dynalite from "dynalite";
 import type { Deployment } from "../deployment";
-import { close, listen, send } from "../servers";
+import { callDirectly } from "../direct-call";
+import { close, listen } from "../servers";
 import type { AwsEndpoint } from "./aws-endpoint";
 import { notLocal } from "./aws-endpoint";
 
@@ -24,13 +25,14 @@ const shapeOf = ({ IndexName, KeySchema, Projection }: Index): Index => ({
   Projection,
 });
 
-/** Starts dynalite on the data folder. Returns the way to stop it. */
-export async function startDynamo(aws: AwsEndpoint, dataDir: string): Promise<() => Promise<void>> {
-  const server = dynalite({ path: path.join(dataDir, "dynamodb"), createTableMs: 0 });
-  const port = await listen(server);
+/** Starts dynalite on the data folder, or with none in memory. Returns the way to stop it. */
+export async function startDynamo(aws: AwsEndpoint, dataDir?: string): Promise<() => Promise<void>> {
+  const server = dynalite({ path: dataDir && path.join(dataDir, "dynamodb"), createTableMs: 0 });
+  // dynalite closes its files only when a listening server is closed.
+  await listen(server);
   const running = new Set<Promise<unknown>>();
   aws.services.set("dynamodb", async (call) => {
-    const sending = send(port, call);
+    const sending = callDirectly(server, call);
     running.add(sending);
     const answer = await sending.finally(() => running.delete(sending));
     // dynalite does not say which operation it lacks, such as a transaction.
