@@ -7,7 +7,7 @@ import type {
 import { awsAnswer, awsError } from "../../lib/local/services/aws-endpoint";
 import { escapeHtml } from "../../lib/wording/render";
 import { newAddress } from "../support/basics";
-import { runCli } from "../support/cli";
+import { callCli } from "../support/cli";
 import { useExample } from "../support/stack";
 
 const stack = useExample({ from: "login@mail.example.com" });
@@ -64,8 +64,8 @@ function onStack(
     }[kind];
     return Promise.resolve(answer ? awsAnswer(answer) : awsError("NotFoundException", "None.", 404));
   };
-  const env = { AWS_ENDPOINT_URL: stack.runtime.aws.url, AWS_ACCESS_KEY_ID: "operator" };
-  return runCli([...args, "--stack", "Sesame", "--json"], env).then(({ code, stdout }) => ({
+  Object.assign(process.env, { AWS_ENDPOINT_URL: stack.runtime.aws.url, AWS_ACCESS_KEY_ID: "operator" });
+  return callCli([...args, "--stack", "Sesame", "--json"]).then(({ code, stdout }) => ({
     code,
     json: JSON.parse(stdout),
     seen,

@@ -1,7 +1,7 @@
 import { writeDevFile } from "../../lib/cli/dev/dev-file";
 import { createProgram } from "../../lib/cli/program";
 import { eventually, newAddress, scratchFolder } from "../support/basics";
-import { runCli } from "../support/cli";
+import { callCli } from "../support/cli";
 import { useExample } from "../support/stack";
 
 const stack = useExample({ signUp: "closed", resendInterval: 30, linkPolicy: { deniedGroups: ["admin"] } });
@@ -142,7 +142,7 @@ test.each([
   [["users", "list", "--stack", "S"], /Cannot read the stack "S"/],
   [["users", "frobnicate"], /unknown command/],
 ])("%j fails with the cause", async (args, message) => {
-  expect(await runCli(args)).toMatchObject({ code: 1, stderr: expect.stringMatching(message) });
+  expect(await callCli(args)).toMatchObject({ code: 1, stderr: expect.stringMatching(message) });
 });
 
 test("--construct chooses one of several logins by its whole name", async () => {
@@ -155,7 +155,7 @@ test("--construct chooses one of several logins by its whole name", async () => 
     pid: process.pid,
     outputs: { AdminAuthOperatorConfig1: "broken", AuthOperatorConfig2: config },
   });
-  const list = (...args) => runCli(["blocks", "list", "--local", folder, ...args]);
+  const list = (...args) => callCli(["blocks", "list", "--local", folder, ...args]);
   expect((await list()).stderr).toContain("Choose one with --construct: AdminAuth, Auth.");
   expect((await list("--construct", "Auth")).code).toBe(0);
 });
@@ -167,7 +167,7 @@ test("a failure with --json is JSON too", async () => {
 
 test("every command's help describes it, and names the options that all share", () => {
   const leaves = (command) => (command.commands.length > 0 ? command.commands.flatMap(leaves) : [command]);
-  for (const command of leaves(createProgram())) {
+  for (const command of leaves(createProgram({}))) {
     expect(command.description()).not.toBe("");
     expect(command.helpInformation()).toMatch(/--stack.*--local.*--json/s);
   }

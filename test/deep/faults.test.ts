@@ -8,8 +8,8 @@ import { addPasskey, SoftPasskey } from "../support/passkey";
 import { askBySms, newNumber, nextSms, SMS, smsTo } from "../support/sms";
 import { NO_LIMITS, synthesize, TestStack } from "../support/stack";
 
-// Each flow is run once for each of its AWS calls and each fault. The flows run side by side, since most of
-// their time is spent waiting for a hung call to time out.
+// Each flow is run once with no fault, and then once for each of its AWS calls and each fault. The flows run side by
+// side, since they wait for the queue to try messages again.
 
 let assembly;
 beforeAll(async () => {
@@ -286,10 +286,14 @@ const FLOWS = {
     async (old) => (await old.get("/me")).status !== 401,
   ),
 
-  async "rotating the keys"(stack) {
+  async "rotating the keys"(stack, fault) {
     const { owner, open } = await sharing(stack);
     return {
-      run: () => stack.rotateKeys().catch((error) => error),
+      // The command runs in this process, where time cannot skip, so it needs its real timeouts for these two.
+      run: () =>
+        stack
+          .rotateKeys([FAULTS.hung, FAULTS.stalled].includes(fault) ? {} : undefined)
+          .catch((error) => error),
       async check(outcome) {
         stack.advance(121);
         const meanwhile = await stack.logIn(owner.email);
@@ -305,41 +309,40 @@ const FLOWS = {
   },
 };
 
+/** Runs the flow once, with the fault on the call at `position`. */
+async function attempt(stack, prepare, name, position) {
+  const fault = FAULTS[name];
+  const { run, check, only, retriedByQueue } = await prepare(stack, fault);
+  const counts = ({ caller }) =>
+    only ? caller === stack.functionNamed(only).name : caller !== stack.functionNamed("send-mail").name;
+  await stack.drain();
+  // So that the keys are read again, and that call is among those that fail.
+  stack.advance(60);
+  const { outcome, hit, calls } = await withFault(stack, fault, position, counts, run);
+  // With no fault, or with one that a retry gets past, nothing less than success will do.
+  const failed = outcome instanceof Error || outcome.status >= 300 || outcome.batchItemFailures?.length > 0;
+  if (!hit || (fault === LOST_ONCE && hit !== retriedByQueue))
+    expect({ name, hit, failed }).toEqual({ name, hit, failed: false });
+  await check(outcome).catch((error) => {
+    throw Object.assign(error, { message: `With call ${position} (${hit}) ${name}: ${error.message}` });
+  });
+  return calls;
+}
+
 test.concurrent.each(Object.entries(FLOWS))(
   "%s survives a fault in any of its calls",
   async (_, prepare) => {
     const stack = new TestStack();
     await stack.start(assembly);
     try {
-      const sender = stack.functionNamed("send-mail").name;
-      for (const [name, fault] of Object.entries(FAULTS)) {
-        let position = 0;
-        for (; ; position++) {
-          const { run, check, only, retriedByQueue } = await prepare(stack);
-          const counts = ({ caller }) =>
-            only ? caller === stack.functionNamed(only).name : caller !== sender;
-          await stack.drain();
-          // So that the keys are read again, and that call is among those that fail.
-          stack.advance(60);
-          const { outcome, hit } = await withFault(stack, fault, position, counts, run);
-          // With no fault, or with one that a retry gets past, nothing less than success will do.
-          const failed =
-            outcome instanceof Error || outcome.status >= 300 || outcome.batchItemFailures?.length > 0;
-          if (!hit || (fault === LOST_ONCE && hit !== retriedByQueue))
-            expect({ name, hit, failed }).toEqual({ name, hit, failed: false });
-          await check(outcome).catch((error) => {
-            throw Object.assign(error, {
-              message: `With call ${position} (${hit}) ${name}: ${error.message}`,
-            });
-          });
-          if (!hit) break;
-        }
-        expect(position).toBeGreaterThan(2);
-      }
+      const calls = await attempt(stack, prepare, "with no fault", -1);
+      expect(calls).toBeGreaterThan(2);
+      for (const name of Object.keys(FAULTS))
+        for (let position = 0; position < calls; position++) await attempt(stack, prepare, name, position);
       expect(stack.logs.filter((line) => line.includes("Timed out after"))).toEqual([]);
     } finally {
       await stack.stop();
     }
   },
-  900_000,
+  1_800_000,
 );

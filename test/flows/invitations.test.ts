@@ -16,7 +16,6 @@ const waiting = async () =>
   (await stack.call("users.listInvitations", { limit: 1000 })).invitations.map(({ email }) => email);
 const newUser = (fields) => stack.call("users.create", { email: newAddress(), ...fields });
 
-// First, since the command line has the real clock.
 test("the command line invites, lists, explains, sends again and withdraws", async () => {
   const email = newAddress();
   await stack.cliJson("users", "invite", email, "--groups", "a,b", "--message", "Hello");

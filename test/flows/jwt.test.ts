@@ -81,8 +81,7 @@ test("a rotated key is published hours before it signs, and a retired one is wit
   });
 
   expect(await stack.cliJson("keys", "rotate", "--jwt")).toEqual({ name: "jwt2" });
-  // The command has the real time, which earlier tests have left behind.
-  stack.advance(-stack.clockOffset / 1000 + 2 * 3600 + 120);
+  stack.advance(2 * 3600 + 120);
   const [, next] = await published();
   expect(decodeProtectedHeader(await issue()).kid).toBe(old);
   stack.advance(3600);

@@ -3,6 +3,7 @@ import { Duration } from "aws-cdk-lib";
 import { Code, Function as Lambda, Runtime } from "aws-cdk-lib/aws-lambda";
 import { buildSync } from "esbuild";
 import { eventually, newAddress, ROOT, readMail, scratchFolder } from "../support/basics";
+import { hang } from "../support/faults";
 import { useProviders } from "../support/oidc";
 import { useSesame } from "../support/user-app";
 
@@ -14,7 +15,10 @@ const hookCalls = (stack, type) =>
     .map(({ body }) => JSON.parse(body))
     .filter((request) => request.type === type);
 const answering = (stack, answer) => {
-  stack.fault = (call) => (call.service === "lambda" ? Promise.resolve(answer) : undefined);
+  stack.fault = (call) => {
+    if (call.service !== "lambda") return undefined;
+    return answer === hang ? hang(call) : Promise.resolve(answer);
+  };
 };
 
 describe("the example directory", () => {
@@ -99,7 +103,7 @@ describe("the example directory", () => {
 
   test.each([
     ["fails", 503, { status: 200, headers: { "x-amz-function-error": "Unhandled" }, body: "{}" }],
-    ["hangs", 503, new Promise(() => {})],
+    ["hangs", 503, hang],
     ["says neither yes nor no", 503, { status: 200, body: "null" }],
     ["gives groups that are no list", 503, { status: 200, body: '{"allow":true,"groups":"a"}' }],
     ["puts the user in a denied group", 403, { status: 200, body: '{"allow":true,"groups":["admin"]}' }],

@@ -1,7 +1,7 @@
 import { once } from "node:events";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
-import { tmpdir } from "node:os";
+import { availableParallelism, loadavg, tmpdir } from "node:os";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
@@ -26,11 +26,21 @@ export function scratchFile(content, name = "file") {
   return file;
 }
 
-export async function eventually(what, probe) {
-  for (let tries = 0; tries < 4000; tries++) {
+/** How many times over the machine's cores are taken just now. */
+function crowding() {
+  const running = existsSync("/proc/loadavg")
+    ? /(\d+)\//.exec(readFileSync("/proc/loadavg", "utf8"))[1]
+    : loadavg()[0];
+  return Math.max(1, Number(running) / availableParallelism());
+}
+
+/** Gives up after `seconds` on an idle machine, and later on a busy one. */
+export async function eventually(what, probe, seconds = 10) {
+  for (let waited = 0, pause = 2; waited < seconds * 1000; pause = Math.min(pause + 1, 50)) {
     const value = await probe();
     if (value) return value;
-    await sleep(15);
+    await sleep(pause);
+    waited += pause / crowding();
   }
   throw new Error(`Gave up waiting for ${what}.`);
 }

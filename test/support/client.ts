@@ -1,5 +1,7 @@
-import { request } from "node:http";
-import { buffer } from "node:stream/consumers";
+import { Agent, request } from "node:http";
+import { bodyOf } from "../../lib/local/servers";
+
+const agent = new Agent({ keepAlive: true });
 
 /** An HTTP client with a browser's cookie jar, which follows no redirect. */
 export class Client {
@@ -44,12 +46,12 @@ export class Client {
       path,
       headers: all,
       localAddress: this.localAddress,
-      agent: false,
+      agent,
     };
     const response = await new Promise((resolve, reject) =>
       request(options, resolve).on("error", reject).end(payload),
     );
-    const text = (await buffer(response)).toString();
+    const text = (await bodyOf(response)).toString();
 
     const setCookies = response.headers["set-cookie"] ?? [];
     for (const line of setCookies) {

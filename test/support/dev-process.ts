@@ -33,11 +33,15 @@ export function spawnDev(
 export async function startDev(dataDir, args, options) {
   const dev = spawnDev(dataDir, args, options);
   const file = path.join(dataDir, "dev.json");
-  const info = await eventually("dev.json", () => {
-    if (dev.child.exitCode !== null) throw new Error(dev.output);
-    const content = existsSync(file) && JSON.parse(readFileSync(file, "utf8"));
-    return content.pid === dev.child.pid && content;
-  });
+  const info = await eventually(
+    "dev.json",
+    () => {
+      if (dev.child.exitCode !== null) throw new Error(dev.output);
+      const content = existsSync(file) && JSON.parse(readFileSync(file, "utf8"));
+      return content.pid === dev.child.pid && content;
+    },
+    60,
+  );
 
   async function logIn(email) {
     const client = new Client(info.url);

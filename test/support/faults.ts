@@ -1,6 +1,13 @@
 import { awsError } from "../../lib/local/services/aws-endpoint";
+import { abandon } from "./timeouts";
 
 const failure = async () => awsError("InternalServerError", "Down.", 500);
+
+/** Never answers the call, and makes its timeout fire at once. */
+export function hang(call) {
+  abandon(call);
+  return new Promise(() => {});
+}
 
 /** `attempt` counts the tries at the call, from 0. */
 export const LOST_ONCE = (proceed, attempt) => (attempt === 0 ? proceed().then(failure) : proceed());
@@ -12,11 +19,14 @@ export const FAULTS = {
   failed: failure,
 
   "committed, with every reply lost": (proceed) => proceed().then(failure),
-  stalled: async () => ({ status: 200, headers: { "content-length": "99" }, body: "{" }),
-  hung: () => new Promise(() => {}),
+  async stalled(_proceed, _attempt, call) {
+    abandon(call, { getsHeaders: true });
+    return { status: 200, headers: { "content-length": "99" }, body: "{" };
+  },
+  hung: (_proceed, _attempt, call) => hang(call),
 };
 
-/** Runs `action` with a fault on the call at `position` and on its retries. Gives nothing if there is no such call. */
+/** Runs `action` with a fault on the call at `position` and on its retries. With no such call, there is no `hit`. */
 export async function withFault(stack, fault, position, counts, action) {
   let [seen, attempts] = [0, 0];
   let target;
@@ -24,11 +34,11 @@ export async function withFault(stack, fault, position, counts, action) {
     if (!counts(call)) return undefined;
     if (seen++ === position) target = call;
     return target && call.caller === target.caller && call.body.equals(target.body)
-      ? fault(proceed, attempts++)
+      ? fault(proceed, attempts++, call)
       : undefined;
   };
   const outcome = await action().finally(() => {
     stack.fault = undefined;
   });
-  return { outcome, hit: target && `${target.service} ${target.operation}` };
+  return { outcome, calls: seen, hit: target && `${target.service} ${target.operation}` };
 }

@@ -86,7 +86,15 @@ export function statementsOf(deployment, functionName) {
     .flatMap(({ properties }) => properties.PolicyDocument.Statement);
 }
 
-export async function allows(statements, { action, resource, context = {} }) {
+const verdicts = new Map();
+
+export function allows(statements, { action, resource, context = {} }) {
+  const key = JSON.stringify([statements, action, resource, context]);
+  if (!verdicts.has(key)) verdicts.set(key, simulate(statements, action, resource, context));
+  return verdicts.get(key);
+}
+
+async function simulate(statements, action, resource, context) {
   const result = await runSimulation(
     {
       request: {
@@ -128,8 +136,8 @@ export function requestsMade(calls) {
 }
 
 export async function denied(deployment, requests, edit = (statements) => statements) {
-  const verdicts = await Promise.all(
+  const allowed = await Promise.all(
     requests.map((request) => allows(edit(statementsOf(deployment, request.caller)), request)),
   );
-  return requests.filter((_, index) => !verdicts[index]);
+  return requests.filter((_, index) => !allowed[index]);
 }

@@ -6,6 +6,7 @@ import { SecretValue } from "aws-cdk-lib";
 import { Secret } from "aws-cdk-lib/aws-secretsmanager";
 import { ROOT } from "./basics";
 import { Client } from "./client";
+import { abandonFrom } from "./timeouts";
 import { useSesame } from "./user-app";
 
 const CLIENT = { client_id: "sesame", client_secret: "a made-up client secret" };
@@ -21,6 +22,7 @@ export function useProviders(providers, props = () => ({}), define = undefined) 
       stdio: ["ignore", "ignore", "ignore", "ipc"],
     });
     [issuer] = await once(child, "message");
+    child.on("message", ({ abandoned, getsHeaders }) => abandoned && abandonFrom(abandoned, { getsHeaders }));
   });
   const stack = useSesame((scope) => {
     const secret = new Secret(scope, "Client", {

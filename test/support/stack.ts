@@ -1,19 +1,19 @@
 import { hash } from "node:crypto";
-import { existsSync, writeFileSync } from "node:fs";
-import { rename } from "node:fs/promises";
-import path from "node:path";
 import { unmarshall } from "@aws-sdk/util-dynamodb";
 import { createContext } from "../../lib/aws/context";
 import { sdkServices } from "../../lib/aws/sdk-services";
 import { writeDevFile } from "../../lib/cli/dev/dev-file";
-import { synthesizeExample } from "../../lib/cli/dev/example-app";
 import { KeyRingEditor } from "../../lib/cli/keys/key-ring-editor";
 import { loginOf } from "../../lib/local/addresses";
 import { LocalRuntime } from "../../lib/local/runtime";
-import { appFolder, eventually, newAddress, readMail, scratchFolder } from "./basics";
-import { runCli } from "./cli";
+import { eventually, newAddress, readMail, scratchFolder } from "./basics";
+import { callCli } from "./cli";
 import { Client } from "./client";
 import { denied, requestsMade } from "./iam";
+import { synthesize } from "./synthesize";
+import { PATIENT_CLIENT, PATIENT_FUNCTIONS } from "./timeouts";
+
+export { synthesize };
 
 /** Off unless a test is about them. */
 export const NO_LIMITS = {
@@ -31,6 +31,8 @@ export class TestStack {
   /** Set this to answer in a service's place. It is cleared after each test. */
   fault;
   clockOffset = 0;
+  /** The calls that have yet to be checked against the roles, by the test during which they came. */
+  unchecked = new Map();
 
   /** `options` are for the local runtime. */
   constructor(options = {}) {
@@ -42,12 +44,13 @@ export class TestStack {
       assemblyDir,
       dataDir,
       port: 0,
+      tablesInMemory: true,
+      threads: PATIENT_FUNCTIONS,
       ...this.options,
       onLog: (source, line) => this.logs.push(`${source} ${line}`),
       intercept: (call, proceed) => {
         if (call.caller === "runtime" || call.caller === "test") return proceed();
-        if (call.caller !== "operator")
-          this.calls.push({ ...call, tags: this.keyTags.get(call.input.KeyId) });
+        if (call.caller !== "operator") this.record({ ...call, tags: this.keyTags.get(call.input.KeyId) });
         if (call.operation === "CreateKey")
           return proceed().then((answer) => {
             this.keyTags.set(JSON.parse(answer.body).KeyMetadata.Arn, call.input.Tags);
@@ -67,18 +70,35 @@ export class TestStack {
     this.url = this.runtime.loginBase;
     this.origin = this.runtime.origin;
     // The tests' own way to the table, as an operator's tool would have it.
-    this.context = this.contextFor(sdkServices({ endpoint: this.runtime.aws.url }));
+    this.context = this.contextFor(sdkServices({ ...PATIENT_CLIENT, endpoint: this.runtime.aws.url }));
+  }
+
+  record(call) {
+    const test = expect.getState().currentTestName ?? "beforeAll";
+    if (!this.unchecked.has(test)) this.unchecked.set(test, []);
+    this.unchecked.get(test).push(call);
+    this.calls.push(call);
   }
 
   /** Every flow test is also a test that the synthesized roles allow what the handlers did. */
+  async checkRoles() {
+    const byTest = [...this.unchecked];
+    this.unchecked.clear();
+    for (const [test, calls] of byTest) {
+      const deniedByIam = await denied(this.runtime.deployment, requestsMade(calls));
+      expect({ test, deniedByIam }).toEqual({ test, deniedByIam: [] });
+    }
+  }
+
   async stop() {
     await this.runtime.stop();
-    expect(await denied(this.runtime.deployment, requestsMade(this.calls))).toEqual([]);
+    await this.checkRoles();
   }
 
   /** Rotates the keys as the command does, with the clock moved in place of its pause. */
-  rotateKeys() {
+  rotateKeys(timeouts = PATIENT_CLIENT) {
     const clientSettings = {
+      ...timeouts,
       endpoint: this.runtime.aws.url,
       credentials: { accessKeyId: "operator", secretAccessKey: "test" },
     };
@@ -95,9 +115,12 @@ export class TestStack {
     );
   }
 
-  /** Runs the command line against this stack. */
+  /** Runs the command line against this stack, in this process and by the stack's clock. */
   cli(...args) {
-    return runCli([...args, "--local", this.dataDir]);
+    return callCli([...args, "--local", this.dataDir], {
+      now: () => Date.now() + this.clockOffset,
+      pause: async (milliseconds) => this.advance(milliseconds / 1000),
+    });
   }
 
   async cliJson(...args) {
@@ -226,26 +249,13 @@ export class TestStack {
   }
 }
 
-/** The example under these settings. Test files that ask for the same settings share one synth. */
-export async function synthesize(settings) {
-  const text = JSON.stringify(settings);
-  const shared = path.join(process.env.SYNTHESIZED_APPS, hash("sha256", text));
-  if (!existsSync(shared)) {
-    const draft = appFolder();
-    writeFileSync(path.join(draft, "config.json"), text);
-    await synthesizeExample(draft, path.join(draft, "config.json"), new AbortController().signal);
-    // Another file may have got there first.
-    await rename(draft, shared).catch((error) => existsSync(shared) || Promise.reject(error));
-  }
-  return path.join(shared, "cdk.out");
-}
-
 /** Runs an app for the tests around it. `build` gives its synthesized folder. */
 export function useApp(build, options) {
   const stack = new TestStack(options);
   beforeAll(() => stack.start(build()));
   afterEach(() => {
     stack.fault = undefined;
+    return stack.checkRoles();
   });
   afterAll(() => stack.stop());
   return stack;

@@ -4,7 +4,8 @@ import { HttpLambdaIntegration } from "aws-cdk-lib/aws-apigatewayv2-integrations
 import { Code, Function as LambdaFunction, Runtime } from "aws-cdk-lib/aws-lambda";
 import { Sesame } from "cdk-sesame";
 import { buildSync } from "esbuild";
-import { appFolder, ROOT, scratchFolder } from "./basics";
+import { appFolder, ROOT } from "./basics";
+import { cachedFolder } from "./cache";
 import { useApp } from "./stack";
 
 export const PROPS = {
@@ -14,25 +15,24 @@ export const PROPS = {
   requestsPerIpPerHour: 1_000_000,
 };
 
-let bundle;
+/** As a user would bundle it: against the built package. The SDK is inside, since one file loads fastest. */
+function bundleBackend(outdir) {
+  buildSync({
+    entryPoints: { index: path.join(ROOT, "test/fixtures/backend.ts") },
+    outdir,
+    bundle: true,
+    platform: "node",
+    mainFields: ["module", "main"],
+    minifyWhitespace: true,
+    tsconfigRaw: {},
+    // esbuild is silent about this in an installed package.
+    logOverride: { "ignored-bare-import": "silent" },
+  });
+}
 
-/** A user's own function, bundled as they would bundle it: against the built package, with Lambda's SDK. */
+/** A user's own function. */
 export function backend(scope, id, exportName, environment = {}) {
-  if (!bundle) {
-    bundle = scratchFolder();
-    const entryPoints = { index: path.join(ROOT, "test/fixtures/backend.ts") };
-    buildSync({
-      entryPoints,
-      outdir: bundle,
-      bundle: true,
-      platform: "node",
-      external: ["@aws-sdk/*"],
-      tsconfigRaw: {},
-      // esbuild is silent about this in an installed package.
-      logOverride: { "ignored-bare-import": "silent" },
-    });
-  }
-  const code = Code.fromAsset(bundle);
+  const code = Code.fromAsset(cachedFolder("backend", bundleBackend));
   const timeout = Duration.seconds(30);
   return new LambdaFunction(scope, id, {
     code,
@@ -57,7 +57,8 @@ export function addCallers(scope, sesame) {
 const CALLER = { links: "sharer", users: "manager", getUser: "checker", createLoginLink: "inviter" };
 
 export function newApp() {
-  return new App({ outdir: appFolder(), stackTraces: false, treeMetadata: false });
+  const context = { "aws:cdk:disable-asset-staging": true };
+  return new App({ outdir: appFolder(), context, stackTraces: false, treeMetadata: false });
 }
 
 /** Runs a user's own app. `define` gets the app, and adds to it. */

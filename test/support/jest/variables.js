@@ -1,4 +1,4 @@
-import { devNull } from "node:os";
+const { devNull } = require("node:os");
 
 // No test may reach a real account, whatever the shell that started it holds.
 for (const name of Object.keys(process.env)) if (name.startsWith("AWS_")) delete process.env[name];
@@ -13,6 +13,8 @@ Object.assign(process.env, {
   AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: "true",
   CDK_DISABLE_CLI_TELEMETRY: "true",
   CDK_DISABLE_VERSION_CHECK: "true",
+  // Noting where each resource was made is nearly half of a synth.
+  CDK_CONTEXT_JSON: JSON.stringify({ "aws:cdk:disable-creation-stack-traces": true }),
   // run-teardown.js validates all the templates at once.
   CDK_VALIDATION: "false",
 });
