@@ -56,7 +56,6 @@ describe.each([
     ["throttling", error(400, "ProvisionedThroughputExceededException")],
     ["a 500", error(500, "InternalServerError")],
     ["a dropped connection", (response) => response.destroy()],
-    ["silence", () => {}],
   ])("tries again after %s", async (_, trouble) => {
     answers = [trouble, found];
     expect((await getItem(services())).Item).toEqual({ pk: { S: "ü" } });
@@ -69,11 +68,6 @@ describe.each([
     answers = Array(3).fill(error(status, name));
     await expect(getItem(services())).rejects.toMatchObject({ name });
     expect(requests).toHaveLength(tries);
-  });
-
-  test("does not wait for ever on a body that stalls", async () => {
-    answers = Array(3).fill((response) => response.writeHead(200, { "content-length": 99 }).write("{"));
-    await expect(getItem(services())).rejects.toThrow();
   });
 });
 

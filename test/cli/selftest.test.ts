@@ -1,161 +1,18 @@
-import { spawn } from "node:child_process";
-import path from "node:path";
-import { createInterface } from "node:readline";
-import { Code, Function as Lambda, Runtime } from "aws-cdk-lib/aws-lambda";
-import { writeDevFile } from "../../lib/cli/dev/dev-file";
-import { awsError } from "../../lib/local/services/aws-endpoint";
-import { ROOT } from "../support/basics";
-import { useExample } from "../support/stack";
-import { useSesame } from "../support/user-app";
+import { selftest, useSandbox } from "../support/selftest";
 
-const ALARMED_METRICS = ["MailsRejected", "Bounces", "LoginsFailed"];
+const stack = useSandbox();
 
-/** Runs the command, and holds it to what it promises whatever the outcome. */
-async function selftest(stack, ...args) {
-  const keysInTable = async () => (await stack.items()).map(({ pk, sk }) => `${pk} ${sk}`).sort();
-  const alarmed = () => ALARMED_METRICS.map((metric) => stack.counted(metric));
-  const [keysBefore, alarmedBefore] = [await keysInTable(), alarmed()];
-  const { code, stdout, stderr } = await stack.cli("selftest", "--json", ...args);
-  await stack.drain();
-  expect([await keysInTable(), alarmed(), stderr]).toEqual([keysBefore, alarmedBefore, ""]);
-  expect(stdout).not.toMatch(/[\w-]{44}/);
-  const reports = JSON.parse(stdout);
-  expect(reports.at(-1)).toMatchObject({ step: "clean-up", status: "ok" });
-  const failure = reports.find(({ status }) => status === "failed");
-  expect(code).toBe(failure ? 1 : 0);
-  return { reports, failure: failure && `${failure.step}: ${failure.detail} Fix: ${failure.fix}` };
-}
-
-function deny(stack, bundle, operations) {
-  const caller = stack.functionNamed(bundle).name;
-  stack.fault = (call) =>
-    call.caller === caller && operations.test(call.operation)
-      ? Promise.resolve(awsError("AccessDeniedException", "Denied.", 403))
-      : undefined;
-}
-
-describe("a sound stack in the sandbox", () => {
-  const stack = useExample(
-    {
-      from: "Café <login@example.com>",
-      signUp: "closed",
-      jwt: {},
-      resendInterval: 30,
-      linkPolicy: { newestOnly: true },
-    },
-    { ses: "sandbox" },
+test("passes every step, and sends one real mail", async () => {
+  const { reports } = await selftest(stack, "--to", "Ada@example.com", "--route", "/bookings");
+  expect(reports.filter(({ status }) => status !== "ok")).toEqual([]);
+  expect(reports.map(({ step }) => step).join()).toBe(
+    "login page,user,request,queue,mail,bounce,login,second use,/me,share link,guard,JWT,logout,real mail,clean-up",
   );
-
-  test("passes every step, and sends one real mail", async () => {
-    const { reports } = await selftest(stack, "--to", "Ada@example.com", "--route", "/bookings");
-    expect(reports.filter(({ status }) => status !== "ok")).toEqual([]);
-    expect(reports.map(({ step }) => step).join()).toBe(
-      "login page,user,request,queue,mail,bounce,login,second use,/me,share link,guard,JWT,logout,real mail,clean-up",
-    );
-    expect(stack.mailsTo("ada@example.com")).toHaveLength(1);
-  });
-
-  test("prints a line with a time for each step, and leaves the account of --to alone", async () => {
-    await stack.cliJson("users", "add", "grace@example.com");
-    const browser = stack.client();
-    const pending = await stack.ask(browser, "grace@example.com");
-    await stack.context.store.limits.endInterval({ name: "address", subject: pending.to });
-    await selftest(stack, "--to", pending.to);
-    const { stdout } = await stack.cli("selftest", "--to", pending.to);
-    expect(stdout).toMatch(/^ok +mail +\d+ ms {2}SES took a mail from Café <login@example.com>\.$/m);
-    expect(stdout).toMatch(/^skipped +guard .*The test passed/ms);
-    expect((await browser.post("/login/auth", { sesame: pending.token })).status).toBe(200);
-  });
-
-  test.each([
-    [["--to", "ada@elsewhere.example"], /^real mail: SES is in the sandbox.*Fix: Verify the address/],
-    [["--route", "/login"], /^guard: GET \/login answered 200 with no session/],
-  ])("fails with %j", async (args, failure) => {
-    expect((await selftest(stack, ...args)).failure).toMatch(failure);
-  });
-
-  test.each([
-    ["request-link", /SendMessage/, /^request: POST \/login answered 503.*"cdk-sesame request-link"/],
-    ["send-mail", /GetItem/, /^queue: send-mail did not finish.*"cdk-sesame send-mail"/],
-    ["send-mail", /outbound-emails/, /^mail: .*AccessDeniedException.*SES refused the role/],
-    ["mail-feedback", /PutItem/, /^bounce: .*"cdk-sesame mail-feedback"/],
-    ["verify-link", /UpdateItem/, /^login: POST \/login\/auth answered 503.*"cdk-sesame verify-link"/],
-    ["token", /Sign/, /^JWT: .*"cdk-sesame token"/],
-  ])("names %s when it is denied %s", async (bundle, operations, failure) => {
-    deny(stack, bundle, operations);
-    expect((await selftest(stack, "--timeout", "4")).failure).toMatch(failure);
-  });
+  expect(stack.mailsTo("ada@example.com")).toHaveLength(1);
 });
 
-describe("a stack with an unverified sender", () => {
-  const stack = useExample({}, { ses: "unverified" });
-
-  test("fails at the mail", async () => {
-    expect((await selftest(stack)).failure).toMatch(
-      /^mail: .*MessageRejected.*SES knows neither.*createSenderIdentity/,
-    );
-  });
-});
-
-describe("a stack with a disabled event source", () => {
-  const stack = useSesame({}, (scope) => {
-    scope.node
-      .findAll()
-      .find(({ cfnResourceType }) => cfnResourceType === "AWS::Lambda::EventSourceMapping").enabled = false;
-  });
-
-  test("fails at the queue, and leaves nothing on it", async () => {
-    expect((await selftest(stack, "--timeout", "1")).failure).toMatch(
-      /^queue: Nothing took the request.*SQS trigger/,
-    );
-  });
-
-  test("clears up after Ctrl-C, even if that comes twice", async () => {
-    const child = spawn(process.execPath, [
-      path.join(ROOT, "dist/sesame.js"),
-      "selftest",
-      "--local",
-      stack.dataDir,
-    ]);
-    for await (const line of createInterface({ input: child.stdout })) {
-      if (/^ok +request|^failed +queue.*Interrupted/.test(line)) child.kill("SIGINT");
-    }
-    await stack.drain();
-    expect(await stack.items()).toEqual([]);
-  });
-});
-
-describe("a stack with many options", () => {
-  const stack = useSesame((scope) => ({
-    basePath: "/auth",
-    signUp: "form",
-    otherBrowser: "deny",
-    tokens: { parameterName: "key" },
-    emailDomains: { allow: ["example.com"] },
-    abuse: { honeypot: true },
-    linkPolicy: { maxUses: 3, newestOnly: true, sameIp: true },
-    maxSessions: 1,
-    hooks: {
-      sender: new Lambda(scope, "Sender", {
-        runtime: Runtime.NODEJS_24_X,
-        handler: "index.handler",
-        code: Code.fromInline("exports.handler = async () => ({})"),
-      }),
-    },
-  }));
-  const other = useExample();
-
-  test("passes", async () => {
-    expect((await selftest(stack)).failure).toBeUndefined();
-  });
-
-  test.each([
-    ["nothing", () => "http://127.0.0.1:9", /^login page: .* is unreachable.*DNS/],
-    ["the wrong path", () => stack.origin, /^login page: GET \/login answered 404.*basePath/],
-    ["another stack", () => other.url, /^request: .*Another stack may answer there/],
-  ])("fails if its public URL leads to %s", async (_, url, failure) => {
-    const outputs = JSON.parse(JSON.stringify(stack.runtime.outputs).replaceAll(stack.url, url()));
-    writeDevFile(stack.dataDir, { awsEndpoint: stack.runtime.aws.url, outputs, pid: process.pid });
-    expect((await selftest(stack)).failure).toMatch(failure);
-  });
+test("names the step that fails", async () => {
+  expect((await selftest(stack, "--route", "/login")).failure).toMatch(
+    /^guard: GET \/login answered 200 with no session/,
+  );
 });

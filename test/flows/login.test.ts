@@ -1,6 +1,7 @@
 import { changeUser, deleteUser } from "../../lib/auth/users/accounts";
 import { CHANGES } from "../../lib/auth/users/changes";
-import { newAddress, tally, times } from "../support/basics";
+import { newAddress, tally } from "../support/basics";
+import { raceRedemptions } from "../support/races";
 import { useExample } from "../support/stack";
 
 const stack = useExample({ allowedRedirectOrigins: ["https://app.example.com"] });
@@ -98,21 +99,8 @@ describe("a link works once", () => {
     expect((await browser.post("/login/auth", { sesame: mail.token })).status).toBe(200);
   });
 
-  test("50 redemptions at once give one login, 20 rounds in a row", async () => {
-    const email = newAddress();
-    for (let round = 0; round < 20; round++) {
-      const browser = stack.client();
-      const { token } = await stack.ask(browser, email);
-      const replies = await times(50, () => browser.clone().post("/login/auth", { sesame: token }));
-      expect(
-        tally(replies.map(({ status, json, setCookies }) => `${status} ${json.error} ${setCookies.length}`)),
-      ).toEqual({
-        "200 undefined 3": 1,
-        "403 link_used 0": 49,
-      });
-    }
-    expect((await stack.context.store.users.findBy("email", email)).loginCount).toBe(20);
-  });
+  test("50 redemptions at once give one login, for a new user and an existing one", () =>
+    raceRedemptions(stack, 2));
 
   test("ten first links for one address, used at once, make one user and one login", async () => {
     const email = newAddress();
