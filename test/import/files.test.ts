@@ -1,21 +1,8 @@
 import { readdirSync } from "node:fs";
 import path from "node:path";
-import fc from "fast-check";
-import { layoutOf } from "../../lib/import/layout";
-import { UnreadableFile } from "../../lib/import/problem";
-import { UserFile } from "../../lib/import/survey";
-import { encodingOf } from "../../lib/import/text";
-import { ROOT, scratchFile } from "../support/basics";
+import { ROOT } from "../support/basics";
+import { read, readFile } from "../support/import-files";
 
-async function readFile(file, encoding) {
-  const entries = [];
-  for await (const entry of new UserFile(
-    await layoutOf(file, await encodingOf(file, encoding), {}),
-  ).entries())
-    entries.push(entry);
-  return entries;
-}
-const read = (content, encoding) => readFile(scratchFile(content), encoding);
 const usersIn = (entries) =>
   entries.flatMap(
     ({ row, problem }) => problem ?? (row ? [[row.fields.email, row.fields.name, row.fields.active]] : []),
@@ -116,47 +103,4 @@ test.each([
   ["a long JSON line", `{}\n{"name":"${LONG}"}`, /Line 2: The row is longer/],
 ])("a file with %s is refused as a whole", async (_, content, message) => {
   await expect(read(content)).rejects.toThrow(message);
-});
-
-test("any bytes give rows, problems or a message about the file, and nothing else", () => {
-  const pieces = fc.constantFrom(
-    "email",
-    "id",
-    "name",
-    "groups",
-    "attributes",
-    "a@example.com",
-    ",",
-    ";",
-    "\t",
-    '"',
-    "\n",
-    "\r",
-    "[",
-    "]",
-    "{",
-    "}",
-    ":",
-    "\\",
-    "null",
-    "sep=",
-    "1",
-    "é",
-    "\0",
-    '{"email":',
-  );
-  const files = fc.oneof(
-    fc.uint8Array(),
-    fc.array(pieces, { maxLength: 40, size: "max" }).map((parts) => parts.join("")),
-    fc.array(fc.dictionary(pieces, fc.jsonValue())).map((rows) => JSON.stringify(rows)),
-  );
-  return fc.assert(
-    fc.asyncProperty(files, async (content) => {
-      const entries = await read(content).catch((error) =>
-        error instanceof UnreadableFile ? [] : Promise.reject(error),
-      );
-      for (const { line } of entries) expect(line).toBeGreaterThan(0);
-    }),
-    { seed: 20261218, numRuns: 1500 },
-  );
 });

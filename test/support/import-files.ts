@@ -1,0 +1,14 @@
+import { layoutOf } from "../../lib/import/layout";
+import { UserFile } from "../../lib/import/survey";
+import { encodingOf } from "../../lib/import/text";
+import { scratchFile } from "../support/basics";
+
+export async function readFile(file, encoding) {
+  const entries = [];
+  for await (const entry of new UserFile(
+    await layoutOf(file, await encodingOf(file, encoding), {}),
+  ).entries())
+    entries.push(entry);
+  return entries;
+}
+export const read = (content, encoding) => readFile(scratchFile(content), encoding);
