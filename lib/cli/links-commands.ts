@@ -3,6 +3,7 @@ import { iso } from "../auth/core/iso";
 import type { SendOptions } from "../auth/core/mail-jobs";
 import { createLinkTo, type LinkInfo, linkInfo } from "../auth/links/link-urls";
 import { listShareLinks, type NewShareLink, revokeScope, revokeShareLink } from "../auth/links/share-links";
+import { mendSiteScope } from "../auth/links/site-scope";
 import { createBackendLogin, type LoginLinkOptions } from "../auth/login/mail/backend-login";
 import { explainLink } from "../auth/support/explain";
 import { userNamed } from "../auth/support/find-user";
@@ -23,6 +24,7 @@ async function share({ context, args, options }: Invocation<ShareOptions>): Prom
   if (options.send && options.for === undefined) throw new Error("--send needs --for ADDRESS.");
   const link = await createLinkTo(context, {
     ...options,
+    scope: mendSiteScope(context.config.siteScopes ?? [], options.scope, options.url),
     ownerId: (await userNamed(context, args[0])).id,
     recipient: options.for,
     send: options.send ? { message, language } : undefined,
@@ -83,7 +85,7 @@ async function revoke({
     throw new Error("An invitation is ended by: sesame users withdraw-invitation EMAIL");
   if (found?.kind === "recovery link")
     throw new Error("A recovery link is ended by: sesame users recover USER");
-  if (found?.kind && found.kind !== "share link")
+  if (found?.kind && found.kind !== "share link" && found.kind !== "ticket")
     throw new Error(`A ${found.kind} cannot be ended alone. Run: sesame users revoke-links ${ownerId}`);
   if (!ownerId || !id) throw new Error(`${found?.message} If that was a link's id, give --owner too.`);
   await confirm(`End the link ${id}?`);
@@ -124,6 +126,7 @@ export function addLinksCommands(program: Command): void {
     .option(...maxAge)
     .option("--max-uses <count>", "how many times it can be opened", countArgument)
     .option("--label <text>", "a note, such as what it is for")
+    .option("--sender-name <text>", "whom the link's pages name as its sender")
     .option("--confirm", "open a page with a button first, so that a mail scanner spends no use")
     .option("--for <address>", "open only for someone who proves this mailbox")
     .option("--send", "mail the link to that address")
@@ -139,7 +142,7 @@ export function addLinksCommands(program: Command): void {
 
   links
     .command("revoke [link]")
-    .description("end a share link, given as its URL or its id, or every link of a scope")
+    .description("end a share link, given as its URL, a ticket's URL or its id, or every link of a scope")
     .option("--owner <user>", "whose link the id is")
     .option("--scope <scope>", "with no link: end all for this scope")
     .action(action(revoke));

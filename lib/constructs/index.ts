@@ -1,8 +1,9 @@
 export type { Colors, TemplateName } from "../contract/branding";
 export type { FieldMode, OtherBrowserMode, SignUpMode, TokenFormatName } from "../contract/config";
 export type { MetricName, SessionMethod } from "../contract/events";
-export type { ProviderType, StaffRule } from "../contract/providers";
+export type { ProviderType } from "../contract/providers";
 export type { CredentialSource } from "../contract/route-rules";
+export type { StaffRule } from "../contract/staff-rules";
 export { SesameAuthorizer, type SesameAuthorizerProps } from "./authorizer";
 export { Sesame } from "./sesame";
 export type { ConfigurableFunction, ISesame } from "./sesame-base";

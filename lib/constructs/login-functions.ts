@@ -12,10 +12,11 @@ import type {
   TokenConfig,
 } from "../contract/config";
 import { LISTS_FILE, listsOf } from "../contract/long-lists";
-import { PROVIDER_RULES_FILE, type ProviderFunctionConfig, STAFF_RULES_FILE } from "../contract/providers";
+import { PROVIDER_RULES_FILE, type ProviderFunctionConfig } from "../contract/providers";
 import type { WebFunction } from "../contract/route-sets";
 import { templatesCollide } from "../contract/scope-template";
 import type { SiteConfig, SiteSettings } from "../contract/site";
+import { STAFF_RULES_FILE } from "../contract/staff-rules";
 import { ACCESS } from "../contract/table-access";
 import { grantEvents, grantHook, grantTable } from "./access";
 import { type BundledFunctionProps, bundledFunction } from "./bundled-function";

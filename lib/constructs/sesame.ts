@@ -1,4 +1,4 @@
-import { CfnOutput, Stack } from "aws-cdk-lib";
+import { CfnOutput, Lazy, Stack } from "aws-cdk-lib";
 import type { HttpApi, IHttpApi, IHttpRouteAuthorizer } from "aws-cdk-lib/aws-apigatewayv2";
 import { type Alarm, Metric, type MetricOptions } from "aws-cdk-lib/aws-cloudwatch";
 import type { ITable } from "aws-cdk-lib/aws-dynamodb";
@@ -131,7 +131,10 @@ export class Sesame extends SesameBase {
       TableArn: this.table.tableArn,
       KeysArn: this.keys.secretArn,
       QueueArn: mail.queue.queueArn,
-      [OPERATOR_OUTPUT]: Stack.of(this.hosting.scope).toJsonString(shortenedToFit(operatorConfig)),
+      [OPERATOR_OUTPUT]: Stack.of(this.hosting.scope).toJsonString({
+        ...shortenedToFit(operatorConfig),
+        siteScopes: Lazy.any({ produce: () => functions.siteScopes }),
+      }),
     };
     for (const [name, value] of Object.entries(outputs)) new CfnOutput(this.hosting.scope, name, { value });
   }

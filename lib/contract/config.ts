@@ -1,7 +1,7 @@
 import type { DjangoTokenSettings } from "../django/settings";
 import type { PackerName } from "../tokens/packers";
 import type { SessionMethod } from "./events";
-import type { StaffRule } from "./providers";
+import type { StaffRule } from "./staff-rules";
 
 /** The environment variable in which the constructs hand a function its configuration, as JSON. */
 export const CONFIG_VARIABLE = "SESAME_CONFIG";
@@ -179,6 +179,8 @@ export const OPERATOR_OUTPUT = "OperatorConfig";
 export interface OperatorConfig extends SendMailConfig {
   readonly issuesJwts: boolean;
   readonly deadLettersUrl: string;
+  /** The scope templates of the private sites. */
+  readonly siteScopes?: readonly string[];
 }
 
 /** The root of the API that has the login page, as a browser sees it. */

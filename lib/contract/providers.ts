@@ -1,4 +1,5 @@
 import type { LoginConfig } from "./config";
+import type { StaffRule } from "./staff-rules";
 
 export const PROVIDER_TYPES = ["oidc", "google", "microsoft", "facebook", "x", "github"] as const;
 export type ProviderType = (typeof PROVIDER_TYPES)[number];
@@ -11,27 +12,6 @@ export const PROVIDER_ID = /^[a-z][a-z\d]{0,29}$/;
 
 /** The file beside the function's code that holds each provider's `ProviderRules`, by id. */
 export const PROVIDER_RULES_FILE = "providers.json";
-
-/** The file beside a function's code that holds the staff rules of all providers. */
-export const STAFF_RULES_FILE = "staff.json";
-
-/** Give `domain` or `pattern`. */
-export interface StaffRule {
-  /** Every address at exactly this domain. */
-  readonly domain?: string;
-  /** A regular expression that the whole address, in lower case, must match. */
-  readonly pattern?: string;
-  /**
-   * The address or id of a shared account.
-   * @default the person's own account
-   */
-  readonly account?: string;
-  /**
-   * The group that the account must be in.
-   * @default "staff"
-   */
-  readonly group?: string;
-}
 
 export interface ProviderRules {
   readonly domains?: readonly string[];

@@ -1,5 +1,5 @@
 import type { LoginConfig } from "../../contract/config";
-import type { StaffRule } from "../../contract/providers";
+import type { StaffRule } from "../../contract/staff-rules";
 import type { Changer } from "./way-in-changes";
 
 export const DEFAULT_STAFF_GROUP = "staff";

@@ -10,8 +10,8 @@ import {
   type ProviderConnection,
   type ProviderRules,
   type ProviderType,
-  type StaffRule,
 } from "../../contract/providers";
+import type { StaffRule } from "../../contract/staff-rules";
 import { flag, knownKeys, line, list, oneOf, settingError, webUrl } from "./checks";
 import { domainList } from "./policies";
 import { secretIdOf } from "./secret-id";

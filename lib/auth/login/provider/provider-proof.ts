@@ -1,4 +1,5 @@
-import type { ProviderRules, StaffRule } from "../../../contract/providers";
+import type { ProviderRules } from "../../../contract/providers";
+import type { StaffRule } from "../../../contract/staff-rules";
 import { parseAddress } from "../../core/address";
 import { covers } from "../../core/policy";
 import type { LoginContext } from "../../core/ports";
