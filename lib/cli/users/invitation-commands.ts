@@ -24,9 +24,9 @@ async function list({ context }: Invocation<object>): Promise<Result> {
     all.push(...page.invitations);
     cursor = page.cursor;
   } while (cursor);
-  const rows = all.map(({ email, expired, expiresAt, groups, invitedBy }) => [
+  const rows = all.map(({ email, ended, expired, expiresAt, groups, invitedBy }) => [
     email,
-    expired ? "expired" : expiresAt,
+    (ended && "ended") || (expired ? "expired" : expiresAt),
     groups.join(","),
     invitedBy,
   ]);

@@ -54,6 +54,8 @@ export async function showUser(operator: Invocation<object>, name: string): Prom
       ...(user && profileOf(user)),
       exists: Boolean(user),
       identities: user ? identitiesOf(user) : {},
+      waysIn: diagnosis.waysIn,
+      formerAddresses: diagnosis.formerAddresses,
       invitation: diagnosis.invitation,
       passkeys: diagnosis.passkeys.map(({ name, createdAt, lastUsedAt }) => ({
         name,

@@ -1,15 +1,18 @@
 import type { Command } from "commander";
 import { iso } from "../../auth/core/iso";
+import type { Context } from "../../auth/core/ports";
 import { identitiesOf, identityField, type User } from "../../auth/core/records";
 import { lookUp, nameOf, userNamed, userOrAddress } from "../../auth/support/find-user";
 import { liftSuppression, resetLimits } from "../../auth/support/mail-trouble";
 import type { RecoverOptions } from "../../auth/support/recover";
 import { recoverUser } from "../../auth/support/recover";
 import { addUser, updateUser } from "../../auth/support/update-user";
+import { usableWaysIn } from "../../auth/support/usable-ways";
 import { changeUser, deleteUser } from "../../auth/users/accounts";
 import type { Change } from "../../auth/users/changes";
 import { CHANGES } from "../../auth/users/changes";
 import { liveFormerAddresses } from "../../auth/users/former-addresses";
+import { passkeysOf } from "../../auth/users/passkeys";
 import { canonicalAddress, profileOf, type UserFields } from "../../auth/users/profile";
 import { action, type Invocation, type Result } from "../action";
 import type { Operator } from "../connect";
@@ -54,6 +57,17 @@ function undoWarnings(user: User, now: number): string[] {
       ({ email, expiresAt }) =>
         `${email} can take the account back until ${iso(expiresAt)}. "sesame users recover" ends that.`,
     );
+}
+
+/** Whoever signed up with an address that they never proved may have attached these, and may not be its owner. */
+async function otherWaysWarning(context: Context, user: User): Promise<string[]> {
+  const others = (await usableWaysIn(context, user, await passkeysOf(context, user))).filter(
+    (way) => way !== "mail",
+  );
+  if (others.length === 0) return [];
+  return [
+    `The account can also be entered by: ${others.join(", ")}. If you do not know these to be the owner's, run "sesame users recover".`,
+  ];
 }
 
 const report = ({ now }: Pick<Operator["context"], "now">, done: string, user: User): Result => ({
@@ -125,11 +139,14 @@ function addAccountCommands(users: Command): void {
         const fields = fieldsOf(options);
         if (Object.values(fields).every((value) => value === undefined))
           throw new Error("Give --email, --name, --username, --phone or --groups.");
-        return report(
-          context,
-          "Updated",
-          await updateUser(context, (await userNamed(context, name)).id, fields),
-        );
+        const before = await userNamed(context, name);
+        const user = await updateUser(context, before.id, fields);
+        const { json, text } = report(context, "Updated", user);
+        const isFirstAddress = before.email === undefined && user.email !== undefined;
+        return {
+          json,
+          text: [text, ...(isFirstAddress ? await otherWaysWarning(context, user) : [])].join("\n"),
+        };
       }),
     );
 
