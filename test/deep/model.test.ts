@@ -65,10 +65,9 @@ describe.each(runs.map((settings, place) => [settings, place]))("with %j", (sett
   () => {
     expect([...seen]).toEqual(
       expect.arrayContaining([
-        ...["links", "sessions", "shares", "tokens", "undos", "passkeys", "texts"].flatMap((kind) => [
-          `${kind} work`,
-          `${kind} ended`,
-        ]),
+        ...["links", "sessions", "shares", "tokens", "undos", "passkeys", "texts", "invitations"].flatMap(
+          (kind) => [`${kind} work`, `${kind} ended`],
+        ),
         ...[0, 1, 2].map((winners) => `${winners} of 3 logged in`),
         ...["bumpStamp", "setAddress", "recover"].map((name) => `${name} with an identity`),
         "signed up",
@@ -82,6 +81,8 @@ describe.each(runs.map((settings, place) => [settings, place]))("with %j", (sett
         "staff kept their address",
         "the mailbox was not enough",
         "no text was sent",
+        "an old session kept the address",
+        "a setting was deployed",
       ]),
     );
   },

@@ -5,6 +5,7 @@ import { Secret } from "aws-cdk-lib/aws-secretsmanager";
 import { djangoTokens } from "cdk-sesame/django";
 import { ROOT, scratchFile } from "../support/basics";
 import { addGuardsAndSite, expectLater, LATER_PROPS, recordLater } from "../support/since-0.2";
+import { siteOrigin } from "../support/site";
 import { useSesame } from "../support/user-app";
 
 // Each file in the folder is a table, a key ring and the credentials that a release issued. All must go on opening.
@@ -97,7 +98,11 @@ async function record(stack) {
 async function expectWhole(stack, { time, keys: SecretString, cookies, pending, links, later, items }) {
   stack.advance((time - stack.context.now()) / 1000);
   await keys(stack, "PutSecretValue", { SecretString });
-  for (const Item of items) await table(stack, "PutItem", { Item });
+  // A link notes the origin of its site, which has another port in each run.
+  const moved = later
+    ? JSON.stringify(items).replaceAll(later.site.url, siteOrigin(stack, "Site"))
+    : JSON.stringify(items);
+  for (const Item of JSON.parse(moved)) await table(stack, "PutItem", { Item });
   const clientWith = (pairs) => Object.assign(stack.client(), { cookies: new Map(pairs) });
   const opened = async () => {
     const users = await Promise.all(

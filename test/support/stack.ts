@@ -61,7 +61,19 @@ export class TestStack {
     });
     await this.runtime.start();
     this.dataDir = dataDir;
-    writeDevFile(dataDir, {
+    this.connect();
+  }
+
+  /** Runs another version of the app on the same data. */
+  async load(assemblyDir) {
+    await this.drain();
+    await this.checkRoles();
+    await this.runtime.load(assemblyDir);
+    this.connect();
+  }
+
+  connect() {
+    writeDevFile(this.dataDir, {
       awsEndpoint: this.runtime.aws.url,
       outputs: this.runtime.outputs,
       ses: this.runtime.ses,

@@ -87,13 +87,20 @@ export function useUserApp(define) {
 
 /** The common case: one stack with a `Sesame` and the callers. */
 export function useSesame(props, define) {
-  return useUserApp((app) => {
+  function addStack(app, changes) {
     const scope = new Stack(app, "App");
-    const sesame = new Sesame(scope, "Auth", {
-      ...PROPS,
-      ...(typeof props === "function" ? props(scope) : props),
-    });
+    const given = typeof props === "function" ? props(scope) : props;
+    const sesame = new Sesame(scope, "Auth", { ...PROPS, ...given, ...changes });
     addCallers(scope, sesame);
     define?.(scope, sesame);
-  });
+  }
+  const stack = useUserApp(addStack);
+
+  /** Deploys the first props with these changes, and keeps the data. */
+  stack.redeploy = async (changes) => {
+    const app = newApp();
+    addStack(app, changes);
+    await stack.load(app.synth().directory);
+  };
+  return stack;
 }

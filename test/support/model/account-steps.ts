@@ -4,7 +4,7 @@ import { CHANGES } from "../../../lib/auth/users/changes";
 import { newAddress } from "../basics";
 import { identityLogin } from "./login-steps";
 import { pick } from "./model";
-import { AGES } from "./settings";
+import { AGES, linkPolicyOf } from "./settings";
 
 // Steps of someone who is logged in, of an operator, and of time.
 
@@ -19,6 +19,7 @@ const OPERATIONS = [
     if (user.active) return;
     model.linksRevoked(user);
     model.end(user, model.sessions, model.undos);
+    model.endSharedSessions(user);
   },
   async function bumpStamp(model, user, change) {
     await change(CHANGES.bumpCredentialStamp);
@@ -28,7 +29,9 @@ const OPERATIONS = [
   async function setAddress(model, user, change) {
     const email = addressLike(user);
     await change(CHANGES.edit({ email }));
+    model.endSharedSessions(user);
     model.moved(user, email);
+    for (const method of ["provider", "sms"]) model.endSessionsBy(user, method);
     model.keepEarliestUndo(user);
     user.isAttached = false;
     user.phone = undefined;
@@ -59,7 +62,7 @@ export const ACCOUNT_STEPS = {
     const session = recentSession(model, index);
     if (!session) return;
     const booking = await session.browser.post("/bookings", { name: "Room" });
-    expect(booking.status === 201).toBe(model.works(session));
+    expect(booking.status === 201).toBe(model.holds(session));
     if (booking.status !== 201) return;
     const { id, url } = (await session.browser.post(`/bookings/${booking.json.id}/links`)).json;
     const path = `/bookings/${booking.json.id}/links/${id}`;
@@ -70,7 +73,7 @@ export const ACCOUNT_STEPS = {
     const share = pick(model.shares, index);
     if (!share) return;
     const { status } = await share.session.browser.send("DELETE", share.path);
-    expect(status).toBe(!model.works(share.session) ? 401 : share.revoked ? 404 : 204);
+    expect(status).toBe(!model.holds(share.session) ? 401 : share.revoked ? 404 : 204);
     if (status === 204) Object.assign(share, { ended: true, revoked: true });
   },
 
@@ -97,18 +100,25 @@ export const ACCOUNT_STEPS = {
   /** Rule 13: the old address is told, and can undo it. */
   async changeAddress(model, index) {
     const session = recentSession(model, index);
-    if (!session || !model.works(session)) return;
+    if (!session || !model.holds(session)) return;
     const { user, browser } = session;
     const email = newAddress();
-    if (!model.settings.emailChange || session.isStaff || model.isStaff(user)) {
+    const isTooWeak = session.method !== "passkey" && model.needsPasskey(user);
+    if (!model.settings.emailChange || session.isStaff || model.isStaff(user) || isTooWeak) {
       expect((await browser.post("/me/email", { email })).status).toBe(
         model.settings.emailChange ? 403 : 404,
       );
       return;
     }
+    if (model.now - session.authTime >= 600) {
+      expect((await browser.post("/me/email", { email })).json.error).toBe("login_too_old");
+      model.seen.add("an old session kept the address");
+      return;
+    }
     const notice = await model.stack.changeAddress(browser, email);
     const followsAnother = model.liveUndos(user).length > 0;
-    if (notice.link) model.issue(model.undos, AGES.undo, { user, notice, followsAnother });
+    if (notice.link)
+      model.issue(model.undos, AGES.undo, { user, notice, followsAnother, changedAt: model.moment() });
     else expect(model.needsPasskey(user)).toBe(true);
     model.moved(user, email);
   },
@@ -131,8 +141,30 @@ export const ACCOUNT_STEPS = {
     const user = pick(model.users, Math.floor(index / OPERATIONS.length));
     const operation = pick(OPERATIONS, index);
     if (user.isAttached) model.seen.add(`${operation.name} with an identity`);
+    model.sweep(user);
     await operation(model, user, (change) => changeUser(model.stack.context, user.id, change));
     await identityLogin(model, user);
+  },
+
+  /** Rule 14: nothing is swept, and the sessions follow the setting all the same. */
+  async deploy(model) {
+    const { settings, stack } = model;
+    if (settings.moreWaysIn) return;
+    settings.deniesAdmins = !settings.deniesAdmins;
+    await stack.redeploy({ linkPolicy: linkPolicyOf(settings) });
+    for (const issued of [...model.sessions, ...model.links]) issued.seenEnded = false;
+    model.seen.add("a setting was deployed");
+  },
+
+  /** Rule 16. */
+  async invite(model, index) {
+    const user = pick(model.users, index);
+    if (!user.active) return;
+    const email = newAddress();
+    const mail = await model.stack.nextMail(email, () =>
+      model.stack.call("users.invite", { email, invitedBy: user.id }),
+    );
+    model.issue(model.invitations, AGES.invitation, { user, mail });
   },
 
   async rotate(model) {

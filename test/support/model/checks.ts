@@ -1,8 +1,8 @@
 /** Rules 1 and 12: opening a link elsewhere gives a page that waits for the person, or one with a way on. */
 async function checkLink(model, link) {
   // With a directory, only the login itself can tell whether the groups still shut the user out.
-  const isDenied = model.isDenied(link.user) && !model.settings.directory;
-  const expected = model.usesLeft(link) > 0 && !isDenied && !model.needsPasskey(link.user);
+  const isShutOut = (model.isDenied(link.user) || model.needsPasskey(link.user)) && !model.settings.directory;
+  const expected = model.usesLeft(link) > 0 && !isShutOut;
   const { status, text } = await model.stack.client().get(link.mail.link, { accept: "text/html" });
   expect(status).toBe(expected ? 200 : 403);
   expect(text).toMatch(expected ? /name="code"/ : /<a class="button" href="\/login/);
@@ -13,7 +13,7 @@ async function checkLink(model, link) {
 /** Rule 11: a session knows how it was made. */
 async function checkSession(model, session) {
   const { status, json } = await session.browser.get("/mine");
-  if (!model.works(session)) {
+  if (!model.holds(session)) {
     expect(status).toBe(403);
     return false;
   }
@@ -34,6 +34,7 @@ const CHECKS = {
   sessions: checkSession,
   shares: opens(({ url }) => url),
   tokens: opens(({ token }) => `/doc?sesame=${token}`),
+  invitations: opens(({ mail }) => mail.link),
   undos: opens(
     ({ notice }) => notice.link,
     (model, undo) => model.canUndo(undo),

@@ -137,6 +137,7 @@ export const LOGIN_STEPS = {
     expect([status, notices.length]).toEqual(model.mayLogIn(user) ? [200, 1] : [403, 0]);
     if (status !== 200) return;
     expect(notices[0].text.includes("has replaced")).toBe(Boolean(user.isAttached));
+    model.endSessionsBy(user, "provider");
     Object.assign(user, { sub, isAttached: true });
     model.loggedIn(user, browser, "provider");
   },

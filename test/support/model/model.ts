@@ -19,6 +19,8 @@ export class Model {
   passkeys = [];
   numbers = [];
   texts = [];
+  invitations = [];
+  moments = 0;
   /** The situations that the run has been through. */
   seen;
 
@@ -69,19 +71,50 @@ export class Model {
     );
   }
 
-  regrouped(user, groups) {
-    const wasMember = this.isInPasskeyGroup(user);
-    user.groups = groups;
-    if (!wasMember && this.isInPasskeyGroup(user)) this.end(user, this.sessions);
+  /** Whether the account takes the session's way in now. */
+  accepts({ user, method, isStaff, person, isEnrolling }) {
+    if (isStaff) return person !== undefined || user.groups.includes("staff");
+    if (this.isDenied(user) || (method === "sms" && this.isInPasskeyGroup(user))) return false;
+    return method === "passkey" || !this.needsPasskey(user) || isEnrolling?.() === true;
   }
 
-  endWeakSessions(user, kept) {
-    const weak = this.sessions.filter((session) => session !== kept && session.method !== "passkey");
-    if (this.isInPasskeyGroup(user)) this.end(user, weak);
+  holds(session) {
+    return this.works(session) && this.accepts(session);
+  }
+
+  /** A login, and a change of the account, remove the sessions that do not hold. They then never come back. */
+  sweep(user) {
+    this.end(
+      user,
+      this.sessions.filter((session) => !this.holds(session)),
+    );
+  }
+
+  regrouped(user, groups) {
+    this.sweep(user);
+    user.groups = groups;
+    this.sweep(user);
+  }
+
+  endSessionsBy(user, method) {
+    this.end(
+      user,
+      this.sessions.filter((session) => session.method === method && !session.isStaff),
+    );
+  }
+
+  endSharedSessions({ email }) {
+    for (const session of this.sessions) if (session.person === email) session.ended = true;
+  }
+
+  /** Later moments compare as greater, even within one step of the clock. */
+  moment() {
+    return this.now + ++this.moments / 1000;
   }
 
   canUndo(undo) {
-    return this.works(undo) && !this.needsPasskey(undo.user);
+    const isOlder = ({ user, ended, addedAt }) => user === undo.user && !ended && addedAt < undo.changedAt;
+    return this.works(undo) && !(this.isInPasskeyGroup(undo.user) && this.passkeys.some(isOlder));
   }
 
   end(user, ...lists) {
@@ -113,10 +146,8 @@ export class Model {
 
   loggedIn(user, browser, method, person) {
     user.logins++;
-    // A login clears away expired sessions, which a clock that then runs back does not bring back.
-    for (const session of this.sessions)
-      if (session.user === user && !this.works(session)) session.ended = true;
-    this.issue(this.sessions, AGES.session, { user, browser, method, person });
+    this.sweep(user);
+    this.issue(this.sessions, AGES.session, { user, browser, method, person, authTime: this.now });
   }
 
   liveUndos(user) {
@@ -136,10 +167,11 @@ export class Model {
   }
 
   linksRevoked(user) {
-    this.end(user, this.links, this.shares, this.tokens, this.texts);
+    this.end(user, this.links, this.shares, this.tokens, this.texts, this.invitations);
   }
 
   recovered(user, email) {
+    this.endSharedSessions(user);
     this.moved(user, email);
     this.linksRevoked(user);
     this.end(user, this.sessions, this.passkeys);

@@ -8,7 +8,7 @@ import { useProviders } from "../oidc";
 import { SMS } from "../sms";
 import { backend, integrationOf, useSesame } from "../user-app";
 
-export const AGES = { link: 600, share: 1800, session: 3600, undo: 7 * 86_400 };
+export const AGES = { link: 600, share: 1800, session: 3600, undo: 7 * 86_400, invitation: 7 * 86_400 };
 export const SHARED_ADDRESS = "shared@example.com";
 
 export const SETTINGS = fc.record(
@@ -38,10 +38,12 @@ export const WITH_MORE_WAYS_IN = {
 /** It refuses anyone whose name says so, and knows no address of its own. */
 const DIRECTORY = `exports.handler = async ({ type, user }) => type === "login" ? { allow: user.name !== "barred" } : {};`;
 
-function propsOf(
-  scope,
-  { signUp, emailChange, directory, maxUses, newestOnly, deniesAdmins, django, moreWaysIn },
-) {
+export function linkPolicyOf({ maxUses, newestOnly, deniesAdmins }) {
+  return { maxUses, newestOnly, deniedGroups: deniesAdmins ? ["admin"] : [] };
+}
+
+function propsOf(scope, settings) {
+  const { signUp, emailChange, directory, django, moreWaysIn } = settings;
   const hook = { runtime: Runtime.NODEJS_24_X, handler: "index.handler", code: Code.fromInline(DIRECTORY) };
   const djangoKey = { secretStringValue: SecretValue.unsafePlainText("a made-up SECRET_KEY") };
   const linkMaxAge = Duration.seconds(AGES.link);
@@ -55,7 +57,7 @@ function propsOf(
     passkeys: moreWaysIn && { requiredForGroups: ["admin"] },
     sms: moreWaysIn && { ...SMS, textsPerNumberPerDay: 1000 },
     abuse: { requestsPerAddressPerDay: 1000 },
-    linkPolicy: { maxUses, newestOnly, deniedGroups: deniesAdmins ? ["admin"] : [] },
+    linkPolicy: linkPolicyOf(settings),
     hooks: directory ? { directory: new Lambda(scope, "Directory", hook) } : undefined,
     tokens: { maxAge: linkMaxAge, formats: django ? ["v2", "v3"] : ["v3"] },
     django: django

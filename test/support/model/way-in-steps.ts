@@ -31,7 +31,7 @@ async function usePasskey(model, passkey) {
   model.seen.add(expected ? "passkeys work" : "passkeys ended");
   if (!expected) return undefined;
   model.loggedIn(user, browser, "passkey");
-  model.endWeakSessions(user);
+  model.sessions.at(-1).passkey = passkey;
   return browser;
 }
 
@@ -41,9 +41,11 @@ export const WAY_IN_STEPS = {
     if (!session) return;
     const { user, browser } = session;
     await expectNotice(model, user, "passkey was added", async () => {
-      model.passkeys.push({ user, key: await addPasskey(browser) });
+      model.passkeys.push({ user, key: await addPasskey(browser), addedAt: model.moment() });
     });
-    model.endWeakSessions(user, session);
+    const added = model.passkeys.at(-1);
+    if (model.isInPasskeyGroup(user)) session.isEnrolling = () => !added.ended;
+    model.sweep(user);
   },
 
   async usePasskey(model, index) {
@@ -56,6 +58,10 @@ export const WAY_IN_STEPS = {
     const browser = passkey && (await usePasskey(model, passkey));
     if (!browser) return;
     await browser.post("/me/passkeys", { action: "remove", id: passkey.key.id });
+    model.end(
+      passkey.user,
+      model.sessions.filter((session) => session.passkey === passkey && session.browser !== browser),
+    );
     passkey.ended = true;
     await usePasskey(model, passkey);
   },
@@ -78,6 +84,7 @@ export const WAY_IN_STEPS = {
     const phone = newNumber();
     const { code } = await nextSms(model.stack, phone, () => browser.post("/me/phone", { phone }));
     await expectNotice(model, user, phone, () => browser.post("/me/phone", { code }));
+    model.endSessionsBy(user, "sms");
     Object.assign(user, { phone, proofs: (user.proofs ?? 0) + 1 });
     model.numbers.push({ user, phone });
   },
