@@ -236,9 +236,12 @@ describe("on an API that does not get our cookie", () => {
 
     stack.advance(60);
     const copied = location.replace("/plain/", "/wrapped/");
-    expect(await there.get(copied, PAGE)).toMatchObject({ status: 200, setCookies: [] });
-    stack.advance(3540);
+    expect(await there.get(copied, PAGE)).toMatchObject({ status: 303, setCookies: [] });
     expect((await there.get(copied)).json.error).toBe("pass_ended");
+    stack.advance(3530);
+    expect((await there.get(location)).status).toBe(200);
+    stack.advance(10);
+    expect((await there.get(location)).status).toBe(403);
     expect((await there.get((await browser.get(link.url, PAGE)).location)).status).toBe(200);
   });
 });

@@ -108,7 +108,8 @@ describe.each([
       ownerEmail: owner.email,
       groups: [],
     });
-    expect([await statusOf(guest(), "/staff/1", link), await statusOf(owner, "/staff/1")]).toEqual([
+    expect((await guest().get(at("/staff/1", link))).json.groups).toEqual([]);
+    expect([await statusOf(await stack.logIn(), "/staff/1"), await statusOf(owner, "/staff/1")]).toEqual([
       403, 200,
     ]);
     expect([

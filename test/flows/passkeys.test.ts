@@ -307,14 +307,15 @@ describe("stronger than a mailbox", () => {
   test("someone whom no passkey could log in cannot add one", async () => {
     const browser = await stack.logIn();
     await stack.call("users.update", browser.user.id, { groups: ["sso"] });
-    expect((await browser.post("/me/passkeys/options")).json.error).toBe("group_denied");
+    expect((await browser.post("/me/passkeys/options")).json.error).toBe("unauthorized");
   });
 
-  test("a passkey ends the link with which an old mailbox could undo a change of address", async () => {
-    const { email } = await stack.call("users.create", { email: newAddress(), groups: ["admin"] });
-    const browser = await stack.logIn(email);
-    const { token: sesame, code } = await stack.changeAddress(browser);
+  test("an older passkey ends the link with which an old mailbox could undo a change of address", async () => {
+    const browser = await stack.logIn();
     await addPasskey(browser);
+    await stack.drain();
+    const { token: sesame, code } = await stack.changeAddress(browser);
+    await stack.call("users.update", browser.user.id, { groups: ["admin"] });
     expect((await stack.client().post("/login/undo", { sesame, code })).json.error).toBe("undo_ended");
   });
 

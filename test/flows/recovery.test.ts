@@ -152,9 +152,9 @@ describe('the "This was not me" link', () => {
   });
 
   test("of an intruder does not become the first once the owner's has expired", async () => {
-    const { owner, intruder, email } = await takeOver();
+    const { owner, email } = await takeOver();
     stack.advance(WEEK - 60);
-    const intrudersUndo = await stack.changeAddress(intruder);
+    const intrudersUndo = await stack.changeAddress(await stack.logIn(email));
     expect((await stack.cli("users", "enable", owner.user.id)).stdout).toContain(
       `${email} can take the account back`,
     );

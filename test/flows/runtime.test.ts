@@ -265,7 +265,7 @@ describe("authenticate", () => {
     });
     expect(await stack.client().get("/report/1", BROWSER)).toMatchObject({
       status: 403,
-      text: expect.stringContaining("no longer works"),
+      text: expect.stringContaining("Open the link again"),
     });
     expect(await stack.client().get("/plain")).toMatchObject({
       status: 401,

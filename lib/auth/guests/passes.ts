@@ -108,7 +108,9 @@ export async function checkPass(context: Context, pass: Pass): Promise<CheckedLi
 export async function endRecipientPasses(context: Context, cookies: readonly string[]): Promise<void> {
   const { store } = context;
   for (const holderId of await holderIdsIn(context, cookies)) {
-    const removals = (await store.links.passesOf(holderId)).map(async (pass) => {
+    // One that a session has earned ends with that session.
+    const passes = (await store.links.passesOf(holderId)).filter(({ session }) => !session);
+    const removals = passes.map(async (pass) => {
       const { link } = await store.lookup({ link: { ownerId: pass.ownerId, id: pass.linkId } });
       if (link?.recipient) await store.links.removePass(pass);
     });
