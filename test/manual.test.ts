@@ -1,5 +1,6 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
+import { ACCESS_TABLE, effectOf, OCCASIONS, ROW_OF_TOKEN } from "../lib/auth/support/what-ends-what";
 import { ROUTE_ERRORS } from "../lib/contract/error-codes";
 import { REFUSALS } from "../lib/contract/refusals";
 import { files } from "../package.json";
@@ -52,6 +53,26 @@ test("the page on errors has a row for each code, and no other", () => {
   const ofClient = matchesOf(filesIn("lib/client", ".ts").map(read).join(), /"(network|passkey_\w+)"/g);
   const codes = new Set([...ROUTE_ERRORS, ...Object.keys(REFUSALS), ...ofRuntime, ...ofClient]);
   expect(rowsOf(read("docs/errors.md")).sort()).toEqual([...codes].sort());
+});
+
+test("the table of what ends what is the one that the tests try", () => {
+  const [table] = /^\|.*?\n\n/ms.exec(read("docs/what-ends-what.md"));
+  const [head, , ...rows] = table
+    .trim()
+    .split("\n")
+    .map((line) =>
+      line
+        .split("|")
+        .slice(1, -1)
+        .map((cell) => cell.trim()),
+    );
+  const effectsOn = (access) =>
+    Object.keys(OCCASIONS).map((occasion) => effectOf(occasion, access).replace("stays", ""));
+  expect([head, ...rows]).toEqual([
+    ["", ...Object.values(OCCASIONS)],
+    ...Object.values(ACCESS_TABLE).map((access) => [access.label, ...effectsOn(access)]),
+  ]);
+  expect(Object.keys(ACCESS_TABLE)).toEqual(expect.arrayContaining(Object.values(ROW_OF_TOKEN)));
 });
 
 const PACKED_PAGES = ["README.md", "SECURITY.md", ...filesIn("docs", ".md")];
