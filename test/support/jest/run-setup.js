@@ -33,12 +33,14 @@ function removeUnusedBuilds() {
 }
 
 /**
- * For the workers, which inherit this process's flags. They take a core each, so collecting garbage on further threads
- * only adds work. And a function's thread lives for seconds, in which optimizing pays only for the hottest code.
+ * For the workers, which inherit this process's flags. They take a core each, so collecting garbage early or on further
+ * threads only adds work. A function's thread lives for seconds, in which only the hottest code repays optimizing.
  */
 const V8_FLAGS = [
-  "--no-parallel-scavenge",
-  "--max-semi-space-size=64",
+  "--single-threaded-gc",
+  "--initial-old-space-size=512",
+  "--no-memory-reducer",
+  "--no-flush-bytecode",
   ...(process.version.startsWith("v20.") ? ["--interrupt-budget=2000000"] : []),
 ];
 
