@@ -4,6 +4,7 @@ import type { IHttpRouteAuthorizer, IWebSocketRouteAuthorizer } from "aws-cdk-li
 import { ServicePrincipal } from "aws-cdk-lib/aws-iam";
 import { Construct } from "constructs";
 import type { AuthorizerConfig } from "../contract/config";
+import { isGroupTemplate } from "../contract/group-rules";
 import type { RouteRules } from "../contract/route-rules";
 import { type RouteRule, RULES_FILE } from "../contract/route-rules";
 import { placeholdersOf, templatesCollide } from "../contract/scope-template";
@@ -16,6 +17,7 @@ import { atSynth, scopeIn } from "./placement";
 import { answerPreflights } from "./preflights";
 import type { ISesame } from "./sesame-base";
 import { flag, list, settingError } from "./settings/checks";
+import { namedGroups } from "./settings/groups";
 import { checkPasskeysAreOn } from "./settings/passkeys";
 import { type RouteOptions, ruleOf } from "./settings/route-options";
 
@@ -44,13 +46,34 @@ interface ApiRoutes {
   readonly rules: Record<string, RouteRule>;
 }
 
-function checkPlaceholders({ key }: GuardedRoute, { scope = "" }: RouteRule): void {
-  const missing = placeholdersOf(scope).find((name) => !placeholdersOf(key).includes(name));
-  if (missing === undefined) return;
-  throw settingError(
-    "scope",
-    `"${scope}" uses {${missing}}, which the route "${key}" lacks. Name one of its path parameters.`,
-  );
+function checkPlaceholders({ key }: GuardedRoute, rule: RouteRule): void {
+  const templates = [
+    ["scope", rule.scope ?? ""] as const,
+    ...namedGroups(rule).filter(([, group]) => isGroupTemplate(group)),
+  ];
+  for (const [setting, template] of templates) {
+    const missing = placeholdersOf(template).find((name) => !placeholdersOf(key).includes(name));
+    if (missing !== undefined)
+      throw settingError(
+        setting,
+        `"${template}" uses {${missing}}, which the route "${key}" lacks. Name one of its path parameters.`,
+      );
+  }
+}
+
+/** With `org:{org}` and `org:admins`, the admins would pass as the members of a company called "admins". */
+function checkNoneCollide(
+  templates: readonly (readonly [setting: string, template: string])[],
+  others: readonly string[],
+): void {
+  for (const [setting, template] of templates) {
+    const other = others.find((candidate) => templatesCollide(template, candidate));
+    if (other)
+      throw settingError(
+        setting,
+        `"${template}" can give the same text as "${other}". Give each a fixed part of its own, set off by ":".`,
+      );
+  }
 }
 
 function markedAsOnLoginApi(rules: RouteRules): RouteRules {
@@ -126,12 +149,16 @@ export class SesameAuthorizer extends Construct {
 
   private register(options: RouteOptions): string {
     const rule = ruleOf(options);
-    for (const { rule: other } of this.requests.values()) {
-      if (rule.scope && other.scope && templatesCollide(rule.scope, other.scope)) {
-        const advice = 'Give each a fixed part of its own, set off by ":".';
-        throw settingError("scope", `"${rule.scope}" can give the same text as "${other.scope}". ${advice}`);
-      }
-    }
+    const rules = [...[...this.requests.values()].map((request) => request.rule), rule];
+    checkNoneCollide(
+      rule.scope ? [["scope", rule.scope]] : [],
+      rules.flatMap(({ scope }) => scope ?? []),
+    );
+    const groups = rules.flatMap(namedGroups);
+    checkNoneCollide(
+      groups.filter(([, group]) => isGroupTemplate(group)),
+      groups.map(([, group]) => group),
+    );
     const except = list("except", options.except);
     const standIn = Lazy.string({ produce: () => "cdk-sesame" });
     this.requests.set(standIn, { rule, except, unusedExceptions: new Set(except) });

@@ -15,7 +15,12 @@ export interface RouteRule {
   readonly scope?: string;
   /** Seconds. */
   readonly maxAge?: number;
+  /** A user must be in all of these. Like the next two, they are templates as `scope` is. */
   readonly groups?: readonly string[];
+  /** A user must be in one of these. */
+  readonly anyGroup?: readonly string[];
+  /** A link's owner must be in all of these. */
+  readonly ownerGroups?: readonly string[];
   /** The user must have logged in by one of these methods. */
   readonly methods?: readonly SessionMethod[];
   readonly credentials: readonly CredentialSource[];

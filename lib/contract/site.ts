@@ -22,6 +22,8 @@ export interface SiteSettings {
   /** Its other addresses, such as CloudFront's own. A link that leads to one of them counts too. */
   readonly otherOrigins?: readonly string[];
   readonly groups: readonly string[];
+  readonly anyGroup?: readonly string[];
+  readonly ownerGroups?: readonly string[];
   /** A template with `{path}`. Absent if the site takes no share links. */
   readonly scope?: string;
   readonly indexPages: boolean;

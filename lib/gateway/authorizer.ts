@@ -1,6 +1,7 @@
 import type { APIGatewayAuthorizerResult } from "aws-lambda";
 import type { Context } from "../auth/core/ports";
 import { decide, scopeFor } from "../auth/guard/decide";
+import { withFilledGroups } from "../contract/group-rules";
 import type { RouteRule, RouteRules } from "../contract/route-rules";
 import { ALLOWED_ORIGIN_KEY } from "../contract/route-rules";
 import { type AuthorizerContext, toAuthorizerContext, type Verdict } from "./authorizer-context";
@@ -48,8 +49,14 @@ async function verdictOn(
   }
   const presented = presentedBy(request, context.config);
   const scope = scopeFor(rule.scope, request.pathParameters);
+  const filled = withFilledGroups(rule, request.pathParameters);
   // Only `guarded` can answer in the handler's place, and only `passRefusals` promises that it is there.
-  const decision = await decide(context, { ...rule, exchangesTickets: rule.passRefusals }, scope, presented);
+  const decision = await decide(
+    context,
+    { ...filled, exchangesTickets: rule.passRefusals },
+    scope,
+    presented,
+  );
   if (decision.ok) {
     const { identity } = decision;
     const handover = await handOverPass(context, event, decision);

@@ -1,3 +1,4 @@
+import { ownerMeets, userMeets } from "../../contract/group-rules";
 import type { CredentialSource, RouteRule } from "../../contract/route-rules";
 import { takesSessions } from "../../contract/route-rules";
 import { fillTemplate } from "../../contract/scope-template";
@@ -42,7 +43,12 @@ export type Rule = Omit<RouteRule, "scope" | "required"> &
   };
 
 export type GuardRefusal =
-  CredentialRefusal | "no_valid_credential" | "missing_group" | "method_required" | "link_preview";
+  | CredentialRefusal
+  | "no_valid_credential"
+  | "missing_group"
+  | "owner_left_group"
+  | "method_required"
+  | "link_preview";
 export interface Refused extends GuestRefusal<GuardRefusal> {
   /** It is about a pass, so the visitor is a guest even though their URL has no token. */
   readonly isAboutPass?: true;
@@ -124,8 +130,9 @@ async function admit(
   const { identity } = admission;
   // Where sessions count too, `groups` is meant for them. Where only links count, it must not be ignored.
   const isExempt = identity.kind === "link" && takesSessions(rule);
-  if (!isExempt && rule.groups?.some((group) => !identity.groups.includes(group)))
-    return refused("missing_group");
+  if (!isExempt && !userMeets(rule, identity.groups)) return refused("missing_group");
+  if (identity.kind === "link" && !ownerMeets(rule, admission.user.groups))
+    return { ...refusedFor(admission.link, "owner_left_group"), isAboutPass: admission.pass && true };
   if (
     identity.kind !== "link" &&
     rule.methods &&

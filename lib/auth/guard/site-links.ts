@@ -1,3 +1,4 @@
+import { ownerMeets } from "../../contract/group-rules";
 import { fillTemplate } from "../../contract/scope-template";
 import type { SiteConfig } from "../../contract/site";
 import { areaAt } from "../../edge/paths";
@@ -74,7 +75,12 @@ async function decideForArea(
   { scope, depth }: Area,
   presented: Presented,
 ): Promise<SiteDecision> {
-  const decision = await decide(context, LINKS_ONLY, scope, presented);
+  const decision = await decide(
+    context,
+    { ...LINKS_ONLY, ownerGroups: context.config.site.ownerGroups },
+    scope,
+    presented,
+  );
   if (!decision.ok) return decision;
   return decision.link && (await leadsHere(context, decision.link))
     ? { ...decision, depth }
@@ -97,6 +103,7 @@ async function earnPass(
   if (!live.ok) return live;
   const { link } = live;
   if (!(await leadsHere(context, link))) return refused("no_valid_credential");
+  if (!ownerMeets(context.config.site, live.owner.groups)) return refusedFor(link, "owner_left_group");
   const held = await heldPass(context, link, holderId);
   if (isOnlyLooking) {
     if (link.maxUses !== undefined) return refused("link_preview");

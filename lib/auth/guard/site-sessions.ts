@@ -34,7 +34,7 @@ export async function acceptHandoff(
 }
 
 export function siteRule({ site }: SiteConfig): Rule {
-  return { credentials: ["cookie"], groups: site.groups, override: true };
+  return { credentials: ["cookie"], groups: site.groups, anyGroup: site.anyGroup, override: true };
 }
 
 /** The guard's decision on the session that the site's cookie holds. */

@@ -5,9 +5,11 @@ import {
   type CredentialSource,
   defaultCredentials,
   type RouteRule,
+  takesSessions,
 } from "../../contract/route-rules";
 import { templateProblem } from "../../contract/scope-template";
-import { flag, knownKeys, line, list, oneOf, seconds, settingError } from "./checks";
+import { flag, knownKeys, list, oneOf, seconds, settingError } from "./checks";
+import { checkGroupTemplates, groupRuleOf } from "./groups";
 import { methodsOf } from "./passkeys";
 
 /** What a route asks of a request. */
@@ -25,10 +27,23 @@ export interface RouteOptions {
   readonly maxAge?: Duration;
 
   /**
-   * Groups that the user must be in, every one of them. Share links are not affected.
+   * Groups that the user must be in, every one of them. Share links are not affected. `{name}` stands for the path
+   * parameter of that name, as in `org:{org}`, here and in the next two options.
    * @default none
    */
   readonly groups?: readonly string[];
+
+  /**
+   * Groups of which the user must be in at least one. Share links are not affected.
+   * @default none
+   */
+  readonly anyGroup?: readonly string[];
+
+  /**
+   * A share link counts only while its owner is in every one of these groups.
+   * @default none
+   */
+  readonly ownerGroups?: readonly string[];
 
   /**
    * The user must have logged in by one of these methods, such as `["passkey"]`. With `passRefusals`, a browser that has
@@ -74,6 +89,8 @@ export function ruleOf(options: RouteOptions): RouteRule {
     scope: 0,
     maxAge: 0,
     groups: 0,
+    anyGroup: 0,
+    ownerGroups: 0,
     methods: 0,
     credentials: 0,
     required: 0,
@@ -82,9 +99,9 @@ export function ruleOf(options: RouteOptions): RouteRule {
     except: 0,
   };
   const { scope, maxAge } = knownKeys("route options", options, known);
-  const groups = list("groups", options.groups).map((group) => line("groups", group, 150));
-  if ([scope, ...groups].some(Token.isUnresolved))
-    throw settingError("scope", "and groups must be known at synth.");
+  const { groups, anyGroup, ownerGroups } = groupRuleOf(options);
+  checkGroupTemplates({ groups, anyGroup, ownerGroups });
+  if (Token.isUnresolved(scope)) throw settingError("scope", "must be known at synth.");
   const problem = scope === undefined ? undefined : templateProblem(scope);
   if (problem) throw settingError("scope", `${JSON.stringify(scope)} ${problem}.`);
 
@@ -93,13 +110,18 @@ export function ruleOf(options: RouteOptions): RouteRule {
   );
   if (credentials.length === 0)
     throw settingError("credentials", "is empty, so nobody could pass. Name at least one.");
-  if (scope && groups.length > 0 && credentials.every((source) => source === "link")) {
+  if (scope && (groups.length > 0 || anyGroup) && !takesSessions({ credentials })) {
     throw settingError(
-      "groups",
-      'can never be met by a share link. Remove it, or add "cookie" to credentials.',
+      anyGroup ? "anyGroup" : "groups",
+      'can never be met by a share link. Use ownerGroups, or add "cookie" to credentials.',
     );
   }
-  if (scope && options.methods && credentials.every((source) => source === "link"))
+  if (ownerGroups && !(scope && credentials.includes("link")))
+    throw settingError(
+      "ownerGroups",
+      "is for share links, and this route takes none. Give it a scope, or use groups.",
+    );
+  if (scope && options.methods && !takesSessions({ credentials }))
     throw settingError(
       "methods",
       'has no effect on a share link. Remove it, or add "cookie" to credentials.',
@@ -115,6 +137,8 @@ export function ruleOf(options: RouteOptions): RouteRule {
     scope,
     maxAge: maxAge === undefined ? undefined : seconds("maxAge", maxAge),
     groups,
+    anyGroup,
+    ownerGroups,
     methods: methodsOf("methods", options.methods),
     credentials,
     required: flag("required", options.required, true),

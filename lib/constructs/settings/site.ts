@@ -1,11 +1,13 @@
 import { Duration, Token } from "aws-cdk-lib";
 import type { DistributionProps } from "aws-cdk-lib/aws-cloudfront";
 import type { IBucket } from "aws-cdk-lib/aws-s3";
+import type { GroupRule } from "../../contract/group-rules";
 import { placeholdersOf, templateProblem } from "../../contract/scope-template";
 import type { SiteSettings } from "../../contract/site";
 import type { PathRules } from "../../edge/paths";
 import { canonicalPath, fileAt } from "../../edge/paths";
-import { flag, line, list, origins, seconds, settingError, wholeNumber } from "./checks";
+import { flag, list, origins, seconds, settingError, wholeNumber } from "./checks";
+import { groupRuleOf } from "./groups";
 
 export interface SiteAccessProps {
   /**
@@ -28,6 +30,16 @@ export interface SiteAccessProps {
    * @default any user who is logged in
    */
   readonly groups?: readonly string[];
+  /**
+   * Groups of which a user must be in at least one.
+   * @default none
+   */
+  readonly anyGroup?: readonly string[];
+  /**
+   * A share link counts only while its owner is in every one of these groups.
+   * @default none
+   */
+  readonly ownerGroups?: readonly string[];
   /**
    * What everyone may read: a file such as `/favicon.ico`, or all of a folder, such as `/assets/*`.
    * @default nothing
@@ -96,9 +108,11 @@ export function passKeysOf({ passKeys = [1] }: SiteAccessProps): number[] {
 
 export function accessSettingsOf(
   props: SiteAccessProps,
-): Pick<SiteSettings, "groups" | "scope" | "passMaxAge"> {
+): Pick<SiteSettings, keyof GroupRule | "scope" | "passMaxAge"> {
+  if (props.ownerGroups && props.scope === undefined)
+    throw settingError("ownerGroups", 'is for share links, which need "scope".');
   return {
-    groups: list("groups", props.groups).map((group) => line("groups", group, 150)),
+    ...groupRuleOf(props),
     scope: scopeOf(props),
     passMaxAge: seconds("passMaxAge", props.passMaxAge ?? Duration.minutes(5), 30, Duration.hours(1)),
   };

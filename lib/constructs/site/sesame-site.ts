@@ -35,6 +35,8 @@ const KNOWN_PROPS: Record<keyof SesameSiteProps, true> = {
   distributionProps: true,
   url: true,
   groups: true,
+  anyGroup: true,
+  ownerGroups: true,
   publicPaths: true,
   scope: true,
   indexPages: true,
