@@ -1,4 +1,5 @@
-import type { Identity } from "../auth/guard/identity";
+import type { GroupRule } from "../contract/group-rules";
+import type { Identity } from "../contract/identity";
 import type { Interception, RefusalReason } from "../contract/refusals";
 import type { GatewayEvent } from "./gateway-request";
 
@@ -25,4 +26,22 @@ export function fromAuthorizerContext(event: GatewayEvent): Verdict | undefined 
   const authorizer = event.requestContext?.authorizer as Carrier | null | undefined;
   const text = authorizer?.lambda?.sesame ?? authorizer?.sesame;
   return typeof text === "string" ? JSON.parse(text) : undefined;
+}
+
+/** An authorizer may return 8 KB. This leaves room for a REST API's policy. */
+const MAX_CONTEXT_BYTES = 7000;
+
+export const fitsContext = (verdict: Verdict): boolean =>
+  Buffer.byteLength(JSON.stringify(toAuthorizerContext(verdict))) <= MAX_CONTEXT_BYTES;
+
+/** A user can have 100 groups of 150 characters. If they do not all fit, those that the route names come first. */
+export function cutToFit(identity: Identity, rule: GroupRule): Identity {
+  if (identity.kind === "link" || fitsContext(identity)) return identity;
+  const named = [...(rule.groups ?? []), ...(rule.anyGroup ?? [])];
+  const groups = identity.groups.toSorted(
+    (left, right) => Number(named.includes(right)) - Number(named.includes(left)),
+  );
+  const cut = { ...identity, groups, hasMoreGroups: true } as const;
+  while (groups.length > 0 && !fitsContext(cut)) groups.pop();
+  return cut;
 }

@@ -4,7 +4,13 @@ import { decide, scopeFor } from "../auth/guard/decide";
 import { withFilledGroups } from "../contract/group-rules";
 import type { RouteRule, RouteRules } from "../contract/route-rules";
 import { ALLOWED_ORIGIN_KEY } from "../contract/route-rules";
-import { type AuthorizerContext, toAuthorizerContext, type Verdict } from "./authorizer-context";
+import {
+  type AuthorizerContext,
+  cutToFit,
+  fitsContext,
+  toAuthorizerContext,
+  type Verdict,
+} from "./authorizer-context";
 import { corsHeaders } from "./cors";
 import { type GatewayEvent, type GatewayRequest, gatewayRequest } from "./gateway-request";
 import { withOurHeaders } from "./interceptions";
@@ -58,15 +64,12 @@ async function verdictOn(
     presented,
   );
   if (decision.ok) {
-    const { identity } = decision;
+    const identity = cutToFit(decision.identity, filled);
     const handover = await handOverPass(context, event, decision);
     if (!handover) return identity;
-    return {
-      kind: "refused",
-      reason: "pass_ended",
-      response: withOurHeaders(context.config, request, handover),
-      identity,
-    };
+    const response = withOurHeaders(context.config, request, handover);
+    const withHandover = { kind: "refused", reason: "pass_ended", response, identity } as const;
+    return fitsContext(withHandover) ? withHandover : identity;
   }
   if (!rule.required) return { kind: "anonymous" };
   context.log.info("access denied", { route, reason: decision.reason });

@@ -10,6 +10,7 @@ import { REFUSALS } from "../contract/refusals";
 import type { RouteRule } from "../contract/route-rules";
 import { PATHS } from "../contract/routes";
 import type { PassedRefusal } from "./authorizer-context";
+import { fitsContext } from "./authorizer-context";
 import type { GatewayEvent, GatewayRequest } from "./gateway-request";
 import { gatewayRequest } from "./gateway-request";
 import { jsonRefusal, redirectTo, withOurHeaders, withQuery } from "./interceptions";
@@ -117,11 +118,15 @@ export async function passedRefusal(
 ): Promise<PassedRefusal> {
   const { config } = context;
   const request = gatewayRequest(event);
-  const { reason, location } = await explainRefusal(context, refusal, {
-    ...asked,
+  async function verdictWith(urls: Pick<RefusedRequest, "next" | "unverifiedUrl">): Promise<PassedRefusal> {
+    const { reason, location } = await explainRefusal(context, refusal, { ...asked, ...urls });
+    const answer = wantsPage(request) ? redirectTo(location) : jsonRefusal(reason);
+    return { kind: "refused", reason, response: withOurHeaders(config, request, answer) };
+  }
+  const verdict = await verdictWith({
     next: wayBack(config, asked.rule, event, request),
     unverifiedUrl: unverifiedUrlOf(event, config),
   });
-  const answer = wantsPage(request) ? redirectTo(location) : jsonRefusal(reason);
-  return { kind: "refused", reason, response: withOurHeaders(config, request, answer) };
+  // Losing a very long way back is better than the gateway's 500.
+  return fitsContext(verdict) ? verdict : verdictWith({});
 }

@@ -1,10 +1,9 @@
 import { newRecordId } from "../auth/core/record-tokens";
 import { checkSeconds } from "../auth/core/validate";
 import { decide, type Presented } from "../auth/guard/decide";
-import type { LinkIdentity } from "../auth/guard/identity";
 import { type Profile, profileOf } from "../auth/users/profile";
-import type { SessionFacts } from "../auth/users/sessions";
 import type { CoreConfig } from "../contract/config";
+import type { LinkIdentity, SessionFacts } from "../contract/identity";
 import type { CredentialSource } from "../contract/route-rules";
 import { type GatewayEvent, gatewayRequest } from "../gateway/gateway-request";
 import { presentedBy } from "../gateway/presented";

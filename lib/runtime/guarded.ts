@@ -1,4 +1,4 @@
-import type { Identity } from "../auth/guard/identity";
+import type { Identity } from "../contract/identity";
 import type { Interception } from "../contract/refusals";
 import { REFUSALS } from "../contract/refusals";
 import { fromAuthorizerContext } from "../gateway/authorizer-context";

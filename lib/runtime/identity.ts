@@ -1,5 +1,5 @@
 import { SesameError } from "../auth/core/errors";
-import type { Identity } from "../auth/guard/identity";
+import type { Identity } from "../contract/identity";
 import { fromAuthorizerContext } from "../gateway/authorizer-context";
 import type { GatewayEvent } from "../gateway/gateway-request";
 

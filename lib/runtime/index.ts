@@ -1,6 +1,5 @@
 export { SesameError, type SesameErrorCode } from "../auth/core/errors";
 export type { SendOptions } from "../auth/core/mail-jobs";
-export type { Identity, LinkIdentity, UserIdentity } from "../auth/guard/identity";
 export type { CreatedLink, CreateLinkOptions, LinkInfo } from "../auth/links/link-urls";
 export type { ShareLinkQuery } from "../auth/links/share-links";
 export type { LoginLinkOptions } from "../auth/login/mail/backend-login";
@@ -9,9 +8,9 @@ export type { UserRef } from "../auth/users/accounts";
 export type { InvitationInfo, InvitationQuery, NewInvitation } from "../auth/users/invitations";
 export type { UserQuery } from "../auth/users/list-users";
 export type { Profile, UserFields } from "../auth/users/profile";
-export type { SessionFacts } from "../auth/users/sessions";
 export type { SesameEvent, SessionMethod } from "../contract/events";
 export type * from "../contract/hooks";
+export type { Identity, LinkIdentity, SessionFacts, UserIdentity } from "../contract/identity";
 export type { Interception, RefusalReason } from "../contract/refusals";
 export type { GatewayEvent } from "../gateway/gateway-request";
 export { type AuthenticateOptions, authenticate } from "./authenticate";

@@ -1,4 +1,4 @@
-import type { LinkIdentity, UserIdentity } from "../auth/guard/identity";
+import type { LinkIdentity, UserIdentity } from "../contract/identity";
 import type { RefusalReason } from "../contract/refusals";
 import type { Verdict } from "../gateway/authorizer-context";
 import { toAuthorizerContext } from "../gateway/authorizer-context";

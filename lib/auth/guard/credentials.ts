@@ -1,3 +1,4 @@
+import type { Identity } from "../../contract/identity";
 import type { RejectionReason } from "../../tokens/format";
 import { iso } from "../core/iso";
 import type { Context, Found, Lookup } from "../core/ports";
@@ -13,7 +14,7 @@ import type { CurrentSession } from "../users/sessions";
 import { authTimeOf, factsOf, keepAlive, type SessionKind } from "../users/sessions";
 import type { WayRefusal } from "../users/ways-in";
 import { waysInTo } from "../users/ways-in";
-import { type Identity, linkIdentity, userIdentity } from "./identity";
+import { linkIdentity, userIdentity } from "./identity";
 
 export interface Admission {
   readonly identity: Identity;

@@ -1,4 +1,5 @@
 import type { SessionMethod } from "../../contract/events";
+import type { SessionFacts } from "../../contract/identity";
 import { iso } from "../core/iso";
 import type { Context } from "../core/ports";
 import { openRecord, type RecordToken } from "../core/record-tokens";
@@ -60,16 +61,6 @@ export async function endSession(context: Context, userId: string, sessionId: st
 export async function logOut(context: Context, credential: SessionCredential): Promise<void> {
   for (const token of await signedTokens(context, credential))
     await endSession(context, token.subject, token.id);
-}
-
-/** How a session came about, as apps are told it. */
-export interface SessionFacts {
-  /** The way in. It is absent for a session that release 0.1 made. */
-  readonly method?: SessionMethod;
-  /** When the person last proved themselves, in ISO 8601. After a login at a provider, that may be before the session began. */
-  readonly authTime?: string;
-  /** The address of whoever is using a shared account. */
-  readonly person?: string;
 }
 
 export const authTimeOf = ({ authTime, createdAt }: Session): number => authTime ?? createdAt;

@@ -1,12 +1,12 @@
 import { SesameError } from "../../auth/core/errors";
 import type { Rule } from "../../auth/guard/decide";
 import { decide } from "../../auth/guard/decide";
-import type { UserIdentity } from "../../auth/guard/identity";
 import { whatToTell } from "../../auth/guard/refusal-reason";
 import { actingAs } from "../../auth/support/actor";
 import type { SupportContext } from "../../auth/support/mail-trouble";
 import type { CurrentSession } from "../../auth/users/sessions";
 import type { AdminConfig } from "../../contract/config";
+import type { UserIdentity } from "../../contract/identity";
 import { ADMIN_PAGES } from "../../contract/routes";
 import { withQuery } from "../../gateway/interceptions";
 import { pageForRefusal } from "../../gateway/refusal-response";
