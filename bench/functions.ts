@@ -41,6 +41,18 @@ export function shareEvent(url: string): object {
   };
 }
 
+/** What a server asks about the same link. */
+function checkEvent(url: string): object {
+  return {
+    routeKey: "GET /me/check",
+    rawQueryString: new URLSearchParams({
+      scope: `booking:${new URL(url).pathname.split("/")[2]}`,
+    }).toString(),
+    headers: { "x-original-url": url },
+    requestContext: { http: { method: "GET" } },
+  };
+}
+
 export async function inFreshProcess(env: Record<string, string>, jobs: Job[], rounds = 1): Promise<Results> {
   const args = [path.join(__dirname, "child.mjs"), JSON.stringify({ jobs, rounds })];
   const { stdout } = await promisify(execFile)(process.execPath, args, { env });
@@ -64,6 +76,11 @@ export async function measureAuthorizer(system: System) {
     event: shareEvent(await system.share(await system.logIn())),
     expected: "linkId",
   };
+  const check = {
+    bundle: functionOf(system, "check").bundle,
+    event: checkEvent(await system.share(await system.logIn())),
+    expected: "linkId",
+  };
   const sdk = sdkBaseline(system);
 
   const fresh =
@@ -73,6 +90,7 @@ export async function measureAuthorizer(system: System) {
   const cold = await interleaved(41, {
     empty: fresh(),
     authorizer: fresh(authorizer),
+    check: fresh(check),
     sdk: fresh(sdk),
     split: fresh(sdkBaseline(system, "sdk-split.mjs")),
   });
@@ -82,6 +100,7 @@ export async function measureAuthorizer(system: System) {
   ).times.map((times) => median(times.slice(1000)));
   return {
     authorizerColdVsSdk: authorizerColdMs / sdkColdMs,
+    checkColdVsSdk: (cold.check - cold.empty) / sdkColdMs,
     authorizerColdVsSplitSdk: authorizerColdMs / (cold.split - cold.empty),
     authorizerWarmVsSdk: authorizerWarmMs / sdkWarmMs,
     authorizerColdMs,

@@ -9,6 +9,7 @@ import { measureVerify } from "./verify";
 const TARGETS: Readonly<Record<string, number | undefined>> = {
   verifyVsFastJwt: 1,
   authorizerColdVsSdk: 0.5,
+  checkColdVsSdk: 0.6,
   authorizerWarmVsSdk: 1.15,
   coldLoginVsSdk: 4.5,
   loginCallsInARow: 10,

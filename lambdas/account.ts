@@ -1,7 +1,7 @@
 import { loginFunction } from "../lib/aws/login-function";
+import { answerCheck } from "../lib/gateway/check";
 import { accountRoutes } from "../lib/web/account/account-routes";
 import { changeEmailRoutes } from "../lib/web/account/change-email-routes";
-import { checkRoutes } from "../lib/web/account/check-routes";
 import { phoneRoutes } from "../lib/web/account/phone-routes";
 import { openRoutes } from "../lib/web/guests/open-routes";
 import { webHandler } from "../lib/web/http/router";
@@ -9,7 +9,7 @@ import { webHandler } from "../lib/web/http/router";
 const { context, branding } = loginFunction(import.meta.url);
 export const handler = webHandler<"account">(context, branding, {
   account: accountRoutes(context),
-  check: checkRoutes(context),
+  check: { "GET /me/check": ({ event }) => answerCheck(context, event) },
   open: openRoutes(context),
   phone: phoneRoutes(context),
   changeEmail: changeEmailRoutes(context),

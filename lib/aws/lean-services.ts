@@ -20,10 +20,10 @@ export function leanSecretReader(urlSuffix: string): Services["readSecret"] {
   return async (SecretId) => secretText(SecretId, await secrets("GetSecretValue", { SecretId }));
 }
 
-/** For the authorizer, which every guarded request waits for: loading the SDK would more than double its cold start. */
+/** For the authorizer and /me/check, which every guarded request waits for: loading the SDK would more than double their cold start. */
 export function leanServices(urlSuffix: string): Services {
   const unused = (): never => {
-    throw new Error("The authorizer calls only DynamoDB and Secrets Manager.");
+    throw new Error("A guard calls only DynamoDB and Secrets Manager.");
   };
   return {
     dynamo: leanClient(DYNAMO, urlSuffix),

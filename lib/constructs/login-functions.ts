@@ -69,6 +69,7 @@ export class LoginFunctions {
     this.addWeb("RequestLink", "request-link");
     this.addWeb("VerifyLink", "verify-link");
     this.addWeb("Account", "account");
+    this.addWeb("Check", "check");
     if (config.emailChange) warnIfNoticeLacksLink(sesame, this.branding);
     if (props.django && flag("django.redirectTrailingSlashes", props.django.redirectTrailingSlashes, true))
       sesame.redirectTrailingSlashes(hosting.api);

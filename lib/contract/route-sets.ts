@@ -7,7 +7,7 @@ import { ACCESS } from "./table-access";
 
 /** The functions that answer HTTP requests, each named as its file in `lambdas`. */
 export type WebFunction =
-  "request-link" | "verify-link" | "account" | "provider" | "passkey" | "admin" | "token" | "site";
+  "request-link" | "verify-link" | "account" | "check" | "provider" | "passkey" | "admin" | "token" | "site";
 
 /** A setting that is on or off. */
 export type Switch =
@@ -144,11 +144,18 @@ export const ROUTE_SETS = {
       "viewerAddress",
     ],
   },
-  check: { function: "account", routes: [`GET ${PATHS.check}`], needs: [ACCESS.authenticate] },
+  check: {
+    function: "check",
+    formerly: "account",
+    integrationId: "Check",
+    routes: [`GET ${PATHS.check}`],
+    needs: [ACCESS.authenticate, ...JUDGE_SESSIONS],
+  },
   open: {
     function: "account",
     routes: [`GET ${PATHS.open}`, `HEAD ${PATHS.open}`, `POST ${PATHS.open}`],
     needs: [
+      ACCESS.authenticate,
       // For a recipient's code. The two sets below send their messages with the same rights.
       {
         GetItem: ["request", "limit", "block"],

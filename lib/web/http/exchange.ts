@@ -56,7 +56,7 @@ export class Exchange {
 
   constructor(
     readonly setup: WebSetup,
-    private readonly event: APIGatewayProxyEventV2,
+    readonly event: APIGatewayProxyEventV2,
   ) {
     const accept = this.header("accept")?.toLowerCase() ?? "";
     this.sendsJson = mediaType(this.header("content-type")) === "application/json";
