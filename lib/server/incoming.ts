@@ -8,20 +8,46 @@ export interface NodeRequest {
   readonly socket?: object;
 }
 
+/** A request's headers alone, as Next.js gives them to a server component. */
+export type RequestHeaders = Pick<Headers, "get" | "has">;
+
+export type AnyRequest = Request | NodeRequest | RequestHeaders;
+
 export interface Incoming {
   readonly method: string;
-  readonly url: string;
+  /** Unknown if there are only headers. */
+  readonly url?: string;
   header(name: string): string | undefined;
+}
+
+/** Express's request has `get` too, and Next.js's headers have a field called `headers`. */
+const isHeaders = (request: AnyRequest): request is RequestHeaders =>
+  "has" in request && typeof request.has === "function";
+
+function fromHeaders(
+  headers: RequestHeaders,
+  origin: string | undefined,
+  page: string | undefined,
+): Incoming {
+  const header = (name: string): string | undefined => headers.get(name) ?? undefined;
+  const base = origin ?? `${header("x-forwarded-proto") === "https" ? "https" : "http"}://${header("host")}`;
+  // A browser names its origin on every request that changes something. Such a request must not get a GET's favours.
+  return {
+    method: header("origin") ? "POST" : "GET",
+    url: page?.startsWith("/") ? base + page : page,
+    header,
+  };
 }
 
 const isFetchRequest = (request: Request | NodeRequest): request is Request =>
   typeof request.headers.get === "function";
 
 /**
- * One view of either kind of request. Without `origin`, the URL's host is the caller's word. That is safe, since the
+ * One view of any kind of request. Without `origin`, the URL's host is the caller's word. That is safe, since the
  * login follows a destination only on a listed origin.
  */
-export function incomingOf(request: Request | NodeRequest, origin: string | undefined): Incoming {
+export function incomingOf(request: AnyRequest, origin: string | undefined, page?: string): Incoming {
+  if (isHeaders(request)) return fromHeaders(request, origin, page);
   if (isFetchRequest(request)) {
     const url = new URL(request.url);
     const header = (name: string): string | undefined => request.headers.get(name) ?? undefined;

@@ -1,5 +1,6 @@
+export type { Identity, LinkIdentity, UserIdentity } from "../contract/identity";
 export type { RefusalReason } from "../contract/refusals";
-export type { NodeRequest } from "./incoming";
+export type { NodeRequest, RequestHeaders } from "./incoming";
 export {
   type CheckResult,
   createServerAuth,

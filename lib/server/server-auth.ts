@@ -1,6 +1,8 @@
+import type { Identity } from "../contract/identity";
 import { REFUSALS, type RefusalReason } from "../contract/refusals";
+import type { CredentialSource } from "../contract/route-rules";
 import { PATHS } from "../contract/routes";
-import { type Incoming, incomingOf, type NodeRequest } from "./incoming";
+import { type Incoming, incomingOf } from "./incoming";
 
 const TIMEOUT_MS = 10_000;
 
@@ -17,19 +19,33 @@ export interface ServerAuthOptions {
 /** What a request has to show. */
 export interface Demand {
   /**
-   * The scope that the share link on the URL must have. A session then does not count.
+   * The scope that the share link on the URL must have. A session then counts only with `credentials`.
    * @default none: the request needs a session
    */
   readonly scope?: string;
-  /** Groups that the user must be in, every one of them. */
+  /**
+   * Which credentials count, such as `["link", "cookie"]` for a share link or a session.
+   * @default ["link"] with a scope, and otherwise ["cookie", "bearer"]
+   */
+  readonly credentials?: readonly CredentialSource[];
+  /** Groups that the user must be in, every one of them. Where sessions and links both count, it is for the sessions. */
   readonly groups?: readonly string[];
+  /** Groups of which the user must be in at least one. */
+  readonly anyGroup?: readonly string[];
+  /** A share link counts only while its owner is in every one of these groups. */
+  readonly ownerGroups?: readonly string[];
+  /** For `Headers`, which have none: the page's path and query, with any link's token. */
+  readonly url?: string;
   /** Seconds since the user proved themselves, or since the link was made. */
   readonly maxAge?: number;
   /** The user must have logged in by one of these methods, such as `["passkey"]`. */
   readonly methods?: readonly string[];
 }
 
-/** For a share link, `id` is its owner's, `groups` is empty, and the only other fields are `scope`, `linkId` and `recipient`. */
+/**
+ * A user's profile. For a share link, `id` is its owner's, `groups` is empty, and the only other fields are `scope`, `linkId`
+ * and `recipient`. That reading is deprecated, since it is easily taken for the owner: use `result.identity`.
+ */
 export interface ServerUser {
   readonly id: string;
   readonly groups: readonly string[];
@@ -42,14 +58,20 @@ export interface ServerUser {
   /** ISO 8601. */
   readonly authTime?: string;
   readonly person?: string;
+  /** @deprecated Use `result.identity`. */
   readonly scope?: string;
+  /** @deprecated Use `result.identity`. */
   readonly linkId?: string;
+  /** @deprecated Use `result.identity`. */
   readonly recipient?: string;
 }
 
 export type CheckResult =
   | {
       readonly ok: true;
+      /** Who was let in, as in a Lambda function. A guest has no `userId`, and here no `ownerEmail` either. */
+      readonly identity: Identity;
+      /** The profile, if `identity` is a user. For a guest, its `id` is the link owner's, so do not read it then. */
       readonly user: ServerUser;
       /** Present when a guest arrives from the page of a link that asks first. Send it as your answer's `Set-Cookie`. */
       readonly setCookie?: string;
@@ -66,20 +88,15 @@ export type CheckResult =
 
 /** `getUser` and `check` throw if the stack cannot be reached. Both spend a use of a link that has `maxUses`, except on HEAD. */
 export interface ServerAuth {
-  getUser(request: Request | NodeRequest, demand?: Demand): Promise<ServerUser | undefined>;
+  getUser(request: AnyRequest, demand?: Demand): Promise<ServerUser | undefined>;
   /** As `getUser`, and says what to answer if the request is refused. */
-  check(request: Request | NodeRequest, demand?: Demand): Promise<CheckResult>;
+  check(request: AnyRequest, demand?: Demand): Promise<CheckResult>;
   /** The login page, which leads back to this request's URL or to the given one. */
-  loginUrl(next?: Request | NodeRequest | string, options?: { readonly fresh?: boolean }): string;
+  loginUrl(next?: AnyRequest | string, options?: { readonly fresh?: boolean }): string;
 }
 
 interface Answer {
-  readonly identity?: Pick<
-    ServerUser,
-    "method" | "authTime" | "person" | "scope" | "linkId" | "recipient"
-  > & {
-    readonly ownerId?: string;
-  };
+  readonly identity?: Identity;
   readonly user?: ServerUser;
   readonly error?: string;
   readonly message?: string;
@@ -87,16 +104,46 @@ interface Answer {
   readonly setCookie?: string;
 }
 
-function queryFor({ scope, groups = [], maxAge, methods, ...rest }: Demand): URLSearchParams {
+function queryFor({
+  scope,
+  maxAge,
+  credentials,
+  groups,
+  anyGroup,
+  ownerGroups,
+  methods,
+  url: _url,
+  ...rest
+}: Demand): URLSearchParams {
   const [unknown] = Object.keys(rest);
   if (unknown)
-    throw new TypeError(`cdk-sesame: "${unknown}" is no demand. Give scope, groups, maxAge or methods.`);
-  if (methods?.length === 0) throw new TypeError("cdk-sesame: methods is empty. Name at least one.");
-  const query = new URLSearchParams(groups.map((group): [string, string] => ["group", group]));
+    throw new TypeError(
+      `cdk-sesame: "${unknown}" is no demand. Give scope, credentials, groups, anyGroup, ownerGroups, maxAge, methods or url.`,
+    );
+  for (const [name, choices] of Object.entries({ methods, credentials, anyGroup }))
+    if (choices?.length === 0) throw new TypeError(`cdk-sesame: ${name} is empty. Name at least one.`);
+  const query = new URLSearchParams();
   if (scope !== undefined) query.set("scope", scope);
   if (maxAge !== undefined) query.set("maxAge", String(maxAge));
-  for (const method of methods ?? []) query.append("method", method);
+  const lists = {
+    credential: credentials,
+    group: groups,
+    anyGroup,
+    ownerGroup: ownerGroups,
+    method: methods,
+  };
+  for (const [name, values] of Object.entries(lists))
+    for (const value of values ?? []) query.append(name, value);
   return query;
+}
+
+function userOf(identity: Identity, profile: ServerUser | undefined): ServerUser {
+  if (identity.kind === "link") {
+    const { ownerId, scope, linkId, recipient } = identity;
+    return { id: ownerId, groups: [], scope, linkId, recipient };
+  }
+  const { userId, groups, method, authTime, person } = identity;
+  return { id: userId, groups, ...profile, method, authTime, person };
 }
 
 /** Of the cookies, only those of the session and the passes leave this server. */
@@ -127,16 +174,8 @@ function resultOf(
   status: number,
   { identity, user, error = "", message = "", location, setCookie }: Answer,
 ): CheckResult {
-  if (status === 200 && identity) {
-    const { ownerId = "", scope, linkId, recipient, method, authTime, person } = identity;
-    return {
-      ok: true,
-      user: user
-        ? { ...user, method, authTime, person }
-        : { id: ownerId, groups: [], scope, linkId, recipient },
-      ...(setCookie && { setCookie }),
-    };
-  }
+  if (status === 200 && identity)
+    return { ok: true, identity, user: userOf(identity, user), ...(setCookie && { setCookie }) };
   // Any other answer, even a 403, comes from something in between and is no verdict.
   if (!location || !Object.hasOwn(REFUSALS, error))
     throw new Error(`cdk-sesame: the stack answered ${status}. ${message}`.trim());
@@ -149,8 +188,9 @@ function resultOf(
  *
  * @example
  * const auth = createServerAuth({ url: "https://login.example.com" });
- * const user = await auth.getUser(request);
- * if (!user) return Response.redirect(auth.loginUrl(request), 303);
+ * const result = await auth.check(request);
+ * if (!result.ok) return Response.redirect(result.location, 303);
+ * return Response.json({ userId: result.identity.userId });
  */
 export function createServerAuth(options: ServerAuthOptions): ServerAuth {
   if (!/^https?:\/\//.test(options?.url ?? ""))
@@ -158,9 +198,9 @@ export function createServerAuth(options: ServerAuthOptions): ServerAuth {
   const url = options.url.replace(/\/$/, "");
   const origin = options.origin && new URL(options.origin).origin;
 
-  async function check(request: Request | NodeRequest, demand: Demand = {}): Promise<CheckResult> {
+  async function check(request: AnyRequest, demand: Demand = {}): Promise<CheckResult> {
     const response = await fetch(`${url}${PATHS.check}?${queryFor(demand)}`, {
-      headers: headersFor(incomingOf(request, origin)),
+      headers: headersFor(incomingOf(request, origin, demand.url)),
       redirect: "manual",
       signal: AbortSignal.timeout(TIMEOUT_MS),
     });
@@ -175,8 +215,8 @@ export function createServerAuth(options: ServerAuthOptions): ServerAuth {
     },
     loginUrl(next, { fresh } = {}) {
       const login = new URL(url + PATHS.login);
-      if (next)
-        login.searchParams.set("next", typeof next === "string" ? next : incomingOf(next, origin).url);
+      const page = typeof next === "object" ? incomingOf(next, origin).url : next;
+      if (page) login.searchParams.set("next", page);
       if (fresh) login.searchParams.set("fresh", "1");
       return login.href;
     },
