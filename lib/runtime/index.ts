@@ -7,7 +7,7 @@ export type { RecoverOptions } from "../auth/support/recover";
 export type { UserRef } from "../auth/users/accounts";
 export type { InvitationInfo, InvitationQuery, NewInvitation } from "../auth/users/invitations";
 export type { UserQuery } from "../auth/users/list-users";
-export type { Profile, UserFields } from "../auth/users/profile";
+export type { Profile, UserChanges, UserFields } from "../auth/users/profile";
 export type { SesameEvent, SessionMethod } from "../contract/events";
 export type * from "../contract/hooks";
 export type { Identity, LinkIdentity, SessionFacts, UserIdentity } from "../contract/identity";

@@ -8,6 +8,7 @@ import type { InvitationInfo, InvitationQuery, NewInvitation } from "../auth/use
 import { invite, listInvitations, resendInvitation, withdrawInvitation } from "../auth/users/invitations";
 import type { UserQuery } from "../auth/users/list-users";
 import { listUsersPage } from "../auth/users/list-users";
+import type { UserChanges } from "../auth/users/profile";
 import { type Profile, profileOf, type UserFields } from "../auth/users/profile";
 import { mailingContext, runtimeContext } from "./context";
 
@@ -44,7 +45,7 @@ export const users = {
   create: async (user: NewUser): Promise<Profile> => profileOf(await addUser(runtimeContext(), user)),
 
   /** Changes the fields given; `null` removes a name. A new address is not confirmed by mail, and detaches the user's providers and number. */
-  update: async (user: UserRef, fields: UserFields): Promise<Profile> =>
+  update: async (user: UserRef, fields: UserChanges): Promise<Profile> =>
     profileOf(await updateUser(mailingContext(), user, fields)),
 
   /** Ends the user's sessions and links for good, and refuses new ones until `enable`. */

@@ -6,7 +6,7 @@ import { tellOfWayIn } from "../login/notices";
 import type { UserRef } from "../users/accounts";
 import { changeUser, createUser, findUser } from "../users/accounts";
 import { CHANGES } from "../users/changes";
-import type { UserFields } from "../users/profile";
+import type { UserChanges } from "../users/profile";
 
 /** `createUser` for a backend or an operator, who may write the number as people do. */
 export async function addUser(context: Context, fields: Parameters<typeof createUser>[1]): Promise<User> {
@@ -18,7 +18,7 @@ export async function addUser(context: Context, fields: Parameters<typeof create
 export async function updateUser(
   context: MailingContext<CoreConfig>,
   ref: UserRef,
-  fields: UserFields,
+  fields: UserChanges,
 ): Promise<User> {
   if (!fields.phone)
     return changeUser(

@@ -1,8 +1,9 @@
+import { invalidArgument } from "../core/errors";
 import type { UserPatch } from "../core/ports";
 import type { User } from "../core/records";
 import { identitiesOf, identityField } from "../core/records";
 import { historyAfterEnabling, onlyEarliestUndo, withoutUndoLinks } from "./former-addresses";
-import type { UserFields } from "./profile";
+import type { UserChanges } from "./profile";
 import { checkFields } from "./profile";
 
 /** Works out a change from the user as just read. It runs again if another write came first. */
@@ -19,10 +20,27 @@ export function withoutAttachedWaysIn(user: User): UserPatch {
   return { ...Object.fromEntries(identities), ...(user.phone && { phone: null }) };
 }
 
+function groupsAfter(
+  user: User,
+  { groups, addGroups, removeGroups }: UserChanges,
+): readonly string[] | undefined {
+  if (addGroups === undefined && removeGroups === undefined) return groups;
+  if (groups !== undefined)
+    throw invalidArgument("Give groups, or addGroups and removeGroups, but not both.");
+  const added = checkFields({ groups: addGroups }).groups ?? [];
+  const removed = checkFields({ groups: removeGroups }).groups ?? [];
+  const inBoth = added.find((group) => removed.includes(group));
+  if (inBoth) throw invalidArgument(`"${inBoth}" is both in addGroups and in removeGroups.`);
+  return [...new Set([...user.groups, ...added])].filter((group) => !removed.includes(group));
+}
+
 /** `phone` has to be canonical already. */
-function edit(fields: UserFields): Change {
+function edit(fields: UserChanges): Change {
   return (user, now) => {
-    const patch = { ...checkFields(fields), ...(fields.phone !== undefined && { phone: fields.phone }) };
+    const patch = {
+      ...checkFields({ ...fields, groups: groupsAfter(user, fields) }),
+      ...(fields.phone !== undefined && { phone: fields.phone }),
+    };
     if (!patch.email || patch.email === user.email) return patch;
     // A user who is only being given their first address has lost nothing to an intruder.
     const dropped = user.email === undefined ? {} : withoutAttachedWaysIn(user);

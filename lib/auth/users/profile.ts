@@ -16,6 +16,12 @@ export interface UserFields {
   readonly attributes?: Readonly<Record<string, string>> | null;
 }
 
+export interface UserChanges extends UserFields {
+  /** Groups to join. Unlike `groups`, this and `removeGroups` lose nothing when two changes come at once. */
+  readonly addGroups?: readonly string[];
+  readonly removeGroups?: readonly string[];
+}
+
 /** A user as an app sees one: no sessions and no revocation state. */
 export interface Profile {
   readonly id: string;

@@ -13,6 +13,7 @@ import type { Change } from "../../auth/users/changes";
 import { CHANGES } from "../../auth/users/changes";
 import { liveFormerAddresses } from "../../auth/users/former-addresses";
 import { passkeysOf } from "../../auth/users/passkeys";
+import type { UserChanges } from "../../auth/users/profile";
 import { canonicalAddress, profileOf, type UserFields } from "../../auth/users/profile";
 import { action, type Invocation, type Result } from "../action";
 import type { Operator } from "../connect";
@@ -134,11 +135,16 @@ function addAccountCommands(users: Command): void {
       "--email <address>",
       "a new address, which is not confirmed by mail; it detaches the user's providers and number",
     )
+    .option("--add-groups <names>", "groups to join, separated by commas", groupsArgument)
+    .option("--remove-groups <names>", "groups to leave, separated by commas", groupsArgument)
     .action(
-      action<UserFields>(async ({ context, args: [name], options }) => {
-        const fields = fieldsOf(options);
+      action<UserChanges>(async ({ context, args: [name], options }) => {
+        const { addGroups, removeGroups } = options;
+        const fields = { ...fieldsOf(options), addGroups, removeGroups };
         if (Object.values(fields).every((value) => value === undefined))
-          throw new Error("Give --email, --name, --username, --phone or --groups.");
+          throw new Error(
+            "Give --email, --name, --username, --phone, --groups, --add-groups or --remove-groups.",
+          );
         const before = await userNamed(context, name);
         const user = await updateUser(context, before.id, fields);
         const { json, text } = report(context, "Updated", user);
