@@ -2,7 +2,7 @@ import type { Identity } from "../contract/identity";
 import { REFUSALS, type RefusalReason } from "../contract/refusals";
 import type { CredentialSource } from "../contract/route-rules";
 import { PATHS } from "../contract/routes";
-import { type Incoming, incomingOf } from "./incoming";
+import { type AnyRequest, type Incoming, incomingOf } from "./incoming";
 
 const TIMEOUT_MS = 10_000;
 
