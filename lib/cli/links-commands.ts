@@ -2,7 +2,8 @@ import type { Command } from "commander";
 import { iso } from "../auth/core/iso";
 import type { SendOptions } from "../auth/core/mail-jobs";
 import { createLinkTo, type LinkInfo, linkInfo } from "../auth/links/link-urls";
-import { listShareLinks, type NewShareLink, revokeScope, revokeShareLink } from "../auth/links/share-links";
+import { listShareLinks } from "../auth/links/list-links";
+import { type NewShareLink, revokeScope, revokeShareLink } from "../auth/links/share-links";
 import { mendSiteScope } from "../auth/links/site-scope";
 import { createBackendLogin, type LoginLinkOptions } from "../auth/login/mail/backend-login";
 import { explainLink } from "../auth/support/explain";
@@ -33,16 +34,18 @@ async function share({ context, args, options }: Invocation<ShareOptions>): Prom
 }
 
 async function list({ context, args, options: { scope } }: Invocation<{ scope?: string }>): Promise<Result> {
-  const ownerId = (await userNamed(context, args[0])).id;
+  if (args[0] === undefined && scope === undefined) throw new Error("Give an owner, --scope or both.");
+  const owner = args[0] === undefined ? {} : { ownerId: (await userNamed(context, args[0])).id };
   const links: LinkInfo[] = [];
   let cursor: string | undefined;
   do {
-    const page = await listShareLinks(context, { ownerId, scope, cursor, limit: 1000 });
+    const page = await listShareLinks(context, { ...owner, scope, cursor, limit: 1000 });
     links.push(...page.links.map(linkInfo));
     cursor = page.cursor;
   } while (cursor);
   const rows = links.map((link) => [
     link.id,
+    link.ownerId,
     link.scope,
     link.expiresAt,
     link.maxUses ? `${link.uses} of ${link.maxUses}` : "",
@@ -56,7 +59,7 @@ async function list({ context, args, options: { scope } }: Invocation<{ scope?: 
     text:
       rows.length > 0
         ? columns([
-            ["Id", "Scope", "Expires", "Uses", "For", "First opened", "Last opened", "Label"],
+            ["Id", "Owner", "Scope", "Expires", "Uses", "For", "First opened", "Last opened", "Label"],
             ...rows,
           ])
         : "There are no share links that work.",
@@ -135,8 +138,8 @@ export function addLinksCommands(program: Command): void {
     .action(action(share));
 
   links
-    .command("list <owner>")
-    .description("list a user's share links that still work")
+    .command("list [owner]")
+    .description("list the share links that still work, of a user or to a scope")
     .option("--scope <scope>", "only for this scope")
     .action(action(list));
 

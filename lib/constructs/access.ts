@@ -5,7 +5,7 @@ import type { ISecret } from "aws-cdk-lib/aws-secretsmanager";
 import type { IQueue } from "aws-cdk-lib/aws-sqs";
 import type { CoreConfig } from "../contract/config";
 import { EVENT_SOURCE } from "../contract/events";
-import { PREFIX } from "../contract/table";
+import { LINKS_INDEX, PREFIX } from "../contract/table";
 import type { TableAccess } from "../contract/table-access";
 import { ACCESS } from "../contract/table-access";
 
@@ -60,4 +60,13 @@ export function grantPasskeyCheck(
   { table, config }: { readonly table: ITable; readonly config: CoreConfig },
 ): void {
   if (config.passkeys?.requiredForGroups.length) grantTable(grantee, table, ACCESS.readPasskeys);
+}
+
+/** The index has only the keys of links. */
+export function grantLinksIndex(grantee: IGrantable, table: ITable): void {
+  Grant.addToPrincipal({
+    grantee,
+    actions: ["dynamodb:Query"],
+    resourceArns: [`${table.tableArn}/index/${LINKS_INDEX.name}`],
+  });
 }

@@ -8,7 +8,15 @@ import { CONFIG_VARIABLE, type CoreConfig } from "../contract/config";
 import { PATHS } from "../contract/routes";
 import type { TableAccess } from "../contract/table-access";
 import { ACCESS } from "../contract/table-access";
-import { grantEnqueue, grantEvents, grantPasskeyCheck, grantScan, grantSecret, grantTable } from "./access";
+import {
+  grantEnqueue,
+  grantEvents,
+  grantLinksIndex,
+  grantPasskeyCheck,
+  grantScan,
+  grantSecret,
+  grantTable,
+} from "./access";
 import { configVariable } from "./environment";
 import type { SharedProps } from "./settings/props";
 import { redirectTrailingSlashes } from "./trailing-slashes";
@@ -71,6 +79,7 @@ export abstract class SesameBase extends Construct implements ISesame {
 
   grantShareLinks(fn: ConfigurableFunction): void {
     this.grantAccess(this.configured(fn), ACCESS.shareLinks);
+    grantLinksIndex(fn, this.table);
     if (this.mailQueue) grantEnqueue(fn, this.mailQueue);
     grantEvents(fn, this.config.eventBusArn);
   }

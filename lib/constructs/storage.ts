@@ -1,8 +1,8 @@
 import { RemovalPolicy } from "aws-cdk-lib";
-import { AttributeType, BillingMode, Table } from "aws-cdk-lib/aws-dynamodb";
+import { AttributeType, BillingMode, ProjectionType, Table } from "aws-cdk-lib/aws-dynamodb";
 import { Secret } from "aws-cdk-lib/aws-secretsmanager";
 import type { Construct } from "constructs";
-import { PARTITION_KEY, SORT_KEY, TTL_ATTRIBUTE } from "../contract/table";
+import { LINKS_INDEX, PARTITION_KEY, SORT_KEY, TTL_ATTRIBUTE } from "../contract/table";
 import { acknowledge } from "./acknowledge";
 import { oneOf } from "./settings/checks";
 import type { SesameProps } from "./settings/props";
@@ -17,7 +17,7 @@ function removalPolicyOf({ removalPolicy = RemovalPolicy.RETAIN }: StorageProps)
 /** The ids "Table" and "Keys" are a contract: a new logical id would replace the resource with an empty one. */
 
 export function createTable(scope: Construct, props: StorageProps): Table {
-  return new Table(scope, "Table", {
+  const table = new Table(scope, "Table", {
     partitionKey: { name: PARTITION_KEY, type: AttributeType.STRING },
     sortKey: { name: SORT_KEY, type: AttributeType.STRING },
     billingMode: BillingMode.PAY_PER_REQUEST,
@@ -26,6 +26,13 @@ export function createTable(scope: Construct, props: StorageProps): Table {
     encryptionKey: props.encryptionKey,
     removalPolicy: removalPolicyOf(props),
   });
+  table.addGlobalSecondaryIndex({
+    indexName: LINKS_INDEX.name,
+    partitionKey: { name: LINKS_INDEX.partitionKey, type: AttributeType.NUMBER },
+    sortKey: { name: LINKS_INDEX.sortKey, type: AttributeType.STRING },
+    projectionType: ProjectionType.KEYS_ONLY,
+  });
+  return table;
 }
 
 export function createKeys(scope: Construct, props: StorageProps): Secret {

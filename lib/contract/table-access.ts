@@ -30,7 +30,7 @@ export const ACCESS = {
   createUsers: { PutItem: ["user", "claim"], UpdateItem: ["user"] },
   shareLinks: {
     GetItem: ["user", "claim", "links", "scope", "limit"],
-    BatchGetItem: ["user", "scope"],
+    BatchGetItem: ["user", "scope", "links"],
     Query: ["links"],
     PutItem: ["links", "limit"],
     UpdateItem: ["scope", "links", "limit"],

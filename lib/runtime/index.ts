@@ -1,7 +1,7 @@
 export { SesameError, type SesameErrorCode } from "../auth/core/errors";
 export type { SendOptions } from "../auth/core/mail-jobs";
 export type { CreatedLink, CreateLinkOptions, LinkInfo } from "../auth/links/link-urls";
-export type { ShareLinkQuery } from "../auth/links/share-links";
+export type { ShareLinkQuery } from "../auth/links/list-links";
 export type { LoginLinkOptions } from "../auth/login/mail/backend-login";
 export type { RecoverOptions } from "../auth/support/recover";
 export type { UserRef } from "../auth/users/accounts";

@@ -5,7 +5,9 @@ import {
   type LinkInfo,
   linkInfo,
 } from "../auth/links/link-urls";
-import { listShareLinks, revokeScope, revokeShareLink, type ShareLinkQuery } from "../auth/links/share-links";
+import type { ShareLinkQuery } from "../auth/links/list-links";
+import { listShareLinks } from "../auth/links/list-links";
+import { revokeScope, revokeShareLink } from "../auth/links/share-links";
 import { mailingContext, runtimeContext } from "./context";
 
 /** Share links. The function needs `grantShareLinks`. */
@@ -18,7 +20,7 @@ export const links = {
    */
   create: async (options: CreateLinkOptions): Promise<CreatedLink> => createLinkTo(mailingContext(), options),
 
-  /** One page of an owner's links that still work. There may be more for as long as a `cursor` comes back, even after an empty page. */
+  /** One page of the links that still work, of an owner or to a scope. There may be more for as long as a `cursor` comes back, even after an empty page. */
   async list(query: ShareLinkQuery): Promise<{ readonly links: LinkInfo[]; readonly cursor?: string }> {
     const page = await listShareLinks(runtimeContext(), query);
     return { links: page.links.map(linkInfo), cursor: page.cursor };

@@ -1,7 +1,7 @@
 import type { LinkStore } from "../auth/core/ports";
 import { newRecordId } from "../auth/core/record-tokens";
 import type { Pass, ShareLink } from "../auth/core/records";
-import { STORAGE_FORMAT } from "../contract/table";
+import { LINKS_INDEX, STORAGE_FORMAT } from "../contract/table";
 import type { Key } from "./keys";
 import { keyOf, ttlAfter } from "./keys";
 import { addMark } from "./marks";
@@ -88,6 +88,23 @@ export class DynamoLinks implements LinkStore {
       { after: after === undefined ? undefined : keyOf.link(ownerId, after), limit },
     );
     return { links: items.map((item) => recordOf<ShareLink>(item)), last: last?.sk };
+  }
+
+  async listByEpoch(
+    scopeEpoch: number,
+    { idPrefix, after, limit }: Parameters<LinkStore["list"]>[1],
+  ): ReturnType<LinkStore["list"]> {
+    // An id has only hex digits, and all ids have one length.
+    const values = { scopeEpoch, from: after ? `${after}0` : idPrefix, to: `${idPrefix}z` };
+    const { items, last } = await this.table.page(
+      "Query",
+      { keys: "#scopeEpoch = :scopeEpoch AND #sk BETWEEN :from AND :to", values },
+      { limit, index: LINKS_INDEX.name },
+    );
+    const keys = items.map(({ pk, sk }) => ({ pk: String(pk), sk: String(sk) }));
+    const itemAt = await this.table.getMany(keys);
+    const found = keys.map(itemAt).filter((item) => item !== undefined);
+    return { links: found.map((item) => recordOf<ShareLink>(item)), last: last?.sk };
   }
 
   async scopeEpochs(scopes: readonly string[]): Promise<ReadonlyMap<string, number>> {

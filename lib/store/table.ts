@@ -102,11 +102,12 @@ export class Table {
   async page(
     operation: "Query" | "Scan",
     expressions: Expressions,
-    { after, limit }: { readonly after?: Key; readonly limit?: number },
+    { after, limit, index }: { readonly after?: Key; readonly limit?: number; readonly index?: string },
   ): Promise<{ items: Item[]; last?: Key }> {
     const { Items = [], LastEvaluatedKey } = await this.send(operation, {
       ...render(expressions),
-      ConsistentRead: true,
+      IndexName: index,
+      ConsistentRead: index === undefined,
       Limit: limit,
       ExclusiveStartKey: after && toAttributes(after),
     });

@@ -6,7 +6,12 @@ const arn = (service, resource) => `arn:aws:${service}:${REGION}:${ACCOUNT}:${re
 function dynamoRequests({ operation, input }) {
   const byTable = input.RequestItems
     ? Object.entries(input.RequestItems).map(([table, { Keys }]) => [table, Keys])
-    : [[input.TableName, [input.Key ?? input.Item ?? { pk: input.ExpressionAttributeValues?.[":pk"] }]]];
+    : [
+        [
+          input.IndexName ? `${input.TableName}/index/${input.IndexName}` : input.TableName,
+          [input.Key ?? input.Item ?? { pk: input.ExpressionAttributeValues?.[":pk"] }],
+        ],
+      ];
   return byTable.map(([table, items]) => {
     // One example of each family of keys is enough, and keeps the number of simulations small.
     const keys = [...new Set(items.flatMap(({ pk }) => pk?.S.replace(/#.*/s, "#x") ?? []))].sort();

@@ -138,6 +138,8 @@ export interface LinkStore {
     ownerId: string,
     page: { readonly idPrefix: string; readonly after?: string; readonly limit: number },
   ): Promise<{ readonly links: readonly ShareLink[]; readonly last?: string }>;
+  /** Of all owners. It goes by an index, so a link that is a moment old may be missing. */
+  listByEpoch(scopeEpoch: number, page: Parameters<LinkStore["list"]>[1]): ReturnType<LinkStore["list"]>;
   scopeEpochs(scopes: readonly string[]): Promise<ReadonlyMap<string, number>>;
   raiseScopeEpoch(scope: string): Promise<void>;
 }

@@ -1,7 +1,7 @@
 import { hash, randomBytes } from "node:crypto";
 import type { V3 } from "../../tokens/v3";
 import { unverifiedKeyId } from "../../tokens/v3";
-import { invalidArgument, unknownCursor } from "../core/errors";
+import { invalidArgument } from "../core/errors";
 import type { Context } from "../core/ports";
 import { signRecord } from "../core/record-tokens";
 import { epochsOf, type ShareLink, type User } from "../core/records";
@@ -13,9 +13,7 @@ import { canonicalAddress, checkUserId } from "../users/profile";
 
 /** Each use leaves a mark in the link's item, which is what makes counting safe to retry. */
 const MAX_USES = 1000;
-/** Ended links stay in the table for a while, and one call must not read through any number of them. */
-const MAX_QUERIES_PER_LISTING = 10;
-const LINK_ID = /^[0-9a-f]{24}$/;
+export const LINK_ID = /^[0-9a-f]{24}$/;
 
 export interface NewShareLink {
   /** The id of the user who shares. */
@@ -51,19 +49,9 @@ export interface NewShareLink {
   readonly recipient?: string;
 }
 
-export interface ShareLinkQuery {
-  readonly ownerId: string;
-  /** @default every scope */
-  readonly scope?: string;
-  /** @default 50 */
-  readonly limit?: number;
-  /** The `cursor` of the page before. */
-  readonly cursor?: string;
-}
-
 export type ShareLinkRefusal = "unknown_user" | "inactive_user" | "revoked" | "expired" | "used_up";
 
-const scopePrefix = (scope: string): string => hash("sha256", scope).slice(0, 6);
+export const scopePrefix = (scope: string): string => hash("sha256", scope).slice(0, 6);
 
 /** Scope, then time, then chance: a query finds one scope's links in order, with no index. */
 function newLinkId(scope: string, now: number): string {
@@ -209,38 +197,4 @@ export async function revokeShareLink(
 export async function revokeScope(context: Context, scope: string): Promise<void> {
   await context.store.links.raiseScopeEpoch(checkScope(scope));
   await context.emit({ type: "link.revoked", scope });
-}
-
-/** One page of the links that still work. Among many ended links it may be short or empty, and still have a cursor. */
-export async function listShareLinks(
-  context: Context,
-  query: ShareLinkQuery,
-): Promise<{ links: ShareLink[]; cursor?: string }> {
-  const { store } = context;
-  const ownerId = checkUserId(query.ownerId);
-  const limit = checkCount("limit", query.limit ?? 50, 1000);
-  const idPrefix = query.scope === undefined ? "" : scopePrefix(checkScope(query.scope));
-  let cursor = query.cursor;
-  if (cursor !== undefined && !(LINK_ID.test(cursor) && cursor.startsWith(idPrefix))) {
-    throw unknownCursor();
-  }
-
-  const owner = await store.users.findBy("id", ownerId);
-  const links: ShareLink[] = [];
-  let queries = 0;
-  do {
-    const page = await store.links.list(ownerId, { idPrefix, after: cursor, limit: Math.max(limit, 100) });
-    const wanted = page.links.filter((link) => link.scope === (query.scope ?? link.scope));
-    const epochs = await store.links.scopeEpochs(wanted.map((link) => link.scope));
-    const checked = await Promise.all(
-      wanted.map((link) => checkLinkIsLive(context, link, owner, epochs.get(link.scope) ?? 0)),
-    );
-    const live = checked.flatMap((result) => (result.ok ? result.link : []));
-    // A link with no use left still works in the browsers that have its pass, so its owner may want to revoke it.
-    links.push(...live.filter((link) => !isUsedUp(link) || link.sealedUrl || link.firstOpenedAt));
-    cursor = page.last;
-  } while (cursor && links.length <= limit && ++queries < MAX_QUERIES_PER_LISTING);
-  return links.length > limit
-    ? { links: links.slice(0, limit), cursor: links[limit - 1]?.id }
-    : { links, cursor };
 }

@@ -1,7 +1,7 @@
 import { SesameError } from "../../auth/core/errors";
 import type { ShareLink, User } from "../../auth/core/records";
 import { linkInfo } from "../../auth/links/link-urls";
-import { listShareLinks } from "../../auth/links/share-links";
+import { listShareLinks } from "../../auth/links/list-links";
 import type { Remedy } from "../../auth/support/diagnose";
 import { diagnose, factsIn } from "../../auth/support/diagnose";
 import { userOrAddress } from "../../auth/support/find-user";
