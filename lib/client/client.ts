@@ -1,4 +1,5 @@
 import { addPasskey, usePasskey } from "./passkeys";
+import { savedValues } from "./storage";
 import { Store, UNKNOWN } from "./store";
 import { type Client, type ClientOptions, SesameClientError, type User } from "./types";
 
@@ -42,9 +43,8 @@ export function createClient(options: ClientOptions): Client {
   const isBearer = credential === "bearer";
   const name = `sesame ${url}`;
   const store = new Store(name, reread);
-  const storage = () => options.storage ?? localStorage;
-  const saved = (key: "token" | "request"): string | undefined =>
-    (isBearer && storage().getItem(`${name} ${key}`)) || undefined;
+  const storage = savedValues(name, options.storage);
+  const saved = (key: "token" | "request"): string | undefined => (isBearer ? storage.get(key) : undefined);
   /** A link that has opened this page and still needs its code. */
   let waitingLink: Record<string, string> | undefined;
   /** Why that link did not log in. It stays on show while the person fetches the code from their mail. */
@@ -54,9 +54,7 @@ export function createClient(options: ClientOptions): Client {
   let version = 0;
 
   function save(key: "token" | "request", value: string | undefined): void {
-    if (!isBearer) return;
-    if (value) storage().setItem(`${name} ${key}`, value);
-    else storage().removeItem(`${name} ${key}`);
+    if (isBearer) storage.set(key, value);
   }
 
   function send(input: string | URL | Request, init?: RequestInit): Promise<Response> {
@@ -176,7 +174,8 @@ export function createClient(options: ClientOptions): Client {
     },
     addPasskey: (passkey) => addPasskey(call, passkey?.name),
     async logOut() {
-      await call("/logout", {});
+      // Without its credential this device is logged out, even if the server was not reached. Only the server can remove a cookie.
+      await call("/logout", {}).catch((error) => isBearer || Promise.reject(error));
       save("token", undefined);
       changeTo(undefined);
     },

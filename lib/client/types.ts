@@ -76,6 +76,7 @@ export interface Client {
   readonly addPasskey: (options?: { readonly name?: string }) => Promise<void>;
   /** Asks the server who is logged in. */
   readonly getUser: () => Promise<User | undefined>;
+  /** With a bearer credential it works offline too. The session then stays on the list of devices until it expires. */
   readonly logOut: () => Promise<void>;
   /** As the browser's `fetch`, with the credential for our origin and `apiOrigins`. A path is on our origin. */
   readonly fetch: (input: string | URL | Request, init?: RequestInit) => Promise<Response>;
