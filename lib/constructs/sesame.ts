@@ -24,7 +24,14 @@ import { Monitoring } from "./monitoring";
 import { type ISesame, SesameBase } from "./sesame-base";
 import { adminSettingsOf } from "./settings/admin";
 import { flag, settingError } from "./settings/checks";
-import { coreConfig, loginConfig, mailConfig, productNameOf, senderOf } from "./settings/config";
+import {
+  coreConfig,
+  loginConfig,
+  mailConfig,
+  productNameOf,
+  senderOf,
+  warnIfAnyPageGetsTokens,
+} from "./settings/config";
 import { checkEncryptionKey } from "./settings/encryption-key";
 import type { SesameAttributes, SesameProps, SharedProps } from "./settings/props";
 import { byId, checkProviders, freshProvidersOf, waysInOf } from "./settings/providers";
@@ -94,6 +101,7 @@ export class Sesame extends SesameBase {
       ...mailConfig(props, sender),
       configurationSet: mail.configurationSet?.configurationSetName,
     };
+    warnIfAnyPageGetsTokens(this, config);
     const { hosting, cloudFrontSecret } = this;
     const functions = new LoginFunctions({
       sesame: this,

@@ -1,4 +1,4 @@
-import { Duration, Stack, Token } from "aws-cdk-lib";
+import { Annotations, Duration, Stack, Token } from "aws-cdk-lib";
 import type { ITable } from "aws-cdk-lib/aws-dynamodb";
 import type { ISecret } from "aws-cdk-lib/aws-secretsmanager";
 import type { Construct } from "constructs";
@@ -104,6 +104,15 @@ function bearerPagesOf({ bearerPages }: SesameProps, core: CoreConfig): string[]
     destination("bearerPages", page, core);
     return url.origin + url.pathname;
   });
+}
+
+export function warnIfAnyPageGetsTokens(scope: Construct, { corsOrigins, bearerPages }: LoginConfig): void {
+  if (corsOrigins.length === 0 || bearerPages) return;
+  Annotations.of(scope).addWarningV2(
+    "cdk-sesame:bearerPages",
+    "corsOrigins is set without bearerPages, so a login link can hand its token to any page on those origins. " +
+      "List the pages that finish a bearer login, or give bearerPages: [] if there are none.",
+  );
 }
 
 export function productNameOf({ branding }: SesameProps, sender: Sender): string {
