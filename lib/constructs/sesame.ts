@@ -76,10 +76,11 @@ export class Sesame extends SesameBase {
     this.keys = createKeys(this, props);
     this.hosting = new Hosting(this, props);
     const providers = checkProviders(props.providers);
+    const admin = props.admin === undefined ? undefined : adminSettingsOf(props.admin);
     this.config = {
       ...coreConfig(props, this.table, this.keys, this.hosting.publicUrl),
       productName: productNameOf(props, sender),
-      waysIn: waysInOf(providers),
+      waysIn: { ...waysInOf(providers), adminGroup: admin?.group },
     };
     if (flag("behindCloudFront", props.behindCloudFront, false)) {
       if (!props.publicUrl)
@@ -117,7 +118,7 @@ export class Sesame extends SesameBase {
     functions.addMail(sendConfig);
     if (providers.length > 0) functions.addProviders();
     if (config.passkeys) functions.addPasskeys();
-    if (props.admin !== undefined) functions.addAdmin(adminSettingsOf(props.admin));
+    if (admin) functions.addAdmin(admin);
     this.issuer = props.jwt && functions.addIssuer(props.jwt);
 
     const watched = {

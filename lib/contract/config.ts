@@ -93,6 +93,8 @@ export interface CoreConfig {
     readonly providers: Readonly<Record<string, string>>;
     /** Digests of the ids and addresses by which staff rules name accounts. */
     readonly sharedAccounts: readonly string[];
+    /** Present if the admin page is on. */
+    readonly adminGroup?: string;
   };
 }
 

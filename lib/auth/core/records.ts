@@ -29,9 +29,9 @@ export interface Session extends Way {
   readonly os?: string;
   /** When the person last proved themselves. A session without it counts from `createdAt`. */
   readonly authTime?: number;
-  /** A digest of the number, the provider's identity or the passkey by which it began. */
+  /** A digest of the number, the identity or the passkey by which it began. For staff, of the account's address. */
   readonly source?: string;
-  /** On a shared account: the state of the person's own account at the login, if they had one. */
+  /** On a shared account: the state of the person's own account at the login. */
   readonly ownAccount?: string;
 }
 
@@ -79,6 +79,10 @@ export interface User extends Epochs {
   readonly sessions: Readonly<Record<string, Session>>;
   /** How often the user has been logged out everywhere. That also ends their sessions on shared accounts. */
   readonly logoutCount?: number;
+  /** Digests of the groups that the user has left lately, each with the revision that the user had until then. */
+  readonly leftGroups?: readonly { readonly group: string; readonly revision: number }[];
+  /** When `linkEpoch` or `credentialStamp` was last raised, since release 0.3. */
+  readonly linksEndedAt?: number;
   /** Marks the attempt that last spent a single-use token, so that it can recognise its own write. */
   readonly lastSpend?: string;
   /** Earliest first. A "This was not me" link works only while its entry is here. */
@@ -182,11 +186,15 @@ export interface Invitation {
 /** The user who sent an invitation, as they were then. The invitation holds only for as long as they do. */
 export interface InvitationSender extends Pick<Epochs, "linkEpoch" | "credentialStamp"> {
   readonly userId: string;
-  /** From the admin page: its group. */
-  readonly group?: string;
-  /** From a shared account: who it was, and the state of their own account. */
-  readonly person?: string;
-  readonly ownAccount?: string;
+  /** Present if it was sent from the admin page. */
+  readonly asAdmin?: {
+    readonly group: string;
+    readonly revision: number;
+    /** How they had come in, if as staff. */
+    readonly staffWay?: Way;
+    /** On a shared account: the state of the person's own links. */
+    readonly ownLinks?: string;
+  };
 }
 
 /** What became of the newest mail for an address, or of the newest text for a number. */

@@ -28,6 +28,8 @@ export interface StaffAccess {
   readonly isShared: boolean;
   /** The digest of the provider's rules when one of them matched. */
   readonly rules?: string;
+  /** For a mailed link: the state of the person's own links when it was asked for. */
+  readonly ownLinks?: string;
 }
 
 /**

@@ -11,7 +11,7 @@ import { checkPass } from "../guests/passes";
 import { canBeUsed, findTicket } from "../guests/tickets";
 import { checkShareLink } from "../links/share-links";
 import { readStatelessToken } from "../links/stateless-tokens";
-import { accountRefusal, wayRefusal } from "../login/gate/admission";
+import { accountRefusal, admitPerson, wayRefusal } from "../login/gate/admission";
 import { readInvitation } from "../login/invitation-link";
 import { pendingChangeRefusal } from "../login/mail/address-change-rule";
 import { isReplaced } from "../login/mail/link-policy";
@@ -21,7 +21,6 @@ import type { Proof } from "../login/proof";
 import { accountOf } from "../login/proof";
 import type { InvitationRefusal } from "../users/invitation-state";
 import { invitationRefusal } from "../users/invitation-state";
-import { standingOf } from "../users/shared-accounts";
 import type { WayRefusal } from "../users/ways-in";
 import { readUndoLink } from "./undo-link";
 
@@ -53,9 +52,8 @@ const NOT_ACCEPTED: Record<WayRefusal, string> = {
 
 /** What the gate would say of a proof that has not ended, apart from the visitor's network. */
 async function gateProblem(context: LoginContext, proof: Proof): Promise<Explanation | undefined> {
-  const standing = proof.staff?.isShared ? await standingOf(context, proof.staff.person) : undefined;
-  const refusal =
-    standing?.ok === false ? standing : await wayRefusal(context, proof, accountOf(proof, context.now()));
+  const person = await admitPerson(context, proof);
+  const refusal = !person.ok ? person : await wayRefusal(context, proof, accountOf(proof, context.now()));
   const remark = context.config.hooks?.directoryArn
     ? " The directory may change the groups at the login."
     : "";
@@ -265,9 +263,13 @@ async function explainInvitation(context: LoginContext, token: string): Promise<
         endedFor: () => undefined,
       });
   const expiresAt = iso(invitation.expiresAt);
+  const until = `${invitation.email} can accept it until ${expiresAt}.`;
+  const needsPasskey = denied?.reason === "passkey_required";
   const verdict = ended
     ? ENDED_INVITATION[ended.reason]
-    : (denied ?? yes(`${invitation.email} can accept it until ${expiresAt}.`));
+    : needsPasskey
+      ? yes(`${until} They have to log in by passkey first.`)
+      : (denied ?? yes(until));
   return { ...verdict, kind, userId: user?.id, expiresAt };
 }
 

@@ -22,7 +22,6 @@ export function recoveredTo(user: User, email: string | null, now: number): User
     linkEpoch: user.linkEpoch + 1,
     credentialStamp: user.credentialStamp + 1,
     recoveredAt: now,
-    pastAddresses: null,
   };
 }
 
@@ -32,5 +31,6 @@ export function recoverUser(context: Context, ref: UserRef, options: RecoverOpti
   return changeUser(context, ref, (user, now) => ({
     ...recoveredTo(user, email ?? user.email ?? null, now),
     formerAddresses: null,
+    pastAddresses: null,
   }));
 }

@@ -3,6 +3,7 @@ import { equalInConstantTime } from "../../tokens/compare";
 import type { SigningKey } from "../../tokens/key-ring";
 import { unverifiedKeyId } from "../../tokens/v3";
 import { undoCodeLimit } from "../core/limits";
+import { protectedSince } from "../core/passkey-records";
 import type { LoginContext } from "../core/ports";
 import { openRecord, signRecord } from "../core/record-tokens";
 import type { FormerAddress, User } from "../core/records";
@@ -13,7 +14,7 @@ import type { CodeRefusal } from "../login/requests/codes";
 import { patchUser } from "../users/accounts";
 import { afterOwnMove, afterUndo, liveFormerAddresses, UNDO_LIFETIME_MS } from "../users/former-addresses";
 import { passkeysOf } from "../users/passkeys";
-import { requiresPasskey, waysInTo } from "../users/ways-in";
+import { isSharedAccount, requiresPasskey, waysInTo } from "../users/ways-in";
 import { recoveredTo } from "./recover";
 
 // The "This was not me" link, in the notice to an address that an account has left.
@@ -28,8 +29,8 @@ function entryFor(
   user: User | undefined,
   requestId: string,
 ): FormerAddress | undefined {
-  if (context.config.endsUndoLinks) return undefined;
-  return user && liveFormerAddresses(user, context.now()).find((entry) => entry.requestId === requestId);
+  if (!user || context.config.endsUndoLinks || isSharedAccount(context.config, user)) return undefined;
+  return liveFormerAddresses(user, context.now()).find((entry) => entry.requestId === requestId);
 }
 
 /**
@@ -44,7 +45,7 @@ async function undoableEntry(
   const entry = entryFor(context, user, requestId);
   if (!user || !entry || !requiresPasskey(context.config, user)) return entry;
   const changedAt = entry.expiresAt - UNDO_LIFETIME_MS;
-  const older = (await passkeysOf(context, user)).filter(({ createdAt }) => createdAt < changedAt);
+  const older = (await passkeysOf(context, user)).filter((passkey) => protectedSince(passkey) < changedAt);
   return (await waysInTo(context, user, older).refusalOf({ method: "link" })) ? undefined : entry;
 }
 

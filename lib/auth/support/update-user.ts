@@ -7,11 +7,14 @@ import type { UserRef } from "../users/accounts";
 import { changeUser, createUser, findUser } from "../users/accounts";
 import { CHANGES } from "../users/changes";
 import type { UserChanges } from "../users/profile";
+import { readmitPerson } from "../users/shared-accounts";
 
 /** `createUser` for a backend or an operator, who may write the number as people do. */
 export async function addUser(context: Context, fields: Parameters<typeof createUser>[1]): Promise<User> {
   const phone = fields?.phone ? await canonicalPhone(context.config, fields.phone) : undefined;
-  return createUser(context, { ...fields, phone });
+  const user = await createUser(context, { ...fields, phone });
+  await readmitPerson(context, user);
+  return user;
 }
 
 /** A backend's or an operator's edit. A new number is a new way in, so the owner is told of it. */

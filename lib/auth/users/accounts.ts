@@ -10,9 +10,10 @@ import { AGAIN, untilSettled } from "../core/retry";
 import { happeningsOf } from "./change-events";
 import type { Change } from "./changes";
 import { CHANGES } from "./changes";
+import { patched, withHistory } from "./history";
 import { newUser } from "./new-user";
 import { canonicalAddress, canonicalUsername, checkFields, checkUserId, type UserFields } from "./profile";
-import { endRefusedSessions, sessionsToEnd, sourceIn } from "./session-validity";
+import { endRefusedSessions, sessionsEndedBy, sessionsToEnd, sourceIn } from "./session-validity";
 import { barDeletedPerson, readmitPerson } from "./shared-accounts";
 
 /** A user's id, or something unique that they hold. A number is written as in their profile, such as `+447400123456`. */
@@ -60,14 +61,25 @@ export async function createUser(
   const created = await context.store.users.create(newUser(fields, context.now()));
   if (!created.ok) throw conflict(created);
   const { user } = created;
-  await readmitPerson(context, user);
   await context.emit({ type: "user.created", userId: user.id, email: user.email });
   return user;
 }
 
-function actingSession(user: User, patch: UserPatch, id: string | undefined): SessionChanges["acting"] {
-  const session = id === undefined ? undefined : user.sessions[id];
-  return id && session ? { id, source: sourceIn({ ...user, ...patch } as User, session) } : undefined;
+/** `actingId` is left out of those that end, and takes on whatever number or identity the account now has. */
+async function sessionChangesFor(
+  context: Context,
+  user: User,
+  patch: UserPatch,
+  actingId: string | undefined,
+): Promise<SessionChanges> {
+  const after = patched(user, patch);
+  // Those that are refused already go too, since the patch may take away the very group for which they are.
+  const ending = new Set([...(await sessionsToEnd(context, user)), ...sessionsEndedBy(user, after)]);
+  const acting = actingId === undefined ? undefined : user.sessions[actingId];
+  return {
+    end: [...ending].filter((id) => id !== actingId),
+    acting: actingId && acting ? { id: actingId, source: sourceIn(after, acting) } : undefined,
+  };
 }
 
 /**
@@ -80,14 +92,8 @@ export async function patchUser(
   patch: UserPatch,
   actingId?: string,
 ): Promise<UpdatedUser> {
-  const { users } = context.store;
-  const result = patch.sessions
-    ? await users.update(user, { ...patch, logoutCount: (user.logoutCount ?? 0) + 1 })
-    : await users.update(user, patch, {
-        // The patch may take away the very group for which a session is refused.
-        end: await sessionsToEnd(context, user, undefined, actingId),
-        acting: actingSession(user, patch, actingId),
-      });
+  const sessions = patch.sessions ? undefined : await sessionChangesFor(context, user, patch, actingId);
+  const result = await context.store.users.update(user, withHistory(user, patch, context.now()), sessions);
   if (!result.ok) return result;
   const happenings = happeningsOf(user, patch);
   await Promise.all([

@@ -54,7 +54,7 @@ export function recentAddresses(user: User, now: number): string[] {
 }
 
 function endUndoLinks(user: User, now: number, ends: (entry: FormerAddress) => boolean): UserPatch {
-  if (!user.formerAddresses) return {};
+  if (!user.formerAddresses && !user.pastAddresses) return {};
   const entries = liveFormerAddresses(user, now);
   const ended = entries.filter(ends).map(({ email, expiresAt }) => ({ email, expiresAt }));
   return {

@@ -1,7 +1,11 @@
+import { shortDigest } from "../../contract/digest";
 import { parseAddress } from "../core/address";
 import type { Context } from "../core/ports";
 import type { Invitation, InvitationSender, User } from "../core/records";
-import { stillStands } from "./shared-accounts";
+import { hasLeftSince } from "./history";
+import type { CurrentSession } from "./sessions";
+import { standingOf } from "./shared-accounts";
+import { isStaffWay, waysInTo } from "./ways-in";
 
 // An invitation depends on the user who sent it, as a share link does on its owner.
 
@@ -18,25 +22,57 @@ export function asSender({ id: userId, linkEpoch, credentialStamp }: User): Invi
   return { userId, linkEpoch, credentialStamp };
 }
 
-/** Release 0.2 kept only `invitedBy`. If that was a user's id, `sender` has their address in its place. */
+export async function asAdminSender(
+  context: Context,
+  { user, session }: CurrentSession,
+  group: string,
+): Promise<InvitationSender> {
+  const { isStaff, person, provider, staffGroup, staffRules } = session;
+  const standing = person === undefined ? undefined : await standingOf(context, person);
+  const staffWay = isStaffWay(session) ? { isStaff, person, provider, staffGroup, staffRules } : undefined;
+  const ownLinks = standing?.ok ? standing.links : undefined;
+  return { ...asSender(user), asAdmin: { group, revision: user.revision, staffWay, ownLinks } };
+}
+
+/**
+ * Release 0.2 kept only `invitedBy`. If that was a user's id, `sender` has their address in its place. It did not note the
+ * admin page either, so that is taken to be the source of an invitation that makes an admin, or whose sender has been one.
+ */
 async function unpinnedSenderStands(
   context: Context,
-  { invitedBy, sender, createdAt }: Invitation,
+  { invitedBy, sender, createdAt, groups }: Invitation,
 ): Promise<boolean> {
   if (invitedBy === undefined) return true;
   const user = await userNamedBy(context, invitedBy);
   if (!user) return sender === invitedBy;
-  return user.active && (user.recoveredAt ?? 0) < createdAt;
+  if (!user.active || Math.max(user.recoveredAt ?? 0, user.linksEndedAt ?? 0) >= createdAt) return false;
+  const group = context.config.waysIn?.adminGroup;
+  if (group === undefined) return true;
+  const hasBeenAdmin = user.leftGroups?.some((left) => left.group === shortDigest(group));
+  return !((groups.includes(group) || hasBeenAdmin) && hasLeftSince(user, group, 0));
+}
+
+async function isStillAdmin(
+  context: Context,
+  user: User,
+  { group: then, revision, staffWay, ownLinks }: NonNullable<InvitationSender["asAdmin"]>,
+): Promise<boolean> {
+  const { waysIn } = context.config;
+  const group = waysIn ? waysIn.adminGroup : then;
+  if (group === undefined || hasLeftSince(user, group, revision)) return false;
+  // No passkey is given, since adding one does not make an admin less of one.
+  if (await waysInTo(context, user, []).refusalOf(staffWay ?? { method: "link" })) return false;
+  if (staffWay?.person === undefined) return true;
+  const standing = await standingOf(context, staffWay.person);
+  return standing.ok && standing.links === ownLinks;
 }
 
 export async function senderStands(context: Context, invitation: Invitation): Promise<boolean> {
   const { sentBy } = invitation;
   if (sentBy === undefined) return unpinnedSenderStands(context, invitation);
   if (sentBy === null) return true;
-  const { userId, linkEpoch, credentialStamp, group, person, ownAccount } = sentBy;
-  const user = await context.store.users.findBy("id", userId);
+  const user = await context.store.users.findBy("id", sentBy.userId);
   // Disabling and recovering raise the epoch, and a new user with the same id has another.
-  if (user?.linkEpoch !== linkEpoch || user.credentialStamp !== credentialStamp) return false;
-  if (group !== undefined && !user.groups.includes(group)) return false;
-  return person === undefined || stillStands(context, person, ownAccount);
+  if (user?.linkEpoch !== sentBy.linkEpoch || user.credentialStamp !== sentBy.credentialStamp) return false;
+  return sentBy.asAdmin === undefined || isStillAdmin(context, user, sentBy.asAdmin);
 }

@@ -7,13 +7,14 @@ import type { SendOptions } from "../core/mail-jobs";
 import { checkDestination } from "../core/origins";
 import type { Context, MailingContext } from "../core/ports";
 import { newRecordId } from "../core/record-tokens";
-import type { Invitation, InvitationSender, User } from "../core/records";
+import type { Invitation, User } from "../core/records";
 import { epochsOf } from "../core/records";
 import { checkCount, checkLanguage, checkMessage, checkText } from "../core/validate";
 import { active } from "./accounts";
-import { asSender, senderStands, userNamedBy } from "./invitation-senders";
+import { asAdminSender, asSender, senderStands, userNamedBy } from "./invitation-senders";
 import { invitationRefusal } from "./invitation-state";
 import { canonicalAddress, checkFields } from "./profile";
+import type { CurrentSession } from "./sessions";
 import { hasDeniedGroup } from "./ways-in";
 
 const LIFETIME_MS = 7 * 86_400_000;
@@ -101,10 +102,11 @@ function checkNext(config: CoreConfig, next: string | undefined): string | undef
   return checked;
 }
 
-/** What an admin's invitation depends on beside their account. */
-export type AdminStanding = Pick<InvitationSender, "group" | "person" | "ownAccount"> & {
-  readonly user: User;
-};
+/** Someone on the admin page, and that page's group. */
+export interface AdminStanding {
+  readonly loggedIn: CurrentSession;
+  readonly group: string;
+}
 
 async function senderFields(
   context: Context,
@@ -112,12 +114,14 @@ async function senderFields(
   admin: AdminStanding | undefined,
 ): Promise<Pick<Invitation, "invitedBy" | "sender" | "sentBy">> {
   if (admin) {
-    const { user, ...standing } = admin;
-    const { person } = standing;
+    const {
+      user,
+      session: { person },
+    } = admin.loggedIn;
     return {
       invitedBy: person ?? user.id,
       sender: person ?? displayName(user),
-      sentBy: { ...asSender(user), ...standing },
+      sentBy: await asAdminSender(context, admin.loggedIn, admin.group),
     };
   }
   const user = invitedBy === undefined ? undefined : await userNamedBy(context, invitedBy);

@@ -2,7 +2,7 @@ import { shortDigest } from "../../contract/digest";
 import type { Context } from "../core/ports";
 import type { Session, User, Way } from "../core/records";
 import { identitiesOf, identityField } from "../core/records";
-import { stillStands } from "./shared-accounts";
+import { sharedSessionHolds } from "./shared-accounts";
 import type { WaysIn } from "./ways-in";
 import { isStaffWay, waysInTo } from "./ways-in";
 
@@ -12,11 +12,13 @@ function isLive({ expiresAt, idleTimeout, seenAt = 0 }: Session, now: number): b
   return now < expiresAt && (idleTimeout === undefined || now < seenAt + idleTimeout);
 }
 
-/** The digest of the number or the identity that the account has now for this way in, if the way goes by one. */
+/** The digest of what has led this way to the account, as it is now: its number, its identity, or for staff its address. */
 export function sourceIn(user: User, way: Way): string | undefined {
   if (way.method === "sms") return shortDigest(user.phone ?? "");
-  const isByIdentity = way.method === "provider" && !isStaffWay(way);
-  return isByIdentity && way.provider ? shortDigest(user[identityField(way.provider)] ?? "") : undefined;
+  if (isStaffWay(way)) return shortDigest(user.email ?? "");
+  return way.method === "provider" && way.provider
+    ? shortDigest(user[identityField(way.provider)] ?? "")
+    : undefined;
 }
 
 function hasLostItsSource(user: User, session: Session): boolean {
@@ -33,7 +35,7 @@ async function holds(context: Context, user: User, id: string, ways: WaysIn): Pr
   if (!user.active || !session || !isLive(session, context.now()) || hasLostItsSource(user, session))
     return false;
   if (await ways.refusalOf(session, id)) return false;
-  return session.person === undefined || stillStands(context, session.person, session.ownAccount);
+  return session.person === undefined || sharedSessionHolds(context, session.person, session);
 }
 
 /** The session, if it holds. That takes a further read only on a shared account, or one that has to log in by passkey. */
@@ -81,4 +83,23 @@ export async function endRefusedSessions(context: Context, user: User): Promise<
   } catch (error) {
     context.log.error("refused sessions were not removed", error);
   }
+}
+
+/**
+ * The sessions that a change of the account ends, though they could not tell so themselves: those from before release 0.3,
+ * which do not say what they depend on, and one that has removed its own number or identity.
+ */
+export function sessionsEndedBy(before: User, after: User): string[] {
+  const hasNewAddress = before.email !== undefined && before.email !== after.email;
+  const hasLostGroup = before.groups.some((group) => !after.groups.includes(group));
+  const hasLostIdentity = Object.entries(identitiesOf(before)).some(
+    ([provider, identity]) => after[identityField(provider)] !== identity,
+  );
+  function isEnded(session: Session): boolean {
+    const isOld = session.source === undefined;
+    if (isStaffWay(session)) return isOld && (hasNewAddress || hasLostGroup);
+    if (session.method === "sms") return hasNewAddress || (isOld && before.phone !== after.phone);
+    return session.method === "provider" && (hasNewAddress || (isOld && hasLostIdentity));
+  }
+  return Object.entries(before.sessions).flatMap(([id, session]) => (isEnded(session) ? id : []));
 }

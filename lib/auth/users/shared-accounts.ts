@@ -1,38 +1,45 @@
 import { shortDigest } from "../../contract/digest";
 import type { Context } from "../core/ports";
-import type { User } from "../core/records";
+import type { Session, User } from "../core/records";
 import type { Result } from "../core/result";
 import { refused } from "../core/result";
 
 // Someone who uses a shared account does so for as long as nothing has shut them out under their own address.
 
-/** It differs after a logout everywhere, and so after disabling and recovery, and for a new account with the address. */
-function stateOf(own: User | undefined): string | undefined {
-  return own && shortDigest(`${own.firstLinkEpoch} ${own.logoutCount ?? 0}`);
+/** Each digest differs once the person has another account than before, or their own has ended such things. */
+interface Standing {
+  readonly own?: User;
+  readonly sessions: string;
+  readonly links: string;
 }
 
-type Standing = Result<{ readonly own?: User; readonly state?: string }, "login_refused">;
-
-/** Whether the person may begin a session on a shared account, and what that session has to remember. */
-export async function standingOf({ store }: Context, person: string): Promise<Standing> {
+/** Whether the person may use a shared account, and what a session or a link of theirs there has to remember. */
+export async function standingOf(
+  { store }: Context,
+  person: string,
+): Promise<Result<Standing, "login_refused">> {
   const [own, isBarred] = await Promise.all([
     store.users.findBy("email", person),
     store.users.isBarred(person),
   ]);
-  return isBarred || own?.active === false
-    ? refused("login_refused")
-    : { ok: true, own, state: stateOf(own) };
+  if (isBarred || own?.active === false) return refused("login_refused");
+  return {
+    ok: true,
+    own,
+    sessions: shortDigest(`${own?.firstLinkEpoch} ${own?.logoutCount}`),
+    links: shortDigest(`${own?.linkEpoch} ${own?.credentialStamp}`),
+  };
 }
 
-/** `state` is what `standingOf` gave when the person logged in. */
-export async function stillStands(
+export async function sharedSessionHolds(
   context: Context,
   person: string,
-  state: string | undefined,
+  { ownAccount }: Session,
 ): Promise<boolean> {
   const standing = await standingOf(context, person);
   if (!standing.ok) return false;
-  return state === undefined ? !standing.own?.logoutCount : state === standing.state;
+  // A session from before release 0.3 remembers nothing, but is older than any logout that has been counted.
+  return ownAccount === undefined ? !standing.own?.logoutCount : ownAccount === standing.sessions;
 }
 
 /** A deleted account can no longer show that its person is shut out, so a mark takes its place. */

@@ -45,11 +45,13 @@ function groupsAllow(config: CoreConfig, account: Account, way: Way): boolean {
   return !isSharedAccount(config, account) || (MAILBOX_METHODS.includes(way.method) && !way.provider);
 }
 
+function inPasskeyGroup({ passkeys }: CoreConfig, { groups }: Account): boolean {
+  return passkeys?.requiredForGroups.some((group) => groups.includes(group)) ?? false;
+}
+
 /** An account that accepts no passkey cannot be made to use one. */
 export function requiresPasskey(config: CoreConfig, account: Account): boolean {
-  const isMember =
-    config.passkeys?.requiredForGroups.some((group) => account.groups.includes(group)) ?? false;
-  return isMember && groupsAllow(config, account, { method: "passkey" });
+  return inPasskeyGroup(config, account) && groupsAllow(config, account, { method: "passkey" });
 }
 
 export interface WaysIn {
@@ -65,14 +67,18 @@ export function waysInTo(context: Context, user: User, known?: readonly Passkey[
     async refusalOf(way, sessionId) {
       if (!isStillOffered(config, way)) return refused("login_refused");
       if (!groupsAllow(config, user, way)) return refused("group_denied");
-      if (way.method === "passkey" || !requiresPasskey(config, user)) return undefined;
+      if (way.method === "passkey" || !inPasskeyGroup(config, user)) return undefined;
+      const canUsePasskey = requiresPasskey(config, user);
+      if (isStaffWay(way) && !canUsePasskey) return undefined;
       // A number is too easily taken over, even for adding the first passkey.
       if (way.method === "sms") return refused("passkey_required");
       passkeys ??= passkeysOf(context, user);
       const held = await passkeys;
       const hasAddedTheFirst =
         sessionId !== undefined && held.some(({ enrolledBy }) => enrolledBy === sessionId);
-      return held.length === 0 || hasAddedTheFirst ? undefined : refused("passkey_required");
+      if (held.length === 0 || hasAddedTheFirst) return undefined;
+      // Sharing an account closes it to its passkeys, and must not open it to its mailbox.
+      return refused(canUsePasskey ? "passkey_required" : "group_denied");
     },
   };
 }

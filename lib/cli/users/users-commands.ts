@@ -62,9 +62,9 @@ function undoWarnings(user: User, now: number): string[] {
 
 /** Whoever signed up with an address that they never proved may have attached these, and may not be its owner. */
 async function otherWaysWarning(context: Context, user: User): Promise<string[]> {
-  const others = (await usableWaysIn(context, user, await passkeysOf(context, user))).filter(
-    (way) => way !== "mail",
-  );
+  const others = (
+    await usableWaysIn(context, { ...user, active: true }, await passkeysOf(context, user))
+  ).filter((way) => way !== "mail");
   if (others.length === 0) return [];
   return [
     `The account can also be entered by: ${others.join(", ")}. If you do not know these to be the owner's, run "sesame users recover".`,

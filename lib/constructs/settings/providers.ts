@@ -193,7 +193,7 @@ export function freshProvidersOf(providers: readonly CheckedProvider[]): string[
   return ids.length > 0 ? ids : undefined;
 }
 
-export function waysInOf(providers: readonly CheckedProvider[]): CoreConfig["waysIn"] {
+export function waysInOf(providers: readonly CheckedProvider[]): NonNullable<CoreConfig["waysIn"]> {
   const accounts = providers
     .flatMap(({ rules }) => rules.staff ?? [])
     .flatMap(({ account }) => account ?? []);

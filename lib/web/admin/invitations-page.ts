@@ -19,8 +19,8 @@ interface InvitationAction {
   run(visit: AdminVisit, email: string): Promise<unknown>;
 }
 
-function standingOfAdmin({ context, loggedIn: { user, session } }: AdminVisit): AdminStanding {
-  return { user, group: context.config.admin.group, person: session.person, ownAccount: session.ownAccount };
+function standingOfAdmin({ context, loggedIn }: AdminVisit): AdminStanding {
+  return { loggedIn, group: context.config.admin.group };
 }
 
 function inviteFromForm(visit: AdminVisit, email: string): Promise<unknown> {

@@ -1,10 +1,12 @@
 import type { LoginConfig } from "../../../contract/config";
+import { shortDigest } from "../../../contract/digest";
 import type { DirectoryFields } from "../../../contract/hooks";
 import { maySignUp, networkAllowed } from "../../core/policy";
 import type { LoginContext } from "../../core/ports";
 import type { User } from "../../core/records";
 import type { Refusal, Result } from "../../core/result";
 import { refused } from "../../core/result";
+import { passkeysOf } from "../../users/passkeys";
 import { standingOf } from "../../users/shared-accounts";
 import type { WayRefusal } from "../../users/ways-in";
 import { waysInTo } from "../../users/ways-in";
@@ -58,9 +60,18 @@ export async function admitProof(
   const { config } = context;
   const refusal = accountRefusal(config, proof, proof.user) ?? networkRefusal(config, ip);
   if (refusal) return refusal;
-  if (!proof.staff?.isShared) return { ok: true };
-  const standing = await standingOf(context, proof.staff.person);
-  return standing.ok ? { ok: true, ownAccount: standing.state } : standing;
+  return admitPerson(context, proof);
+}
+
+/** A mailed link to a shared account is pinned to that account, and so the person's own has to be compared here. */
+export async function admitPerson(
+  context: LoginContext,
+  { staff }: Proof,
+): Promise<Result<{ readonly ownAccount?: string }, "login_refused">> {
+  if (!staff?.isShared) return { ok: true };
+  const standing = await standingOf(context, staff.person);
+  if (!standing.ok || (staff.ownLinks ?? standing.links) !== standing.links) return refused("login_refused");
+  return { ok: true, ownAccount: standing.sessions };
 }
 
 /**
@@ -77,4 +88,18 @@ export async function admissionRefusal(
   // A directory may yet change the groups, so with one they count only after its answer.
   if (context.config.hooks?.directoryArn) return undefined;
   return wayRefusal(context, proof, accountOf(proof, context.now()));
+}
+
+/**
+ * The passkeys have an item of their own, so the login's write cannot be conditional on them. This is asked after it: the
+ * account's first passkey may have come meanwhile, or the one that was used may have been removed.
+ */
+export async function passkeyRefusal(
+  context: LoginContext,
+  proof: Proof,
+  user: User,
+): Promise<Refusal<AdmissionRefusal> | undefined> {
+  if (!proof.source) return waysInTo(context, user).refusalOf(wayOf(proof));
+  const isStillThere = (await passkeysOf(context, user)).some(({ id }) => shortDigest(id) === proof.source);
+  return isStillThere ? undefined : refused("login_refused");
 }

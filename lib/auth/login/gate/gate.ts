@@ -3,14 +3,14 @@ import { newRecordId, signRecord } from "../../core/record-tokens";
 import type { Session, User } from "../../core/records";
 import type { Result } from "../../core/result";
 import { consultDirectory } from "../../users/directory";
-import { endRefusedSessions, sourceIn } from "../../users/session-validity";
+import { sourceIn } from "../../users/session-validity";
 import type { CurrentSession, SessionKind } from "../../users/sessions";
 import { authTimeOf, currentSession } from "../../users/sessions";
 import { tellOfAttachment } from "../notices";
 import type { Proof } from "../proof";
 import { accountOf, identityOf, invitedFields, reportedMethod, wayOf } from "../proof";
 import type { AdmissionRefusal } from "./admission";
-import { admitProof, wayRefusal } from "./admission";
+import { admitProof, passkeyRefusal } from "./admission";
 import { afterLogin } from "./after-login";
 import { writeLogin } from "./write-login";
 
@@ -126,10 +126,9 @@ export async function logIn(
     throw new UnconfirmedLogin(replaced ? undefined : credential, error);
   });
   if (!written.ok) return written;
-  // The account's first passkey may have come since the check. The session would be refused anyway, but should not be announced.
-  const overtaken = await wayRefusal(context, proof, written.user);
+  const overtaken = await passkeyRefusal(context, proof, written.user);
   if (overtaken) {
-    await endRefusedSessions(context, written.user);
+    await context.store.users.endSessions(proof.userId, [sessionId]);
     return overtaken;
   }
 

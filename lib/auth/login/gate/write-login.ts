@@ -7,7 +7,8 @@ import { refused } from "../../core/result";
 import { AGAIN, untilSettled } from "../../core/retry";
 import { patchUser } from "../../users/accounts";
 import { withoutExpiredUndos } from "../../users/former-addresses";
-import { sessionsToEnd } from "../../users/session-validity";
+import { patched, withHistory } from "../../users/history";
+import { sessionsEndedBy, sessionsToEnd } from "../../users/session-validity";
 import type { CurrentSession } from "../../users/sessions";
 import type { Proof } from "../proof";
 import { accountOf, identityOf, invitedFields } from "../proof";
@@ -41,24 +42,37 @@ function changesTo(user: User, fields: DirectoryFields): UserPatch {
   return Object.fromEntries(changes);
 }
 
+/** What the directory says is kept even when it shuts the person out. Says whether the user was still as read. */
+async function keepDirectoryAnswer(
+  context: LoginContext,
+  { proof, fromDirectory }: PendingLogin,
+  user: User,
+): Promise<boolean> {
+  // The directory has seen the invitation's groups, and may have repeated them.
+  const onlyInvited = proof.invitation?.groups.filter((group) => !user.groups.includes(group)) ?? [];
+  const groups = fromDirectory.groups?.filter((group) => !onlyInvited.includes(group));
+  const changes = changesTo(user, { ...fromDirectory, ...(groups && { groups }) });
+  return Object.keys(changes).length === 0 || (await patchUser(context, user, changes)).ok;
+}
+
 async function addSession(context: LoginContext, login: PendingLogin, user: User): Promise<Attempt> {
   const { config, store } = context;
   const { proof, fromDirectory, sessionId, session, replaced } = login;
   const invited = invitedFields(proof, user);
   const denied = await wayRefusal(context, proof, user, fromDirectory);
-  if (denied) {
-    // What the directory says is kept even when it shuts the person out.
-    const changes = changesTo(user, fromDirectory);
-    const isKept = Object.keys(changes).length === 0 || (await patchUser(context, user, changes)).ok;
-    return isKept ? denied : refused("stale");
-  }
+  if (denied) return (await keepDirectoryAnswer(context, login, user)) ? denied : refused("stale");
+  const changes = changesTo(user, { ...invited, ...fromDirectory, ...identityOf(proof) });
+  const ending = [
+    ...(await sessionsToEnd(context, user, config.maxSessions - 1, replaced?.sessionId)),
+    ...sessionsEndedBy(user, patched(user, changes)),
+  ];
   const written = await store.users.recordLogin(user, {
     sessionId,
     session,
-    endSessions: await sessionsToEnd(context, user, config.maxSessions - 1, replaced?.sessionId),
+    endSessions: [...new Set(ending)],
     spentAt: proof.spentAt,
     changes: {
-      ...changesTo(user, { ...invited, ...fromDirectory, ...identityOf(proof) }),
+      ...withHistory(user, changes, session.createdAt),
       ...withoutExpiredUndos(user, session.createdAt),
     },
   });

@@ -29,8 +29,8 @@ function newAccountOf(request: MailedRequest | undefined): NewAccount | undefine
 function staffAccessOf({ waysIn }: CoreConfig, request: MailedRequest | undefined): StaffAccess | undefined {
   if (request?.kind !== "staff") return undefined;
   // Release 0.2 did not note the rules.
-  const { provider, group, sharedAccountId, rules = waysIn?.providers[provider] } = request.staff;
-  return { person: request.email, group, rules, isShared: sharedAccountId !== undefined };
+  const { provider, group, sharedAccountId, ownLinks, rules = waysIn?.providers[provider] } = request.staff;
+  return { person: request.email, group, rules, ownLinks, isShared: sharedAccountId !== undefined };
 }
 
 /** What the link or the code of a stored request proves. */

@@ -6,7 +6,7 @@ import {
 import { decodeAttestationObject } from "@simplewebauthn/server/helpers";
 import { shortDigest } from "../../../contract/digest";
 import type { Passkey } from "../../core/passkey-records";
-import { passkeyHandleOf } from "../../core/passkey-records";
+import { passkeyHandleOf, protectedSince } from "../../core/passkey-records";
 import type { LoginContext, MailingContext } from "../../core/ports";
 import type { User } from "../../core/records";
 import type { Refusal, Result } from "../../core/result";
@@ -143,11 +143,12 @@ export async function addPasskey(
   const added = await changeOwnPasskeys(context, loggedIn, async (passkeys) => {
     const others = passkeys.filter(({ id }) => id !== passkey.id);
     const closesOtherWays = others.length === 0 && requiresPasskey(context.config, user);
+    const since = others.length > 0 ? Math.min(...others.map(protectedSince)) : undefined;
     const enrolledBy = closesOtherWays ? loggedIn.sessionId : undefined;
     return (
       (await additionRefusal(context, user, others)) ?? {
         ok: true,
-        passkeys: [...others, { ...passkey, enrolledBy }],
+        passkeys: [...others, { ...passkey, enrolledBy, protectedSince: since }],
       }
     );
   }).catch(async (error: unknown) => {

@@ -135,13 +135,15 @@ export async function proveByProvider(
     if (!member?.staff || !rules.staffProofByMail) return outcomeFor(member);
     // The gate would refuse this later, so spare the mail.
     const { person, group, isShared } = member.staff;
-    if (isShared && !(await standingOf(context, person)).ok) return refused("login_refused");
+    const standing = isShared ? await standingOf(context, person) : undefined;
+    if (standing?.ok === false) return standing;
     const sharedAccountId = isShared ? member.userId : undefined;
     const staff = {
       provider,
       group,
       rules: member.staff.rules,
       sharedAccountId,
+      ownLinks: standing?.links,
       resendUntil: context.now() + HANDSHAKE_LIFETIME_MS,
     };
     return { ok: true, step: "checkStaff", email: person, staff };

@@ -1,8 +1,9 @@
 import { numberLimit, phoneProofLimit, smsIpLimit } from "../../core/limits";
 import type { LoginContext, MailingContext } from "../../core/ports";
-import type { Result } from "../../core/result";
+import type { Refusal, Result } from "../../core/result";
 import { refused } from "../../core/result";
 import type { CurrentSession } from "../../users/sessions";
+import { waysInTo } from "../../users/ways-in";
 import { tellOfWayIn } from "../notices";
 import { addToSeries, liveInSeries } from "../requests/code-series";
 import type { CodeRefusal } from "../requests/codes";
@@ -31,10 +32,12 @@ export async function requestPhoneProof(
   context: MailingContext,
   loggedIn: CurrentSession,
   { phone, ip, language }: { readonly phone: string; readonly ip: string; readonly language: string },
-): Promise<{ readonly ok: true } | StartRefusal> {
+): Promise<{ readonly ok: true } | StartRefusal | Refusal<"group_denied">> {
   const { config } = context;
   const userId = loggedIn.user.id;
   if (!(await mayStartLogin(context, ip))) return refused("ip_not_allowed");
+  const refusal = await waysInTo(context, loggedIn.user).refusalOf({ method: "sms" });
+  if (refusal?.reason === "group_denied") return refused(refusal.reason);
   return withinLimits(
     context,
     // The tightest comes last, so that asking again too soon does not use it up.

@@ -19,7 +19,10 @@ async function pinForLogin(
   if (!user) return refused("unknown_number");
   if (!user.active) return refused("inactive");
   const refusal = await waysInTo(context, user).refusalOf({ method: "sms" });
-  if (refusal) return refused(refusal.reason === "passkey_required" ? refusal.reason : "inactive");
+  // Only a login brings a directory's newer groups, and a user with no address can try no other.
+  const mayHaveNewGroups = context.config.hooks?.directoryArn !== undefined && !user.email;
+  if (refusal && !mayHaveNewGroups)
+    return refused(refusal.reason === "passkey_required" ? refusal.reason : "inactive");
   if (recoveredSince(user, request, context.now())) return refused("superseded");
   const pin =
     request.pin ??

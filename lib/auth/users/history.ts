@@ -1,0 +1,38 @@
+import { shortDigest } from "../../contract/digest";
+import type { UserPatch } from "../core/ports";
+import type { User } from "../core/records";
+
+// What an account remembers of its changes, so that something which they have ended does not come back.
+
+const GROUPS_REMEMBERED = 20;
+
+export function patched(user: User, patch: UserPatch): User {
+  const given = Object.entries(patch).filter(([, value]) => value !== undefined);
+  return { ...user, ...Object.fromEntries(given.map(([field, value]) => [field, value ?? undefined])) };
+}
+
+function withLeftGroups(user: User, groups: readonly string[]): UserPatch {
+  const left = user.groups.filter((group) => !groups.includes(group)).map(shortDigest);
+  if (left.length === 0) return {};
+  const earlier = (user.leftGroups ?? []).filter(({ group }) => !left.includes(group));
+  const now = left.map((group) => ({ group, revision: user.revision }));
+  return { leftGroups: [...now, ...earlier].slice(0, Math.max(GROUPS_REMEMBERED, now.length)) };
+}
+
+export function withHistory(user: User, patch: UserPatch, now: number): UserPatch {
+  return {
+    ...patch,
+    ...(patch.groups && withLeftGroups(user, patch.groups)),
+    ...(patch.sessions && { logoutCount: (user.logoutCount ?? 0) + 1 }),
+    ...((patch.linkEpoch || patch.credentialStamp) && { linksEndedAt: now }),
+  };
+}
+
+/** Whether the user has been out of the group at any time since they had this revision. */
+export function hasLeftSince(user: User, group: string, revision: number): boolean {
+  const digest = shortDigest(group);
+  return (
+    !user.groups.includes(group) ||
+    (user.leftGroups ?? []).some((left) => left.group === digest && left.revision >= revision)
+  );
+}
