@@ -4,7 +4,7 @@ import type { SendOptions } from "../auth/core/mail-jobs";
 import { createLinkTo, type LinkInfo, linkInfo } from "../auth/links/link-urls";
 import { listShareLinks } from "../auth/links/list-links";
 import { type NewShareLink, revokeScope, revokeShareLink } from "../auth/links/share-links";
-import { mendSiteScope } from "../auth/links/site-scope";
+import { mendSiteScope, spellingsOf } from "../auth/links/site-scope";
 import { createBackendLogin, type LoginLinkOptions } from "../auth/login/mail/backend-login";
 import { explainLink } from "../auth/support/explain";
 import { userNamed } from "../auth/support/find-user";
@@ -25,7 +25,7 @@ async function share({ context, args, options }: Invocation<ShareOptions>): Prom
   if (options.send && options.for === undefined) throw new Error("--send needs --for ADDRESS.");
   const link = await createLinkTo(context, {
     ...options,
-    scope: mendSiteScope(context.config.siteScopes ?? [], options.scope, options.url),
+    scope: mendSiteScope(context.config.sites ?? [], options.scope, options.url),
     ownerId: (await userNamed(context, args[0])).id,
     recipient: options.for,
     send: options.send ? { message, language } : undefined,
@@ -37,12 +37,14 @@ async function list({ context, args, options: { scope } }: Invocation<{ scope?: 
   if (args[0] === undefined && scope === undefined) throw new Error("Give an owner, --scope or both.");
   const owner = args[0] === undefined ? {} : { ownerId: (await userNamed(context, args[0])).id };
   const links: LinkInfo[] = [];
-  let cursor: string | undefined;
-  do {
-    const page = await listShareLinks(context, { ...owner, scope, cursor, limit: 1000 });
-    links.push(...page.links.map(linkInfo));
-    cursor = page.cursor;
-  } while (cursor);
+  for (const spelling of scope === undefined ? [undefined] : spellingsOf(context.config.sites ?? [], scope)) {
+    let cursor: string | undefined;
+    do {
+      const page = await listShareLinks(context, { ...owner, scope: spelling, cursor, limit: 1000 });
+      links.push(...page.links.map(linkInfo));
+      cursor = page.cursor;
+    } while (cursor);
+  }
   const rows = links.map((link) => [
     link.id,
     link.ownerId,
@@ -79,7 +81,8 @@ async function revoke({
         "Give a link's URL, its id with --owner, or --scope. For all of a user's, run \"sesame users revoke-links\".",
       );
     await confirm(`End every link and token for "${scope}", whoever made it?`);
-    await revokeScope(context, scope);
+    for (const spelling of spellingsOf(context.config.sites ?? [], scope))
+      await revokeScope(context, spelling);
     return { json: { scope, revoked: true }, text: `Revoked every link for "${scope}".` };
   }
   const found = owner ? undefined : await explainLink(context, link, scope);

@@ -9,6 +9,7 @@ import type {
   AdminSettings,
   LoginConfig,
   SendMailConfig,
+  SharingSite,
   TokenConfig,
 } from "../contract/config";
 import { LISTS_FILE, listsOf } from "../contract/long-lists";
@@ -56,8 +57,7 @@ function warnIfNoticeLacksLink(sesame: ISesame, branding: Branding | undefined):
 
 /** Makes the stack's own functions, each with its configuration and its files. */
 export class LoginFunctions {
-  /** The scope templates of the private sites. */
-  readonly siteScopes: string[] = [];
+  readonly sharingSites: SharingSite[] = [];
   private readonly branding?: Branding;
 
   constructor(private readonly parts: Parts) {
@@ -148,7 +148,7 @@ export class LoginFunctions {
   /** All of it goes in the site's own stack. CloudFront reaches the function through an API that is the site's alone. */
   addSite(scope: Construct, site: SiteSettings): { readonly api: HttpApi; readonly fn: LambdaFunction } {
     const { props, hosting } = this.parts;
-    if (site.scope) this.noteSiteScope(scope, site.scope);
+    if (site.scope) this.noteSharingSite(scope, { scope: site.scope, indexPages: site.indexPages });
     const config: SiteConfig = { ...this.parts.config, site };
     const fn = this.add("Passes", "site", { config, scope });
     const api = new HttpApi(scope, "Api", { apiName: Names.uniqueResourceName(scope, { maxLength: 128 }) });
@@ -157,14 +157,17 @@ export class LoginFunctions {
     return { api, fn };
   }
 
-  private noteSiteScope(site: Construct, template: string): void {
-    const other = this.siteScopes.find((known) => known === template || templatesCollide(known, template));
+  private noteSharingSite(site: Construct, sharing: SharingSite): void {
+    const template = sharing.scope;
+    const other = this.sharingSites
+      .map(({ scope }) => scope)
+      .find((known) => known === template || templatesCollide(known, template));
     if (other)
       Annotations.of(site).addWarningV2(
         "cdk-sesame:sharedSiteScope",
         `The scope "${template}" can give the same text as another site's "${other}". A link from before release 0.3 opens both sites, and revokeScope ends the links of both. Give each site a scope of its own.`,
       );
-    this.siteScopes.push(template);
+    this.sharingSites.push(sharing);
   }
 
   private add(id: string, bundle: WebFunction | "send-mail", given: FunctionProps): LambdaFunction {

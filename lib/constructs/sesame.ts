@@ -142,7 +142,7 @@ export class Sesame extends SesameBase {
       QueueArn: mail.queue.queueArn,
       [OPERATOR_OUTPUT]: Stack.of(this.hosting.scope).toJsonString({
         ...shortenedToFit(operatorConfig),
-        siteScopes: Lazy.any({ produce: () => functions.siteScopes }),
+        sites: Lazy.any({ produce: () => functions.sharingSites }),
       }),
     };
     for (const [name, value] of Object.entries(outputs)) new CfnOutput(this.hosting.scope, name, { value });

@@ -178,11 +178,17 @@ export interface AdminConfig extends LoginConfig {
 /** The stack output from which the command line learns all that it needs. It holds no secret. */
 export const OPERATOR_OUTPUT = "OperatorConfig";
 
+export interface SharingSite {
+  /** A template with `{path}`. */
+  readonly scope: string;
+  readonly indexPages: boolean;
+}
+
 export interface OperatorConfig extends SendMailConfig {
   readonly issuesJwts: boolean;
   readonly deadLettersUrl: string;
-  /** The scope templates of the private sites. */
-  readonly siteScopes?: readonly string[];
+  /** The private sites that take share links. */
+  readonly sites?: readonly SharingSite[];
 }
 
 /** The root of the API that has the login page, as a browser sees it. */

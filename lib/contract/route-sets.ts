@@ -285,7 +285,7 @@ export const ROUTE_SETS = {
       },
       ...JUDGE_SESSIONS,
       { when: "siteLinks", right: "events" },
-      { when: "siteLinks", right: END_PASSES },
+      { when: "siteLinks", right: { Query: ["pass"] } },
     ],
   },
   siteHandoff: {

@@ -23,7 +23,15 @@ export class Cookies {
 
   /** Under `cookieDomain`, a browser can hold several cookies of one name, and ours need not come first. */
   readAll(name: CookieName, header = ""): string[] {
-    const start = `${this.fullName(name)}=`;
+    // A deployment that sets or removes `cookieDomain` renames this cookie, and must not take a guest's passes away.
+    const names = new Set([
+      this.fullName(name),
+      ...(name === "pass" ? ["__Host-sesame_pass", "__Secure-sesame_pass"] : []),
+    ]);
+    return [...names].flatMap((fullName) => this.valuesOf(`${fullName}=`, header));
+  }
+
+  private valuesOf(start: string, header: string): string[] {
     return header
       .split(";")
       .map((pair) => pair.trim())

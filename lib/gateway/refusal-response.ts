@@ -65,11 +65,10 @@ export function pageForRefusal(
 /** Our own page knows the browser by its cookie, and gives it a new ticket if it has the pass. */
 export function urlForNewTicket(
   config: CoreConfig,
-  scope: string,
-  { link }: Pick<Presented, "link">,
+  ticket: string | undefined,
   next: string | undefined,
 ): string {
-  return withQuery(askingPageUrl(config), { [config.tokens.parameterName]: link, scope, next });
+  return withQuery(askingPageUrl(config), { ticket, next });
 }
 
 export interface RefusedRequest {
@@ -95,8 +94,7 @@ export async function explainRefusal(
     refusal.reason === "ticket_spent"
       ? urlForNewTicket(
           context.config,
-          scope ?? "",
-          presented,
+          presented.link,
           presented.method === "GET" ? unverifiedUrl : undefined,
         )
       : pageForRefusal(

@@ -21,11 +21,12 @@ export class DynamoLinks implements LinkStore {
     return addMark(this.table, keyOf.link(link.ownerId, link.id), "uses", link.maxUses ?? 0, mark);
   }
 
-  async noteOpening({ ownerId, id }: ShareLink, now: number): Promise<void> {
+  async noteOpening({ ownerId, id, keyId }: ShareLink, now: number): Promise<void> {
+    const key = keyId === undefined ? "" : ", #keyId = if_not_exists(#keyId, :keyId)";
     await this.table.update(keyOf.link(ownerId, id), {
-      update: "SET #firstOpenedAt = if_not_exists(#firstOpenedAt, :now), #lastOpenedAt = :now",
+      update: `SET #firstOpenedAt = if_not_exists(#firstOpenedAt, :now), #lastOpenedAt = :now${key}`,
       condition: "attribute_exists(#pk) AND (attribute_not_exists(#lastOpenedAt) OR #lastOpenedAt < :now)",
-      values: { now },
+      values: { now, keyId },
     });
   }
 
@@ -44,6 +45,21 @@ export class DynamoLinks implements LinkStore {
         values: { new: "new", attempt },
       },
     );
+  }
+
+  markOpened(pass: Pass): Promise<boolean> {
+    const item = { ...pass, isUnopened: undefined, ttl: ttlAfter(pass.expiresAt) };
+    return this.table.put(keyOf.pass(pass.holderId, pass.scope), item, {
+      condition: "attribute_exists(#isUnopened)",
+    });
+  }
+
+  async endOldPasses({ ownerId, id }: ShareLink): Promise<void> {
+    await this.table.update(keyOf.link(ownerId, id), {
+      update: "SET #endsOldPasses = :yes",
+      condition: "attribute_exists(#pk)",
+      values: { yes: true },
+    });
   }
 
   async passesOf(holderId: string): Promise<Pass[]> {

@@ -124,11 +124,15 @@ export interface LinkStore {
   put(link: ShareLink): Promise<void>;
   /** Counts a use, unless the link is used up or gone. A `mark` that the link has already is not counted again. */
   spend(link: ShareLink, mark?: string): Promise<boolean>;
+  /** It also stores `keyId`, if the link has none yet. */
   noteOpening(link: ShareLink, now: number): Promise<void>;
   /** Replaces any pass that the holder has for the scope. */
   putPass(pass: Pass): Promise<void>;
   /** Writes the record of a ticket that is still `new`, and says whether it was. */
   spendTicket(ticket: Pass): Promise<boolean>;
+  /** Says whether this call was the one to take `isUnopened` off the pass. */
+  markOpened(pass: Pass): Promise<boolean>;
+  endOldPasses(link: ShareLink): Promise<void>;
   passesOf(holderId: string): Promise<Pass[]>;
   removePass(pass: Pass): Promise<void>;
   /** Leaves the record for a while, so that an operator can be told why the link ended. */

@@ -134,6 +134,8 @@ export interface ShareLink extends Epochs {
   readonly sealedUrl?: string;
   /** The only address whose owner may open the link. */
   readonly recipient?: string;
+  /** Its recipient has logged out, and the copies of their pass from release 0.2 could not be told in any other way. */
+  readonly endsOldPasses?: true;
   /** These two are written when a browser gets a pass, and so never for an ordinary link on an API. */
   readonly firstOpenedAt?: number;
   readonly lastOpenedAt?: number;
@@ -149,6 +151,8 @@ export interface Pass {
   readonly expiresAt: number;
   /** The session that showed the browser to be the recipient's. The pass ends with it. */
   readonly session?: { readonly userId: string; readonly id: string };
+  /** New each time that a browser earns the pass, and the same in its copies. Passes from release 0.2 lack it. */
+  readonly grantId?: string;
   /** For a ticket, and for the copy that it leaves on another host: the holder on the login page's host. */
   readonly copyOf?: string;
   /** Present if this is no browser's pass, but the record of a ticket. It says what has become of that. */

@@ -2,13 +2,23 @@ import { ownerMeets } from "../../contract/group-rules";
 import { fillTemplate } from "../../contract/scope-template";
 import type { SiteConfig } from "../../contract/site";
 import { areaAt } from "../../edge/paths";
+import { unverifiedKeyId } from "../../tokens/v3";
 import type { Context } from "../core/ports";
 import type { RecordToken } from "../core/record-tokens";
 import { openRecord } from "../core/record-tokens";
 import type { ShareLink } from "../core/records";
 import { refused } from "../core/result";
 import { heldPass } from "../guests/asking-links";
-import { destinationOfLink, givePass, passFor, signHolder, storePass } from "../guests/passes";
+import {
+  checkPass,
+  destinationOfLink,
+  givePass,
+  holderIdsIn,
+  noteVisit,
+  passFor,
+  signHolder,
+  storePass,
+} from "../guests/passes";
 import { copyPass } from "../guests/tickets";
 import { readLiveLink, refusedFor } from "../links/share-links";
 import type { Admitted, Presented, Refused, Rule } from "./decide";
@@ -96,12 +106,13 @@ export interface SiteVisitor {
 /** On a site, each browser is one use of a link, however many files it reads. */
 async function earnPass(
   context: Context<SiteConfig>,
-  { subject, id }: RecordToken,
+  { text, record: { subject, id } }: SiteToken,
   { holderId, isOnlyLooking }: SiteVisitor,
 ): Promise<Refused | undefined> {
   const live = await readLiveLink(context, subject, id);
   if (!live.ok) return live;
-  const { link } = live;
+  // A link from before release 0.3 learns its key here, so that its passes end with that key.
+  const link = { keyId: unverifiedKeyId(text), ...live.link };
   if (!(await leadsHere(context, link))) return refused("no_valid_credential");
   if (!ownerMeets(context.config.site, live.owner.groups)) return refusedFor(link, "owner_left_group");
   const held = await heldPass(context, link, holderId);
@@ -111,7 +122,7 @@ async function earnPass(
     if (!held) await storePass(context, { ...passFor(link, holderId), isUnopened: true });
     return undefined;
   }
-  if (held && !held.isUnopened) await context.store.links.noteOpening(link, context.now());
+  if (held) await noteVisit(context, link, held);
   else if (!(await givePass(context, link, holderId)).ok) return refusedFor(link, "used_up");
   return undefined;
 }
@@ -119,12 +130,13 @@ async function earnPass(
 /** The browser gets a stored pass, from which its site passes are renewed once the token has left the URL. */
 export async function acceptSiteToken(
   context: Context<SiteConfig>,
-  { text, record, area }: SiteToken,
+  token: SiteToken,
   visitor: SiteVisitor,
 ): Promise<SiteDecision> {
+  const { text, record, area } = token;
   const { holderId, isOnlyLooking } = visitor;
   if (record.kind === "shareLink") {
-    const refusal = await earnPass(context, record, visitor);
+    const refusal = await earnPass(context, token, visitor);
     return (
       refusal ??
       decideForArea(context, area, { method: "GET", passCookies: [await signHolder(context, holderId)] })
@@ -151,10 +163,25 @@ export async function decideOnPasses(
     const decision = await decideForArea(context, area, { method: "GET", passCookies });
     if (decision.ok) {
       const { link, pass } = decision;
-      if (link && pass?.isUnopened && !isOnlyLooking) await givePass(context, link, pass.holderId);
+      if (link && pass?.isUnopened && !isOnlyLooking) await noteVisit(context, link, pass);
       return decision;
     }
     refusal = moreTelling(refusal, decision);
   }
   return refusal;
+}
+
+/** Whether a link opens some other part of this site for the browser. */
+export async function isGuestOfSite(
+  context: Context<SiteConfig>,
+  passCookies: readonly string[],
+): Promise<boolean> {
+  if (!context.config.site.scope) return false;
+  for (const holderId of await holderIdsIn(context, passCookies)) {
+    for (const pass of await context.store.links.passesOf(holderId)) {
+      const checked = await checkPass(context, pass);
+      if (checked.ok && (await leadsHere(context, checked.link))) return true;
+    }
+  }
+  return false;
 }

@@ -1,6 +1,6 @@
 import { hash } from "node:crypto";
 import type { Context, Found } from "../core/ports";
-import { openRecord, signRecord } from "../core/record-tokens";
+import { newRecordId, openRecord, signRecord } from "../core/record-tokens";
 import type { Pass, ShareLink } from "../core/records";
 import type { Result } from "../core/result";
 import { refused } from "../core/result";
@@ -41,7 +41,7 @@ export function hasUseFor(link: ShareLink, holderId: string): boolean {
 }
 
 export function passFor({ id: linkId, ownerId, scope, expiresAt }: ShareLink, holderId: string): Pass {
-  return { holderId, scope, ownerId, linkId, expiresAt };
+  return { holderId, scope, ownerId, linkId, expiresAt, grantId: newRecordId() };
 }
 
 /** A browser has one pass for each scope, from the link that it opened last. */
@@ -54,6 +54,20 @@ export async function storePass({ store }: Context, pass: Pass): Promise<Pass> {
   return stored;
 }
 
+function announceOpening(
+  context: Context,
+  { id: linkId, ownerId, scope, recipient }: ShareLink,
+): Promise<void> {
+  return context.emit({ type: "link.opened", ownerId, linkId, scope, recipient });
+}
+
+/** For a person who comes back to a link. If their browser had only prefetched it, this is its opening. */
+export async function noteVisit(context: Context, link: ShareLink, pass: Pass): Promise<void> {
+  const { links } = context.store;
+  await links.noteOpening(link, context.now());
+  if (pass.isUnopened && (await links.markOpened(pass))) await announceOpening(context, link);
+}
+
 /** Spends a use of a live link, and gives the browser its pass. */
 export async function givePass(
   context: Context,
@@ -63,11 +77,10 @@ export async function givePass(
 ): Promise<Result<{ readonly pass: Pass }, "used_up">> {
   const { links } = context.store;
   if (link.maxUses !== undefined && !(await links.spend(link, markOf(holderId)))) return refused("used_up");
-  const { id: linkId, ownerId, scope, recipient } = link;
   // First, because the owner's list shows a used-up link only if it may have a pass.
   await links.noteOpening(link, context.now());
   const pass = await storePass(context, { ...passFor(link, holderId), session });
-  await context.emit({ type: "link.opened", ownerId, linkId, scope, recipient });
+  await announceOpening(context, link);
   return { ok: true, pass };
 }
 
@@ -98,7 +111,10 @@ export async function checkPass(context: Context, pass: Pass): Promise<CheckedLi
   if (!checked.ok) return pass.replacedAnother ? refused("pass_ended") : checked;
   const { link } = checked;
   // A logout removes the recipient's own pass, and cannot reach the copies on other hosts.
-  const hasLostItsOriginal = link.recipient && copyOf && found.passes.get(copyOf)?.linkId !== linkId;
+  const original = copyOf === undefined ? pass : found.passes.get(copyOf);
+  const isOldAndEnded = link.endsOldPasses && pass.grantId === undefined && !session;
+  const hasLostItsOriginal =
+    link.recipient && (original?.linkId !== linkId || original.grantId !== pass.grantId || isOldAndEnded);
   const hasLostItsSession =
     session && !(await validSession(context, found.users.get(session.userId), session.id));
   return hasLostItsOriginal || hasLostItsSession ? refusedFor(link, "pass_ended") : checked;
@@ -112,7 +128,9 @@ export async function endRecipientPasses(context: Context, cookies: readonly str
     const passes = (await store.links.passesOf(holderId)).filter(({ session }) => !session);
     const removals = passes.map(async (pass) => {
       const { link } = await store.lookup({ link: { ownerId: pass.ownerId, id: pass.linkId } });
-      if (link?.recipient) await store.links.removePass(pass);
+      if (!link?.recipient) return;
+      if (pass.grantId === undefined) await store.links.endOldPasses(link);
+      await store.links.removePass(pass);
     });
     await Promise.all(removals);
   }

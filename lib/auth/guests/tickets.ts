@@ -5,7 +5,7 @@ import type { RecordToken } from "../core/record-tokens";
 import { newRecordId, openRecord, signRecord } from "../core/record-tokens";
 import type { Pass } from "../core/records";
 import { withToken } from "../links/link-urls";
-import { storePass } from "./passes";
+import { holderIdsIn, storePass } from "./passes";
 
 // A ticket carries a pass to a host that does not get our cookie, in a URL. Each has a record of its own, which is a copy
 // of the pass. Its first use settles what it is: a cookie of that host, or something that stays in the address bar.
@@ -51,10 +51,10 @@ export async function settleTicket({ store }: Context, record: Pass, use: Ticket
 /** Gives the pass behind an exchanged ticket to the holder that the other host's own cookie names. */
 export async function copyPass(
   context: Context,
-  { ownerId, linkId, scope, expiresAt, session, copyOf }: Pass,
+  { ownerId, linkId, scope, expiresAt, session, copyOf, grantId }: Pass,
   holderId: string,
 ): Promise<void> {
-  await storePass(context, { holderId, ownerId, linkId, scope, expiresAt, session, copyOf });
+  await storePass(context, { holderId, ownerId, linkId, scope, expiresAt, session, copyOf, grantId });
 }
 
 /** For an operator, who does not know the scope for which the ticket was signed. */
@@ -68,6 +68,21 @@ export async function findTicket(
   for (const record of holderId ? await context.store.links.passesOf(holderId) : []) {
     const token = openRecord(v3, "passTicket", text, record.scope);
     if (token) return { token, record };
+  }
+  return undefined;
+}
+
+/** The one among the browser's passes for which the ticket was made. */
+export async function passBehindTicket(
+  context: Context,
+  text: string,
+  cookies: readonly string[],
+): Promise<Pass | undefined> {
+  const v3 = await context.v3(text);
+  for (const holderId of await holderIdsIn(context, cookies)) {
+    const passes = await context.store.links.passesOf(holderId);
+    const pass = passes.find(({ scope, linkId }) => openRecord(v3, "passTicket", text, scope)?.id === linkId);
+    if (pass) return pass;
   }
   return undefined;
 }

@@ -1,13 +1,24 @@
+import type { SharingSite } from "../../contract/config";
 import { fillTemplate } from "../../contract/scope-template";
 import { canonicalPath, fileAt } from "../../edge/paths";
 import { invalidArgument } from "../core/errors";
 
-/** The path that an operator meant, if the scope is one of this template's. */
-function pathIn(template: string, scope: string): string | undefined {
+// A private site spells a scope in one way. A person may leave out a slash, or not know that a colon is escaped.
+
+/** The paths that may be meant, if the scope is one of this site's. */
+function pathsIn({ scope: template }: SharingSite, scope: string): string[] {
   const [start = "", end = ""] = template.split(/\{path\+?\}/);
-  const fits = scope.startsWith(`${start}/`) && scope.endsWith(end);
-  return fits ? scope.slice(start.length, scope.length - end.length) : undefined;
+  const typed =
+    scope.startsWith(start) && scope.endsWith(end)
+      ? scope.slice(start.length, scope.length - end.length)
+      : "";
+  if (!typed.includes("/")) return [];
+  const path = typed.startsWith("/") ? typed : `/${typed}`;
+  return [path.replaceAll("%3A", ":").replaceAll("%25", "%"), path];
 }
+
+const asFolder = (path: string): string => (path.endsWith("/") ? path : `${path}/`);
+const scopeOf = (site: SharingSite, path: string): string => fillTemplate(site.scope, { path }) ?? "";
 
 function decodedPathOf(url: string): string {
   if (!URL.canParse(url)) throw invalidArgument("A link to a private site needs a whole URL on that site.");
@@ -16,24 +27,26 @@ function decodedPathOf(url: string): string {
   return decodeURIComponent(path);
 }
 
-/**
- * A private site's scope as the site spells it, from one that a person has typed. It adds a folder's final slash and
- * escapes a colon, and throws if the link would not open its own URL. Any other scope stays as it is.
- */
-export function mendSiteScope(templates: readonly string[], scope: string, url: string): string {
-  const template = templates.find((candidate) => pathIn(candidate, scope) !== undefined);
-  if (!template) return scope;
-  const typed = pathIn(template, scope) ?? "";
+/** The scope that opens `url`, if what was typed is meant for a site. It throws if there is none. Any other scope stays as it is. */
+export function mendSiteScope(sites: readonly SharingSite[], scope: string, url: string): string {
+  const site = sites.find((candidate) => pathsIn(candidate, scope).length > 0);
+  if (!site) return scope;
   const wanted = decodedPathOf(url);
-  const file = fileAt(wanted, true);
-  // `fillScope` has escaped it already, or the name is as it was typed.
-  for (const path of [typed.replaceAll("%3A", ":").replaceAll("%25", "%"), typed]) {
-    const folder = path.endsWith("/") ? path : `${path}/`;
-    const leadsToFolder = `${wanted}/` === folder && (path === folder || !/\.[^/]*$/.test(path));
-    if (wanted.startsWith(folder) || leadsToFolder) return fillTemplate(template, { path: folder }) ?? scope;
-    if (path === file) return fillTemplate(template, { path }) ?? scope;
+  for (const path of pathsIn(site, scope)) {
+    const folder = asFolder(path);
+    const leadsToFolder = site.indexPages && asFolder(wanted) === folder && !/\.[^/]*$/.test(wanted);
+    if (wanted.startsWith(folder) || leadsToFolder) return scopeOf(site, folder);
+    if (path === fileAt(wanted, site.indexPages)) return scopeOf(site, path);
   }
   throw invalidArgument(
-    `The scope "${scope}" does not open ${wanted}. Give that file, or a folder that it is in.`,
+    `The scope "${scope}" does not open ${wanted}. Give that file, or a folder that it is in. End a folder's URL in "/".`,
   );
+}
+
+/** What was typed, and every scope that `mendSiteScope` could have made of it. */
+export function spellingsOf(sites: readonly SharingSite[], scope: string): string[] {
+  const mended = sites.flatMap((site) =>
+    pathsIn(site, scope).flatMap((path) => [scopeOf(site, path), scopeOf(site, asFolder(path))]),
+  );
+  return [...new Set([scope, ...mended])];
 }

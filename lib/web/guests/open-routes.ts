@@ -11,6 +11,7 @@ import {
   hasSpentUse,
   hasUseFor,
   holderIdsIn,
+  noteVisit,
   signHolder,
 } from "../../auth/guests/passes";
 import type { CodeSeries } from "../../auth/guests/recipient-codes";
@@ -110,7 +111,7 @@ async function showPage(context: LoginContext, exchange: Exchange, visit: Visit)
   const pass = isKnown ? await heldPass(context, link, holderId) : undefined;
   if (pass) {
     const isPerson = exchange.method === "GET" && !isPreview(exchange);
-    if (isPerson) await context.store.links.noteOpening(link, context.now());
+    if (isPerson) await noteVisit(context, link, pass);
     return sendOn(context, exchange, visit, pass);
   }
   if (!link.recipient || (await sessionOfRecipient(context, link, exchange.credential))) {
@@ -197,9 +198,11 @@ async function press(context: MailingContext, exchange: Exchange, visit: Visit):
 }
 
 export function openRoutes(context: MailingContext): Routes<"open"> {
-  const show: Route = async (exchange) =>
-    (await renewTicket(context, exchange)) ??
-    withVisit(context, exchange, exchange.query, (visit) => showPage(context, exchange, visit));
+  const show: Route = (exchange) => {
+    const ticket = exchange.query.optional("ticket");
+    if (ticket) return renewTicket(context, exchange, ticket);
+    return withVisit(context, exchange, exchange.query, (visit) => showPage(context, exchange, visit));
+  };
   return {
     "GET /login/open": show,
     "HEAD /login/open": show,

@@ -1,5 +1,8 @@
 import type { LoginContext } from "../../auth/core/ports";
 import { currentSession } from "../../auth/users/sessions";
+import { urlForNewTicket } from "../../gateway/refusal-response";
+import { queryWithoutToken } from "../../gateway/request-url";
+import { unverifiedKind } from "../../tokens/v3";
 import type { Exchange, Reply } from "../http/exchange";
 import type { Routes } from "../http/router";
 import { editPathOf, prefill, sentPage } from "./ask";
@@ -7,7 +10,19 @@ import { formView } from "./form-view";
 import { destinationAfterWaiting, isLooping } from "./send-on";
 import { signUpView } from "./sign-up-routes";
 
+/** A server that only knows `loginUrl` sends a guest here once their ticket is spent. The page that checks tickets can help them. */
+function renewalFor({ config }: LoginContext, exchange: Exchange): string | undefined {
+  const next = exchange.cookie("pass") && exchange.query.optional("next");
+  const url = next && URL.canParse(next) ? new URL(next) : undefined;
+  const token = url?.searchParams.get(config.tokens.parameterName);
+  if (!url || !token || unverifiedKind(token) !== "passTicket") return undefined;
+  url.search = queryWithoutToken(url.search.slice(1), config);
+  return urlForNewTicket(config, token, url.href);
+}
+
 async function showForm(context: LoginContext, exchange: Exchange, page: "login" | "signUp"): Promise<Reply> {
+  const renewal = renewalFor(context, exchange);
+  if (renewal) return exchange.redirect(renewal);
   let values = await prefill(context, exchange);
   const { next, intent } = values;
   exchange.wayOn = values;

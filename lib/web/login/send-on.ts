@@ -11,8 +11,7 @@ import { browserOf } from "./browser-cookie";
 
 // Someone who is logged in already is sent on to where they were going.
 
-const LOOP_WINDOW_SECONDS = 10;
-const SENDS_BEFORE_LOOP = 2;
+const USUAL_LOOP = { allowed: 2, withinSeconds: 10 };
 
 /**
  * Counts this redirect, and says whether it is one too many. A page can refuse a session that we accept, say for its
@@ -22,17 +21,17 @@ export function isLooping(
   context: LoginContext,
   exchange: Exchange,
   destination: string,
-  allowed = SENDS_BEFORE_LOOP,
+  { allowed, withinSeconds } = USUAL_LOOP,
 ): boolean {
   const page = hash("sha256", destination.split(/[?#]/)[0] ?? "").slice(0, 8);
   const [lastPage, lastTime, lastCount] = exchange.cookie("sent_on")?.split(".") ?? [];
-  const isRepeat = lastPage === page && context.now() - Number(lastTime) < LOOP_WINDOW_SECONDS * 1000;
+  const isRepeat = lastPage === page && context.now() - Number(lastTime) < withinSeconds * 1000;
   const count = isRepeat ? Number(lastCount) + 1 : 1;
   if (count > allowed) {
     exchange.setCookie("sent_on", "", 0);
     return true;
   }
-  exchange.setCookie("sent_on", `${page}.${context.now()}.${count}`, LOOP_WINDOW_SECONDS);
+  exchange.setCookie("sent_on", `${page}.${context.now()}.${count}`, withinSeconds);
   return false;
 }
 

@@ -45,7 +45,7 @@ async function handOffSession(context: Context<SiteConfig>, exchange: Exchange):
   }
   // A guest whose link has ended should hear that, and not be asked to log in.
   const ended = query.optional("ended");
-  if (ended && reason === "unauthorized")
+  if (ended)
     return exchange.redirect(
       withQuery(config.url + PATHS.refused, { reason: ended, from: query.optional("from"), next: wayBack }),
     );

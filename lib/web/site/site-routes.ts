@@ -4,9 +4,15 @@ import type { Admitted, Refused } from "../../auth/guard/decide";
 import { moreTelling } from "../../auth/guard/decide";
 import { whatToTell } from "../../auth/guard/refusal-reason";
 import type { Area, SiteDecision } from "../../auth/guard/site-links";
-import { acceptSiteToken, areasOf, decideOnPasses, readSiteToken } from "../../auth/guard/site-links";
+import {
+  acceptSiteToken,
+  areasOf,
+  decideOnPasses,
+  isGuestOfSite,
+  readSiteToken,
+} from "../../auth/guard/site-links";
 import { acceptHandoff, decideOnSiteSession, stateHashOf } from "../../auth/guard/site-sessions";
-import { endRecipientPasses, HOLDER_COOKIE_SECONDS, holderIdsIn, signHolder } from "../../auth/guests/passes";
+import { HOLDER_COOKIE_SECONDS, holderIdsIn, signHolder } from "../../auth/guests/passes";
 import { sealSender } from "../../auth/guests/sender-name";
 import { refusedFor } from "../../auth/links/share-links";
 import { REFUSALS } from "../../contract/refusals";
@@ -106,7 +112,6 @@ async function refuseVisit(
   context: SiteContext,
   exchange: Exchange,
   target: Target,
-  scope: string,
   refusal: Refused,
 ): Promise<Reply> {
   const { config } = context;
@@ -118,11 +123,11 @@ async function refuseVisit(
   if (!wantsPage(exchange))
     return exchange.json(REFUSALS[reason].status, { error: reason, message: REFUSALS[reason].message });
   if (refusal.reason === "ticket_spent")
-    return exchange.redirect(urlForNewTicket(config, scope, presented, config.site.url + target.next));
+    return exchange.redirect(urlForNewTicket(config, target.token, config.site.url + target.next));
 
   // The visitor may have a session that only the login page's host knows of. If not, a guest is told what has happened.
   const hasLeftTheShare =
-    reason === "unauthorized" && (await holderIdsIn(context, exchange.cookies("host_pass"))).length > 0;
+    reason === "unauthorized" && (await isGuestOfSite(context, passCookiesIn(exchange)));
   const ended = hasLeftTheShare ? "outside_share" : reason;
   const isGuest = ended !== "unauthorized" && ended !== "missing_group";
   return askLoginHost(context, exchange, {
@@ -148,11 +153,11 @@ async function issueSitePass(context: SiteContext, exchange: Exchange): Promise<
     byToken = await acceptSiteToken(context, token, { holderId, isOnlyLooking: isOnlyLooking(exchange) });
   }
   const decision = await decideOnVisit(context, exchange, areas, byToken);
-  if (!decision.ok) return refuseVisit(context, exchange, target, token?.area.scope ?? "", decision);
+  if (!decision.ok) return refuseVisit(context, exchange, target, decision);
   // CloudFront counts in whole seconds, and would send the browser straight back.
   const isInItsLastSecond = expiryOfSitePass(context, decision) * 1000 <= context.now();
   if (!isInItsLastSecond) return letIn(context, exchange, target, decision);
-  return refuseVisit(context, exchange, target, "", {
+  return refuseVisit(context, exchange, target, {
     ...refusedFor(decision.link, "expired"),
     isAboutPass: decision.link && true,
   });
@@ -182,9 +187,7 @@ function leaveFor(exchange: Exchange, url: string): Reply {
   return exchange.redirect(url);
 }
 
-async function leaveAfterLogout(context: SiteContext, exchange: Exchange): Promise<Reply> {
-  // A recipient's pass from release 0.2 does not know the one that the logout has just ended.
-  if (context.config.site.scope) await endRecipientPasses(context, exchange.cookies("host_pass"));
+function leaveAfterLogout(exchange: Exchange): Reply {
   clearCache(exchange);
   return leaveFor(exchange, lastStopOfLogout(exchange));
 }
@@ -195,6 +198,6 @@ export function siteRoutes(context: SiteContext): Routes<"site"> {
     "HEAD /_sesame/pass": (exchange) => issueSitePass(context, exchange),
     "GET /_sesame/enter": (exchange) => enter(context, exchange),
     "GET /_sesame/logout": (exchange) => leaveFor(exchange, context.config.url + PATHS.logout),
-    "GET /_sesame/leave": (exchange) => leaveAfterLogout(context, exchange),
+    "GET /_sesame/leave": leaveAfterLogout,
   };
 }
