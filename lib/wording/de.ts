@@ -315,4 +315,5 @@ export const de: Strings = {
   phone_notMobile: "Das ist keine Handynummer. Prüfen Sie, ob eine Ziffer fehlt oder zu viel ist.",
   phone_needsCountry: "Beginnen Sie die Nummer mit der Ländervorwahl, etwa +49.",
   phone_otherCountry: "In dieses Land können keine SMS gesendet werden.",
+  phoneCountry: "Die Nummer gehört zu: {country}.",
 };

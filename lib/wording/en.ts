@@ -286,6 +286,7 @@ export const en = {
   phone_notMobile: PHONE_PROBLEMS.notMobile,
   phone_needsCountry: PHONE_PROBLEMS.needsCountry,
   phone_otherCountry: PHONE_PROBLEMS.otherCountry,
+  phoneCountry: "The number belongs to {country}.",
 };
 
 export type StringKey = keyof typeof en;

@@ -295,4 +295,5 @@ export const es: Strings = {
   phone_notMobile: "Eso no es un número de móvil. Comprueba si falta o sobra algún dígito.",
   phone_needsCountry: "Empieza el número por el prefijo del país, como +34.",
   phone_otherCountry: "No se pueden enviar SMS a ese país.",
+  phoneCountry: "El número corresponde a {country}.",
 };

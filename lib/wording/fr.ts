@@ -309,4 +309,5 @@ export const fr: Strings = {
     "Ce n’est pas un numéro de mobile. Vérifiez qu’il n’y a pas un chiffre en trop ou en moins.",
   phone_needsCountry: "Commencez le numéro par l’indicatif du pays, par exemple +33.",
   phone_otherCountry: "Impossible d’envoyer des SMS vers ce pays.",
+  phoneCountry: "Ce numéro relève du pays ou territoire suivant : {country}.",
 };

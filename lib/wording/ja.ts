@@ -300,4 +300,5 @@ export const ja: Strings = {
   phone_notMobile: "携帯電話番号ではありません。桁の過不足がないか確認してください。",
   phone_needsCountry: "+81 のように、国番号から入力してください。",
   phone_otherCountry: "その国には SMS を送れません。",
+  phoneCountry: "この番号は{country}のものです。",
 };

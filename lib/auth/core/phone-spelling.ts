@@ -12,14 +12,25 @@ export type PhoneProblem = keyof typeof PHONE_PROBLEMS;
 
 export const MAX_INPUT = 100;
 
+/** A spreadsheet that took the number for a quantity writes 447400123461.0, 447,400,123,461 or 4.47400123461E+11. */
+function withoutNumberFormat(text: string): string {
+  const [, first, decimals = "", exponent] = /^([1-9])[.,](\d+)E\+?(\d+)$/i.exec(text) ?? [];
+  // With fewer decimals, digits have been rounded away.
+  if (first && decimals.length === Number(exponent)) return first + decimals;
+  const whole =
+    /^(\+?[1-9]\d{6,})[.,]00?$/.exec(text) ?? /^([1-9]\d{0,2}(?:,\d{3}){2,})(?:\.00?)?$/.exec(text);
+  return whole?.[1]?.replaceAll(",", "") ?? text;
+}
+
 export function tidied(input: string): string {
-  return input
+  const text = input
     .normalize("NFKC")
     .replace(/\p{Cf}/gu, "")
     .replace(/\p{Pd}|\u2212/gu, "-")
     .replace(/\s+/g, " ")
     .replace(/^ ?(tel:)?/i, "")
     .trim();
+  return withoutNumberFormat(text);
 }
 
 /** Whether what was typed into a field for either is meant as a number, and not as an address. */

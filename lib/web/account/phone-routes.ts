@@ -42,7 +42,7 @@ async function sendProof(visit: PhoneVisit, sms: SmsConfig, typed: string): Prom
   const { context, exchange, loggedIn } = visit;
   const askAgain = (failure: Failure) => fail(visit, failure, { phone: undefined, typed });
   const parsed = await parsePhone(typed, sms);
-  if (!parsed.ok) return askAgain(phoneFailure(exchange, parsed.problem));
+  if (!parsed.ok) return askAgain(phoneFailure(exchange, parsed));
   if (parsed.phone === loggedIn.user.phone) return done(visit, 200);
   const asking = {
     phone: parsed.phone,

@@ -1,5 +1,5 @@
 import type { AddressProblem } from "../../auth/core/address";
-import type { PhoneProblem } from "../../auth/core/phone-spelling";
+import { describeCountry, type RefusedPhone } from "../../auth/core/phone";
 import type { LoginContext, MailingContext } from "../../auth/core/ports";
 import type { AskedRequest, Intent } from "../../auth/core/requests";
 import { providerOf, sentTo } from "../../auth/core/requests";
@@ -161,6 +161,10 @@ export async function askToSend(
     : onFailure(failure);
 }
 
-export function phoneFailure(exchange: Exchange, problem: PhoneProblem): Failure {
-  return { error: "invalid_phone", message: exchange.say(`phone_${problem}`) };
+export function phoneFailure(exchange: Exchange, { problem, country }: RefusedPhone): Failure {
+  const cause = exchange.say(`phone_${problem}`);
+  // Someone in Puerto Rico would not guess that "that country" is not the USA.
+  const name = country && describeCountry(country, exchange.wording.language);
+  const message = name ? `${cause} ${exchange.say("phoneCountry", { country: name })}` : cause;
+  return { error: "invalid_phone", message };
 }

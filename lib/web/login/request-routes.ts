@@ -20,7 +20,7 @@ async function recipientOf(
   if (config.sms && phone && typed) throw new BadInput('Give "email" or "phone", not both.');
   if (config.sms && (phone || looksLikePhone(typed))) {
     const parsed = await parsePhone(phone || typed, config.sms);
-    return parsed.ok ? { phone: parsed.phone } : phoneFailure(exchange, parsed.problem);
+    return parsed.ok ? { phone: parsed.phone } : phoneFailure(exchange, parsed);
   }
   const parsed = parseAddress(typed);
   return parsed.ok ? { email: parsed.address } : addressFailure(exchange, parsed.problem);

@@ -1,4 +1,4 @@
-import { parsePhone } from "../../../lib/auth/core/phone";
+import { canonicalPhone, parsePhone } from "../../../lib/auth/core/phone";
 
 const sms = { countries: ["GB", "US", "DE"], defaultCountry: "GB" };
 
@@ -25,7 +25,7 @@ test.each([
   ["Jamaica's, which shares +1", "+1 876 210 1234", "otherCountry"],
   ["France's", "+33 6 12 34 56 78", "otherCountry"],
 ])("%s is refused", async (_, typed, problem) => {
-  expect(await parsePhone(typed, sms)).toEqual({ ok: false, problem });
+  expect(await parsePhone(typed, sms)).toMatchObject({ ok: false, problem });
 });
 
 test("a national form needs a default country", async () => {
@@ -33,4 +33,47 @@ test("a national form needs a default country", async () => {
     ok: false,
     problem: "needsCountry",
   });
+});
+
+const countries = ["GB", "US", "DE", "MX", "AR", "BR", "ES", "IT", "CI", "BJ", "CG", "SG"];
+
+test.each([
+  ["+52 1 55 1234 5678", undefined, "+525512345678"],
+  ["0052 1 55 1234 5678", "GB", "+525512345678"],
+  ["5215512345678", "MX", "+525512345678"],
+  ["044 55 1234 5678", "MX", "+525512345678"],
+  ["+54 11 2345 6789", undefined, "+5491123456789"],
+  ["+54 9 11 15 2345 6789", undefined, "+5491123456789"],
+  ["+54 9 011 2345 6789", undefined, "+5491123456789"],
+  ["011 2345-6789", "AR", "+5491123456789"],
+  ["+55 11 8123 4567", undefined, "+5511981234567"],
+  ["(11) 8123-4567", "BR", "+5511981234567"],
+  ["+34 0612 345 678", undefined, "+34612345678"],
+  ["+225 7 12 34 56 78", undefined, "+2250712345678"],
+  ["+229 95 12 34 56", undefined, "+2290195123456"],
+  ["+242 6 123 4567", undefined, "+242061234567"],
+  ["447400123461.0", "GB", "+447400123461"],
+  ["447400123461.0", "US", "+447400123461"],
+  ["447400123461,00", undefined, "+447400123461"],
+  ["447,400,123,461", "GB", "+447400123461"],
+  ["4.47400123461E+11", "GB", "+447400123461"],
+  ["491761234567.0", "DE", "+491761234567"],
+])("%j, with the default country %s, is %s", async (typed, defaultCountry, phone) => {
+  expect(await parsePhone(typed, { countries, defaultCountry })).toEqual({ ok: true, phone });
+});
+
+test.each([
+  ["a fixed line in Brazil", "+55 11 3123 4567", undefined, "notMobile"],
+  ["a fixed line in Italy", "+39 031 2345678", undefined, "notMobile"],
+  ["a French national number", "06 12 34 56 78", "ES", "notMobile"],
+  ["a rounded number", "4.474E+11", "GB", "notMobile"],
+  ["a number of both Alabama and Singapore", "6592234567", undefined, "needsCountry"],
+])("%s is not guessed at", async (_, typed, defaultCountry, problem) => {
+  expect(await parsePhone(typed, { countries, defaultCountry })).toEqual({ ok: false, problem });
+});
+
+test("an operator is told which country to add", async () => {
+  await expect(canonicalPhone({ sms }, "+1 787 234 5678")).rejects.toThrow(
+    'Puerto Rico (PR). To accept it, add "PR" to sms.countries.',
+  );
 });
