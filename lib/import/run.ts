@@ -6,7 +6,8 @@ import { layoutOf } from "./layout";
 import { NO_PHONE } from "./phones";
 import { NO_MAIL_LOGIN, NO_USERNAME, type UserRow } from "./row";
 import { type Entry, IDENTIFYING_FIELDS, UserFile } from "./survey";
-import { encodingOf, LEGACY_ENCODING } from "./text";
+import { encodingOf } from "./text";
+import { LEGACY_ENCODING } from "./western";
 import { idFor, type Outcome, writeRow } from "./write";
 
 export interface Message {

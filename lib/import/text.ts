@@ -3,8 +3,7 @@ import { createReadStream } from "node:fs";
 import { open, stat } from "node:fs/promises";
 import iconv from "iconv-lite";
 import { UnreadableFile } from "./problem";
-
-export const LEGACY_ENCODING = "windows-1252";
+import { LEGACY_ENCODING, WesternWords } from "./western";
 
 const MARKS = [
   ["fffe0000", "utf-32le"],
@@ -27,14 +26,21 @@ async function firstBytes(file: string): Promise<Buffer> {
   return buffer.subarray(0, bytesRead);
 }
 
-/** UTF-8 if all of the file is, and Windows-1252 if none of it is. */
+const UNFINISHED = /(\r|(?<=[^a-zA-Z\x80-\xff])[a-zA-Z\x80-\xff]+|[\xc0-\xff][\x80-\xbf]{0,3})$/;
+
+/** UTF-8 if all of the file is, and Windows-1252 if none of it is and it reads as Western text. */
 async function utf8OrLegacy(file: string): Promise<string> {
   let line = 1;
   let rest = "";
   const first: { utf8?: number; legacy?: number } = {};
+  const words = new WesternWords();
   function judge(bytes: string): void {
     for (const text of bytes.split(/\r\n?|\n/)) {
-      if (/\P{ASCII}/u.test(text)) first[isUtf8(Buffer.from(text, "latin1")) ? "utf8" : "legacy"] ??= line;
+      if (/\P{ASCII}/u.test(text)) {
+        const encoding = isUtf8(Buffer.from(text, "latin1")) ? "utf8" : "legacy";
+        first[encoding] ??= line;
+        if (encoding === "legacy") words.note(text, line);
+      }
       // An accented letter in UTF-8, beside a stray byte. Real Windows-1252 text has no such pair.
       if (/\xc3[\x80-\xbf]/.test(text)) first.utf8 ??= line;
       line++;
@@ -42,15 +48,18 @@ async function utf8OrLegacy(file: string): Promise<string> {
     line--;
   }
   for await (const chunk of createReadStream(file, "latin1")) {
-    // Cut where neither a character nor a CRLF is split.
+    // Cut where no word, character or CRLF is split.
     const bytes = rest + chunk;
-    const cut = bytes.length - (/(\r|[\xc0-\xff][\x80-\xbf]{0,3})$/.exec(bytes.slice(-4))?.[0].length ?? 0);
+    const cut = bytes.length - (UNFINISHED.exec(bytes.slice(-100))?.[0].length ?? 0);
     judge(bytes.slice(0, cut));
     rest = bytes.slice(cut);
   }
   judge(rest);
   if (!first.legacy) return "utf-8";
-  if (!first.utf8) return LEGACY_ENCODING;
+  if (!first.utf8) {
+    words.check();
+    return LEGACY_ENCODING;
+  }
   throw new UnreadableFile(
     `This line is not UTF-8, but ${first.utf8 === first.legacy ? "part of it" : `line ${first.utf8}`} is. Save the file as UTF-8, or give --encoding.`,
     first.legacy,
