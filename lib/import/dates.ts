@@ -45,9 +45,19 @@ function unixTime(text: string): ExactTime | undefined {
   return perMillisecond ? parseTime(iso(Math.round(Number(text) / perMillisecond))) : undefined;
 }
 
+const SPREADSHEET_DAY_OF_1970 = 25_569;
+const SPREADSHEET_DAY_OF_2200 = 109_575;
+
+/** Days since the end of 1899, with the time of day as a fraction. A smaller number is more likely a count. */
+function spreadsheetTime(text: string): ExactTime | undefined {
+  const day = /^\d{5,6}([.,]\d+)?$/.test(text) ? Number(text.replace(",", ".")) : 0;
+  if (day < SPREADSHEET_DAY_OF_1970 || day >= SPREADSHEET_DAY_OF_2200) return undefined;
+  return parseTime(iso(Math.round((day - SPREADSHEET_DAY_OF_1970) * 86_400) * 1000));
+}
+
 /** `order` matters only for a date such as 01/02/2024. A time with no zone is taken for UTC. */
 export function readTime(text: string, order: DateOrder): ExactTime | undefined {
-  const exact = parseTime(text) ?? unixTime(text);
+  const exact = parseTime(text) ?? unixTime(text) ?? spreadsheetTime(text);
   if (exact) return exact;
   const [, date = "", hour = "0", minute = "00", second = "00", half, offset = ""] =
     DATE_AND_CLOCK.exec(text.replace(/\s+/g, " ")) ?? [];
@@ -57,6 +67,9 @@ export function readTime(text: string, order: DateOrder): ExactTime | undefined 
   const two = (part: string | number): string => String(part).padStart(2, "0");
   return parseTime(`${year}-${two(month)}-${two(day)}T${two(hours)}:${minute}:${second}${offset}`);
 }
+
+export const isTime = (value: unknown): boolean =>
+  DATE_ORDERS.some((order) => readTime(String(value).trim(), order));
 
 /** Learns from all of a column's values whether its days or its months come first. */
 export class DateOrders {
