@@ -1,3 +1,5 @@
+import { isDeepStrictEqual } from "node:util";
+import { simplified, simplifiedPath, splitNote } from "./headers";
 import { UnreadableFile } from "./problem";
 
 const SPELLINGS = {
@@ -33,13 +35,6 @@ const COLUMNS = new Map(
   ),
 );
 
-/** Letter case, accents, spaces and punctuation make no difference. */
-const simplified = (header: string): string =>
-  header
-    .normalize("NFKD")
-    .toLowerCase()
-    .replace(/[^\p{L}\p{N}]/gu, "");
-
 export const columnOf = (header: string): Column | undefined => COLUMNS.get(simplified(header));
 
 /** In Django's table any other column is the app's own, whatever it looks like. */
@@ -48,26 +43,45 @@ const DJANGO_HEADERS =
     " ",
   );
 
-export const wordsOf = (header: string): string =>
-  header
-    .replace(/([a-z])([A-Z])/g, "$1 $2")
-    .toLowerCase()
-    .replace(/[^a-z]+/g, " ");
+/** The objects in which exports keep what they know of the user. */
+const PERSONS_OBJECT = /^(profile|user|person|account|traits|properties|fields|data)$/i;
+const NAME_PARTS: Readonly<Record<string, Column>> = {
+  first: "firstName",
+  given: "firstName",
+  last: "lastName",
+  family: "lastName",
+  full: "name",
+  formatted: "name",
+};
 
-function speaksOfBarring(text: string): boolean {
-  return /banned|blocked|deleted|(?<!c)locked|lockout|suspen[ds]|deactivated|disabled|compromised|\b(ban|block|lock)\b/.test(
-    wordsOf(text),
-  );
+export const isPersonsObject = (header: string): boolean =>
+  PERSONS_OBJECT.test(header) || /^name$/i.test(header);
+
+function splitPath(header: string): { readonly object: string; readonly member: string } {
+  const [, object = "", member = ""] = /^([^.]+)\.([^.]+)$/.exec(header) ?? [];
+  return { object, member };
 }
 
-/** By its header, by a state such as "suspended", or by a member such as `{"banned": true}`. */
-export function looksAsIfItBars(header: string, value: unknown): boolean {
-  if (speaksOfBarring(header)) return true;
-  const text = typeof value === "string" ? value : (JSON.stringify(value) ?? "");
-  if (!text.startsWith("{")) return /status|state\b/.test(wordsOf(header)) && speaksOfBarring(text);
-  return [...text.matchAll(/"([^"]+)"\s*:\s*(?:true|1\b|"[^"])/g)].some(([, key = ""]) =>
-    speaksOfBarring(key),
-  );
+/** The object that has the user's address, such as Okta's `profile`, if the address is in no column of its own. */
+function objectWithAddress(headers: readonly string[]): string | undefined {
+  const found = headers
+    .map(splitPath)
+    .find(({ object, member }) => PERSONS_OBJECT.test(object) && columnOf(member) === "email");
+  const hasOwnColumn =
+    found && headers.some((header) => !header.includes(".") && columnOf(header) === "email");
+  return hasOwnColumn ? undefined : found?.object;
+}
+
+/** What a header may mean once its note in brackets, or the name of the object around it, is taken off. */
+function looseColumnOf(header: string, personsObject: string | undefined): Column | undefined {
+  const { object, member } = splitPath(header);
+  if (object === personsObject) return columnOf(member);
+  if (/^name$/i.test(object)) {
+    const part = simplified(member).replace(/name$/, "").replace(/^sur$/, "last");
+    return Object.hasOwn(NAME_PARTS, part) ? NAME_PARTS[part] : undefined;
+  }
+  const noted = splitNote(header);
+  return noted && (columnOf(noted.note + noted.title) ?? columnOf(noted.title));
 }
 
 /** By header. `null` is for a column that is known, and is not imported. */
@@ -93,6 +107,8 @@ function parseMapping(text: string): [header: string, column: Column] {
 /** What each header means: by the operator's word, or else by the service's, or else by its spelling. */
 export class Columns {
   private readonly chosen: ReadonlyMap<string, { readonly header: string; readonly column: Column | null }>;
+  readonly hasChosenPaths: boolean;
+  private last?: { readonly headers: readonly string[]; readonly meanings: (Column | undefined)[] };
 
   constructor(
     private readonly choices: ColumnChoices = {},
@@ -102,15 +118,31 @@ export class Columns {
       ...(choices.map ?? []).map(parseMapping),
       ...(choices.ignore ?? []).map((header) => [header, null] as const),
     ];
-    this.chosen = new Map(pairs.map(([header, column]) => [simplified(header), { header, column }]));
+    this.chosen = new Map(pairs.map(([header, column]) => [simplifiedPath(header), { header, column }]));
+    this.hasChosenPaths = [...this.chosen.keys()].some((key) => key.includes("."));
   }
 
   forService(meanings: ColumnMeanings): Columns {
     return new Columns(this.choices, meanings);
   }
 
+  private choiceFor(header: string): { readonly column: Column | null } | undefined {
+    if (this.chosen.size === 0) return undefined;
+    return this.chosen.get(simplifiedPath(header)) ?? this.chosen.get(simplified(header));
+  }
+
   isChosen(header: string): boolean {
-    return this.chosen.size > 0 && this.chosen.has(simplified(header));
+    return this.choiceFor(header) !== undefined;
+  }
+
+  isChosenPath(path: string): boolean {
+    return this.hasChosenPaths && this.chosen.has(simplifiedPath(path));
+  }
+
+  /** Whether the operator has named a field inside this column. */
+  hasChosenField(header: string): boolean {
+    if (!this.hasChosenPaths) return false;
+    return [...this.chosen.keys()].some((key) => key.startsWith(`${simplifiedPath(header)}.`));
   }
 
   /** Whether leaving the column out is a decision, and not for want of knowing it. */
@@ -120,24 +152,48 @@ export class Columns {
 
   /** A column that the operator has named and the file lacks, which is probably misspelt. */
   firstMissingFrom(headers: Iterable<string>): string | undefined {
-    const present = new Set([...headers].map(simplified));
+    const present = new Set([...headers].flatMap((header) => [simplified(header), simplifiedPath(header)]));
     return [...this.chosen].find(([key]) => !present.has(key))?.[1].header;
   }
 
   of(headers: readonly string[]): (Column | undefined)[] {
+    // Most rows have the headers of the row before.
+    if (!this.last || !isDeepStrictEqual(this.last.headers, headers))
+      this.last = { headers, meanings: this.meaningsOf(headers) };
+    return this.last.meanings;
+  }
+
+  private meaningsOf(headers: readonly string[]): (Column | undefined)[] {
     const isDjango = headers.includes("password") && headers.includes("last_login");
     const mapped = [...this.chosen.values()].map(({ column }) => column);
-    return headers.map((header) => {
-      if (this.isChosen(header)) return this.chosen.get(simplified(header))?.column ?? undefined;
-      if (isDjango && !DJANGO_HEADERS.includes(header)) return undefined;
-      const column =
-        (Object.hasOwn(this.service, header) ? this.service[header] : columnOf(header)) ?? undefined;
-      const isDisplaced = column !== undefined && mapped.includes(column) && !mayRepeat(column);
-      const isOff = column?.startsWith("phone") && !this.choices.readsPhones;
+    const personsObject = objectWithAddress(headers);
+    const usable = (column: Column | null | undefined): Column | undefined => {
+      if (!column) return undefined;
+      const isDisplaced = mapped.includes(column) && !mayRepeat(column);
+      const isOff = column.startsWith("phone") && !this.choices.readsPhones;
       return isDisplaced || isOff ? undefined : column;
+    };
+    const exact = headers.map((header) => {
+      if (this.isChosen(header)) return this.choiceFor(header)?.column ?? undefined;
+      if (isDjango && !DJANGO_HEADERS.includes(header)) return undefined;
+      if (Object.hasOwn(this.service, header)) return usable(this.service[header]);
+      return splitPath(header).object === personsObject ? undefined : usable(columnOf(header));
+    });
+    if (isDjango) return exact;
+    const loose = headers.map((header, index) =>
+      exact[index] || this.isSettled(header) ? undefined : usable(looseColumnOf(header, personsObject)),
+    );
+    return loose.map((column, index) => {
+      // "Email (old)" gives way to "Email". Of "Phone (home)" and "Phone (work)", neither is the number.
+      if (!column || exact.includes(column)) return exact[index];
+      const hasRival = loose.indexOf(column) !== loose.lastIndexOf(column);
+      return hasRival && column !== "email" ? undefined : column;
     });
   }
 }
+
+export const holdsStructure = (column: Column): boolean =>
+  ["attributes", "identities", "groups", "roles"].includes(column);
 
 /** A file can give several reasons to keep someone out, and any of them counts. */
 export const mayRepeat = (column: Column): boolean => column === "disabled" || column === "active";

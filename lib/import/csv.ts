@@ -2,9 +2,11 @@ import { Readable } from "node:stream";
 import { CsvError, parse } from "csv-parse";
 import { parse as parseText } from "csv-parse/sync";
 import { parseAddress } from "../auth/core/address";
-import { type Columns, mayRepeat, twinsMessage } from "./columns";
+import { type Column, type Columns, mayRepeat, twinsMessage } from "./columns";
+import { Footer } from "./footer";
 import { MAX_ROW_LENGTH, type RawRow, rowTooLong, UnreadableFile } from "./problem";
 import { FIREBASE_CSV_HEADER, isFirebaseCsvRow } from "./services";
+import { isBlank as isBlankCell } from "./values";
 
 interface Header {
   readonly line: number;
@@ -60,16 +62,19 @@ function findHeader(lines: readonly string[], columns: Columns): Header {
   );
 }
 
-function checkColumns({ names, line }: Header, columns: Columns): void {
+/** Gives a check for each row, which throws once two columns that mean the same have both had a value. */
+function twinsCheck({ names, line }: Header, columns: Columns): (values: readonly string[]) => void {
   const meanings = columns.of(names);
-  const repeat = meanings.findIndex(
-    (column, index) => column && !mayRepeat(column) && meanings.indexOf(column) < index,
-  );
-  if (repeat >= 0)
-    throw new UnreadableFile(
-      `The columns ${twinsMessage(names[meanings.indexOf(meanings[repeat])], names[repeat])}`,
-      line,
-    );
+  const firstFilled = new Map<Column, number>();
+  return (values) => {
+    for (const [index, column] of meanings.entries()) {
+      if (!column || mayRepeat(column) || isBlankCell(values[index])) continue;
+      const first = firstFilled.get(column) ?? index;
+      if (first !== index)
+        throw new UnreadableFile(`The columns ${twinsMessage(names[first], names[index])}`, line);
+      firstFilled.set(column, index);
+    }
+  };
 }
 
 /** Undoes the apostrophe with which an export keeps a spreadsheet from running a cell. */
@@ -91,6 +96,20 @@ async function* below(line: number, text: AsyncIterable<string>): AsyncGenerator
   }
 }
 
+function rowOf(line: number, values: readonly string[], { names, delimiter }: Header): RawRow {
+  const looksLikeRow = (text: string): boolean =>
+    text.split(delimiter).some((cell) => parseAddress(cell.replaceAll('"', "")).ok) &&
+    text.includes(delimiter);
+  if (values.some((value) => value.split("\n").slice(1).some(looksLikeRow)))
+    return { line, problem: "A quoted cell runs on over further lines with addresses. Is a quote missing?" };
+  if (values.slice(names.length).some(Boolean)) {
+    const counts = `${values.length} cells, and the header ${names.length}`;
+    return { line, problem: `The row has ${counts}. Put quotes around a value that holds the delimiter.` };
+  }
+  const cells = names.map((name, index) => [name || `column ${index + 1}`, values[index] ?? ""] as const);
+  return { line, cells: cells.filter(([, value], index) => value || names[index]) };
+}
+
 /** `start` is the beginning of the text, in which the header is looked for. */
 export async function* csvRows(
   start: string,
@@ -99,7 +118,12 @@ export async function* csvRows(
 ): AsyncGenerator<RawRow> {
   const lines = start.split("\n", LINES_SEARCHED);
   const header = findHeader(lines, columns);
-  checkColumns(header, columns);
+  const checkTwins = twinsCheck(header, columns);
+  // Firebase's CSV, the only one without a header, begins with the id.
+  const footer = new Footer(
+    header.names.length,
+    header.line === 0 ? 0 : columns.of(header.names).indexOf("id"),
+  );
   for (const [index, above] of lines.slice(0, Math.max(header.line - 1, 0)).entries()) {
     if (isBlank(above) || /^"?sep=/i.test(above)) continue;
     const message = `It stands above the header on line ${header.line}, and was not read.`;
@@ -108,9 +132,6 @@ export async function* csvRows(
       : { line: index + 1, notice: message };
   }
 
-  const looksLikeRow = (text: string): boolean =>
-    text.split(header.delimiter).some((cell) => parseAddress(cell.replaceAll('"', "")).ok) &&
-    text.includes(header.delimiter);
   // Counted as the parser goes, since it drops the rows that it holds when it fails.
   let next = header.line + 1;
   const parser = parse({
@@ -128,21 +149,12 @@ export async function* csvRows(
       const line = Number(lineText);
       const values = raw.map(unguarded);
       if (!values.some(Boolean)) continue;
-      if (values.some((value) => value.split("\n").slice(1).some(looksLikeRow))) {
-        yield {
-          line,
-          problem: "A quoted cell runs on over further lines with addresses. Is a quote missing?",
-        };
-      } else if (values.slice(header.names.length).some(Boolean)) {
-        const counts = `${values.length} cells, and the header ${header.names.length}`;
-        yield { line, problem: `The row has ${counts}. Put quotes around a value that holds the delimiter.` };
-      } else {
-        const cells = header.names.map(
-          (name, index) => [name || `column ${index + 1}`, values[index] ?? ""] as const,
-        );
-        yield { line, cells: cells.filter(([, value], index) => value || header.names[index]) };
+      for (const row of footer.next(rowOf(line, values, header), values)) {
+        if ("cells" in row) checkTwins(values);
+        yield row;
       }
     }
+    yield* footer.end();
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
     if (error.code === "CSV_MAX_RECORD_SIZE") throw rowTooLong(next);

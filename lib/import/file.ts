@@ -1,6 +1,7 @@
 import type { Columns } from "./columns";
 import { csvRows } from "./csv";
 import { cellsOfJson, firstRowsOfLists, jsonLinesRows, jsonListRows, wrappedListRows } from "./json";
+import { withNestedFields } from "./nested";
 import type { Cells } from "./problem";
 import { MAX_ROW_LENGTH, type RawRow, UnreadableFile } from "./problem";
 import { serviceOf } from "./services";
@@ -16,7 +17,8 @@ async function startOf(file: string, encoding: string): Promise<string> {
 }
 
 function describesUser(cells: Cells, columns: Columns): boolean {
-  return columns.of(cells.map(([header]) => header)).includes("email") || serviceOf([cells]) !== undefined;
+  const headers = withNestedFields(cells, columns).map(([header]) => header);
+  return columns.of(headers).includes("email") || serviceOf([cells]) !== undefined;
 }
 
 /** Whether the file is an object around a list, and not one user on each line. */

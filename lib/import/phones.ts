@@ -1,7 +1,7 @@
-import { parsePhone } from "../auth/core/phone";
-import { PHONE_PROBLEMS } from "../auth/core/phone-spelling";
+import { explainRefusal, parsePhone } from "../auth/core/phone";
 import type { SmsConfig } from "../contract/config";
 import type { UserRow } from "./row";
+import { isRounded } from "./values";
 
 export const NO_PHONE = "The user is kept without a number.";
 
@@ -16,7 +16,10 @@ export async function withPhone(
   const without = (cause: string): UserRow => ({ ...row, notices: [...row.notices, `${cause} ${NO_PHONE}`] });
   if (typedPhone.isUnverified && !trustsUnverified) return without("The number is marked as unverified.");
   const parsed = await parsePhone(typedPhone.text, sms);
-  return parsed.ok
-    ? { ...row, fields: { ...row.fields, phone: parsed.phone } }
-    : without(PHONE_PROBLEMS[parsed.problem]);
+  if (parsed.ok) return { ...row, fields: { ...row.fields, phone: parsed.phone } };
+  return without(
+    isRounded(typedPhone.text)
+      ? `The number is ${typedPhone.text}: a spreadsheet may have rounded it. Export the column as text.`
+      : explainRefusal(parsed),
+  );
 }

@@ -11,6 +11,7 @@ import type { Cells } from "./problem";
 import {
   activeValue,
   idValue,
+  isBlank,
   listValue,
   nameValue,
   objectValue,
@@ -56,6 +57,7 @@ export interface UserRow {
 export interface RowSettings {
   readonly columns: Columns;
   readonly dates: DateOrders;
+  readonly datesOfAdmission: ReadonlySet<string>;
   readonly marksVerified: boolean;
   readonly marksPhonesVerified: boolean;
   /** Another service's user is kept even when their username is of no use here. */
@@ -88,7 +90,8 @@ function knownCells(
   for (const [index, cell] of cells.entries()) {
     const column = meanings[index];
     const twin = column && !mayRepeat(column) && known.get(column);
-    if (twin) throw invalidArgument(twinsMessage(twin[0], cell[0]));
+    if (twin && isBlank(cell[1])) continue;
+    if (twin && !isBlank(twin[1])) throw invalidArgument(twinsMessage(twin[0], cell[0]));
     if (column) known.set(column, cell);
     else if (cell[0] !== django?.primaryKeyField) onIgnored(cell[0]);
   }
@@ -99,13 +102,17 @@ function knownCells(
 function stateOf(
   cells: Cells,
   meanings: readonly (Column | undefined)[],
-  dates: DateOrders,
+  { dates, datesOfAdmission }: RowSettings,
 ): { active: boolean; notices: string[] } {
   const notices: string[] = [];
-  let active = true;
+  // A row of JSON may lack the column altogether.
+  let active = [...datesOfAdmission].every((name) =>
+    cells.some(([header, value]) => header === name && !isBlank(value)),
+  );
   for (const [index, [header, value]] of cells.entries()) {
     const column = meanings[index];
     if (column !== "active" && column !== "disabled") continue;
+    if (datesOfAdmission.has(header) && isBlank(value)) continue;
     const state = activeValue(header, value, column === "active", dates);
     if (state === undefined && column === "active")
       notices.push(`"${header}" is blank, which was taken for yes.`);
@@ -169,9 +176,11 @@ export function readRow(cells: Cells, settings: RowSettings): UserRow {
     tolerant(() => canonicalUsername(login), fromDjango || settings.isFromService ? NO_USERNAME : "");
   let id = read("id", idValue);
   if (!address && !id) throw invalidArgument("The row has no email address, and no id to keep the user by.");
+  if (id && /^\d+\.0$/.test(id))
+    notices.push(`The id is kept as "${id}". If a spreadsheet added the ".0", export the column as text.`);
   if (!address) notices.push(`The email address is blank. ${NO_MAIL_LOGIN}`);
 
-  const state = stateOf(cells, meanings, dates);
+  const state = stateOf(cells, meanings, settings);
   notices.push(...state.notices);
   const groupName = (group: unknown): string | undefined =>
     typeof group === "number" && fromDjango

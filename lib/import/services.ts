@@ -92,6 +92,9 @@ const CLERK: Service = {
     banned: "disabled",
     locked: "disabled",
     lockout_expires_in_seconds: null,
+    mfa_disabled_at: null,
+    delete_self_enabled: null,
+    create_organization_enabled: null,
   },
   flatten(row) {
     const primary = objectsIn(row.email_addresses).find(({ id }) => id === row.primary_email_address_id);
@@ -172,6 +175,18 @@ const COGNITO: Service = {
   },
 };
 
+const OKTA: Service = {
+  name: "Okta",
+  recognises: (row) => hasAny(row, "status") && hasAny(objectIn(row.profile), "login"),
+  // `_links` lists what an admin could do, such as "suspend".
+  columns: { activated: null, credentials: null, _links: null, transitioningToStatus: null },
+  flatten(row) {
+    // These users are let in, and only have a password to set. A staged user has not been let in yet.
+    if (/^(PROVISIONED|RECOVERY|PASSWORD_EXPIRED)$/.test(String(row.status))) return { ...row, status: true };
+    return row.status === "STAGED" ? { ...row, status: false } : row;
+  },
+};
+
 export function fieldsFor({ usesSnakeCase }: Service, cells: Cells): Fields {
   const snakeCase = (header: string): string =>
     header
@@ -184,7 +199,7 @@ export function fieldsFor({ usesSnakeCase }: Service, cells: Cells): Fields {
 }
 
 export function serviceOf(rows: readonly Cells[]): Service | undefined {
-  return [COGNITO, FIREBASE, CLERK, SUPABASE, AUTH0].find((service) =>
+  return [COGNITO, FIREBASE, CLERK, SUPABASE, AUTH0, OKTA].find((service) =>
     rows.some((cells) => service.recognises(fieldsFor(service, cells))),
   );
 }

@@ -79,12 +79,13 @@ export class UserFile {
   async *entries(): AsyncGenerator<Entry> {
     const { groupNames, layout } = this;
     const { django } = this.options;
-    const { columns, dates, marksVerified, marksPhonesVerified, service } = layout;
+    const { columns, dates, datesOfAdmission, marksVerified, marksPhonesVerified, service } = layout;
     const settings: RowSettings = {
       django,
       groupNames,
       columns,
       dates,
+      datesOfAdmission,
       marksVerified,
       marksPhonesVerified,
       isFromService: service !== undefined,
@@ -149,6 +150,7 @@ export class UserFile {
   }
 
   private ignore(column: string): void {
-    if (this.ignoredColumns.size < 200) this.ignoredColumns.add(column.slice(0, 100));
+    const name = this.layout.columns.hasChosenField(column) ? `the rest of ${column}` : column;
+    if (this.ignoredColumns.size < 200) this.ignoredColumns.add(name.slice(0, 100));
   }
 }

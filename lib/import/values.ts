@@ -1,10 +1,10 @@
 import { invalidArgument } from "../auth/core/errors";
 import { type ExactTime, millisecondsOf } from "../django/times";
-import { wordsOf } from "./columns";
-import { DATE_ORDERS, type DateOrders, readTime } from "./dates";
+import { type DateOrders, isTime } from "./dates";
+import { wordsOf } from "./headers";
 
-const YES = new Set("true t yes y 1 on ja wahr oui vrai si sí verdadero はい".split(" "));
-const NO = new Set("false f no n 0 off nein falsch non faux falso いいえ".split(" "));
+const YES = new Set("true t yes y 1 1.0 on ja wahr oui vrai si sí verdadero はい".split(" "));
+const NO = new Set("false f no n 0 0.0 off nein falsch non faux falso いいえ".split(" "));
 
 const shown = (value: unknown): string => JSON.stringify(value).slice(0, 80);
 
@@ -27,8 +27,25 @@ export function yesOrNo(column: string, value: unknown): boolean | undefined {
   throw invalidArgument(`"${column}" is ${shown(value)}, which is neither yes nor no.`);
 }
 
-const STATES =
-  /^(active|enabled|inactive|disabled|suspended|blocked|banned|locked|deleted|deactivated|compromised)$/;
+const ALLOWING_STATES = /^(active|activated|enabled|approved|allowed)$/;
+const BARRING_STATES =
+  /^(inactive|disabled|suspended|blocked|banned|locked([ _]out)?|deleted|deactivated|compromised|deprovisioned|archived|terminated|unapproved|rejected|denied)$/;
+
+export function isBlank(value: unknown): boolean {
+  const text = typeof value === "string" ? value.trim() : (JSON.stringify(value) ?? "");
+  return /^(|\\N|null|\[\]|\{\})$/i.test(text);
+}
+
+/** Yes for a yes, a date or a word such as "approved", no for a no, and nothing for anything else. */
+export function plainAnswer(value: unknown): boolean | undefined {
+  const word = String(value).trim().toLowerCase();
+  if (NO.has(word)) return false;
+  return YES.has(word) || ALLOWING_STATES.test(word) || isTime(value) ? true : undefined;
+}
+
+/** Whether a date in this column is when something ends, as in `banned_until`. */
+export const namesAnEnd = (column: string): boolean =>
+  /until\b|\b(expires|expiry|end|ends)\b/.test(wordsOf(column));
 
 /** A cell that says yes or no, or gives the time at which the answer became yes. A blank one says nothing. */
 function flagOrTime(column: string, value: unknown, dates: DateOrders): boolean | ExactTime | undefined {
@@ -45,22 +62,22 @@ export function activeValue(
   dates: DateOrders,
 ): boolean | undefined {
   const word = typeof value === "string" ? value.trim().toLowerCase() : "";
-  if (STATES.test(word)) return word === "active" || word === "enabled";
-  if (yesMeansActive) return yesOrNo(column, value);
+  if (ALLOWING_STATES.test(word)) return true;
+  if (BARRING_STATES.test(word)) return false;
   // PostgreSQL's time that never comes.
-  if (word === "infinity") return false;
-  const barred = flagOrTime(column, value, dates);
-  if (typeof barred !== "object") return barred === undefined ? undefined : !barred;
-  const isEndOfBar = /until\b|\b(expires|expiry|end|ends)\b/.test(wordsOf(column));
-  return isEndOfBar && millisecondsOf(barred) <= Date.now();
+  if (word === "infinity") return yesMeansActive;
+  if (yesMeansActive && !isTime(value)) return yesOrNo(column, value);
+  const answer = flagOrTime(column, value, dates);
+  if (answer === undefined) return undefined;
+  if (typeof answer === "boolean") return answer === yesMeansActive;
+  const hasCome = millisecondsOf(answer) <= Date.now();
+  if (namesAnEnd(column)) return yesMeansActive ? !hasCome : hasCome;
+  return yesMeansActive && hasCome;
 }
 
 export function verifiedValue(column: string, value: unknown, dates: DateOrders): boolean {
-  const text = typeof value === "string" ? value : "";
   // The day does not matter here, so neither does its order.
-  return (
-    DATE_ORDERS.some((order) => readTime(text.trim(), order)) || Boolean(flagOrTime(column, value, dates))
-  );
+  return isTime(value) || Boolean(flagOrTime(column, value, dates));
 }
 
 export function timeValue(column: string, value: unknown, dates: DateOrders): ExactTime | undefined {
@@ -94,9 +111,11 @@ export function listValue(column: string, value: unknown): unknown[] {
   return text === "NULL" ? [] : text.split(/[,;|]/);
 }
 
+export const isRounded = (text: string): boolean => /^\d+[.,]\d+E\+\d+$/i.test(text);
+
 export function idValue(column: string, value: unknown): string | undefined {
   const id = textValue(column, value);
-  if (id && /^\d+[.,]\d+E\+\d+$/i.test(id))
+  if (id && isRounded(id))
     throw invalidArgument(`"${column}" is ${id}: a spreadsheet has rounded it. Export the column as text.`);
   return id;
 }

@@ -63,3 +63,16 @@ test("an address that an import has left out is named, and users show leads to i
   await stack.cli("users", "update", "kept-7", "--email", "other@example.com");
   expect((await stack.cli("users", "show", rows[0].email)).stdout).not.toContain("kept-7");
 });
+
+test("a column that allows stops the import, and the advice keeps its disabled user out", async () => {
+  const content = "id,mail,accountEnabled\ne1,e1@example.com,True\ne2,e2@example.com,False\nTotal: 2";
+  const stopped = await run(content);
+  expect([stopped.code, await userOf("e1")]).toEqual([1, undefined]);
+  const [, advice] = /--map "(.*?)"/.exec(stopped.stderr);
+  expect(await run(content, "--map", advice)).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining("2 created"),
+    stderr: expect.stringContaining('Line 4: "Total: 2" was taken for a footer'),
+  });
+  expect([(await userOf("e1")).active, (await userOf("e2")).active]).toEqual([true, false]);
+});

@@ -44,6 +44,18 @@ describe("with AWS as the sender", () => {
     expect(stack.events("login.succeeded").at(-1).method).toBe("sms");
   });
 
+  test("a spreadsheet's number is imported and logs in, and a refusal names the country", async () => {
+    const file = scratchFile("id,phone\nsheet-1,447400123461.0\nsheet-2,+44 7911 123456");
+    expect((await stack.cli("users", "import", file)).stderr).toContain('add "GG" to sms.countries');
+    const browser = stack.client();
+    const { code } = await askBySms(stack, browser, "+447400123461");
+    expect((await enter(browser, code)).json.user.id).toBe("sheet-1");
+    expect((await stack.client().post("/login", { phone: "+44 7911 123456" })).json).toMatchObject({
+      error: "invalid_phone",
+      message: expect.stringContaining("The number belongs to Guernsey (GG)."),
+    });
+  });
+
   test("an unknown number gets the same answers and no text, even with open sign-up", async () => {
     const unknown = newNumber();
     const answers = [];

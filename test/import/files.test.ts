@@ -84,7 +84,11 @@ const LONG = "x".repeat(70_000);
 test.each([
   ["nothing", "", /is empty/],
   ["no header", "a@example.com,Ann", /Line 1: There is no header/],
-  ["two address columns", "Email,E-mail address\n", /"Email" and "E-mail address" mean the same/],
+  [
+    "two address columns",
+    "Email,E-mail address\na@example.com,\n,b@example.com",
+    /"Email" and "E-mail address" mean the same/,
+  ],
   [
     "two encodings",
     Buffer.concat([Buffer.from("email,name\na@example.com,Zoë\nb@example.com,"), Buffer.of(0xeb)]),

@@ -1,20 +1,5 @@
-import { layoutOf } from "../../lib/import/layout";
-import { UserFile } from "../../lib/import/survey";
-import { scratchFile } from "../support/basics";
+import { survey as read } from "../support/import-files";
 import { EXPORTS } from "../support/service-exports";
-
-async function read(content, options = {}) {
-  const layout = await layoutOf(scratchFile(content), "utf-8", options);
-  const file = new UserFile(layout, options);
-  await file.survey();
-  const entries = [];
-  for await (const entry of file.entries()) entries.push(entry);
-  return {
-    service: layout.service,
-    entries,
-    users: entries.map(({ row, problem }) => problem ?? row.fields),
-  };
-}
 
 test.each(EXPORTS)(
   "$title is recognised, and keeps the id, address, name, date and state",
@@ -134,7 +119,7 @@ test("addresses in an unknown column stop the import until it is mapped or ignor
 
 test.each([
   ["email,account_status\na@example.com,banned", {}, 'barred by "account_status"'],
-  ['{"email":"a@example.com","app_metadata":{"banned":true}}', {}, 'barred by "app_metadata"'],
+  ['{"email":"a@example.com","app_metadata":{"banned":true}}', {}, 'barred by "app_metadata.banned"'],
   ["email\na@example.com", { map: ["email=colour"] }, "The fields are"],
   ["email\na@example.com", { ignore: ["baned"] }, 'no column "baned"'],
   ['{"a":[{"email":"a@example.com"}],\n"b":[{"email":"b@example.com"}]}', {}, "several lists"],
@@ -170,6 +155,10 @@ test.each([
     ["25 Mar 2024", "March 5, 2024", "Tue, 05 Mar 2024 09:12:44 GMT"],
     ["2024-03-25T00:00", "2024-03-05T00:00", "2024-03-05T09:12"],
   ],
+  [
+    ["45376", "45376.5", "45376,75"],
+    ["2024-03-25T00:00", "2024-03-25T12:00", "2024-03-25T18:00"],
+  ],
   [["1709630000", "1709630000.5", "1709630000000", "1709630000000000"], Array(4).fill("2024-03-05T09:13")],
   [
     ["2024-03-25 10:00+02:00", "04/04/2024"],
@@ -182,7 +171,7 @@ test.each([
 test.each([
   [["01/02/2024"], /ambiguous.*nothing in the column/],
   [["25/03/2024", "03/25/2024"], /ambiguous.*both kinds/],
-  [["30/02/2024", "1/2/24", "20240325", "45376", "5 Smarch 2024"], /Write a time as/],
+  [["30/02/2024", "1/2/24", "20240325", "2024", "5 Smarch 2024"], /Write a time as/],
 ])("%j are left out, with the cause", async (values, message) => {
   expect(await dates(values)).toEqual(values.map(() => expect.stringMatching(message)));
 });

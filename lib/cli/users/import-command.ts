@@ -25,13 +25,13 @@ export function addImportCommand(users: Command): void {
   users
     .command("import <file>")
     .description(
-      "add users from CSV, TSV, JSON, JSON Lines, Django's dumpdata, or an export of Auth0, Clerk, Cognito, Firebase or Supabase; sends no mail, and can be run again",
+      "add users from CSV, TSV, JSON, JSON Lines, Django's dumpdata, or an export of Auth0, Clerk, Cognito, Firebase, Okta or Supabase; sends no mail, and can be run again",
     )
     .option("--dry-run", "report what would happen, and write nothing")
     .option("--encoding <name>", "for a file that is not UTF-8, UTF-16 or Windows-1252, such as shift_jis")
     .option(
       "--map <column=field>",
-      "read a column as this field, such as contact=email or banned=disabled",
+      "read a column as this field, such as profile.contact=email, banned=disabled or approved=active",
       repeatable,
     )
     .option("--ignore <column>", "leave a column out", repeatable)
