@@ -38,6 +38,11 @@ export function looksLikePhone(input: string): boolean {
   return input.length <= MAX_INPUT && /^[+(]*[ (]*\p{Nd}[\p{Nd} ()./+-]*$/u.test(tidied(input));
 }
 
+/** Such as "Puerto Rico (PR)". */
+export function describeCountry(code: string, language: string): string {
+  return `${new Intl.DisplayNames([language, "en"], { type: "region" }).of(code)} (${code})`;
+}
+
 export function checkStoredForm(phone: string): string {
   if (typeof phone === "string" && /^\+\d{4,17}$/.test(phone)) return phone;
   throw invalidArgument("Give the number as the user's profile has it, such as +447400123456.");

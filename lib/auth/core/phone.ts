@@ -2,7 +2,14 @@ import type { CountryCode, PhoneNumber } from "libphonenumber-js/mobile";
 import type { CoreConfig, SmsConfig } from "../../contract/config";
 import { invalidArgument, SesameError } from "./errors";
 import { respellings } from "./phone-habits";
-import { looksLikePhone, MAX_INPUT, PHONE_PROBLEMS, type PhoneProblem, tidied } from "./phone-spelling";
+import {
+  describeCountry,
+  looksLikePhone,
+  MAX_INPUT,
+  PHONE_PROBLEMS,
+  type PhoneProblem,
+  tidied,
+} from "./phone-spelling";
 import { checkText } from "./validate";
 
 export interface RefusedPhone {
@@ -62,11 +69,6 @@ export async function parsePhone(input: string, sms: SmsConfig): Promise<ParsedP
   return countries.includes(number.country ?? "")
     ? { ok: true, phone: number.number }
     : { ok: false, problem: "otherCountry", country: number.country };
-}
-
-/** Such as "Puerto Rico (PR)". */
-export function describeCountry(code: string, language: string): string {
-  return `${new Intl.DisplayNames([language, "en"], { type: "region" }).of(code)} (${code})`;
 }
 
 /** For an operator, who can change the settings. */

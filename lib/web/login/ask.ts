@@ -1,5 +1,6 @@
 import type { AddressProblem } from "../../auth/core/address";
-import { describeCountry, type RefusedPhone } from "../../auth/core/phone";
+import type { RefusedPhone } from "../../auth/core/phone";
+import { describeCountry } from "../../auth/core/phone-spelling";
 import type { LoginContext, MailingContext } from "../../auth/core/ports";
 import type { AskedRequest, Intent } from "../../auth/core/requests";
 import { providerOf, sentTo } from "../../auth/core/requests";
