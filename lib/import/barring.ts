@@ -17,7 +17,7 @@ type Sense = "disabled" | "active" | "either";
 function senseOf(header: string): Sense | undefined {
   const words = wordsOf(header);
   const bars = BARS.test(words);
-  const rest = words.replace(new RegExp(BARS, "g"), " ");
+  const rest = bars ? words.replace(new RegExp(BARS, "g"), " ") : words;
   const allows = ALLOWS.test(rest) && !OTHER_SUBJECTS.test(words);
   if (!bars && !allows) return undefined;
   if ((bars && allows) || NEGATION.test(words)) return "either";
@@ -44,11 +44,11 @@ export class BarringColumns {
   private readonly allowed = new Map<string, number>();
 
   note(header: string, value: unknown, isNested: boolean): void {
-    const isState = /status|state\b/.test(wordsOf(header));
+    if (isBlank(value)) return;
     const sense = senseOf(header);
-    if ((!sense && !isState) || isBlank(value)) return;
     if (!sense) {
-      if (BARS.test(wordsOf(String(value)))) this.suspects.set(header, "disabled");
+      const isState = /status|state\b/.test(wordsOf(header));
+      if (isState && BARS.test(wordsOf(String(value)))) this.suspects.set(header, "disabled");
     } else if (mayBar(header, sense, value)) {
       this.suspects.set(header, sense);
     } else if (sense === "active" && (!isNested || /approv/i.test(header))) {

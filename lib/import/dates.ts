@@ -56,7 +56,7 @@ function spreadsheetTime(text: string): ExactTime | undefined {
 }
 
 /** `order` matters only for a date such as 01/02/2024. A time with no zone is taken for UTC. */
-export function readTime(text: string, order: DateOrder): ExactTime | undefined {
+function readTime(text: string, order: DateOrder): ExactTime | undefined {
   const exact = parseTime(text) ?? unixTime(text) ?? spreadsheetTime(text);
   if (exact) return exact;
   const [, date = "", hour = "0", minute = "00", second = "00", half, offset = ""] =
