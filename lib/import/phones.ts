@@ -1,4 +1,4 @@
-import { explainRefusal, parsePhone } from "../auth/core/phone";
+import { describeRefusedPhone, parsePhone } from "../auth/core/phone";
 import type { SmsConfig } from "../contract/config";
 import type { UserRow } from "./row";
 import { isRounded } from "./values";
@@ -20,6 +20,6 @@ export async function withPhone(
   return without(
     isRounded(typedPhone.text)
       ? `The number is ${typedPhone.text}: a spreadsheet may have rounded it. Export the column as text.`
-      : explainRefusal(parsed),
+      : describeRefusedPhone(parsed),
   );
 }

@@ -72,7 +72,7 @@ export async function parsePhone(input: string, sms: SmsConfig): Promise<ParsedP
 }
 
 /** For an operator, who can change the settings. */
-export function explainRefusal({ problem, country }: RefusedPhone): string {
+export function describeRefusedPhone({ problem, country }: RefusedPhone): string {
   if (!country) return PHONE_PROBLEMS[problem];
   return `${PHONE_PROBLEMS[problem]} The number belongs to ${describeCountry(country, "en")}. To accept it, add "${country}" to sms.countries.`;
 }
@@ -82,6 +82,6 @@ export async function canonicalPhone({ sms }: CoreConfig, input: string): Promis
   if (!sms)
     throw new SesameError("not_configured", 'A user can have a phone number only with the "sms" setting.');
   const parsed = await parsePhone(checkText("phone", input, MAX_INPUT), sms);
-  if (!parsed.ok) throw invalidArgument(explainRefusal(parsed));
+  if (!parsed.ok) throw invalidArgument(describeRefusedPhone(parsed));
   return parsed.phone;
 }
