@@ -6,6 +6,7 @@ export const LANGUAGES = ["en", "de", "fr", "es", "ja"] as const;
 const FORM = ["problem", "reason", "notice", "email", "next", "nextQuery", "hiddenFields"];
 const LANDING = ["problem", "reason", "email", "current", "token", "next", "hiddenFields"];
 const RECIPIENT = ["recipient", "sender", "limitNotice", "notice", "action", "hiddenFields"];
+const DEVICES = ["sessions", "id", "device", "since", "method", "person", "isCurrent"];
 const MAIL = [
   "title",
   "intro",
@@ -77,13 +78,19 @@ export const TEMPLATES = {
   code: { values: LANDING.filter((name) => name !== "email"), needs: ["hiddenFields"] },
   problem: { values: ["problem", "reason", "action", "actionPath", "isAside"], needs: [] },
   loggedIn: { values: ["email", "user", "canChangeEmail", "hasPasskeys", "hasPhones"], needs: [] },
-  sessions: {
-    values: ["email", "user", "sessions", "id", "device", "since", "method", "person", "isCurrent"],
+  account: {
+    values: [
+      ...["user", "email", "name", "phone", "appPath", "done", "problem", "reason", "hiddenFields"],
+      ...["isShared", "canEditName", "canChangeEmail", "emailPath", "hasPhones", "hasPasskeys"],
+      ...["passkeys", "lastUsed", "providers", "label", ...DEVICES],
+      ...["hasLinks", "links", "recipient", "until", "moreLinksPath"],
+    ],
     needs: [],
   },
+  sessions: { values: ["email", "user", ...DEVICES], needs: [] },
   changeEmail: { values: [...FORM, "current", "user"], needs: [] },
   undo: { values: ["problem", "reason", "hiddenFields"], needs: ["hiddenFields"] },
-  proveEmail: { values: [...FORM, "provider", "action"], needs: ["hiddenFields"] },
+  proveEmail: { values: [...FORM, "provider", "action", "isDetached"], needs: ["hiddenFields"] },
   passkey: { values: ["passkeyForm", "hasNone", "otherWay", "otherWayPath"], needs: ["passkeyForm"] },
   passkeyOffer: { values: ["passkeyForm", "next", "isRequired"], needs: ["passkeyForm", "next"] },
   passkeys: {

@@ -34,6 +34,8 @@ export const ROUTE_ERRORS = [
   "phone_taken",
   "shared_account",
   "staff_account",
+  "name_managed",
+  "only_way_in",
   "undo_ended",
   "old_email_taken",
   "invitation_expired",

@@ -144,6 +144,16 @@ export const ROUTE_SETS = {
       "viewerAddress",
     ],
   },
+  accountPage: {
+    function: "account",
+    routes: [`GET ${PATHS.account}`, `POST ${PATHS.account}`],
+    needs: [
+      { Query: ["links"] },
+      READ_PASSKEYS,
+      // A detached identity gives up its claim.
+      { when: "providers", right: { PutItem: ["claim"] } },
+    ],
+  },
   check: {
     function: "check",
     formerly: "account",
@@ -172,12 +182,9 @@ export const ROUTE_SETS = {
     // A number is claimed as an address is.
     needs: [{ PutItem: ["claim"] }],
   },
-  changeEmail: {
-    function: "account",
-    when: "emailChange",
-    routes: [`GET ${PATHS.email}`, `POST ${PATHS.email}`],
-    needs: [],
-  },
+  // With `emailChange` off, it says whom to ask.
+  changeEmailPage: { function: "account", routes: [`GET ${PATHS.email}`], needs: [] },
+  changeEmail: { function: "account", when: "emailChange", routes: [`POST ${PATHS.email}`], needs: [] },
 
   provider: {
     function: "provider",

@@ -14,6 +14,7 @@ export const PATHS = {
   passkey: "/login/passkey",
   passkeyOffer: "/login/passkey/offer",
   me: "/me",
+  account: "/me/account",
   passkeys: "/me/passkeys",
   phone: "/me/phone",
   check: "/me/check",

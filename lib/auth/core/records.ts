@@ -33,6 +33,8 @@ export interface Session extends Way {
   readonly source?: string;
   /** On a shared account: the state of the person's own account at the login. */
   readonly ownAccount?: string;
+  /** A directory was asked at the login, and gave no name. */
+  readonly nameLeftToUser?: true;
 }
 
 /** The counters that stored links are pinned to. Each only ever goes up, so an ended link stays ended. */
@@ -81,6 +83,8 @@ export interface User extends Epochs {
   readonly logoutCount?: number;
   /** Digests of the groups that the user has left lately, each with the revision that the user had until then. */
   readonly leftGroups?: readonly { readonly group: string; readonly revision: number }[];
+  /** Digests of the identities that the user has detached, newest first. Each needs the mailbox to come back. */
+  readonly detachedIdentities?: readonly string[];
   /** When `linkEpoch` or `credentialStamp` was last raised, since release 0.3. */
   readonly linksEndedAt?: number;
   /** Marks the attempt that last spent a single-use token, so that it can recognise its own write. */

@@ -37,24 +37,33 @@ export async function wayInChangeRefusal(
   return context.now() - authTimeOf(session) < RECENT_LOGIN_MS ? undefined : refused("login_too_old");
 }
 
+/** Works out a patch from the user as just read, or says why there is none. */
+type OwnChange<Reason extends string> = (
+  user: User,
+) => Promise<Result<{ readonly patch: UserPatch }, Reason>>;
+type OwnChangeResult<Reason extends string> = Result<
+  { readonly user: User },
+  WayInChangeRefusal | "taken" | Reason
+>;
+
 /** Writes a change to the user's own ways in, if the rule holds for the very state that the write replaces. */
-export function changeOwnWaysIn(
+export function changeOwnWaysIn<Reason extends string = never>(
   context: Context,
   { user: first, sessionId }: Changer,
-  patch: UserPatch,
-): Promise<Result<{ readonly user: User }, WayInChangeRefusal | "taken">> {
-  return untilSettled<Result<{ readonly user: User }, WayInChangeRefusal | "taken">>(
-    "changing a way in",
-    async (round) => {
-      const user = round === 0 ? first : await context.store.users.findBy("id", first.id);
-      if (!user) return refused("unauthorized");
-      const refusal = await wayInChangeRefusal(context, { user, sessionId });
-      if (refusal) return refusal;
-      const written = await patchUser(context, user, patch, sessionId);
-      if (written.ok) return written;
-      return written.reason === "stale" ? AGAIN : refused("taken");
-    },
-  );
+  change: UserPatch | OwnChange<Reason>,
+): Promise<OwnChangeResult<Reason>> {
+  return untilSettled<OwnChangeResult<Reason>>("changing a way in", async (round) => {
+    const user = round === 0 ? first : await context.store.users.findBy("id", first.id);
+    if (!user) return refused("unauthorized");
+    const refusal = await wayInChangeRefusal(context, { user, sessionId });
+    if (refusal) return refusal;
+    const changed =
+      typeof change === "function" ? await change(user) : ({ ok: true, patch: change } as const);
+    if (!changed.ok) return changed;
+    const written = await patchUser(context, user, changed.patch, sessionId);
+    if (written.ok) return written;
+    return written.reason === "stale" ? AGAIN : refused("taken");
+  });
 }
 
 export function isWayInChangeRefusal(reason: string): reason is WayInChangeRefusal {

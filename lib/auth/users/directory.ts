@@ -60,3 +60,13 @@ export async function consultDirectory(
   if (typeof answer.allow !== "boolean") throw new Error('The directory\'s answer has no "allow".');
   return answer.allow ? { ok: true, fields: checked(answer) } : refused("login_refused");
 }
+
+export function leavesNameToUser({ config }: LoginContext, answer: DirectoryFields): boolean {
+  return config.hooks?.directoryArn !== undefined && answer.name === undefined;
+}
+
+/** The next login would overwrite an edit. It goes by the directory's last answer, and with none the name counts as its own. */
+export function directoryOwnsName({ config }: LoginContext, { sessions }: User): boolean {
+  const [newest] = Object.values(sessions).sort((a, b) => b.createdAt - a.createdAt);
+  return config.hooks?.directoryArn !== undefined && !newest?.nameLeftToUser;
+}

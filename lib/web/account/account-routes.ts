@@ -1,47 +1,23 @@
 import type { LoginContext } from "../../auth/core/ports";
-import { addressChangeRefusal } from "../../auth/login/mail/address-change-rule";
-import { reportedMethod } from "../../auth/login/proof";
 import { changeUser } from "../../auth/users/accounts";
 import { CHANGES } from "../../auth/users/changes";
 import { profileOf } from "../../auth/users/profile";
-import { validSessions } from "../../auth/users/session-validity";
-import {
-  type CurrentSession,
-  currentSession,
-  describeSession,
-  endSession,
-  logOut,
-  methodOf,
-} from "../../auth/users/sessions";
-import { describeTime } from "../../wording/render";
+import { type CurrentSession, currentSession, endSession, logOut } from "../../auth/users/sessions";
 import type { Exchange, Reply } from "../http/exchange";
 import type { Routes } from "../http/router";
 import { showRefused } from "../pages/refused-page";
+import { accountPath, changesOnOffer } from "./account-page";
+import { devicesOf } from "./devices";
 import { loggedOut, showLoggedOut } from "./logged-out";
 import { loginFirst, notLoggedIn } from "./login-first";
 
 async function showSessions(
   context: LoginContext,
   exchange: Exchange,
-  { user, sessionId }: CurrentSession,
+  login: CurrentSession,
 ): Promise<Reply> {
-  const live = await validSessions(context, user);
-  const rows = live.map(([id, session]) => {
-    const { browser, os, createdAt, person } = session;
-    const method = methodOf(session);
-    return {
-      id,
-      device: [browser, os].filter(Boolean).join(", ") || exchange.say("unknownDevice"),
-      since: describeTime(createdAt, exchange.wording.language),
-      method: method && exchange.say(`method_${reportedMethod(method)}`),
-      person,
-      isCurrent: id === sessionId,
-    };
-  });
-  const sessions = live.map(([id, session]) => ({
-    ...describeSession(id, session),
-    current: id === sessionId,
-  }));
+  const { user } = login;
+  const { rows, sessions } = await devicesOf(context, exchange, login);
   return exchange.page(
     "sessions",
     { email: user.email ?? user.phone ?? user.id, user: profileOf(user), sessions: rows },
@@ -60,14 +36,10 @@ export function accountRoutes(context: LoginContext): Routes<"account"> {
       const login = await currentSession(context, exchange.credential);
       if (!login) return exchange.refuse("unauthorized");
       const { user } = login;
-      const refusal = (await addressChangeRefusal(context, login))?.reason;
-      const isShared = refusal === "shared_account";
       const view = {
         email: user.email ?? user.phone ?? user.id,
         user: profileOf(user),
-        hasPasskeys: context.config.passkeys !== undefined && !isShared,
-        hasPhones: context.config.sms !== undefined && !isShared,
-        canChangeEmail: context.config.emailChange && !isShared && refusal !== "staff_account",
+        ...(await changesOnOffer(context, login)),
       };
       return exchange.page("loggedIn", view, view.user);
     },
@@ -84,13 +56,15 @@ export function accountRoutes(context: LoginContext): Routes<"account"> {
     async "POST /me/sessions/end"(exchange) {
       const id = exchange.body().required("id");
       const login = await currentSession(context, exchange.credential);
-      if (!login) return loginFirst(exchange, exchange.setup.paths.sessions);
+      const wayBack =
+        exchange.body().optional("from") === "account"
+          ? accountPath(exchange)
+          : exchange.setup.paths.sessions;
+      if (!login) return loginFirst(exchange, wayBack);
       const ended = Object.hasOwn(login.user.sessions, id);
       if (ended) await endSession(context, login.user.id, id);
       if (id === login.sessionId) return loggedOut(context, exchange);
-      return exchange.wantsJson
-        ? exchange.json(200, { ended })
-        : exchange.redirect(exchange.setup.paths.sessions);
+      return exchange.wantsJson ? exchange.json(200, { ended }) : exchange.redirect(wayBack);
     },
 
     async "POST /me/sessions/end-all"(exchange) {

@@ -12,7 +12,7 @@ import type { FormValues } from "../login/ask";
 import { addressFailure, askToSend, prefill, submitted } from "../login/ask";
 import { hiddenFields } from "../pages/templates";
 import { loginFirst } from "./login-first";
-import { proveAgainPath, refuseAddressChange } from "./way-in-refusals";
+import { proveAgainPath, refuseAddressChange, toAccountPage } from "./way-in-refusals";
 
 function changeView(user: User, { typed, next }: FormValues): View {
   return {
@@ -24,9 +24,14 @@ function changeView(user: User, { typed, next }: FormValues): View {
   };
 }
 
-export function changeEmailRoutes(context: MailingContext): Routes<"changeEmail"> {
+export function changeEmailPage(context: MailingContext): Routes<"changeEmailPage"> {
   return {
     async "GET /me/email"(exchange) {
+      if (!context.config.emailChange)
+        return exchange.refuse(
+          { error: "not_found", message: exchange.say("emailChangeOff") },
+          { title: "changeEmailTitle", ...toAccountPage(exchange) },
+        );
       const login = await currentSession(context, exchange.credential);
       if (!login) return loginFirst(exchange, exchange.setup.paths.email);
       const refusal = await addressChangeRefusal(context, login);
@@ -38,7 +43,11 @@ export function changeEmailRoutes(context: MailingContext): Routes<"changeEmail"
         email: user.email,
       });
     },
+  };
+}
 
+export function changeEmailRoutes(context: MailingContext): Routes<"changeEmail"> {
+  return {
     async "POST /me/email"(exchange) {
       const form = submitted(exchange);
       const login = await currentSession(context, exchange.credential);

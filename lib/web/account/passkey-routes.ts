@@ -14,13 +14,12 @@ import { passkeysOf } from "../../auth/users/passkeys";
 import type { CurrentSession } from "../../auth/users/sessions";
 import { currentSession } from "../../auth/users/sessions";
 import { requiresPasskey } from "../../auth/users/ways-in";
-import { describeTime } from "../../wording/render";
 import type { Exchange, Reply } from "../http/exchange";
 import { BadInput } from "../http/input";
 import type { Route, Routes } from "../http/router";
 import { nextQuery } from "../http/setup";
 import { visitorOf } from "../login/finish-login";
-import { passkeyForm } from "../login/passkey-forms";
+import { lastUseOf, passkeyForm } from "../login/passkey-forms";
 import { passkeyLoginRoutes, responseIn } from "../login/passkey-routes";
 import { loginFirst } from "./login-first";
 import { proveAgainPath, refuseWayInChange } from "./way-in-refusals";
@@ -49,13 +48,11 @@ const showPasskeys: SessionRoute = async (context, exchange, loggedIn) => {
   const refusal = await wayInChangeRefusal(context, loggedIn, stored);
   if (refusal?.reason === "shared_account") return refuseChange(exchange, refusal.reason);
   const view = {
-    passkeys: stored.map(({ id, name, lastUsedAt }, index) => ({
-      id,
-      name,
+    passkeys: stored.map((passkey, index) => ({
+      id: passkey.id,
+      name: passkey.name,
       index,
-      lastUsed: lastUsedAt
-        ? exchange.say("passkeyLastUsed", { time: describeTime(lastUsedAt, exchange.wording.language) })
-        : exchange.say("passkeyNeverUsed"),
+      lastUsed: lastUseOf(exchange, passkey),
     })),
     proveAgainPath: refusal && proveAgainPath(exchange, refusal.reason, paths.passkeys),
     passkeyForm: passkeyForm(exchange, "create", undefined),

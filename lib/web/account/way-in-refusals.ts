@@ -1,6 +1,6 @@
 import type { AddressChangeRefusal } from "../../auth/login/mail/address-change-rule";
 import type { WayInChangeRefusal } from "../../auth/login/way-in-changes";
-import type { Exchange, Reply } from "../http/exchange";
+import type { Exchange, OnOwnPage, Reply } from "../http/exchange";
 import { nextQuery } from "../http/setup";
 import { showRefusal } from "../pages/refused-page";
 import { loginFirst } from "./login-first";
@@ -12,11 +12,18 @@ export function proveAgainPath({ setup }: Exchange, reason: string, path: string
     : setup.paths.login + nextQuery(path, true);
 }
 
+export function toAccountPage({ setup }: Exchange): OnOwnPage {
+  return { action: "yourAccount", actionPath: setup.paths.account };
+}
+
 /** For a session that may not change its account's ways in. */
 export function refuseWayInChange(exchange: Exchange, reason: WayInChangeRefusal, path: string): Reply {
   if (reason === "unauthorized") return loginFirst(exchange, path);
   if (reason === "shared_account")
-    return exchange.refuse({ error: reason, message: exchange.say("sharedAccountWayIn") });
+    return exchange.refuse(
+      { error: reason, message: exchange.say("sharedAccountWayIn") },
+      toAccountPage(exchange),
+    );
   if (reason === "passkey_required")
     return exchange.refuse(reason, {
       action: "passkeyButton",
@@ -28,6 +35,7 @@ export function refuseWayInChange(exchange: Exchange, reason: WayInChangeRefusal
 
 export function refuseAddressChange(exchange: Exchange, reason: AddressChangeRefusal): Reply {
   const path = exchange.setup.paths.email;
-  if (reason === "shared_account" || reason === "staff_account") return exchange.refuse(reason);
+  if (reason === "shared_account" || reason === "staff_account")
+    return exchange.refuse(reason, toAccountPage(exchange));
   return refuseWayInChange(exchange, reason, path);
 }

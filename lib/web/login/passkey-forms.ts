@@ -1,7 +1,8 @@
+import type { Passkey } from "../../auth/core/passkey-records";
 import type { LoginContext } from "../../auth/core/ports";
 import type { Login } from "../../auth/login/gate/gate";
 import { takePasskeyOffer } from "../../auth/login/passkey/passkey-offer";
-import { Markup, renderHtml } from "../../wording/render";
+import { describeTime, Markup, renderHtml } from "../../wording/render";
 import type { Exchange } from "../http/exchange";
 import { nextQuery } from "../http/setup";
 
@@ -42,4 +43,10 @@ export async function viaPasskeyOffer(
     context.log.error("no passkey was offered", error),
   );
   return isDue ? exchange.setup.paths.passkeyOffer + nextQuery(next) : next;
+}
+
+export function lastUseOf(exchange: Exchange, { lastUsedAt }: Passkey): string {
+  return lastUsedAt
+    ? exchange.say("passkeyLastUsed", { time: describeTime(lastUsedAt, exchange.wording.language) })
+    : exchange.say("passkeyNeverUsed");
 }

@@ -194,7 +194,11 @@ async function finish(context: ProviderContext, exchange: Exchange, provider: Pr
 
   const pending = await sealPending(context, { attach: outcome.attach, next }, browser);
   const view = proveView(exchange, provider, pending, callback.assertion.email);
-  return exchange.page("proveEmail", view, { step: "prove_email", pending });
+  return exchange.page(
+    "proveEmail",
+    { ...view, isDetached: outcome.isDetached },
+    { step: "prove_email", pending },
+  );
 }
 
 async function askToProve(context: ProviderContext, exchange: Exchange, provider: Provider): Promise<Reply> {

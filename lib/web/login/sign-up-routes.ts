@@ -32,7 +32,7 @@ export async function signUpView(
 }
 
 /** `false` for a value that will not do. */
-function checked(
+export function checkedField(
   field: (typeof FIELDS)[number],
   mode: FieldMode,
   typed: string | undefined,
@@ -64,7 +64,9 @@ async function askToSignUp(context: MailingContext, exchange: Exchange): Promise
   if (!parsed.ok) return onFailure(addressFailure(exchange, parsed.problem));
   const email = parsed.address;
   if (!addressAllowed(config, email)) return onFailure({ error: "email_not_allowed" });
-  const [name, username] = FIELDS.map((field) => checked(field, config.signUpFields[field], signUp[field]));
+  const [name, username] = FIELDS.map((field) =>
+    checkedField(field, config.signUpFields[field], signUp[field]),
+  );
   if (name === false) return onFailure({ error: "invalid_name" });
   if (username === false) return onFailure({ error: "invalid_username" });
   const verdict = await honeypotVerdict(context, exchange);

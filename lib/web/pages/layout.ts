@@ -39,13 +39,15 @@ li>div:only-child{flex:1}
 .divider::before,.divider::after{content:"";flex:1;border-top:1px solid var(--line)}
 .notice{color:var(--bad);font-weight:500}
 .quiet,.quiet.button{border-color:var(--edge);background:none;color:var(--text)}
-form+form,.button+.button{margin-top:.75rem}
+form+form,.button+.button,.button+form{margin-top:.75rem}
 label small{font:inherit;font-weight:400;color:var(--soft)}
 ul{margin:0 0 1.25rem;padding:0;list-style:none;border-bottom:1px solid var(--line)}
 li{display:flex;gap:1rem;align-items:center;justify-content:space-between;padding:.75rem 0;border-top:1px solid var(--line)}
 li span{display:block;color:var(--soft);font-size:.875rem}
-li form{flex:none}
-body:has(nav){padding-top:1.5rem}
+li form,li>a{flex:none}
+form+ul{margin-top:1.5rem}
+main:has(.wide){max-width:36rem}
+body:has(nav,.wide){padding-top:1.5rem}
 main:has(nav){max-width:46rem}
 nav{display:flex;flex-wrap:wrap;gap:.25rem 1.25rem;margin:0 0 1.25rem;padding-bottom:.75rem;border-bottom:1px solid var(--line)}
 nav a,summary{padding:.375rem 0}

@@ -47,7 +47,37 @@ const NO_PASSKEYS = "<p data-no-passkeys>{{t.passkeysUnsupported}}</p>";
 const SWITCH = "{{#current}}<p>{{t.confirmSwitch}}</p>{{/current}}";
 const SENDER = "{{#sender}}<p>{{t.linkCameFrom}}</p>{{/sender}}";
 const LIMIT = "{{#limitNotice}}<p>{{limitNotice}}</p>{{/limitNotice}}";
-const LOGOUT_FORM = `<form method="post" action="{{paths.logout}}"><button type="submit">{{t.logoutButton}}</button></form>`;
+const TO_ACCOUNT = `<p class="aside"><a href="{{paths.account}}">{{t.yourAccount}}</a></p>`;
+const devices = (moreFields = ""): string => `<ul>{{#sessions}}
+<li><div id="s{{id}}">{{device}}<span>{{#isCurrent}}{{t.thisDevice}} · {{/isCurrent}}{{since}}{{#method}} · {{method}}{{/method}}</span>{{#person}}<span>{{person}}</span>{{/person}}</div>
+<form method="post" action="{{paths.endSession}}">${moreFields}<input type="hidden" name="id" value="{{id}}">
+<button class="quiet" type="submit" aria-describedby="s{{id}}">{{t.logoutButton}}</button></form></li>
+{{/sessions}}</ul>`;
+
+/** A button that acts on one row of the account page. The row's text has the id `ACTION-ID`. */
+const rowButton = (action: string, label: StringKey): string =>
+  `<form method="post" action="{{paths.account}}">{{hiddenFields}}<input type="hidden" name="id" value="{{id}}">
+<button class="quiet" name="action" value="${action}" aria-describedby="${action}-{{id}}">{{t.${label}}}</button></form>`;
+
+const ACCOUNT = `<p class="wide"><a href="{{appPath}}">{{t.backToProduct}}</a></p>
+{{#done}}<p class="label" role="status">{{done}}</p>{{/done}}
+{{#canEditName}}<form method="post" action="{{paths.account}}">{{hiddenFields}}<input type="hidden" name="action" value="rename">
+${field("name", "{{t.nameLabel}}", 'type="text" value="{{name}}" maxlength="300" autocomplete="name"')}
+<button class="quiet" type="submit">{{t.saveButton}}</button></form>{{/canEditName}}
+<ul>{{^canEditName}}{{#name}}<li><div><span>{{t.nameLabel}}</span>{{name}}</div></li>{{/name}}{{/canEditName}}
+<li><div><span>{{t.emailLabel}}</span>{{email}}{{^email}}{{t.noneYet}}{{/email}}</div>{{#canChangeEmail}}<a href="{{emailPath}}" aria-label="{{t.changeLink}}: {{t.emailLabel}}">{{t.changeLink}}</a>{{/canChangeEmail}}</li>
+{{#hasPhones}}<li><div><span>{{t.phoneLabel}}</span>{{phone}}{{^phone}}{{t.noneYet}}{{/phone}}</div><a href="{{paths.phone}}" aria-label="{{t.changeLink}}: {{t.phoneLabel}}">{{t.changeLink}}</a></li>{{/hasPhones}}</ul>
+{{#hasPasskeys}}<h2>{{t.passkeysTitle}}</h2>
+{{#passkeys.length}}<ul>{{#passkeys}}<li><div>{{name}}<span>{{lastUsed}}</span></div></li>{{/passkeys}}</ul>{{/passkeys.length}}
+<p><a href="{{paths.passkeys}}">{{#passkeys.length}}{{t.managePasskeys}}{{/passkeys.length}}{{^passkeys}}{{t.addPasskeyButton}}{{/passkeys}}</a></p>{{/hasPasskeys}}
+{{#providers.length}}<h2>{{t.providersTitle}}</h2>
+<ul>{{#providers}}<li><div id="detach-{{id}}">{{label}}</div>{{^isShared}}${rowButton("detach", "detachButton")}{{/isShared}}</li>{{/providers}}</ul>{{/providers.length}}
+<h2>{{t.sessionsTitle}}</h2>
+${devices("{{hiddenFields}}")}
+<form method="post" action="{{paths.endSessions}}"><button class="quiet" type="submit">{{t.endAllButton}}</button></form>
+{{#hasLinks}}<h2>{{t.linksTitle}}</h2>
+{{#links.length}}<ul>{{#links}}<li><div id="revoke-{{id}}">{{label}}{{#recipient}}<span>{{recipient}}</span>{{/recipient}}<span>{{until}}</span></div>${rowButton("revoke", "revokeButton")}</li>{{/links}}</ul>{{/links.length}}
+{{#moreLinksPath}}<p><a href="{{moreLinksPath}}">{{t.moreLinks}}</a></p>{{/moreLinksPath}}{{/hasLinks}}`;
 
 // "novalidate", because browsers refuse forms of address that the server accepts, such as "Name <a@b.com>".
 const PAGES: Record<PageName, Page> = {
@@ -115,7 +145,7 @@ ${field("phone", "{{t.phoneLabel}}", 'type="tel" value="{{typed}}" autocomplete=
 <button type="submit">{{t.phoneButton}}</button>
 </form>
 {{#canRemove}}<form method="post" action="{{paths.phone}}"><button class="quiet" name="action" value="remove">{{t.removeButton}}</button></form>{{/canRemove}}{{/proveAgainPath}}
-<p class="aside"><a href="{{paths.loggedIn}}">{{t.yourAccount}}</a></p>{{/phone}}`,
+${TO_ACCOUNT}{{/phone}}`,
   },
   submit: {
     title: "submitTitle",
@@ -150,21 +180,20 @@ ${CODE_FIELD}
   loggedIn: {
     title: "loggedInTitle",
     body: `<p>{{t.loggedInIntro}}</p>
-${LOGOUT_FORM}
+<a class="button" href="{{paths.account}}">{{t.yourAccount}}</a>
+<form method="post" action="{{paths.logout}}"><button class="quiet" type="submit">{{t.logoutButton}}</button></form>
 <p class="aside"><a href="{{paths.sessions}}">{{t.sessionsTitle}}</a></p>
 {{#hasPasskeys}}<p class="aside"><a href="{{paths.passkeys}}">{{t.passkeysTitle}}</a></p>{{/hasPasskeys}}
 {{#hasPhones}}<p class="aside"><a href="{{paths.phone}}">{{t.phoneTitle}}</a></p>{{/hasPhones}}
 {{#canChangeEmail}}<p class="aside"><a href="{{paths.email}}">{{t.changeEmailTitle}}</a></p>{{/canChangeEmail}}`,
   },
+  account: { title: "yourAccount", body: ACCOUNT },
   sessions: {
     title: "sessionsTitle",
     body: `<p>{{t.sessionsIntro}}</p>
-<ul>{{#sessions}}
-<li><div id="s{{id}}">{{device}}<span>{{#isCurrent}}{{t.thisDevice}} · {{/isCurrent}}{{since}}{{#method}} · {{method}}{{/method}}</span>{{#person}}<span>{{person}}</span>{{/person}}</div>
-<form method="post" action="{{paths.endSession}}"><input type="hidden" name="id" value="{{id}}">
-<button class="quiet" type="submit" aria-describedby="s{{id}}">{{t.logoutButton}}</button></form></li>
-{{/sessions}}</ul>
-<form method="post" action="{{paths.endSessions}}"><button type="submit">{{t.endAllButton}}</button></form>`,
+${devices()}
+<form method="post" action="{{paths.endSessions}}"><button type="submit">{{t.endAllButton}}</button></form>
+${TO_ACCOUNT}`,
   },
   changeEmail: {
     title: "changeEmailTitle",
@@ -173,7 +202,8 @@ ${LOGOUT_FORM}
 {{hiddenFields}}
 ${emailField("{{t.newEmailLabel}}")}
 <button type="submit">{{t.loginButton}}</button>
-</form>`,
+</form>
+${TO_ACCOUNT}`,
   },
   undo: {
     title: "undoTitle",
@@ -190,7 +220,7 @@ ${CODE_INPUT}
 ${NO_PASSKEYS}
 {{passkeyForm}}
 {{#otherWay}}<p class="aside"><a href="{{otherWayPath}}">{{otherWay}}</a></p>{{/otherWay}}
-{{^otherWay}}<p class="aside"><a href="{{paths.loggedIn}}">{{t.yourAccount}}</a></p>{{/otherWay}}`,
+{{^otherWay}}${TO_ACCOUNT}{{/otherWay}}`,
   },
   passkeyOffer: {
     title: "offerTitle",
@@ -212,7 +242,7 @@ ${NO_PASSKEYS}
 </details>{{/proveAgainPath}}</div></li>{{/passkeys}}</ul>{{/passkeys.length}}
 {{#proveAgainPath}}<a class="button" href="{{proveAgainPath}}">{{t.proveAgainButton}}</a>{{/proveAgainPath}}
 {{^proveAgainPath}}${NO_PASSKEYS}{{passkeyForm}}{{/proveAgainPath}}
-<p class="aside"><a href="{{paths.loggedIn}}">{{t.yourAccount}}</a></p>`,
+${TO_ACCOUNT}`,
   },
   invitation: {
     title: "invitationTitle",
@@ -259,14 +289,18 @@ ${CODE_INPUT}
   },
   proveEmail: {
     title: "proveTitle",
-    body: `<p>{{t.proveIntro}}</p>
+    body: `<p>{{^isDetached}}{{t.proveIntro}}{{/isDetached}}{{#isDetached}}{{t.proveAgainIntro}}{{/isDetached}}</p>
 <form method="post" action="{{action}}" novalidate>
 {{hiddenFields}}
 ${emailField("{{t.emailLabel}}")}
 <button type="submit">{{t.loginButton}}</button>
 </form>`,
   },
-  logout: { title: "logoutTitle", body: `<p>{{t.logoutIntro}}</p>\n${LOGOUT_FORM}` },
+  logout: {
+    title: "logoutTitle",
+    body: `<p>{{t.logoutIntro}}</p>
+<form method="post" action="{{paths.logout}}"><button type="submit">{{t.logoutButton}}</button></form>`,
+  },
   loggedOut: {
     title: "loggedOutTitle",
     body: `<p>{{t.loggedOutIntro}}</p>\n<a class="button" href="{{paths.login}}">{{t.loginAgain}}</a>`,

@@ -2,7 +2,7 @@ import type { LoginContext, MailingContext } from "../../core/ports";
 import { newRecordId, signRecord } from "../../core/record-tokens";
 import type { Session, User } from "../../core/records";
 import type { Result } from "../../core/result";
-import { consultDirectory } from "../../users/directory";
+import { consultDirectory, leavesNameToUser } from "../../users/directory";
 import { sourceIn } from "../../users/session-validity";
 import type { CurrentSession, SessionKind } from "../../users/sessions";
 import { authTimeOf, currentSession } from "../../users/sessions";
@@ -112,7 +112,11 @@ export async function logIn(
 
   const replaced = await currentSession(context, { kind: device.kind, tokens: device.carried[device.kind] });
   const sessionId = newRecordId();
-  const session = { ...newSession(context, proof, device, replaced), ownAccount: admitted.ownAccount };
+  const session: Session = {
+    ...newSession(context, proof, device, replaced),
+    ownAccount: admitted.ownAccount,
+    nameLeftToUser: leavesNameToUser(context, directory.fields) || undefined,
+  };
   const credential = signRecord(await context.v3(), {
     kind: device.kind,
     subject: proof.userId,

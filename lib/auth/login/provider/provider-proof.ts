@@ -13,6 +13,7 @@ import { askDirectory } from "../gate/gate";
 import { proposeAccount } from "../new-account";
 import type { Proof } from "../proof";
 import { DEFAULT_STAFF_GROUP, matchesStaffRule } from "../staff-rules";
+import { wasDetached } from "./detach-identity";
 import { HANDSHAKE_LIFETIME_MS } from "./handshake";
 
 /** What a provider has said of the person, once its answer has been checked. */
@@ -45,8 +46,13 @@ type Holder = Pick<Proof, "userId" | "user" | "newAccount" | "attach" | "staff" 
 
 export type ProviderOutcome =
   | { readonly ok: true; readonly step: "logIn"; readonly proof: Proof }
-  /** The identity is new and has no address that counts. The person has to prove one by mail. */
-  | { readonly ok: true; readonly step: "proveAddress"; readonly attach: Attachment }
+  /** The identity has no address that counts, or its user has detached it. The person has to prove one by mail. */
+  | {
+      readonly ok: true;
+      readonly step: "proveAddress";
+      readonly attach: Attachment;
+      readonly isDetached?: true;
+    }
   /** The person may log in as staff once they have shown, by mail, that `email` is still theirs. */
   | { readonly ok: true; readonly step: "checkStaff"; readonly email: string; readonly staff: StaffCheck }
   | Refusal<"login_refused">;
@@ -155,6 +161,7 @@ export async function proveByProvider(
   if (!email) return { ok: true, step: "proveAddress", attach };
 
   const user = await users.findBy("email", email);
+  if (user && wasDetached(user, attach)) return { ok: true, step: "proveAddress", attach, isDetached: true };
   const holder = user ? existingHolder(user, "email") : await newHolder(context, email, assertion.name);
   return outcomeFor(holder && { ...holder, attach });
 }
