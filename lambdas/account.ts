@@ -3,6 +3,7 @@ import { answerCheck } from "../lib/gateway/check";
 import { accountPageRoutes } from "../lib/web/account/account-page-routes";
 import { accountRoutes } from "../lib/web/account/account-routes";
 import { changeEmailPage, changeEmailRoutes } from "../lib/web/account/change-email-routes";
+import { deleteAccountRoutes } from "../lib/web/account/delete-account-routes";
 import { phoneRoutes } from "../lib/web/account/phone-routes";
 import { openRoutes } from "../lib/web/guests/open-routes";
 import { webHandler } from "../lib/web/http/router";
@@ -14,6 +15,7 @@ export const handler = webHandler<"account">(context, branding, {
   check: { "GET /me/check": ({ event }) => answerCheck(context, event) },
   open: openRoutes(context),
   phone: phoneRoutes(context),
+  deleteAccount: deleteAccountRoutes(context),
   changeEmailPage: changeEmailPage(context),
   changeEmail: changeEmailRoutes(context),
 });

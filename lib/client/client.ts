@@ -93,6 +93,11 @@ export function createClient(options: ClientOptions): Client {
     store.setUser(user);
   }
 
+  function forgetUser(): void {
+    save("token", undefined);
+    changeTo(undefined);
+  }
+
   async function getUser(): Promise<User | undefined> {
     const asked = ++version;
     let user: User | undefined;
@@ -173,11 +178,15 @@ export function createClient(options: ClientOptions): Client {
       return user;
     },
     addPasskey: (passkey) => addPasskey(call, passkey?.name),
+    async deleteAccount({ code } = {}) {
+      const { deleted } = await call<{ deleted: boolean }>("/me/delete", { code });
+      if (deleted) forgetUser();
+      return { deleted };
+    },
     async logOut() {
       // Without its credential this device is logged out, even if the server was not reached. Only the server can remove a cookie.
       await call("/logout", {}).catch((error) => isBearer || Promise.reject(error));
-      save("token", undefined);
-      changeTo(undefined);
+      forgetUser();
     },
     async fetch(input, init) {
       const response = await send(input, init);

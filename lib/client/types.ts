@@ -74,6 +74,11 @@ export interface Client {
   }) => Promise<User>;
   /** It fails with `login_too_old` unless the user has logged in within ten minutes. */
   readonly addPasskey: (options?: { readonly name?: string }) => Promise<void>;
+  /**
+   * Needs `selfDelete` in the stack, and a login within ten minutes. Without `code`, it has one mailed and gives
+   * `deleted: false`. An account with no address is deleted at once, so ask the user first.
+   */
+  readonly deleteAccount: (options?: { readonly code?: string }) => Promise<{ readonly deleted: boolean }>;
   /** Asks the server who is logged in. */
   readonly getUser: () => Promise<User | undefined>;
   /** With a bearer credential it works offline too. The session then stays on the list of devices until it expires. */

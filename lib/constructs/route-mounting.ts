@@ -41,6 +41,7 @@ function switchesOf({ props, providers }: Parts, config: Mounted["config"]): Rec
   return {
     signUpForm: config.signUp === "form",
     emailChange: config.emailChange,
+    selfDelete: config.selfDelete === true,
     sms: config.sms !== undefined,
     passkeys: config.passkeys !== undefined,
     passkeyGroups: Boolean(config.passkeys?.requiredForGroups.length),

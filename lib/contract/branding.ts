@@ -81,12 +81,13 @@ export const TEMPLATES = {
   account: {
     values: [
       ...["user", "email", "name", "phone", "appPath", "done", "problem", "reason", "hiddenFields"],
-      ...["isShared", "canEditName", "canChangeEmail", "emailPath", "hasPhones", "hasPasskeys"],
+      ...["isShared", "canEditName", "canChangeEmail", "emailPath", "hasPhones", "hasPasskeys", "canDelete"],
       ...["passkeys", "lastUsed", "providers", "label", ...DEVICES],
       ...["hasLinks", "links", "recipient", "until", "moreLinksPath"],
     ],
     needs: [],
   },
+  deleteAccount: { values: ["email", "hasCode", "problem", "reason"], needs: [] },
   sessions: { values: ["email", "user", ...DEVICES], needs: [] },
   changeEmail: { values: [...FORM, "current", "user"], needs: [] },
   undo: { values: ["problem", "reason", "hiddenFields"], needs: ["hiddenFields"] },

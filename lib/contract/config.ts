@@ -113,6 +113,7 @@ export interface LoginConfig extends CoreConfig, Partial<Pick<AuthorizerConfig, 
   readonly emailChange: boolean;
   /** `emailChange` was set to `false`. Where closed sign-up has turned it off, an owner can still undo a change. */
   readonly endsUndoLinks?: true;
+  readonly selfDelete?: true;
   readonly usesPerLink: number;
   readonly newestLinkOnly: boolean;
   readonly sameIp: boolean;

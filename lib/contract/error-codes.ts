@@ -36,6 +36,7 @@ export const ROUTE_ERRORS = [
   "staff_account",
   "name_managed",
   "only_way_in",
+  "address_just_changed",
   "undo_ended",
   "old_email_taken",
   "invitation_expired",

@@ -50,6 +50,7 @@ export type MailPurpose =
   | "identity_added"
   | "identity_replaced"
   | "recipient_code"
+  | "delete_account"
   | "share"
   | "invitation"
   | "passkey_added"

@@ -13,6 +13,7 @@ export type WebFunction =
 export type Switch =
   | "signUpForm"
   | "emailChange"
+  | "selfDelete"
   | "sms"
   | "passkeys"
   | "passkeyGroups"
@@ -185,6 +186,15 @@ export const ROUTE_SETS = {
   // With `emailChange` off, it says whom to ask.
   changeEmailPage: { function: "account", routes: [`GET ${PATHS.email}`], needs: [] },
   changeEmail: { function: "account", when: "emailChange", routes: [`POST ${PATHS.email}`], needs: [] },
+  deleteAccount: {
+    function: "account",
+    when: "selfDelete",
+    routes: [`GET ${PATHS.deleteAccount}`, `POST ${PATHS.deleteAccount}`],
+    needs: [
+      { PutItem: ["claim"], DeleteItem: ["user", "links", "mail", "limit", "invitations"] },
+      { when: "passkeys", right: ACCESS.deletePasskeys },
+    ],
+  },
 
   provider: {
     function: "provider",

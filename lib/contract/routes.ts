@@ -15,6 +15,7 @@ export const PATHS = {
   passkeyOffer: "/login/passkey/offer",
   me: "/me",
   account: "/me/account",
+  deleteAccount: "/me/delete",
   passkeys: "/me/passkeys",
   phone: "/me/phone",
   check: "/me/check",

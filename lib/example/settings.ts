@@ -21,6 +21,7 @@ const PLAIN = [
   "signUpForm",
   "emailDomains",
   "emailChange",
+  "selfDelete",
   "linkPolicy",
   "abuse",
   "maxSessions",

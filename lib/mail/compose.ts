@@ -53,6 +53,12 @@ const KINDS: Record<MailPurpose, MailKind> = {
     footer: "mailRecipientIgnore",
     templates: "code",
   },
+  delete_account: {
+    subject: "mailDeleteSubject",
+    intro: "mailDeleteIntro",
+    footer: "mailDeleteWarning",
+    templates: "code",
+  },
   share: {
     subject: "mailShareSubject",
     intro: "mailShareIntro",

@@ -1,15 +1,16 @@
 import type { MailJob, ShareMail, WayInNotice } from "../auth/core/mail-jobs";
+import { jobIdOf } from "../auth/core/mail-jobs";
 import type { LoginContext } from "../auth/core/ports";
 import type { Invitation, User } from "../auth/core/records";
-import type { MailedRequest, RecipientRequest } from "../auth/core/requests";
+import type { CodeMailRequest, MailedRequest } from "../auth/core/requests";
 import { asMailedRequest, providerOf } from "../auth/core/requests";
 import type { Result } from "../auth/core/result";
 import { refused } from "../auth/core/result";
-import { recipientCodeOf } from "../auth/guests/recipient-codes";
 import { askingPageUrl, withToken } from "../auth/links/link-urls";
 import { readLiveLink, tokenOf } from "../auth/links/share-links";
 import { invitationUrl } from "../auth/login/invitation-link";
 import { prepareMail } from "../auth/login/mail/prepare-mail";
+import { mailedCodeOf } from "../auth/login/requests/code-series";
 import { createUndoLink } from "../auth/support/undo-link";
 import { invitationRefusal } from "../auth/users/invitation-state";
 import type { MailFailure, MailPurpose } from "../contract/events";
@@ -50,7 +51,7 @@ function wayInEnvelope({ email: to, createdAt: requestedAt, ...notice }: WayInNo
 }
 
 function headOf(
-  { id, language, ip, createdAt }: MailedRequest | RecipientRequest,
+  { id, language, ip, createdAt }: MailedRequest | CodeMailRequest,
   to: string,
 ): Omit<Letter, "purpose"> {
   return { id, to, language, ip, requestedAt: createdAt };
@@ -81,21 +82,19 @@ function oldAddressEnvelope(context: LoginContext, request: MailedRequest): Enve
   };
 }
 
-async function recipientCodeEnvelope(
-  context: LoginContext,
-  requestId: string,
-): Promise<Envelope | undefined> {
+async function codeEnvelope(context: LoginContext, requestId: string): Promise<Envelope | undefined> {
   const { request } = await context.store.lookup({ requestId });
-  if (request?.kind !== "recipient") return undefined;
+  if (request?.kind !== "recipient" && request?.kind !== "deletion") return undefined;
+  const purpose = request.kind === "deletion" ? "delete_account" : "recipient_code";
   const head = headOf(request, request.email);
   return {
     ...head,
     async write() {
-      const made = await recipientCodeOf(context, request);
+      const made = await mailedCodeOf(context, request);
       if (!made.ok) return made;
       return {
         ok: true,
-        letter: { ...head, purpose: "recipient_code", code: made.code, expiresAt: request.expiresAt },
+        letter: { ...head, purpose, code: made.code, expiresAt: request.expiresAt },
       };
     },
   };
@@ -151,7 +150,7 @@ export async function envelopeOf(context: LoginContext, job: MailJob): Promise<E
   if ("wayIn" in job) return wayInEnvelope(job.wayIn);
   if ("invitation" in job) return invitationEnvelope(context, job.invitation);
   if ("share" in job) return shareEnvelope(context, job.share);
-  if ("recipientCode" in job) return recipientCodeEnvelope(context, job.recipientCode.id);
+  if ("recipientCode" in job || "deletionCode" in job) return codeEnvelope(context, jobIdOf(job));
   const request = asMailedRequest((await context.store.lookup({ requestId: job.requestId })).request);
   if (!request) return undefined;
   return job.notice ? oldAddressEnvelope(context, request) : linkEnvelope(context, request);

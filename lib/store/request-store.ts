@@ -19,6 +19,7 @@ const KINDS: Record<LoginRequest["kind"], true> = {
   recipient: true,
   text: true,
   phoneProof: true,
+  deletion: true,
 };
 
 /** Release 0.1 stored no `kind`. Its other attributes are still written under the same names. */

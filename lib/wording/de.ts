@@ -293,6 +293,21 @@ export const de: Strings = {
   revokeButton: "Widerrufen",
   linkRevoked: "Der Link funktioniert nicht mehr.",
   moreLinks: "Weitere Links",
+  deleteTitle: "Konto löschen",
+  deleteIntro:
+    "Ihr Konto bei {product} wird endgültig gelöscht. Alle Geräte werden abgemeldet, und Ihre geteilten Links funktionieren nicht mehr.",
+  deleteCodeIntro: "Geben Sie zur Bestätigung den Code ein, den wir an {email} gesendet haben.",
+  deleteButton: "Mein Konto löschen",
+  deletedTitle: "Ihr Konto ist gelöscht",
+  deletedIntro: "Alle Geräte sind abgemeldet.",
+  deletedByAdminOnly: "Nur die Administration kann dieses Konto löschen.",
+  address_just_changed_title: "Ihre Adresse wurde gerade geändert",
+  address_just_changed:
+    "Die alte Adresse kann die Änderung 7 Tage lang rückgängig machen. Danach lässt sich das Konto löschen.",
+  mailDeleteSubject: "Löschen Ihres Kontos bei {product} bestätigen",
+  mailDeleteIntro: "Geben Sie diesen Code ein, um Ihr Konto endgültig zu löschen. Gültigkeit: {lifetime}.",
+  mailDeleteWarning:
+    "Falls Sie das nicht angefordert haben, ist jemand anderes mit Ihrem Konto angemeldet. Geben Sie den Code niemandem, und melden Sie sich überall ab.",
   offerTitle: "Nächstes Mal schneller anmelden",
   offerIntro: "Ein Passkey meldet Sie mit Fingerabdruck, Gesicht oder Displaysperre an, ganz ohne E-Mail.",
   offerRequired: "Ihr Konto muss einen haben. Danach ist die Anmeldung per E-Mail nicht mehr möglich.",

@@ -267,6 +267,21 @@ export const en = {
   revokeButton: "Revoke",
   linkRevoked: "The link no longer works.",
   moreLinks: "More links",
+  deleteTitle: "Delete your account",
+  deleteIntro:
+    "This deletes your account at {product} for good. Every device is logged out, and the links that you have shared stop working.",
+  deleteCodeIntro: "To confirm, enter the code that we sent to {email}.",
+  deleteButton: "Delete my account",
+  deletedTitle: "Your account is deleted",
+  deletedIntro: "Every device is logged out.",
+  deletedByAdminOnly: "Only an administrator can delete this account.",
+  address_just_changed_title: "Your address has just changed",
+  address_just_changed:
+    "The old address can undo the change for 7 days. After that, the account can be deleted.",
+  mailDeleteSubject: "Confirm deleting your {product} account",
+  mailDeleteIntro: "Enter this code to delete your account for good. It works for {lifetime}.",
+  mailDeleteWarning:
+    "If you did not ask for this, someone else is logged in as you. Give the code to nobody, and log out everywhere.",
   offerTitle: "Log in faster next time",
   offerIntro: "A passkey logs you in with your fingerprint, face or screen lock, and needs no email.",
   offerRequired: "Your account has to have one. Once it does, email will no longer log you in.",

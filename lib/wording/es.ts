@@ -274,6 +274,22 @@ export const es: Strings = {
   revokeButton: "Revocar",
   linkRevoked: "El enlace ya no funciona.",
   moreLinks: "Más enlaces",
+  deleteTitle: "Eliminar tu cuenta",
+  deleteIntro:
+    "Tu cuenta de {product} se eliminará para siempre. Se cerrará la sesión en todos los dispositivos y los enlaces que has compartido dejarán de funcionar.",
+  deleteCodeIntro: "Para confirmarlo, introduce el código que enviamos a {email}.",
+  deleteButton: "Eliminar mi cuenta",
+  deletedTitle: "Tu cuenta se ha eliminado",
+  deletedIntro: "Se ha cerrado la sesión en todos los dispositivos.",
+  deletedByAdminOnly: "Solo un administrador puede eliminar esta cuenta.",
+  address_just_changed_title: "Tu dirección acaba de cambiar",
+  address_just_changed:
+    "La dirección anterior puede deshacer el cambio durante 7 días. Después se podrá eliminar la cuenta.",
+  mailDeleteSubject: "Confirma la eliminación de tu cuenta de {product}",
+  mailDeleteIntro:
+    "Introduce este código para eliminar tu cuenta para siempre. Es válido durante {lifetime}.",
+  mailDeleteWarning:
+    "Si no lo has pedido, otra persona ha iniciado sesión con tu cuenta. No des el código a nadie y cierra la sesión en todas partes.",
   offerTitle: "Inicia sesión más rápido la próxima vez",
   offerIntro:
     "Una llave de acceso inicia tu sesión con la huella, la cara o el bloqueo de pantalla, sin correo.",

@@ -286,6 +286,21 @@ export const fr: Strings = {
   revokeButton: "Révoquer",
   linkRevoked: "Le lien ne fonctionne plus.",
   moreLinks: "Autres liens",
+  deleteTitle: "Supprimer votre compte",
+  deleteIntro:
+    "Votre compte {product} sera supprimé définitivement. Tous les appareils seront déconnectés et les liens que vous avez partagés ne fonctionneront plus.",
+  deleteCodeIntro: "Pour confirmer, saisissez le code envoyé à {email}.",
+  deleteButton: "Supprimer mon compte",
+  deletedTitle: "Votre compte est supprimé",
+  deletedIntro: "Tous les appareils sont déconnectés.",
+  deletedByAdminOnly: "Seul un administrateur peut supprimer ce compte.",
+  address_just_changed_title: "Votre adresse vient de changer",
+  address_just_changed:
+    "L’ancienne adresse peut annuler ce changement pendant 7 jours. Le compte pourra être supprimé ensuite.",
+  mailDeleteSubject: "Confirmez la suppression de votre compte {product}",
+  mailDeleteIntro: "Saisissez ce code pour supprimer définitivement votre compte. Il est valable {lifetime}.",
+  mailDeleteWarning:
+    "Si vous n’avez rien demandé, quelqu’un d’autre est connecté à votre compte. Ne donnez ce code à personne et déconnectez-vous partout.",
   offerTitle: "Connectez-vous plus vite la prochaine fois",
   offerIntro:
     "Une clé d’accès vous connecte avec votre empreinte, votre visage ou le verrouillage de l’écran, sans e-mail.",

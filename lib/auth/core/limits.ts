@@ -74,6 +74,15 @@ export const phoneProofLimit = (userId: string): Limit => ({
   windowSeconds: DAY,
 });
 
+/** It goes by the user, so that a stranger who asks for login links cannot use it up. */
+export const deletionLimit = (config: LoginConfig, userId: string): Limit => ({
+  name: "deletions",
+  subject: userId,
+  max: 5,
+  windowSeconds: DAY,
+  intervalSeconds: config.resendInterval,
+});
+
 export const stackSmsLimit = ({ sms }: CoreConfig): Limit => ({
   name: "texts",
   subject: "all",

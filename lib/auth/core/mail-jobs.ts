@@ -45,7 +45,9 @@ export type MailJob =
   | { readonly wayIn: WayInNotice }
   | { readonly share: ShareMail }
   | { readonly invitation: Pick<Invitation, "slot" | "id"> }
-  | { readonly recipientCode: { readonly id: string } };
+  | { readonly recipientCode: { readonly id: string } }
+  // Nor can release 0.2 read this one.
+  | { readonly deletionCode: { readonly id: string } };
 
 /** The same queue also carries the requests for texts. */
 export interface SmsJob {
@@ -58,6 +60,7 @@ export function jobIdOf(job: MailJob): string {
   if ("invitation" in job) return job.invitation.id;
   if ("share" in job) return job.share.linkId;
   if ("recipientCode" in job) return job.recipientCode.id;
+  if ("deletionCode" in job) return job.deletionCode.id;
   return job.requestId;
 }
 

@@ -133,12 +133,21 @@ export interface PhoneProofRequest
   readonly userId: string;
 }
 
+/** A code by which a user confirms that their account is to be deleted. It works only in the session that asked. */
+export interface DeletionRequest extends Omit<RecipientRequest, "kind"> {
+  readonly kind: "deletion";
+  readonly userId: string;
+}
+
+/** A request whose mail has a code and no link. */
+export type CodeMailRequest = RecipientRequest | DeletionRequest;
+
 /** What a browser's cookie leads to. */
 export type AskedRequest = MailedRequest | SmsLoginRequest;
 
 export type LinkRequest = MailedRequest | BackendRequest;
 export type LoginRequest =
-  LinkRequest | HandshakeRequest | RecipientRequest | SmsLoginRequest | PhoneProofRequest;
+  LinkRequest | HandshakeRequest | CodeMailRequest | SmsLoginRequest | PhoneProofRequest;
 
 export function asMailedRequest(request: LoginRequest | undefined): MailedRequest | undefined {
   return request && "browser" in request && request.kind !== "handshake" && request.kind !== "text"

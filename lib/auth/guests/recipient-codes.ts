@@ -1,15 +1,13 @@
-import type { MailFailure } from "../../contract/events";
 import { inRanges } from "../core/ip";
 import { addressLimit, ipLimit } from "../core/limits";
 import type { Context, LoginContext, MailingContext } from "../core/ports";
 import type { RecipientRequest } from "../core/requests";
-import type { Refusal, Result } from "../core/result";
+import type { Refusal } from "../core/result";
 import { refused } from "../core/result";
 import { addToSeries, endSeries, liveInSeries } from "../login/requests/code-series";
 import type { CodeRefusal } from "../login/requests/codes";
 import { matchCode } from "../login/requests/codes";
 import { withinLimits } from "../login/requests/limited";
-import { pinnedKey } from "../login/requests/pinned-state";
 import type { StartRefusal } from "../login/start";
 
 // How the recipient of a link proves their mailbox without an account.
@@ -53,16 +51,6 @@ export async function checkRecipientCode(
   // As after a login, the person need not wait before they ask for a code for their next link.
   if (matched.ok) await context.store.limits.endInterval(addressLimit(context.config, matched.request.email));
   return matched;
-}
-
-/** The code for a request's mail. Every delivery gives the same one. */
-export async function recipientCodeOf(
-  context: LoginContext,
-  request: RecipientRequest,
-): Promise<Result<{ readonly code: string }, MailFailure>> {
-  if (context.now() >= request.expiresAt) return refused("too_old");
-  const key = await pinnedKey(context, request.pin);
-  return key ? { ok: true, code: key.code(request.id) } : refused("superseded");
 }
 
 /** Enough for the recipient to know which of their mailboxes is meant, as in `a•••@e•••.com`. */

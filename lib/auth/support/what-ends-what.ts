@@ -7,6 +7,7 @@ export const OCCASIONS = {
   logout: "Logout",
   disabling: "Disabling",
   deleting: "Deleting",
+  selfDeleting: "Deleting, by the user",
   recovery: "Recovery",
   stamp: "New stamp",
   revokingLinks: "Revoking links",
@@ -26,12 +27,13 @@ interface Access {
   readonly pausedBy?: readonly Occasion[];
 }
 
-const SHUTTING_OUT = ["disabling", "deleting", "recovery", "stamp", "retiredKey"] as const;
+const DELETING = ["deleting", "selfDeleting"] as const;
+const SHUTTING_OUT = ["disabling", ...DELETING, "recovery", "stamp", "retiredKey"] as const;
 const SESSION = [...SHUTTING_OUT, "logout", "deniedGroup"] as const;
 const LINK = [...SHUTTING_OUT, "revokingLinks"] as const;
 const MAILED = [...LINK, "ownAddress", "operatorAddress"] as const;
 const WAY_IN = {
-  endedBy: ["deleting", "recovery", "stamp"],
+  endedBy: [...DELETING, "recovery", "stamp"],
   pausedBy: ["disabling", "deniedGroup"],
 } as const;
 
@@ -52,6 +54,7 @@ export const ACCESS_TABLE = {
   loginToken: { label: "Stateless token with no scope", endedBy: LINK, pausedBy: ["deniedGroup"] },
   addressChange: { label: "Link that confirms a new address", endedBy: [...MAILED, "logout", "deniedGroup"] },
   phoneProof: { label: "Code that confirms a new number", endedBy: [...MAILED, "logout", "deniedGroup"] },
+  deletionCode: { label: "Code that confirms deleting", endedBy: [...MAILED, "logout", "deniedGroup"] },
   invitation: { label: "Invitation to the user", endedBy: MAILED, pausedBy: ["deniedGroup"] },
   sentInvitation: { label: "Invitation from the user", endedBy: LINK },
   undoLink: { label: '"This was not me" link', endedBy: ["disabling", "deleting", "recovery", "retiredKey"] },

@@ -122,20 +122,12 @@ async function forgetMessagesTo({ store }: Context, to: string): Promise<void> {
   await Promise.all([store.mail.forget(to), ...limitsOn(to).map((limit) => store.limits.reset(limit))]);
 }
 
-/** The user goes last, so that a deletion cut short can be run again. `removeMore` runs once they are disabled. */
-export async function deleteUser(
-  context: Context,
-  ref: UserRef,
-  removeMore?: (user: User) => Promise<void>,
-): Promise<void> {
+/** What is kept beside the user's own item. None of it gives access once the user is disabled. */
+export async function removeBelongings(context: Context, user: User): Promise<void> {
   const { store } = context;
-  const found = existing(await findUser(context, ref));
-  await barDeletedPerson(context, found);
-  const disabled = await changeUser(context, found.id, CHANGES.disable);
-  const { id, email, phone } = disabled;
-  await removeMore?.(disabled);
+  const { id, email, phone } = user;
   if (email) await Promise.all([forgetMessagesTo(context, email), store.invitations.remove(slotOf(email))]);
-  if (context.config.passkeys) await store.passkeys.remove(passkeyHandleOf(disabled));
+  if (context.config.passkeys) await store.passkeys.remove(passkeyHandleOf(user));
   if (phone) await forgetMessagesTo(context, phone);
   let after: string | undefined;
   do {
@@ -143,9 +135,28 @@ export async function deleteUser(
     await Promise.all(page.links.map((link) => store.links.remove(id, link.id)));
     after = page.last;
   } while (after);
+}
+
+/** For a user who has been disabled. */
+export async function removeUser(context: Context, id: string): Promise<void> {
+  const { users } = context.store;
   await untilSettled("deleting the user", async () => {
-    const user = await store.users.findBy("id", id);
-    return !user || (await store.users.remove(user)) ? undefined : AGAIN;
+    const user = await users.findBy("id", id);
+    return !user || (await users.remove(user)) ? undefined : AGAIN;
   });
   await context.emit({ type: "user.deleted", userId: id });
+}
+
+/** The user goes last, so that a deletion cut short can be run again. `removeMore` runs once they are disabled. */
+export async function deleteUser(
+  context: Context,
+  ref: UserRef,
+  removeMore?: (user: User) => Promise<void>,
+): Promise<void> {
+  const found = existing(await findUser(context, ref));
+  await barDeletedPerson(context, found);
+  const disabled = await changeUser(context, found.id, CHANGES.disable);
+  await removeMore?.(disabled);
+  await removeBelongings(context, disabled);
+  await removeUser(context, disabled.id);
 }

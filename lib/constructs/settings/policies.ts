@@ -86,6 +86,11 @@ export interface PolicyProps {
    * @default true, unless `signUp` is "closed"
    */
   readonly emailChange?: boolean;
+  /**
+   * Whether users can delete their own account. Remove your own data on the event `user.deleted`.
+   * @default false
+   */
+  readonly selfDelete?: boolean;
   /** @default see each setting */
   readonly abuse?: AbuseProps;
   /**
@@ -177,6 +182,7 @@ export function policyConfig(
     blockedDomains: domainList("emailDomains.block", block),
     emailChange: flag("emailChange", props.emailChange, signUp !== "closed"),
     endsUndoLinks: props.emailChange === false || undefined,
+    selfDelete: flag("selfDelete", props.selfDelete, false) || undefined,
     usesPerLink: wholeNumber("linkPolicy.maxUses", policy.maxUses ?? 1, 1, 100),
     newestLinkOnly: flag("linkPolicy.newestOnly", policy.newestOnly, false),
     sameIp: flag("linkPolicy.sameIp", policy.sameIp, false),

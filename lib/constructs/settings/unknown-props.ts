@@ -31,6 +31,7 @@ export const SESAME_PROPS: Record<keyof SesameProps, true> = {
   signUpForm: true,
   emailDomains: true,
   emailChange: true,
+  selfDelete: true,
   abuse: true,
   sessionIdleTimeout: true,
   maxSessions: true,

@@ -47,7 +47,7 @@ function wayBackToApp(exchange: Exchange): string {
 export async function changesOnOffer(
   context: LoginContext,
   loggedIn: CurrentSession,
-): Promise<Record<"isShared" | "hasPasskeys" | "hasPhones" | "canChangeEmail", boolean>> {
+): Promise<Record<"isShared" | "hasPasskeys" | "hasPhones" | "canChangeEmail" | "canDelete", boolean>> {
   const { config } = context;
   const refusal = (await addressChangeRefusal(context, loggedIn))?.reason;
   const isShared = refusal === "shared_account";
@@ -57,6 +57,7 @@ export async function changesOnOffer(
     hasPasskeys: config.passkeys !== undefined && !isShared,
     hasPhones: config.sms !== undefined && !isShared,
     canChangeEmail: config.emailChange && ownsAddress,
+    canDelete: config.selfDelete === true && ownsAddress,
   };
 }
 

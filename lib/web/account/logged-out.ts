@@ -20,7 +20,11 @@ export function lastStopOfLogout(exchange: Exchange): string {
 }
 
 /** The answer to a request that has ended its own session. */
-export async function loggedOut(context: LoginContext, exchange: Exchange): Promise<Reply> {
+export async function loggedOut(
+  context: LoginContext,
+  exchange: Exchange,
+  { deleted }: { readonly deleted?: true } = {},
+): Promise<Reply> {
   await endRecipientPasses(context, exchange.cookies("pass"));
   const { config, paths } = exchange.setup;
   if (exchange.credential.kind === "cookie") exchange.setCookie("session", "", 0);
@@ -30,8 +34,9 @@ export async function loggedOut(context: LoginContext, exchange: Exchange): Prom
   if (!exchange.followsForm) clearCache(exchange);
   // The last stop first sends the browser by each private site that it has entered.
   const hasSitesToLeave = exchange.cookie("sites") !== undefined;
-  const next = hasSitesToLeave ? lastStopOfLogout(exchange) : (config.afterLogout ?? paths.loggedOut);
-  if (exchange.wantsJson) return exchange.json(200, { next });
+  const ownPage = deleted ? `${paths.loggedOut}?deleted=1` : paths.loggedOut;
+  const next = hasSitesToLeave ? lastStopOfLogout(exchange) : (config.afterLogout ?? ownPage);
+  if (exchange.wantsJson) return exchange.json(200, { next, deleted });
   const leavesOrigin = hasSitesToLeave || config.afterLogout !== undefined;
   return leavesOrigin && exchange.followsForm
     ? exchange.redirect(lastStopOfLogout(exchange), { byPage: true })
@@ -49,5 +54,6 @@ export async function showLoggedOut(context: LoginContext, exchange: Exchange): 
   // A header makes the browser send that later request, whatever the page's template holds.
   if (!afterLogout)
     exchange.setHeader("link", `<${clearingPath(exchange)}>; rel=preload; as=fetch; crossorigin`);
-  return exchange.page("loggedOut", {}, {});
+  const title = exchange.query.optional("deleted") ? exchange.say("deletedTitle") : undefined;
+  return exchange.page("loggedOut", { title }, {});
 }

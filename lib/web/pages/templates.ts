@@ -77,7 +77,8 @@ ${devices("{{hiddenFields}}")}
 <form method="post" action="{{paths.endSessions}}"><button class="quiet" type="submit">{{t.endAllButton}}</button></form>
 {{#hasLinks}}<h2>{{t.linksTitle}}</h2>
 {{#links.length}}<ul>{{#links}}<li><div id="revoke-{{id}}">{{label}}{{#recipient}}<span>{{recipient}}</span>{{/recipient}}<span>{{until}}</span></div>${rowButton("revoke", "revokeButton")}</li>{{/links}}</ul>{{/links.length}}
-{{#moreLinksPath}}<p><a href="{{moreLinksPath}}">{{t.moreLinks}}</a></p>{{/moreLinksPath}}{{/hasLinks}}`;
+{{#moreLinksPath}}<p><a href="{{moreLinksPath}}">{{t.moreLinks}}</a></p>{{/moreLinksPath}}{{/hasLinks}}
+{{#canDelete}}<p class="aside"><a href="{{paths.deleteAccount}}">{{t.deleteTitle}}</a></p>{{/canDelete}}`;
 
 // "novalidate", because browsers refuse forms of address that the server accepts, such as "Name <a@b.com>".
 const PAGES: Record<PageName, Page> = {
@@ -188,6 +189,19 @@ ${CODE_FIELD}
 {{#canChangeEmail}}<p class="aside"><a href="{{paths.email}}">{{t.changeEmailTitle}}</a></p>{{/canChangeEmail}}`,
   },
   account: { title: "yourAccount", body: ACCOUNT },
+  deleteAccount: {
+    title: "deleteTitle",
+    body: `{{^hasCode}}{{#problem}}<p class="notice" role="alert">{{problem}}</p>{{/problem}}{{/hasCode}}
+<p>{{t.deleteIntro}}</p>
+{{#hasCode}}<p>{{t.deleteCodeIntro}}</p>
+<form method="post" action="{{paths.deleteAccount}}">
+${CODE_INPUT}
+<button type="submit">{{t.deleteButton}}</button>
+</form>
+<form method="post" action="{{paths.deleteAccount}}"><button class="quiet" type="submit">{{t.resendButton}}</button></form>{{/hasCode}}
+{{^hasCode}}<form method="post" action="{{paths.deleteAccount}}"><button type="submit">{{#email}}{{t.recipientButton}}{{/email}}{{^email}}{{t.deleteButton}}{{/email}}</button></form>{{/hasCode}}
+${TO_ACCOUNT}`,
+  },
   sessions: {
     title: "sessionsTitle",
     body: `<p>{{t.sessionsIntro}}</p>

@@ -1,10 +1,14 @@
+import type { MailFailure } from "../../../contract/events";
 import type { Context, LoginContext } from "../../core/ports";
 import { newRecordId } from "../../core/record-tokens";
-import type { PhoneProofRequest, RecipientRequest } from "../../core/requests";
+import type { CodeMailRequest, PhoneProofRequest } from "../../core/requests";
+import type { Result } from "../../core/result";
+import { refused } from "../../core/result";
+import { pinnedKey } from "./pinned-state";
 
 // The codes that one browser or session has asked for, for one purpose. A code is of no use in another series.
 
-type SeriesRequest = RecipientRequest | PhoneProofRequest;
+type SeriesRequest = CodeMailRequest | PhoneProofRequest;
 
 /** A slow message can arrive after the person has asked again. */
 const CODES_ACCEPTED = 3;
@@ -62,4 +66,14 @@ export function endSeries(
     id: "",
     expiresAt: now() + config.linkMaxAge * 1000,
   });
+}
+
+/** The code for a request's mail. Every delivery gives the same one. */
+export async function mailedCodeOf(
+  context: LoginContext,
+  request: CodeMailRequest,
+): Promise<Result<{ readonly code: string }, MailFailure>> {
+  if (context.now() >= request.expiresAt) return refused("too_old");
+  const key = await pinnedKey(context, request.pin);
+  return key ? { ok: true, code: key.code(request.id) } : refused("superseded");
 }
