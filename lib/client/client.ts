@@ -1,4 +1,4 @@
-import { addPasskey, usePasskey } from "./passkeys";
+import { addPasskey, logInWithPasskey } from "./passkeys";
 import { savedValues } from "./storage";
 import { Store, UNKNOWN } from "./store";
 import { type Client, type ClientOptions, SesameClientError, type User } from "./types";
@@ -78,11 +78,10 @@ export function createClient(options: ClientOptions): Client {
     // A 503 has a credential if the login may have happened all the same.
     if (answer.token) save("token", answer.token);
     if (response.ok) return answer;
-    throw new SesameClientError(
-      answer.error ?? "unavailable",
-      answer.message ?? "The server is unavailable.",
-      response.status,
-    );
+    const { error = "unavailable", message = "The server is unavailable." } = answer;
+    throw Object.assign(new SesameClientError(error, message, response.status), {
+      cause: { forgetPasskey: answer.forgetPasskey },
+    });
   }
 
   function changeTo(user: User | undefined): void {
@@ -173,7 +172,7 @@ export function createClient(options: ClientOptions): Client {
       return user;
     },
     async logInWithPasskey({ autofill, signal } = {}) {
-      const { user } = await call<LoginAnswer>("/login/passkey", await usePasskey(call, autofill, signal));
+      const user = await logInWithPasskey(call, autofill, signal);
       changeTo(user);
       return user;
     },

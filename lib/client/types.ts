@@ -72,7 +72,7 @@ export interface Client {
     readonly autofill?: boolean;
     readonly signal?: AbortSignal;
   }) => Promise<User>;
-  /** It fails with `login_too_old` unless the user has logged in within ten minutes. */
+  /** It fails with `login_too_old` unless the user has logged in within ten minutes, and with `passkey_exists` if the device has one. */
   readonly addPasskey: (options?: { readonly name?: string }) => Promise<void>;
   /**
    * Needs `selfDelete` in the stack, and a login within ten minutes. Without `code`, it has one mailed and gives

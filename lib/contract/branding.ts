@@ -77,12 +77,15 @@ export const TEMPLATES = {
   confirm: { values: [...LANDING, "changesEmail"], needs: ["hiddenFields"] },
   code: { values: LANDING.filter((name) => name !== "email"), needs: ["hiddenFields"] },
   problem: { values: ["problem", "reason", "action", "actionPath", "isAside"], needs: [] },
-  loggedIn: { values: ["email", "user", "canChangeEmail", "hasPasskeys", "hasPhones"], needs: [] },
+  loggedIn: {
+    values: ["email", "user", "canChangeEmail", "hasPasskeys", "hasPhones", "passkeySignals"],
+    needs: [],
+  },
   account: {
     values: [
       ...["user", "email", "name", "phone", "appPath", "done", "problem", "reason", "hiddenFields"],
       ...["isShared", "canEditName", "canChangeEmail", "emailPath", "hasPhones", "hasPasskeys", "canDelete"],
-      ...["passkeys", "lastUsed", "providers", "label", ...DEVICES],
+      ...["passkeys", "passkeySignals", "lastUsed", "providers", "label", ...DEVICES],
       ...["hasLinks", "links", "recipient", "until", "moreLinksPath"],
     ],
     needs: [],
@@ -95,7 +98,16 @@ export const TEMPLATES = {
   passkey: { values: ["passkeyForm", "hasNone", "otherWay", "otherWayPath"], needs: ["passkeyForm"] },
   passkeyOffer: { values: ["passkeyForm", "next", "isRequired"], needs: ["passkeyForm", "next"] },
   passkeys: {
-    values: ["passkeyForm", "proveAgainPath", "passkeys", "id", "name", "index", "lastUsed"],
+    values: [
+      "passkeyForm",
+      "passkeySignals",
+      "proveAgainPath",
+      "passkeys",
+      "id",
+      "name",
+      "index",
+      "lastUsed",
+    ],
     needs: ["passkeyForm"],
   },
   invitation: { values: ["email", "sender", "current", "hiddenFields"], needs: ["hiddenFields"] },

@@ -267,6 +267,7 @@ export const de: Strings = {
   mailPasskeyAdded: "Ihrem Konto wurde ein Passkey hinzugefügt. Wer ihn hat, kann sich als Sie anmelden.",
   addPasskeyButton: "Passkey hinzufügen",
   passkeyNotFinished: "Es wurde kein Passkey verwendet. Sie können es erneut versuchen.",
+  passkeyExists: "Dieses Gerät hat bereits einen Passkey für Ihr Konto.",
   passkeysUnsupported: "Passkeys brauchen JavaScript und einen aktuellen Browser.",
   passkeyIntro: "Verwenden Sie Ihren Passkey, um fortzufahren.",
   passkeyNoneYet: "Ihr Konto hat noch keinen. Fügen Sie zuerst einen hinzu.",

@@ -241,6 +241,7 @@ export const en = {
   mailPasskeyAdded: "A passkey was added to your account. Whoever has it can log in as you.",
   addPasskeyButton: "Add a passkey",
   passkeyNotFinished: "No passkey was used. You can try again.",
+  passkeyExists: "This device has a passkey for your account already.",
   passkeysUnsupported: "Passkeys need JavaScript and a recent browser.",
   passkeyIntro: "Use your passkey to go on.",
   passkeyNoneYet: "Your account has none yet, so add one first.",

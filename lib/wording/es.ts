@@ -248,6 +248,7 @@ export const es: Strings = {
     "Se ha añadido una llave de acceso a tu cuenta. Quien la tenga puede iniciar sesión como tú.",
   addPasskeyButton: "Añadir una llave de acceso",
   passkeyNotFinished: "No se ha usado ninguna llave de acceso. Puedes intentarlo de nuevo.",
+  passkeyExists: "Este dispositivo ya tiene una llave de acceso para tu cuenta.",
   passkeysUnsupported: "Las llaves de acceso necesitan JavaScript y un navegador reciente.",
   passkeyIntro: "Usa tu llave de acceso para continuar.",
   passkeyNoneYet: "Tu cuenta aún no tiene ninguna, así que añade una primero.",

@@ -260,6 +260,7 @@ export const fr: Strings = {
     "Une clé d’accès a été ajoutée à votre compte. Quiconque la détient peut se connecter à votre place.",
   addPasskeyButton: "Ajouter une clé d’accès",
   passkeyNotFinished: "Aucune clé d’accès n’a été utilisée. Vous pouvez réessayer.",
+  passkeyExists: "Cet appareil a déjà une clé d’accès pour votre compte.",
   passkeysUnsupported: "Les clés d’accès nécessitent JavaScript et un navigateur récent.",
   passkeyIntro: "Utilisez votre clé d’accès pour continuer.",
   passkeyNoneYet: "Votre compte n’en a pas encore : ajoutez-en une d’abord.",

@@ -254,6 +254,7 @@ export const ja: Strings = {
     "アカウントにパスキーが追加されました。そのパスキーを持つ人は、あなたとしてログインできます。",
   addPasskeyButton: "パスキーを追加する",
   passkeyNotFinished: "パスキーは使われませんでした。もう一度お試しいただけます。",
+  passkeyExists: "このデバイスにはすでにこのアカウントのパスキーがあります。",
   passkeysUnsupported: "パスキーには JavaScript と新しいブラウザーが必要です。",
   passkeyIntro: "続けるにはパスキーを使ってください。",
   passkeyNoneYet: "このアカウントにはまだパスキーがありません。先に追加してください。",

@@ -58,3 +58,9 @@ export function livePasskeys(
 }
 
 export const protectedSince = (passkey: Passkey): number => passkey.protectedSince ?? passkey.createdAt;
+
+/** How a device lists the user's passkeys. */
+export function namesOnDevice(user: User): { readonly name: string; readonly displayName: string } {
+  const name = user.email ?? user.username ?? user.id;
+  return { name, displayName: user.name ?? name };
+}

@@ -15,7 +15,7 @@ import type { View } from "../../wording/render";
 import { describeTime } from "../../wording/render";
 import type { Exchange } from "../http/exchange";
 import { nextQuery } from "../http/setup";
-import { lastUseOf } from "../login/passkey-forms";
+import { lastUseOf, passkeySignals } from "../login/passkey-forms";
 import { hiddenFields } from "../pages/templates";
 import { devicesOf } from "./devices";
 
@@ -112,6 +112,7 @@ export async function describeAccount(visit: AccountVisit): Promise<{ view: View
     canEditName: canEditName(context, loggedIn),
     emailPath: paths.email + nextQuery(accountPath(exchange)),
     passkeys: passkeys.map((passkey) => ({ name: passkey.name, lastUsed: lastUseOf(exchange, passkey) })),
+    passkeySignals: passkeySignals(context, user, passkeys),
     providers,
     sessions: devices.rows,
     links: shared.links.map((link) => linkRow(exchange, link)),

@@ -1,10 +1,12 @@
 import type { LoginContext } from "../../auth/core/ports";
 import { changeUser } from "../../auth/users/accounts";
 import { CHANGES } from "../../auth/users/changes";
+import { passkeysOf } from "../../auth/users/passkeys";
 import { profileOf } from "../../auth/users/profile";
 import { type CurrentSession, currentSession, endSession, logOut } from "../../auth/users/sessions";
 import type { Exchange, Reply } from "../http/exchange";
 import type { Routes } from "../http/router";
+import { passkeySignals } from "../login/passkey-forms";
 import { showRefused } from "../pages/refused-page";
 import { accountPath, changesOnOffer } from "./account-page";
 import { devicesOf } from "./devices";
@@ -40,6 +42,7 @@ export function accountRoutes(context: LoginContext): Routes<"account"> {
         email: user.email ?? user.phone ?? user.id,
         user: profileOf(user),
         ...(await changesOnOffer(context, login)),
+        passkeySignals: passkeySignals(context, user, await passkeysOf(context, user)),
       };
       return exchange.page("loggedIn", view, view.user);
     },

@@ -19,7 +19,7 @@ import { BadInput } from "../http/input";
 import type { Route, Routes } from "../http/router";
 import { nextQuery } from "../http/setup";
 import { visitorOf } from "../login/finish-login";
-import { lastUseOf, passkeyForm } from "../login/passkey-forms";
+import { lastUseOf, passkeyForm, passkeySignals } from "../login/passkey-forms";
 import { passkeyLoginRoutes, responseIn } from "../login/passkey-routes";
 import { loginFirst } from "./login-first";
 import { proveAgainPath, refuseWayInChange } from "./way-in-refusals";
@@ -56,6 +56,7 @@ const showPasskeys: SessionRoute = async (context, exchange, loggedIn) => {
     })),
     proveAgainPath: refusal && proveAgainPath(exchange, refusal.reason, paths.passkeys),
     passkeyForm: passkeyForm(exchange, "create", undefined),
+    passkeySignals: passkeySignals(context, loggedIn.user, stored),
   };
   const passkeys = stored.map(({ id, name, createdAt, lastUsedAt }) => ({
     id,

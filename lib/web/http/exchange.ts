@@ -19,9 +19,13 @@ export type Reply = APIGatewayProxyStructuredResultV2;
 /** The errors that have a sentence under their own name. */
 export type WordedError = ErrorCode & StringKey;
 
-export type Failure =
+export type Failure = (
   | { readonly error: WordedError; readonly message?: string }
-  | { readonly error: ErrorCode; readonly message: string };
+  | { readonly error: ErrorCode; readonly message: string }
+) & {
+  /** Tells a script that the passkey which it has sent will never work, so that the device can drop it. */
+  readonly forgetPasskey?: true;
+};
 
 /** A failure is shown on the form on which the person can put it right, */
 interface OnForm {
@@ -167,10 +171,15 @@ export class Exchange {
   /** Says no: in JSON to a script, and on a page to a browser. The error decides the status. */
   refuse(failure: Failure | WordedError, place: OnForm | OnOwnPage = {}): Reply {
     const given: Failure = typeof failure === "string" ? { error: failure } : failure;
-    const { error, message = this.say(error as WordedError) } = given;
+    const { error, message = this.say(error as WordedError), forgetPasskey } = given;
     const [page, view] =
       "form" in place ? [place.form, place.view] : (["problem", this.ownPage(error, place)] as const);
-    return this.page(page, { ...view, reason: error, problem: message }, { error, message }, statusOf(error));
+    return this.page(
+      page,
+      { ...view, reason: error, problem: message },
+      { error, message, forgetPasskey },
+      statusOf(error),
+    );
   }
 
   /**

@@ -1,5 +1,7 @@
 import type { Passkey } from "../../auth/core/passkey-records";
+import { namesOnDevice, passkeyHandleOf, relyingPartyIdOf } from "../../auth/core/passkey-records";
 import type { LoginContext } from "../../auth/core/ports";
+import type { User } from "../../auth/core/records";
 import type { Login } from "../../auth/login/gate/gate";
 import { takePasskeyOffer } from "../../auth/login/passkey/passkey-offer";
 import { describeTime, Markup, renderHtml } from "../../wording/render";
@@ -23,8 +25,9 @@ export function passkeyForm(
     isMain,
     label: exchange.say(ceremony === "get" ? "passkeyButton" : "addPasskeyButton"),
     failed: exchange.say("passkeyNotFinished"),
+    exists: exchange.say("passkeyExists"),
   };
-  const form = `<form class="passkey" method="post" action="{{action}}" data-passkey="{{ceremony}}" data-failed="{{failed}}" hidden>
+  const form = `<form class="passkey" method="post" action="{{action}}" data-passkey="{{ceremony}}" data-failed="{{failed}}" data-exists="{{exists}}" hidden>
 <input type="hidden" name="next" value="{{next}}"><p class="notice" role="alert"></p>
 <button{{^isMain}} class="quiet"{{/isMain}} type="submit">{{label}}</button></form>`;
   return new Markup(renderHtml(form, view));
@@ -49,4 +52,20 @@ export function lastUseOf(exchange: Exchange, { lastUsedAt }: Passkey): string {
   return lastUsedAt
     ? exchange.say("passkeyLastUsed", { time: describeTime(lastUsedAt, exchange.wording.language) })
     : exchange.say("passkeyNeverUsed");
+}
+
+/** What the page's script tells the device, so that its list drops a removed passkey and shows the present address. */
+export function passkeySignals(
+  { config }: LoginContext,
+  user: User,
+  passkeys: readonly Passkey[],
+): Markup | undefined {
+  if (!config.passkeys) return undefined;
+  const signals = JSON.stringify({
+    rpId: relyingPartyIdOf(config),
+    userId: passkeyHandleOf(user),
+    allAcceptedCredentialIds: passkeys.map(({ id }) => id),
+    ...namesOnDevice(user),
+  });
+  return new Markup(renderHtml('<span hidden data-passkey-signals="{{signals}}"></span>', { signals }));
 }

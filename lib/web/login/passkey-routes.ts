@@ -4,7 +4,7 @@ import { newRecordId } from "../../auth/core/record-tokens";
 import type { GateRefusal } from "../../auth/login/gate/gate";
 import { logIn } from "../../auth/login/gate/gate";
 import type { PasskeyRefusal } from "../../auth/login/passkey/passkey-proof";
-import { passkeyLoginOptions, proveByPasskey } from "../../auth/login/passkey/passkey-proof";
+import { passkeyLoginOptions, proveByPasskey, wasOurPasskey } from "../../auth/login/passkey/passkey-proof";
 import { passkeysOf } from "../../auth/users/passkeys";
 import { currentSession } from "../../auth/users/sessions";
 import type { Exchange, Reply } from "../http/exchange";
@@ -55,7 +55,10 @@ function submitPasskey(context: MailingContext, exchange: Exchange): Promise<Rep
       const proved = await proveByPasskey(context, response, { browserSecret, ip: visitor.ip });
       return proved.ok ? logIn(context, proved.proof, visitor) : proved;
     },
-    refuse: (reason) => exchange.refuse(reason),
+    async refuse(reason) {
+      const isGone = reason === "passkey_unknown" && (await wasOurPasskey(context, response));
+      return exchange.refuse({ error: reason, forgetPasskey: isGone || undefined });
+    },
   });
 }
 

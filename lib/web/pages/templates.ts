@@ -59,7 +59,7 @@ const rowButton = (action: string, label: StringKey): string =>
   `<form method="post" action="{{paths.account}}">{{hiddenFields}}<input type="hidden" name="id" value="{{id}}">
 <button class="quiet" name="action" value="${action}" aria-describedby="${action}-{{id}}">{{t.${label}}}</button></form>`;
 
-const ACCOUNT = `<p class="wide"><a href="{{appPath}}">{{t.backToProduct}}</a></p>
+const ACCOUNT = `{{passkeySignals}}<p class="wide"><a href="{{appPath}}">{{t.backToProduct}}</a></p>
 {{#done}}<p class="label" role="status">{{done}}</p>{{/done}}
 {{#canEditName}}<form method="post" action="{{paths.account}}">{{hiddenFields}}<input type="hidden" name="action" value="rename">
 ${field("name", "{{t.nameLabel}}", 'type="text" value="{{name}}" maxlength="300" autocomplete="name"')}
@@ -180,7 +180,7 @@ ${CODE_FIELD}
   },
   loggedIn: {
     title: "loggedInTitle",
-    body: `<p>{{t.loggedInIntro}}</p>
+    body: `{{passkeySignals}}<p>{{t.loggedInIntro}}</p>
 <a class="button" href="{{paths.account}}">{{t.yourAccount}}</a>
 <form method="post" action="{{paths.logout}}"><button class="quiet" type="submit">{{t.logoutButton}}</button></form>
 <p class="aside"><a href="{{paths.sessions}}">{{t.sessionsTitle}}</a></p>
@@ -245,7 +245,7 @@ ${NO_PASSKEYS}
   },
   passkeys: {
     title: "passkeysTitle",
-    body: `<p>{{t.offerIntro}}</p>
+    body: `{{passkeySignals}}<p>{{t.offerIntro}}</p>
 {{#passkeys.length}}<ul>{{#passkeys}}<li><div>{{name}}<span>{{lastUsed}}</span>
 {{^proveAgainPath}}<details><summary>{{t.changePasskey}}</summary>
 <form method="post" action="{{paths.passkeys}}"><input type="hidden" name="id" value="{{id}}">

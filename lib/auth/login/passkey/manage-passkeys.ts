@@ -6,7 +6,7 @@ import {
 import { decodeAttestationObject } from "@simplewebauthn/server/helpers";
 import { shortDigest } from "../../../contract/digest";
 import type { Passkey } from "../../core/passkey-records";
-import { passkeyHandleOf, protectedSince } from "../../core/passkey-records";
+import { namesOnDevice, passkeyHandleOf, protectedSince } from "../../core/passkey-records";
 import type { LoginContext, MailingContext } from "../../core/ports";
 import type { User } from "../../core/records";
 import type { Refusal, Result } from "../../core/result";
@@ -68,13 +68,13 @@ export async function newPasskeyOptions(
     (await wayInChangeRefusal(context, loggedIn, passkeys)) ??
     (await additionRefusal(context, user, passkeys));
   if (refusal) return refusal;
-  const userName = user.email ?? user.username ?? user.id;
+  const { name: userName, displayName: userDisplayName } = namesOnDevice(user);
   const options = await generateRegistrationOptions({
     rpName: config.productName,
     rpID: relyingParty(config).id,
     userID: new Uint8Array(Buffer.from(passkeyHandleOf(user), "base64url")),
     userName,
-    userDisplayName: user.name ?? userName,
+    userDisplayName,
     challenge: await newChallenge(context, bindingFor(loggedIn)),
     timeout: CHALLENGE_LIFETIME_MS,
     attestationType: "none",

@@ -109,3 +109,16 @@ export async function proveByPasskey(
     },
   };
 }
+
+/**
+ * Whether a passkey that is unknown here is of no use anywhere. Two stacks can share a relying-party id, such as a test
+ * and the real one, and neither may have the device delete the other's passkey.
+ */
+export async function wasOurPasskey(
+  { config, store }: LoginContext,
+  { response }: AuthenticationResponseJSON,
+): Promise<boolean> {
+  const { hostname } = new URL(config.url);
+  const isOnlyOurs = relyingPartyIdOf(config) === hostname && hostname !== "localhost";
+  return isOnlyOurs || (await store.passkeys.get(response.userHandle ?? "-")) !== undefined;
+}
