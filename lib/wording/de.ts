@@ -300,7 +300,6 @@ export const de: Strings = {
   deleteCodeIntro: "Geben Sie zur Bestätigung den Code ein, den wir an {email} gesendet haben.",
   deleteButton: "Mein Konto löschen",
   deletedTitle: "Ihr Konto ist gelöscht",
-  deletedIntro: "Alle Geräte sind abgemeldet.",
   deletedByAdminOnly: "Nur die Administration kann dieses Konto löschen.",
   address_just_changed_title: "Ihre Adresse wurde gerade geändert",
   address_just_changed:

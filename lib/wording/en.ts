@@ -274,7 +274,6 @@ export const en = {
   deleteCodeIntro: "To confirm, enter the code that we sent to {email}.",
   deleteButton: "Delete my account",
   deletedTitle: "Your account is deleted",
-  deletedIntro: "Every device is logged out.",
   deletedByAdminOnly: "Only an administrator can delete this account.",
   address_just_changed_title: "Your address has just changed",
   address_just_changed:

@@ -281,7 +281,6 @@ export const es: Strings = {
   deleteCodeIntro: "Para confirmarlo, introduce el código que enviamos a {email}.",
   deleteButton: "Eliminar mi cuenta",
   deletedTitle: "Tu cuenta se ha eliminado",
-  deletedIntro: "Se ha cerrado la sesión en todos los dispositivos.",
   deletedByAdminOnly: "Solo un administrador puede eliminar esta cuenta.",
   address_just_changed_title: "Tu dirección acaba de cambiar",
   address_just_changed:

@@ -293,7 +293,6 @@ export const fr: Strings = {
   deleteCodeIntro: "Pour confirmer, saisissez le code envoyé à {email}.",
   deleteButton: "Supprimer mon compte",
   deletedTitle: "Votre compte est supprimé",
-  deletedIntro: "Tous les appareils sont déconnectés.",
   deletedByAdminOnly: "Seul un administrateur peut supprimer ce compte.",
   address_just_changed_title: "Votre adresse vient de changer",
   address_just_changed:

@@ -287,7 +287,6 @@ export const ja: Strings = {
   deleteCodeIntro: "確認のため、{email}に送信したコードを入力してください。",
   deleteButton: "アカウントを削除する",
   deletedTitle: "アカウントを削除しました",
-  deletedIntro: "すべてのデバイスからログアウトしました。",
   deletedByAdminOnly: "このアカウントを削除できるのは管理者だけです。",
   address_just_changed_title: "アドレスが変更されたばかりです",
   address_just_changed: "変更から7日間は以前のアドレスから取り消せます。その後にアカウントを削除できます。",

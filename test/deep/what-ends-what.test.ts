@@ -14,7 +14,13 @@ const SITE_PASS_SECONDS = 30;
 
 const stack = useProviders(
   { any: {}, work: { staff: [{ domain: "corp.example", account: "ops@example.com", group: "ops" }] } },
-  () => ({ passkeys: {}, sms: SMS, linkPolicy: { deniedGroups: ["denied"] }, linkMaxAge: Duration.hours(1) }),
+  () => ({
+    passkeys: {},
+    selfDelete: true,
+    sms: SMS,
+    linkPolicy: { deniedGroups: ["denied"] },
+    linkMaxAge: Duration.hours(1),
+  }),
   (scope, sesame) => {
     const guard = new SesameAuthorizer(scope, "Guard", { sesame });
     const echo = backend(scope, "echo", "echo");
@@ -44,6 +50,16 @@ const STEPS = {
   deleting: {
     happen: (owner) => users("delete", owner),
     undo: ({ user, email }) => stack.call("users.create", { id: user.id, email }),
+  },
+  selfDeleting: {
+    async happen(owner) {
+      await stack.drain();
+      const { json, status } = await owner.getJson("/me/delete");
+      // Staff cannot delete their account, and nobody can while a change of address can be undone.
+      if (status !== 200) return expect(["staff_account", "address_just_changed"]).toContain(json.error);
+      const { code } = await stack.nextMail(owner.email, () => owner.post("/me/delete"));
+      expect((await owner.post("/me/delete", { code })).json.deleted).toBe(true);
+    },
   },
   recovery: { happen: (owner) => users("recover", owner) },
   stamp: { happen: (owner) => users("bumpCredentialStamp", owner) },

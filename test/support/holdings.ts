@@ -115,6 +115,12 @@ export const HOLDINGS = {
     return { browser, works: () => isOk(browser.post("/me/phone", { code })) };
   },
 
+  async deletionCode(stack, { email }) {
+    const browser = await stack.logIn(email);
+    const { code } = await stack.nextMail(email, () => browser.post("/me/delete"));
+    return { browser, works: () => isOk(browser.post("/me/delete", { code })) };
+  },
+
   async invitation(stack, { email }) {
     const { link, token } = await stack.nextMail(email, () => stack.call("users.invite", { email }));
     return { link, works: () => redeem(stack, token) };

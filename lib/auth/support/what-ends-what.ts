@@ -45,7 +45,7 @@ export const ACCESS_TABLE = {
   providerSession: { label: "Session that a provider began", endedBy: [...SESSION, "operatorAddress"] },
   sharedSession: {
     label: "The user's session on a shared account",
-    endedBy: [...SHUTTING_OUT, "logout", "operatorAddress"],
+    endedBy: ["disabling", "deleting", "recovery", "stamp", "retiredKey", "logout", "operatorAddress"],
   },
   loginLink: { label: "Login link", endedBy: MAILED, pausedBy: ["deniedGroup"] },
   mailedCode: { label: "Code in a login mail", endedBy: [...MAILED, "logout"], pausedBy: ["deniedGroup"] },
