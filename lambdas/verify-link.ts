@@ -3,6 +3,7 @@ import { undoRoutes } from "../lib/web/account/undo-routes";
 import { webHandler } from "../lib/web/http/router";
 import { loginPages, signUpPage } from "../lib/web/login/login-pages";
 import { djangoLoginRoutes, verifyRoutes } from "../lib/web/login/verify-routes";
+import { waitingInvitationRoutes } from "../lib/web/login/waiting-invitation";
 
 const { context, branding } = loginFunction(import.meta.url);
 
@@ -11,5 +12,6 @@ export const handler = webHandler<"verify-link">(context, branding, {
   loginPages: loginPages(context),
   signUpPage: signUpPage(context),
   undo: undoRoutes(context),
+  invitation: waitingInvitationRoutes(context),
   djangoLogin: djangoLoginRoutes(context),
 });

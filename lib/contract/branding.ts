@@ -111,6 +111,7 @@ export const TEMPLATES = {
     needs: ["passkeyForm"],
   },
   invitation: { values: ["email", "sender", "current", "hiddenFields"], needs: ["hiddenFields"] },
+  invitationWaiting: { values: ["email", "sender", "next", "hiddenFields"], needs: ["hiddenFields", "next"] },
   openLink: { values: ["label", "sender", "limitNotice", "action", "hiddenFields"], needs: ["hiddenFields"] },
   recipient: { values: RECIPIENT, needs: ["hiddenFields"] },
   recipientCode: { values: [...RECIPIENT, "problem", "reason"], needs: ["hiddenFields"] },

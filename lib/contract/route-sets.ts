@@ -115,6 +115,11 @@ export const ROUTE_SETS = {
     routes: [`GET ${PATHS.undo}`, `HEAD ${PATHS.undo}`, `POST ${PATHS.undo}`],
     needs: [],
   },
+  invitation: {
+    function: "verify-link",
+    routes: [`GET ${PATHS.invitation}`, `POST ${PATHS.invitation}`],
+    needs: [],
+  },
   djangoLogin: {
     function: "verify-link",
     when: "django",
@@ -207,9 +212,9 @@ export const ROUTE_SETS = {
     ],
     needs: [
       {
-        GetItem: ["request", "claim", "user", "limit", "block"],
+        GetItem: ["request", "claim", "user", "limit", "block", "invitations"],
         PutItem: ["request", "claim", "user", "limit"],
-        UpdateItem: ["request", "user", "limit"],
+        UpdateItem: ["request", "user", "limit", "invitations"],
       },
       READ_PASSKEYS,
       "events",

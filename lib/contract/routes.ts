@@ -7,6 +7,7 @@ export const PATHS = {
   auth: "/login/auth",
   code: "/login/code",
   undo: "/login/undo",
+  invitation: "/login/invitation",
   refused: "/login/refused",
   open: "/login/open",
   provider: "/login/with",

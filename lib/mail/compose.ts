@@ -117,7 +117,7 @@ export function compose(config: LoginConfig, branding: Branding, letter: Letter)
   const view = {
     ...values,
     title: t[kind.subject],
-    intro: t[kind.intro],
+    intro: letter.acceptsInvitation ? `${t[kind.intro]} ${t.mailAcceptsInvitation}` : t[kind.intro],
     linkIntro: kind.linkIntro && t[kind.linkIntro],
     button: kind.button && t[kind.button],
     footer: t[kind.footer],

@@ -1,8 +1,10 @@
 import { errorName } from "../auth/core/errors";
+import { slotOf } from "../auth/core/invitation-slot";
 import type { MailJob } from "../auth/core/mail-jobs";
 import { jobIdOf } from "../auth/core/mail-jobs";
 import type { LoginContext } from "../auth/core/ports";
-import type { MailOutcome, User } from "../auth/core/records";
+import type { MailOutcome } from "../auth/core/records";
+import type { Addressee } from "../auth/login/mail/prepare-mail";
 import type { Branding } from "../contract/branding";
 import type { MailFailure, MailPurpose } from "../contract/events";
 import { asksForPause, isSelftestAddress } from "../contract/selftest";
@@ -31,19 +33,18 @@ function jobOf(body: string): MailJob {
 
 const addressIn = (job: MailJob): string | undefined => ("email" in job ? job.email : undefined);
 
-interface Recipient {
+interface Recipient extends Addressee {
   readonly address: string;
   readonly isSuppressed: boolean;
-  /** The user who has the address. */
-  readonly holder?: User;
 }
 
 async function readRecipient({ store }: LoginContext, address: string): Promise<Recipient> {
-  const [status, holder] = await Promise.all([
+  const [status, holder, invitation] = await Promise.all([
     store.mail.status(address),
     store.users.findBy("email", address),
+    store.invitations.get(slotOf(address)),
   ]);
-  return { address, isSuppressed: status.suppression !== undefined, holder };
+  return { address, isSuppressed: status.suppression !== undefined, holder, invitation };
 }
 
 /** A failure to keep the record is only logged, since throwing would send the mail a second time. */
@@ -95,7 +96,7 @@ async function sendFor(
   const { id: requestId, to, requestedAt } = envelope;
   const recipient = readAhead?.address === to ? readAhead : await readRecipient(context, to);
   if (recipient.isSuppressed) return giveUp(context, envelope, "suppressed");
-  const written = await envelope.write(recipient.holder);
+  const written = await envelope.write(recipient);
   if (!written.ok) return giveUp(context, envelope, written.reason);
 
   const { purpose } = written.letter;

@@ -9,6 +9,7 @@ import { refused } from "../auth/core/result";
 import { askingPageUrl, withToken } from "../auth/links/link-urls";
 import { readLiveLink, tokenOf } from "../auth/links/share-links";
 import { invitationUrl } from "../auth/login/invitation-link";
+import type { Addressee } from "../auth/login/mail/prepare-mail";
 import { prepareMail } from "../auth/login/mail/prepare-mail";
 import { mailedCodeOf } from "../auth/login/requests/code-series";
 import { createUndoLink } from "../auth/support/undo-link";
@@ -35,14 +36,14 @@ export interface Letter {
   readonly phone?: string;
   /** The person who has had the mail sent, and their own words. */
   readonly sender?: string;
+  readonly acceptsInvitation?: boolean;
   readonly label?: string;
   readonly message?: string;
 }
 
 /** A job whose recipient is known. Writing its letter may pin the request, so that waits until the mail can be sent. */
 export interface Envelope extends Pick<Letter, "id" | "to" | "requestedAt"> {
-  /** `holder` is the user who has the recipient's address. */
-  write(holder: User | undefined): Promise<Result<{ readonly letter: Letter }, MailFailure>>;
+  write(addressee: Addressee): Promise<Result<{ readonly letter: Letter }, MailFailure>>;
 }
 
 function wayInEnvelope({ email: to, createdAt: requestedAt, ...notice }: WayInNotice): Envelope {
@@ -61,11 +62,13 @@ function linkEnvelope(context: LoginContext, request: MailedRequest): Envelope {
   const head = headOf(request, request.email);
   return {
     ...head,
-    async write(holder) {
-      const mail = await prepareMail(context, request, holder);
-      if (!mail.ok) return mail;
+    async write(addressee) {
+      const prepared = await prepareMail(context, request, addressee);
+      if (!prepared.ok) return prepared;
+      const { invitation, ...mail } = prepared;
+      const invited = invitation && { acceptsInvitation: true, sender: invitation.sender };
       const provider = providerOf(request);
-      return { ok: true, letter: { ...head, ...mail, provider, expiresAt: request.expiresAt } };
+      return { ok: true, letter: { ...head, ...mail, ...invited, provider, expiresAt: request.expiresAt } };
     },
   };
 }
@@ -133,7 +136,7 @@ async function invitationEnvelope(
   const head = { id, to, requestedAt };
   return {
     ...head,
-    async write(holder) {
+    async write({ holder }) {
       if (invitation.id !== id || (await invitationRefusal(context, invitation, holder)))
         return refused("superseded");
       const link = invitationUrl(context.config, await context.v3(), invitation);

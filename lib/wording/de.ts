@@ -247,9 +247,11 @@ export const de: Strings = {
     "Wenn Sie den Absender nicht kennen, ignorieren Sie diese E-Mail. Zitierter Text stammt von ihm, nicht von {product}.",
   invitationTitle: "Sie sind zu {product} eingeladen",
   invitationIntro: "{sender} hat Sie eingeladen. Wenn Sie annehmen, werden Sie als {email} angemeldet.",
+  invitationWaiting: "{sender} hat {email} eingeladen, und die Einladung ist noch offen.",
   invitationButton: "Einladung annehmen",
   mailInvitationIntro:
     "{sender} hat Sie eingeladen. Sie brauchen kein Passwort. Der Link funktioniert einmal. Gültigkeit: {lifetime}.",
+  mailAcceptsInvitation: "{sender} hat Sie eingeladen, und Sie nehmen die Einladung damit an.",
   invitation_expired_title: "Diese Einladung ist abgelaufen",
   invitation_expired: "Bitten Sie {sender} um eine neue Einladung.",
   invitation_ended_title: "Diese Einladung gilt nicht mehr",

@@ -228,9 +228,11 @@ export const es: Strings = {
     "Si no conoces al remitente, ignora este correo. El texto citado es suyo y no procede de {product}.",
   invitationTitle: "Te han invitado a {product}",
   invitationIntro: "{sender} te ha invitado. Al aceptar, iniciarás sesión como {email}.",
+  invitationWaiting: "{sender} ha invitado a {email}, y la invitación sigue pendiente.",
   invitationButton: "Aceptar la invitación",
   mailInvitationIntro:
     "{sender} te ha invitado. No necesitas contraseña. El enlace funciona una vez, durante {lifetime}.",
+  mailAcceptsInvitation: "{sender} te ha invitado, y con esto aceptas la invitación.",
   invitation_expired_title: "Esta invitación ha caducado",
   invitation_expired: "Pide una invitación nueva a {sender}.",
   invitation_ended_title: "Esta invitación ya no es válida",

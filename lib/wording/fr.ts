@@ -240,9 +240,11 @@ export const fr: Strings = {
     "Si vous ne connaissez pas l’expéditeur, ignorez cet e-mail. Le texte cité est le sien et ne provient pas de {product}.",
   invitationTitle: "Invitation à rejoindre {product}",
   invitationIntro: "{sender} vous invite. En acceptant, vous ouvrez une session en tant que {email}.",
+  invitationWaiting: "{sender} a invité {email}, et l’invitation est toujours en attente.",
   invitationButton: "Accepter l’invitation",
   mailInvitationIntro:
     "{sender} vous invite. Aucun mot de passe n’est nécessaire. Le lien fonctionne une seule fois, pendant {lifetime}.",
+  mailAcceptsInvitation: "{sender} vous a envoyé une invitation, que vous acceptez ainsi.",
   invitation_expired_title: "Cette invitation a expiré",
   invitation_expired: "Demandez une nouvelle invitation à {sender}.",
   invitation_ended_title: "Cette invitation n’est plus valable",

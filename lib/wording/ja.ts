@@ -234,9 +234,11 @@ export const ja: Strings = {
     "送信者に心当たりがない場合は、このメールを無視してください。引用文は送信者が書いたもので、{product} からのものではありません。",
   invitationTitle: "{product} への招待",
   invitationIntro: "{sender} から招待されました。承諾すると {email} としてログインします。",
+  invitationWaiting: "{sender}から{email}への招待がまだ承諾されていません。",
   invitationButton: "招待を承諾する",
   mailInvitationIntro:
     "{sender} から招待されました。パスワードは不要です。このリンクは1回だけ使え、有効期間は{lifetime}です。",
+  mailAcceptsInvitation: "{sender}から招待されています。この操作で招待を承諾します。",
   invitation_expired_title: "この招待は期限切れです",
   invitation_expired: "{sender} に新しい招待を依頼してください。",
   invitation_ended_title: "この招待は無効です",

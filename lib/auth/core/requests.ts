@@ -14,6 +14,8 @@ export interface PinnedState extends Epochs {
   readonly released?: string;
   /** For a sign-up: what the directory said of the address. */
   readonly fromDirectory?: DirectoryFields;
+  /** The invitation that was waiting for the address. A sign-up accepts it, and any other login leads to it. */
+  readonly invitationId?: string;
 }
 
 /** What the sign-up form was given. It is used only if the link makes the account. */

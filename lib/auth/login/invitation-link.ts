@@ -3,15 +3,15 @@ import { PATHS } from "../../contract/routes";
 import type { V3 } from "../../tokens/v3";
 import type { Context, LoginContext, MailingContext } from "../core/ports";
 import { openRecord, signRecord } from "../core/record-tokens";
-import type { Invitation, User } from "../core/records";
+import type { Invitation, User, Way } from "../core/records";
 import type { Result } from "../core/result";
 import { refused } from "../core/result";
 import { withToken } from "../links/link-urls";
 import type { InvitationRefusal } from "../users/invitation-state";
-import { invitationRefusal, refusalByAccount } from "../users/invitation-state";
-import { factsOfInvitation } from "../users/invitations";
+import { invitationRefusal, refusalByAccount, waitingInvitation } from "../users/invitation-state";
 import type { CurrentSession } from "../users/sessions";
 import { authTimeOf, currentSession } from "../users/sessions";
+import { isSharedAccount, isStaffWay } from "../users/ways-in";
 import type { Device, GateRefusal, Login } from "./gate/gate";
 import { logIn } from "./gate/gate";
 import { proposeAccount } from "./new-account";
@@ -61,16 +61,6 @@ export function proofOfInvitation(
   };
 }
 
-/** The account has the invitation's id by now, so a failure here cannot let it be used again. */
-async function noteAcceptance(context: Context, invitation: Invitation, userId: string): Promise<void> {
-  await Promise.all([
-    context.store.invitations
-      .markAccepted(invitation, context.now())
-      .catch((error) => context.log.error("the invitation is still listed", error)),
-    context.emit({ type: "invitation.accepted", userId, ...factsOfInvitation(invitation) }),
-  ]);
-}
-
 export async function acceptInvitation(
   context: MailingContext,
   token: string,
@@ -87,7 +77,36 @@ export async function acceptInvitation(
     : await proposeAccount(context, invitation.email, "invitation");
   if (!account) return refused("login_refused");
   const login = await logIn(context, proofOfInvitation(context, invitation, account, current), device);
-  if (login.ok) await noteAcceptance(context, invitation, login.user.id);
   if (login.ok || !login.reason.startsWith("link_")) return login;
   return refused(login.reason === "link_used" ? "invitation_used" : "invitation_ended");
+}
+
+/** The invitation that waits for someone who is logged in to their own account. */
+export async function invitationFor(
+  context: Context,
+  user: User,
+  way: Way | undefined,
+): Promise<Invitation | undefined> {
+  const isOwnAccount = way !== undefined && !isStaffWay(way) && !isSharedAccount(context.config, user);
+  return user.email && isOwnAccount ? waitingInvitation(context, user.email, user) : undefined;
+}
+
+/** It proves nothing new, so the session that it makes has the way in and the time of the one that it replaces. */
+export function acceptInSession(
+  context: MailingContext,
+  invitation: Invitation,
+  current: CurrentSession,
+  device: Device,
+): Promise<Result<Login, GateRefusal>> {
+  const { user, session, sessionId } = current;
+  const byLink = proofOfInvitation(context, invitation, { userId: user.id, user }, current);
+  const proof: Proof = {
+    ...byLink,
+    method: session.method ?? "link",
+    provider: session.provider,
+    source: session.source,
+    authTime: authTimeOf(session),
+    endedFor: (now) => (now?.sessions[sessionId] ? byLink.endedFor(now) : refused("login_refused")),
+  };
+  return logIn(context, proof, device);
 }

@@ -53,6 +53,8 @@ export interface Proof {
   readonly source?: string;
   /** An invitation that the login accepts. */
   readonly invitation?: Invitation;
+  /** An invitation may be waiting for the account. Other logins are spared the read. */
+  readonly mayBeInvited?: boolean;
   /** The login count at which the proof is used up. Absent if it can be used again. */
   readonly spentAt?: number;
   /** The request for the proof was counted against the address's daily allowance, and the login takes it off again. */

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
+import { slotOf } from "../core/invitation-slot";
 import type { Context } from "../core/ports";
 import type { Invitation, User } from "../core/records";
 import { epochsOf } from "../core/records";
@@ -39,4 +40,21 @@ export async function invitationRefusal(
   const refusal = refusalByAccount(context, invitation, user);
   if (refusal?.reason === "invitation_used") return refusal;
   return (await senderStands(context, invitation)) ? refusal : refused("invitation_ended");
+}
+
+/** The invitation as just read, if it can be accepted now. `user` has its address. */
+export async function ifWaiting(
+  context: Context,
+  invitation: Invitation | undefined,
+  user: User | undefined,
+): Promise<Invitation | undefined> {
+  return invitation && !(await invitationRefusal(context, invitation, user)) ? invitation : undefined;
+}
+
+export async function waitingInvitation(
+  context: Context,
+  email: string,
+  user: User | undefined,
+): Promise<Invitation | undefined> {
+  return ifWaiting(context, await context.store.invitations.get(slotOf(email)), user);
 }

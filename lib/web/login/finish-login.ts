@@ -3,12 +3,14 @@ import type { LoginContext } from "../../auth/core/ports";
 import type { Result } from "../../auth/core/result";
 import type { Login } from "../../auth/login/gate/gate";
 import { UnconfirmedLogin } from "../../auth/login/gate/gate";
+import { invitationFor } from "../../auth/login/invitation-link";
 import { KNOWN_BROWSER_SECONDS, withKnownAddress } from "../../auth/login/known-browser";
 import type { Visitor } from "../../auth/login/visitor";
 import { profileOf } from "../../auth/users/profile";
 import type { LoginMethod } from "../../contract/events";
 import { clientIp } from "../http/client-ip";
 import type { Exchange, Reply } from "../http/exchange";
+import { nextQuery } from "../http/setup";
 import { browserOf, setBrowserCookie } from "./browser-cookie";
 import { viaPasskeyOffer } from "./passkey-forms";
 
@@ -64,6 +66,18 @@ function unconfirmed(
   return exchange.refuse("unavailable");
 }
 
+/** The person is logged in by now, and this is not worth an error page. */
+async function isInvited(
+  context: LoginContext,
+  { user, sessionId = "", mayBeInvited }: Login,
+): Promise<boolean> {
+  if (!mayBeInvited) return false;
+  const invitation = await invitationFor(context, user, user.sessions[sessionId]).catch((error) =>
+    context.log.error("no invitation was offered", error),
+  );
+  return invitation !== undefined;
+}
+
 async function loggedIn(
   context: LoginContext,
   exchange: Exchange,
@@ -86,6 +100,8 @@ async function loggedIn(
   }
   if (exchange.wantsJson) return exchange.json(200, result);
   const isLoginByMail = credential !== undefined && (method === "link" || method === "code");
+  if (await isInvited(context, login))
+    return exchange.redirect(exchange.setup.paths.invitation + nextQuery(next));
   return exchange.redirect(
     isLoginByMail ? await viaPasskeyOffer(context, exchange, login, result.next) : result.next,
   );

@@ -267,6 +267,15 @@ ${SWITCH}
 <button type="submit">{{t.invitationButton}}</button>
 </form>`,
   },
+  invitationWaiting: {
+    title: "invitationTitle",
+    body: `<p>{{t.invitationWaiting}}</p>
+<form method="post" action="{{paths.invitation}}">
+{{hiddenFields}}
+<button type="submit">{{t.invitationButton}}</button>
+</form>
+<p class="aside"><a href="{{next}}">{{t.notNow}}</a></p>`,
+  },
   openLink: {
     title: "openTitle",
     body: `{{#label}}<p class="label">{{label}}</p>{{/label}}

@@ -10,7 +10,7 @@ import { passkeysOf } from "../../users/passkeys";
 import { standingOf } from "../../users/shared-accounts";
 import type { WayRefusal } from "../../users/ways-in";
 import { waysInTo } from "../../users/ways-in";
-import type { NewAccount, Proof, ProofEnded } from "../proof";
+import type { Proof, ProofEnded } from "../proof";
 import { accountOf, invitedFields, wayOf } from "../proof";
 
 // Every rule on who may log in. A way in only finds the account that its evidence leads to.
@@ -21,8 +21,17 @@ export function networkRefusal(config: LoginConfig, ip: string): Refusal<"ip_not
   return networkAllowed(config, ip) ? undefined : refused("ip_not_allowed");
 }
 
-export function mayCreate(config: LoginConfig, { email, way, fromDirectory }: NewAccount): boolean {
-  return way === "invitation" || fromDirectory !== undefined || maySignUp(config, email, way);
+export function mayCreate(
+  config: LoginConfig,
+  { newAccount, invitation }: Pick<Proof, "newAccount" | "invitation">,
+): boolean {
+  if (!newAccount) return false;
+  const { email, way, fromDirectory } = newAccount;
+  return (
+    invitation !== undefined ||
+    fromDirectory !== undefined ||
+    (way !== "invitation" && maySignUp(config, email, way))
+  );
 }
 
 /** Whether the proof holds, and its account is active or may be made. */
@@ -33,7 +42,7 @@ export function accountRefusal(
 ): Refusal<ProofEnded> | undefined {
   const ended = proof.endedFor(user);
   if (ended) return ended;
-  const isUsable = user ? user.active : proof.newAccount !== undefined && mayCreate(config, proof.newAccount);
+  const isUsable = user ? user.active : mayCreate(config, proof);
   if (isUsable) return undefined;
   return refused(
     proof.method === "provider" || proof.method === "passkey" ? "login_refused" : "link_invalid",

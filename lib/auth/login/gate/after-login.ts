@@ -1,6 +1,7 @@
 import type { Happening } from "../../../contract/events";
 import { addressLimit } from "../../core/limits";
 import type { LoginContext } from "../../core/ports";
+import { factsOfInvitation } from "../../users/invitations";
 import { sessionsToEnd } from "../../users/session-validity";
 import type { CurrentSession } from "../../users/sessions";
 import type { Proof } from "../proof";
@@ -48,10 +49,22 @@ function announce(context: LoginContext, { user, proof, isFirst, ip }: FinishedL
   return context.emit(...created, { type: "login.succeeded", ...who, ...how });
 }
 
+/** The account has the invitation's id by now, so a failure here cannot let it be used again. */
+async function noteAcceptance(
+  context: LoginContext,
+  { user, proof: { invitation } }: FinishedLogin,
+): Promise<void> {
+  if (!invitation) return;
+  await Promise.all([
+    context.store.invitations.markAccepted(invitation, context.now()),
+    context.emit({ type: "invitation.accepted", userId: user.id, ...factsOfInvitation(invitation) }),
+  ]);
+}
+
 /** The person is logged in whatever happens here, so a failure is only logged. */
 export async function afterLogin(context: LoginContext, login: FinishedLogin): Promise<void> {
   await Promise.all(
-    [easeLimits, endSurplusSessions, announce].map((task) =>
+    [easeLimits, endSurplusSessions, announce, noteAcceptance].map((task) =>
       task(context, login).catch((error) => context.log.error("tidying after a login failed", error)),
     ),
   );

@@ -35,6 +35,7 @@ export interface Login {
   readonly isFirst?: boolean;
   /** The address of the member of staff who has logged in, which may not be the account's. */
   readonly person?: string;
+  readonly mayBeInvited?: boolean;
 }
 
 /**
@@ -148,5 +149,6 @@ export async function logIn(
     sessionId,
     next: proof.next,
     person: proof.staff?.person,
+    mayBeInvited: proof.mayBeInvited && !proof.invitation,
   };
 }

@@ -4,7 +4,7 @@ import type { SigningKey } from "../../../tokens/key-ring";
 import type { V3 } from "../../../tokens/v3";
 import type { LoginContext } from "../../core/ports";
 import { signRecord } from "../../core/record-tokens";
-import type { User } from "../../core/records";
+import type { Invitation, User } from "../../core/records";
 import type { LinkRequest, MailedRequest, PinnedState } from "../../core/requests";
 import type { Refusal } from "../../core/result";
 import { refused } from "../../core/result";
@@ -27,9 +27,10 @@ export async function pinForSignUp(
   context: LoginContext,
   request: MailedRequest,
   key: SigningKey,
+  invitation: Invitation | undefined,
 ): Promise<PinnedState | undefined> {
   const proposal = await proposeAccount(context, request.email, signUpWayOf(request));
-  if (!proposal || !mayCreate(context.config, proposal.newAccount)) return undefined;
+  if (!proposal || !mayCreate(context.config, { ...proposal, invitation })) return undefined;
   const { released, fromDirectory } = proposal.newAccount;
   const nothingYet = { loginCount: 0, linkEpoch: 0, credentialStamp: 0, emailVersion: 0 };
   return { userId: proposal.userId, keyId: key.id, signUp: true, released, fromDirectory, ...nothingYet };

@@ -1,9 +1,11 @@
 import type { CoreConfig } from "../../../contract/config";
 import type { LoginContext } from "../../core/ports";
 import { openRecord } from "../../core/record-tokens";
+import type { Invitation } from "../../core/records";
 import type { LinkRequest, MailedRequest } from "../../core/requests";
 import { asLinkRequest, asMailedRequest, providerOf } from "../../core/requests";
 import { refused } from "../../core/result";
+import { waitingInvitation } from "../../users/invitation-state";
 import type { NewAccount, Proof, StaffAccess } from "../proof";
 import { destinationOf } from "../requests/destination";
 import type { FailedToken } from "../stateless-token";
@@ -33,6 +35,16 @@ function staffAccessOf({ waysIn }: CoreConfig, request: MailedRequest | undefine
   return { person: request.email, group, rules, ownLinks, isShared: sharedAccountId !== undefined };
 }
 
+/** The invitation that the mail has named, for as long as it holds. */
+async function invitationOfSignUp(
+  context: LoginContext,
+  request: MailedRequest | undefined,
+): Promise<Invitation | undefined> {
+  if (!request?.pin?.signUp || !request.pin.invitationId) return undefined;
+  const invitation = await waitingInvitation(context, request.email, undefined);
+  return invitation?.id === request.pin.invitationId ? invitation : undefined;
+}
+
 /** What the link or the code of a stored request proves. */
 export async function proofOfRequest(
   context: LoginContext,
@@ -41,7 +53,10 @@ export async function proofOfRequest(
   { userId, user }: Pick<Proof, "userId" | "user">,
 ): Promise<Proof> {
   const mailed = asMailedRequest(request);
+  const invitation = user ? undefined : await invitationOfSignUp(context, mailed);
   return {
+    invitation,
+    mayBeInvited: mailed?.pin?.invitationId !== undefined,
     userId,
     user,
     newAccount: newAccountOf(mailed),
@@ -53,7 +68,7 @@ export async function proofOfRequest(
     staff: staffAccessOf(context.config, mailed),
     spentAt: request?.pin && spentAt(context.config, request, request.pin),
     refundsRequest: mailed?.countedAsStranger && mailed.maxUses === undefined,
-    next: await destinationOf(context, request),
+    next: (await destinationOf(context, request)) ?? invitation?.next,
     endedFor(current) {
       // Only the table's TTL removes a request, and only after it has expired.
       if (!request) return refused("link_expired");

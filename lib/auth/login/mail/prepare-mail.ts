@@ -1,9 +1,10 @@
 import type { MailFailure, MailPurpose } from "../../../contract/events";
 import type { LoginContext } from "../../core/ports";
-import type { User } from "../../core/records";
+import type { Invitation, User } from "../../core/records";
 import type { MailedRequest, PinnedState } from "../../core/requests";
 import type { Result } from "../../core/result";
 import { refused } from "../../core/result";
+import { ifWaiting } from "../../users/invitation-state";
 import { isTooLateToSend } from "../requests/new-request";
 import { pinnedKey, pinTo, recoveredSince } from "../requests/pinned-state";
 import { pendingChangeRefusal } from "./address-change-rule";
@@ -14,6 +15,15 @@ export interface LoginMail {
   readonly user?: User;
   readonly link?: string;
   readonly code?: string;
+  /** Present if the link accepts an invitation. */
+  readonly invitation?: Invitation;
+}
+
+/** What the table has for the request's address. */
+export interface Addressee {
+  readonly holder?: User;
+  /** It may have ended. */
+  readonly invitation?: Invitation;
 }
 
 function purposeOf({ kind }: MailedRequest, pin: PinnedState): MailPurpose {
@@ -43,23 +53,28 @@ async function userFor(
   return isOvertaken ? refused("superseded") : { ok: true, user };
 }
 
-/** Makes the link and code. `holder` is the user who has the request's address. Every delivery of one request gives the same two. */
+/** Makes the link and code. Every delivery of one request gives the same two. */
 export async function prepareMail(
   context: LoginContext,
   request: MailedRequest,
-  holder: User | undefined,
+  addressee: Addressee,
 ): Promise<Result<LoginMail, MailFailure>> {
   if (isTooLateToSend(request, context.now())) return refused("too_old");
-  const [v3, found] = await Promise.all([context.v3(), userFor(context, request, holder)]);
+  const [v3, found] = await Promise.all([context.v3(), userFor(context, request, addressee.holder)]);
   if (!found.ok) return found;
   const { user } = found;
   if (user && !user.active) return refused("inactive");
   if (user && recoveredSince(user, request, context.now())) return refused("superseded");
 
   const { current } = v3.ring;
-  const wanted = request.pin ?? (user ? pinTo(user, current) : await pinForSignUp(context, request, current));
+  const isOwnLogin = request.kind !== "changeEmail" && request.kind !== "staff";
+  const invitation = isOwnLogin ? await ifWaiting(context, addressee.invitation, user) : undefined;
+  const wanted =
+    request.pin ?? (user ? pinTo(user, current) : await pinForSignUp(context, request, current, invitation));
   if (!wanted) return refused("unknown_address");
-  const pin = request.pin ?? (await context.store.requests.pinOnce(request.id, wanted));
+  const pin =
+    request.pin ??
+    (await context.store.requests.pinOnce(request.id, { ...wanted, invitationId: invitation?.id }));
   if (!pin) return refused("too_old");
   if (linkRefusal(context, request, pin, user)) return refused("superseded");
   const key = await pinnedKey(context, pin);
@@ -71,5 +86,6 @@ export async function prepareMail(
     user: request.kind === "changeEmail" ? undefined : user,
     link: loginUrl(context.config, v3, request, pin, key),
     code: key.code(request.id),
+    invitation: pin.signUp && invitation?.id === pin.invitationId ? invitation : undefined,
   };
 }

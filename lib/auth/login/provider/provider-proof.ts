@@ -8,6 +8,7 @@ import { type Attachment, identityField, type User } from "../../core/records";
 import type { StaffCheck } from "../../core/requests";
 import type { Refusal } from "../../core/result";
 import { refused } from "../../core/result";
+import { waitingInvitation } from "../../users/invitation-state";
 import { standingOf } from "../../users/shared-accounts";
 import { askDirectory } from "../gate/gate";
 import { proposeAccount } from "../new-account";
@@ -42,7 +43,7 @@ function provenAddress(
 }
 
 /** Whose account a provider's answer leads to. */
-type Holder = Pick<Proof, "userId" | "user" | "newAccount" | "attach" | "staff" | "endedFor">;
+type Holder = Pick<Proof, "userId" | "user" | "newAccount" | "attach" | "staff" | "invitation" | "endedFor">;
 
 export type ProviderOutcome =
   | { readonly ok: true; readonly step: "logIn"; readonly proof: Proof }
@@ -131,7 +132,13 @@ export async function proveByProvider(
       ? {
           ok: true,
           step: "logIn",
-          proof: { ...holder, method: "provider", provider, authTime: assertion.authTime },
+          proof: {
+            ...holder,
+            method: "provider",
+            provider,
+            authTime: assertion.authTime,
+            mayBeInvited: true,
+          },
         }
       : refused("login_refused");
 
@@ -162,6 +169,10 @@ export async function proveByProvider(
 
   const user = await users.findBy("email", email);
   if (user && wasDetached(user, attach)) return { ok: true, step: "proveAddress", attach, isDetached: true };
-  const holder = user ? existingHolder(user, "email") : await newHolder(context, email, assertion.name);
-  return outcomeFor(holder && { ...holder, attach });
+  if (user) return outcomeFor({ ...existingHolder(user, "email"), attach });
+  const [holder, invitation] = await Promise.all([
+    newHolder(context, email, assertion.name),
+    waitingInvitation(context, email, undefined),
+  ]);
+  return outcomeFor(holder && { ...holder, attach, invitation });
 }
