@@ -83,6 +83,38 @@ test("it finds a user by address or id, lists a group, and shows users' text as 
   expect((await admin.get(`${DESK}?cursor=nonsense`)).status).toBe(400);
 });
 
+test("it finds people by parts of their address, username and name, in any case, with or without accents", async () => {
+  const { id } = await stack.call("users.create", {
+    email: "dana.l@acme.test",
+    username: "dlemon",
+    name: "Dána Lemon-Weiß",
+  });
+  for (const find of ["DLEMON", "lemon dana", "acme.test", "@ACME", "l@acme.test", "weiss"])
+    expect([find, (await pageOf(find)).includes(`user?id=${id}`)]).toEqual([find, true]);
+  expect(await pageOf("dana orange")).toContain("No user matches.");
+  expect(await pageOf("nobody@acme.test")).toContain("Invite this address");
+  const { token } = await stack.share(admin, "doc", "/doc");
+  expect(await pageOf(token)).not.toContain(token);
+  for (const text of [await pageOf(admin.email), await pageOf("example.com")]) {
+    expect(text).toMatch(/\w{3} \d+, \d{4}, .* UTC/);
+    expect(text).not.toMatch(/\dT\d\d:/);
+  }
+});
+
+test("a search that has not read everyone says so, and goes on from there", async () => {
+  const { id } = await stack.call("users.create", { email: newAddress(), name: "Far Away" });
+  let scans = 0;
+  stack.fault = ({ operation }) => {
+    if (operation !== "Scan") return undefined;
+    scans++;
+    const LastEvaluatedKey = { pk: { S: `user#${admin.user.id}` }, sk: { S: "-" } };
+    return Promise.resolve({ status: 200, body: JSON.stringify({ Items: [], LastEvaluatedKey }) });
+  };
+  const text = await pageOf("far away");
+  expect([scans, text.includes("No user matches"), text.includes(id)]).toEqual([10, false, false]);
+  expect(text).toMatch(/has not read all users yet.*find=far\+away&amp;cursor=/);
+});
+
 test("it edits, disables, enables, logs out and revokes, and each event names the admin", async () => {
   const person = await stack.logIn();
   const link = await stack.share(person, "doc", "/doc");

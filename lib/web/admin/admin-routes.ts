@@ -3,7 +3,7 @@ import type { Reply } from "../http/exchange";
 import { BadInput } from "../http/input";
 import type { Route, Routes } from "../http/router";
 import { actOnInvitation, showInvitations } from "./invitations-page";
-import { adminReply } from "./templates";
+import { adminReply, withReadableTimes } from "./templates";
 import { actOnUser, showUserPage } from "./user-page";
 import { showUsers } from "./users-page";
 import type { AdminContext, AdminPage, AdminVisit } from "./visit";
@@ -20,7 +20,7 @@ async function explainPasted(visit: AdminVisit): Promise<Reply> {
     body.optional("link") ?? "",
     scope,
   );
-  const verdict = `${valid ? "Valid" : "Not valid"}${kind ? ` (${kind})` : ""}. ${message}`;
+  const verdict = `${valid ? "Valid" : "Not valid"}${kind ? ` (${kind})` : ""}. ${withReadableTimes(message)}`;
   const userHref = userId && adminPath(visit, "user", { id: userId });
   return adminReply(visit, "explain", { ...EXPLAIN, explanation: { valid, verdict, userHref } });
 }

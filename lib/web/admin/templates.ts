@@ -33,13 +33,22 @@ const invitationButton = (action: string, label: string): string =>
 
 const MORE = `{{#more}}<p><a href="{{more}}">Next page</a></p>{{/more}}`;
 
+const FURTHER = `{{#further}}<p>The search has not read all users yet. <a href="{{further}}">Search further</a></p>{{/further}}`;
+
+/** On a narrow screen each row becomes a block, and `data-label` takes the place of the column's heading. */
+const USER_TABLE = `<table><thead><tr><th scope="col">User</th><th scope="col">Groups</th><th scope="col">State</th><th scope="col">Last login</th></tr></thead>
+<tbody>{{#users}}<tr><td><a href="{{href}}">{{heading}}</a><span>{{details}}</span></td><td data-label="Groups: ">{{groups}}</td><td data-label="State: ">{{state}}</td><td data-label="Last login: ">{{lastLogin}}</td></tr>{{/users}}</tbody></table>`;
+
 const TEMPLATES: Record<AdminPage, string> = {
-  users: `<form method="get" action="{{links.user}}" role="search">${input("find", "Address or id", "required")}<button>Find</button></form>
-<h2>{{#form.group}}Members of {{form.group}}{{/form.group}}{{^form.group}}All users{{/form.group}}</h2>
-<details><summary>Show one group</summary><form method="get" action="{{links.users}}">${input("group", "Group")}<button class="quiet">Show</button></form></details>
-{{#users.length}}<ul>{{#users}}<li><div><a href="{{href}}">{{heading}}</a><span>{{details}}</span></div></li>{{/users}}</ul>{{/users.length}}
-{{^users}}<p>{{#more}}Nobody is on this page. There may be someone on the next.{{/more}}{{^more}}There is nobody more.{{/more}}</p>{{/users}}
-${MORE}`,
+  users: `<form method="get" action="{{links.user}}" role="search">${input("find", "Address or id, or part of an address, username or name", "required")}<button>Find</button></form>
+{{#form.find}}<h2>Matches</h2>{{/form.find}}
+{{^form.find}}<h2>{{#form.group}}Members of {{form.group}}{{/form.group}}{{^form.group}}All users{{/form.group}}</h2>
+<details><summary>Show one group</summary><form method="get" action="{{links.users}}">${input("group", "Group")}<button class="quiet">Show</button></form></details>{{/form.find}}
+{{#users.length}}${USER_TABLE}{{/users.length}}
+{{^users}}{{#form.find}}{{^further}}<p>{{noMatch}}</p>{{/further}}{{/form.find}}
+{{^form.find}}<p>{{#more}}Nobody is on this page. There may be someone on the next.{{/more}}{{^more}}There is nobody more.{{/more}}</p>{{/form.find}}{{/users}}
+${MORE}${FURTHER}
+{{#addressHref}}<p>No user has exactly that address. <a href="{{addressHref}}">See what is known of it</a></p>{{/addressHref}}`,
 
   user: `<h2>Can they log in?</h2>
 {{#problems}}<p class="notice">{{.}}</p>{{/problems}}
@@ -47,7 +56,7 @@ ${MORE}`,
 {{#can.enable}}${userButton("enable", "Enable")}{{/can.enable}}
 {{#can.unsuppress}}${userButton("unsuppress", "Send mail to this address again")}{{/can.unsuppress}}
 {{#can.resetLimits}}${userButton("resetLimits", "Reset the limits")}{{/can.resetLimits}}
-{{#inviteHref}}<p><a href="{{inviteHref}}">Invite this address</a></p>{{/inviteHref}}
+{{#inviteHref}}<p><a href="{{inviteHref}}">Invite this address</a></p>{{/inviteHref}}${FURTHER}
 <h2>What is known</h2>
 <dl>{{#facts}}<dt>{{heading}}</dt><dd>{{value}}</dd>{{/facts}}</dl>
 {{#hasAccount}}
@@ -122,3 +131,10 @@ export function doneMessage(
 
 export const joined = (...parts: (string | false | undefined)[]): string => parts.filter(Boolean).join(" · ");
 export const timeText = (time: string): string => describeTime(Date.parse(time), "en");
+
+/** The sentences that the page shares with the command line have their times as a script would want them. */
+export function withReadableTimes(text: string): string {
+  return text.replace(/\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{3}Z/g, (time) =>
+    Date.parse(time) ? timeText(time) : time,
+  );
+}

@@ -10,10 +10,10 @@ import type { View } from "../../wording/render";
 import type { Reply } from "../http/exchange";
 import { BadInput, type Fields } from "../http/input";
 import { hiddenFields } from "../pages/templates";
-import { adminReply, doneMessage, joined, timeText } from "./templates";
+import { adminReply, doneMessage, joined, timeText, withReadableTimes } from "./templates";
 import type { AdminSubject } from "./user-actions";
 import { ownersAddresses, USER_ACTIONS } from "./user-actions";
-import { showUsers } from "./users-page";
+import { search, showMatches, showUsers } from "./users-page";
 import type { AdminVisit } from "./visit";
 import { adminPath, messageOf } from "./visit";
 
@@ -82,8 +82,10 @@ async function userPage(
   const view = {
     title: email ?? user?.id ?? "",
     subject: hiddenFields(keyOfSubject(subject)),
-    problems: problems.map(({ text, remedy }) => [text, remedy && ADVICE[remedy]].filter(Boolean).join(" ")),
-    facts: factsIn(diagnosis).map(([heading, value]) => ({ heading, value })),
+    problems: problems.map(({ text, remedy }) =>
+      [withReadableTimes(text), remedy && ADVICE[remedy]].filter(Boolean).join(" "),
+    ),
+    facts: factsIn(diagnosis).map(([heading, value]) => ({ heading, value: withReadableTimes(value) })),
     can: { ...Object.fromEntries(remedies), disable: isSomeoneElse && user.active, recover: isSomeoneElse },
     inviteHref: user ? undefined : adminPath(visit, "invitations", { email }),
     ...(user && (await accountView(visit, user))),
@@ -94,9 +96,23 @@ async function userPage(
 /** It does not repeat what was typed, which may have been a link with its token. */
 const notFound = (visit: AdminVisit): Promise<Reply> => showUsers(visit, "No user has that address or id.");
 
+const MAX_SEARCH_LENGTH = 300;
+
+/** A search repeats its words on the page, which must never show a token. */
+const isSearchable = (text: string): boolean =>
+  text !== "" && text.length <= MAX_SEARCH_LENGTH && !/[:=]|[\w-]{40}/.test(text);
+
 export async function showUserPage(visit: AdminVisit): Promise<Reply> {
-  const subject = await subjectIn(visit, visit.exchange.query);
-  return subject ? userPage(visit, subject, { done: doneMessage(visit, USER_ACTIONS) }) : notFound(visit);
+  const { query } = visit.exchange;
+  const subject = await subjectIn(visit, query);
+  const find = query.optional("find")?.trim() ?? "";
+  const isExact = subject !== undefined && "id" in subject;
+  const found = !isExact && isSearchable(find) ? await search(visit, find) : undefined;
+  if (found && (!subject || found.users.length > 0 || query.optional("cursor")))
+    return showMatches(visit, found, subject?.email);
+  return subject
+    ? userPage(visit, subject, { done: doneMessage(visit, USER_ACTIONS), further: found?.further })
+    : notFound(visit);
 }
 
 export async function actOnUser(visit: AdminVisit): Promise<Reply> {

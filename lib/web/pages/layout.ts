@@ -43,7 +43,7 @@ form+form,.button+.button,.button+form{margin-top:.75rem}
 label small{font:inherit;font-weight:400;color:var(--soft)}
 ul{margin:0 0 1.25rem;padding:0;list-style:none;border-bottom:1px solid var(--line)}
 li{display:flex;gap:1rem;align-items:center;justify-content:space-between;padding:.75rem 0;border-top:1px solid var(--line)}
-li span{display:block;color:var(--soft);font-size:.875rem}
+li span,td span{display:block;color:var(--soft);font-size:.875rem}
 li form,li>a{flex:none}
 form+ul{margin-top:1.5rem}
 main:has(.wide){max-width:36rem}
@@ -53,6 +53,12 @@ nav{display:flex;flex-wrap:wrap;gap:.25rem 1.25rem;margin:0 0 1.25rem;padding-bo
 nav a,summary{padding:.375rem 0}
 h2{margin:1.75rem 0 .5rem;font-size:1.125rem}
 dl{display:grid;grid-template-columns:max-content 1fr;gap:.25rem 1rem;margin:0}
+main:has(table){max-width:62rem}
+table{width:100%;margin:.5rem 0 1.25rem;border-collapse:collapse}
+tr{border-bottom:1px solid var(--line)}
+th,td{padding:.625rem 1rem .625rem 0;text-align:left;vertical-align:top}
+th,td:nth-child(n+3){white-space:nowrap}
+@media (max-width:44rem){thead,td:empty{display:none}tr,td{display:block}tr{padding:.625rem 0}td{padding:0}td[data-label]{color:var(--soft);font-size:.875rem}td::before{content:attr(data-label)}}
 dt{color:var(--soft)}
 dd{margin:0}
 summary{color:var(--link);cursor:pointer}
