@@ -154,7 +154,7 @@ export const ROUTE_SETS = {
     function: "account",
     routes: [`GET ${PATHS.account}`, `POST ${PATHS.account}`],
     needs: [
-      { Query: ["links"] },
+      { Query: ["links"], GetItem: ["scope"] },
       READ_PASSKEYS,
       // A detached identity gives up its claim.
       { when: "providers", right: { PutItem: ["claim"] } },

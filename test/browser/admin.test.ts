@@ -38,6 +38,9 @@ test("an admin invites someone, who accepts, and then looks after their account"
   await follow(admin, "link", "Users");
   await admin.getByText("<b>x</b>").waitFor();
   await inspect(admin, "admin-users");
+  await admin.getByLabel("Address or id").fill("EXAMPLE.com");
+  await follow(admin, "button", "Find");
+  await inspect(admin, "admin-search");
   await follow(admin, "link", "Explain a link");
   await admin.getByLabel("Link", { exact: true }).fill(link);
   await follow(admin, "button", "Explain");

@@ -34,6 +34,7 @@ const stack = useSesame(
     corsOrigins: Object.keys(HOSTS).map(originFor),
     corsHeaders: ["x-trace"],
     passkeys: {},
+    selfDelete: true,
     sms: SMS,
   }),
   (scope, sesame) => {
@@ -191,4 +192,33 @@ test("two subscribers that come as the page loads both hear the first status", a
     setTimeout(() => resolve(heard));
   })`);
   expect(heard).toEqual(["first", "second"]);
+});
+
+test("it takes a password manager's credential, says when the device has a passkey, and deletes the account", async () => {
+  const { page, email, code } = await ask("cookie");
+  await addAuthenticator(page);
+  await page.evaluate(LIKE_A_PASSWORD_MANAGER);
+  await page.evaluate(`auth.enterCode("${code}").then(() => auth.addPasskey())`);
+  expect(await errorOf(page, "auth.addPasskey()")).toBe("passkey_exists");
+  expect(await page.evaluate("auth.logOut().then(() => auth.logInWithPasskey())")).toMatchObject({ email });
+  await stack.drain();
+  const mail = await stack.nextMail(email, () => page.evaluate("auth.deleteAccount()"));
+  expect(await page.evaluate(`auth.deleteAccount({ code: "${mail.code}" })`)).toEqual({ deleted: true });
+  await until(page, "loggedOut");
+});
+
+test("a bearer login works where storage is blocked, and its logout works offline", async () => {
+  const [page, email] = [await newProfile(), newAddress()];
+  await page.addInitScript(
+    `Object.defineProperty(window, "localStorage", { get() { throw new Error("Blocked"); } })`,
+  );
+  await page.goto(`${originFor("bearer")}/app`);
+  await until(page, "loggedOut");
+  const { code } = await stack.nextLoginMail(email, () => page.evaluate(`auth.requestLink("${email}")`));
+  await page.evaluate(`auth.enterCode("${code}")`);
+  expect(await order(page)).toEqual({ trace: "7" });
+  await page.context().setOffline(true);
+  await page.evaluate("auth.logOut()");
+  await page.context().setOffline(false);
+  expect(await order(page)).not.toEqual({ trace: "7" });
 });

@@ -1,6 +1,14 @@
 import { SesameAuthorizer } from "cdk-sesame";
-import { newAddress } from "../support/basics";
-import { addAuthenticator, follow, heading, inspect, logInAt, useBrowser } from "../support/browser";
+import { eventually, newAddress } from "../support/basics";
+import {
+  addAuthenticator,
+  follow,
+  heading,
+  inspect,
+  LIKE_A_PASSWORD_MANAGER,
+  logInAt,
+  useBrowser,
+} from "../support/browser";
 import { backend, integrationOf, useSesame } from "../support/user-app";
 
 const stack = useSesame({ passkeys: { requiredForGroups: ["admin"] } }, (scope, sesame) => {
@@ -65,6 +73,7 @@ test("the button logs in; then the passkey is renamed, removed and refused", asy
   await follow(page, "button", "Rename");
   expect(await page.locator("li").textContent()).toMatch(/My laptop.*Last used/s);
   await page.getByText("Rename or remove").click();
+  await page.addInitScript("delete PublicKeyCredential.signalAllAcceptedCredentials");
   await follow(page, "button", "Remove");
 
   await page.context().clearCookies();
@@ -121,4 +130,44 @@ test("an admin who comes by mail is asked for the passkey, and keeps the destina
   await follow(page, "link", "Use a passkey");
   await follow(page, "button", "Use a passkey");
   expect(page.url()).toBe(DEVICES());
+});
+
+test("a password manager's credential adds a passkey and logs in, and a second one on the device is explained", async () => {
+  const page = await browserWithAuthenticator();
+  await page.addInitScript(LIKE_A_PASSWORD_MANAGER);
+  await logInAt(stack, page, `${stack.url}/me/passkeys`);
+  await follow(page, "button", "Add a passkey");
+  await press(page, "Add a passkey");
+  expect(await alertOf(page)).toContain("has a passkey for your account already");
+  await page.context().clearCookies();
+  await page.goto(DEVICES());
+  await follow(page, "button", "Use a passkey");
+  await page.getByText("by passkey").waitFor();
+});
+
+test("the device learns of a new address, and of a passkey that was removed here or elsewhere", async () => {
+  const { page, email } = await withPasskey();
+  const onDevice = async () => (await page.authenticator.credentials()).map(({ userName }) => userName);
+  const moved = newAddress();
+  await stack.call("users.update", { email }, { email: moved });
+  await page.goto(`${stack.url}/me/account`);
+  await eventually("the new name", async () => (await onDevice())[0] === moved);
+  await page.goto(`${stack.url}/me/passkeys`);
+  await page.getByText("Rename or remove").click();
+  await follow(page, "button", "Remove");
+  await eventually("an empty device", async () => (await onDevice()).length === 0);
+
+  await follow(page, "button", "Add a passkey");
+  await stack.call("users.recover", { email: moved });
+  await page.goto(`${stack.url}/login`);
+  await press(page, "Use a passkey");
+  await eventually("an empty device", async () => (await onDevice()).length === 0);
+});
+
+test("autofill is offered again after a failure", async () => {
+  const { page } = await withPasskey({ autofill: true });
+  await page.context().clearCookies();
+  await page.route("**/login/passkey", (route) => route.abort(), { times: 2 });
+  await page.goto(DEVICES(), { waitUntil: "commit" });
+  await page.getByText("by passkey").waitFor();
 });

@@ -167,6 +167,19 @@ describe("the example directory", () => {
     stack.fault = undefined;
     expect((await mail).to).toBe(email);
   });
+
+  test("a name that it gives is not the user's to edit, and any other is", async () => {
+    const rename = async (browser) =>
+      (await browser.post("/me/account", { action: "rename", name: "Mine" })).json.error;
+    const { email } = await stack.call("users.create", { email: newAddress() });
+    answering(stack, { status: 200, body: JSON.stringify({ allow: true }) });
+    const browser = await stack.logIn(email);
+    expect(await rename(browser)).toBeUndefined();
+    stack.advance(1);
+    answering(stack, { status: 200, body: JSON.stringify({ allow: true, name: "Listed" }) });
+    await stack.logIn(email);
+    expect(await rename(browser)).toBe("name_managed");
+  });
 });
 
 describe("a sender of one's own", () => {

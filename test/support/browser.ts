@@ -118,7 +118,23 @@ export async function addAuthenticator(page) {
     },
   });
   return {
+    credentials: async () => (await session.send("WebAuthn.getCredentials", { authenticatorId })).credentials,
     setVerified: (isUserVerified) =>
       session.send("WebAuthn.setUserVerified", { authenticatorId, isUserVerified }),
   };
 }
+
+/** Gives credentials that have the browser's prototypes but are plain objects, so that `toJSON` and the like throw. */
+export const LIKE_A_PASSWORD_MANAGER = `
+const copy = (real, names) => Object.setPrototypeOf(
+  Object.fromEntries(names.filter((name) => name in real).map((name) => [name, real[name]])),
+  Object.getPrototypeOf(real),
+);
+for (const name of ["create", "get"]) {
+  const original = navigator.credentials[name].bind(navigator.credentials);
+  navigator.credentials[name] = async (options) => {
+    const real = await original(options);
+    const response = copy(real.response, ["clientDataJSON", "attestationObject", "authenticatorData", "signature", "userHandle"]);
+    return Object.defineProperty(copy(real, ["id", "rawId", "type"]), "response", { value: response });
+  };
+}`;
