@@ -4,21 +4,18 @@ import {
   CorsHttpMethod,
   HttpApi,
   type HttpMethod,
-  HttpNoneAuthorizer,
-  HttpRoute,
+  type HttpRoute,
   HttpRouteKey,
-  type HttpRouteProps,
   type IHttpApi,
 } from "aws-cdk-lib/aws-apigatewayv2";
-import { HttpLambdaIntegration } from "aws-cdk-lib/aws-apigatewayv2-integrations";
-import { CfnPermission, type IFunction } from "aws-cdk-lib/aws-lambda";
+import type { IFunction } from "aws-cdk-lib/aws-lambda";
 import type { LogGroup } from "aws-cdk-lib/aws-logs";
 import type { Construct, IDependable } from "constructs";
 import { corsRequestHeaders } from "../contract/config";
 import { PATHS } from "../contract/routes";
-import { acknowledge } from "./acknowledge";
 import { logGroup } from "./bundled-function";
 import { createDomain } from "./custom-domain";
+import { FunctionIntegration, openRoute } from "./open-route";
 import { scopeIn } from "./placement";
 import { flag, headerNames, knownKeys, origins, settingError, wholeNumber } from "./settings/checks";
 import type { SesameProps, ThrottleProps } from "./settings/props";
@@ -76,25 +73,6 @@ function publicUrlFor(api: IHttpApi, { publicUrl, domain }: SesameProps): string
   }
 }
 
-/** A route that has no authorizer. */
-export function openRoute(scope: Construct, id: string, props: HttpRouteProps): HttpRoute {
-  // Stated, or the API's default authorizer would stand in front of the login page.
-  const route = new HttpRoute(scope, id, {
-    ...props,
-    authorizer: new HttpNoneAuthorizer(),
-    authorizationScopes: [],
-  });
-  acknowledge(route, {
-    id: "AwsSolutions-APIG4",
-    reason:
-      "A login route must answer people who are not logged in. Its handler checks any credential itself.",
-  });
-  // Otherwise an update could point a route at a function that it may not invoke yet.
-  const permissions = route.node.children.filter((child) => child instanceof CfnPermission);
-  route.node.defaultChild?.node.addDependency(...permissions);
-  return route;
-}
-
 /** The API that the routes are on, and the URL at which a browser finds them. */
 export class Hosting {
   readonly api: IHttpApi;
@@ -133,7 +111,7 @@ export class Hosting {
     routeKeys: readonly string[],
     { basePath = this.basePath, integrationId = "Integration", scope = this.scope } = {},
   ): HttpRoute[] {
-    const integration = new HttpLambdaIntegration(integrationId, fn);
+    const integration = new FunctionIntegration(integrationId, fn);
     // The new API answers preflights itself. Someone else's may not, or may send them to its default authorizer.
     const preflights =
       this.ownApi || this.corsOrigins.length === 0

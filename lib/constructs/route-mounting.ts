@@ -1,5 +1,4 @@
 import { type HttpApi, type HttpMethod, type HttpRoute, HttpRouteKey } from "aws-cdk-lib/aws-apigatewayv2";
-import { HttpLambdaIntegration } from "aws-cdk-lib/aws-apigatewayv2-integrations";
 import type { Function as LambdaFunction } from "aws-cdk-lib/aws-lambda";
 import type { ISecret } from "aws-cdk-lib/aws-secretsmanager";
 import type { Construct } from "constructs";
@@ -9,8 +8,9 @@ import type { NamedRight, RouteSet, Switch, WebFunction } from "../contract/rout
 import { ROUTE_SETS } from "../contract/route-sets";
 import type { SiteConfig } from "../contract/site";
 import { grantEnqueue, grantEvents, grantHook, grantScan, grantSecret } from "./access";
-import { type Hosting, openRoute } from "./hosting";
+import type { Hosting } from "./hosting";
 import type { MailPipeline } from "./mail-pipeline";
+import { FunctionIntegration, openRoute } from "./open-route";
 import type { ISesame } from "./sesame-base";
 import { djangoLoginPaths } from "./settings/django";
 import type { SesameProps } from "./settings/props";
@@ -74,7 +74,7 @@ function addToSiteApi(
   { scope, api }: NonNullable<Mounted["site"]>,
   keys: readonly string[],
 ): HttpRoute[] {
-  const integration = new HttpLambdaIntegration("Integration", fn);
+  const integration = new FunctionIntegration("Integration", fn);
   return keys.map((key) => {
     const [method, path = ""] = key.split(" ");
     return openRoute(scope, key, {
