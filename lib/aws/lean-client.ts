@@ -9,6 +9,7 @@ export interface Service {
   readonly name: string;
   readonly endpointVariable: string;
   readonly maxAttempts?: number;
+  readonly keepAlive?: boolean;
 }
 
 /** A service whose operations are all a POST of JSON to its root. */
@@ -53,7 +54,7 @@ export function parseAnswer<Shape>(from: string, text: string): Shape {
 
 /** Gives a function that signs and sends a POST, and tries again after a failure that may pass. */
 export function leanPoster(
-  { name, endpointVariable, maxAttempts = MAX_ATTEMPTS }: Service,
+  { name, endpointVariable, maxAttempts = MAX_ATTEMPTS, keepAlive = true }: Service,
   urlSuffix: string,
 ): (call: Call) => Promise<Answer> {
   const { env } = process;
@@ -63,7 +64,7 @@ export function leanPoster(
   // Only the one that is needed is loaded.
   const transport: { request: typeof request; Agent: typeof Agent } =
     url.protocol === "http:" ? require("node:http") : require("node:https");
-  const agent = new transport.Agent({ keepAlive: true });
+  const agent = new transport.Agent({ keepAlive });
 
   function attempt({ path = url.pathname, headers: given, body, timeLeft }: Call): Promise<Answer> {
     // With no credentials given, the signer takes the ones that Lambda puts in the environment.

@@ -13,6 +13,8 @@ const SMS: JsonService = {
   contentType: "application/x-amz-json-1.0",
   // The queue tries again, and counts each try.
   maxAttempts: 1,
+  // Lambda drops idle connections. A try on a dead one looks like a lost answer, after which another may be billed too.
+  keepAlive: false,
   timeoutMs: 4000,
 };
 

@@ -155,3 +155,16 @@ test("a hook that runs out of time is not called again", async () => {
   await expect(functionInvoker("invalid")(HOOK, {}, 0.2)).rejects.toThrow(/did not answer in time/);
   expect(requests).toHaveLength(1);
 });
+
+test("a text never goes over an old connection, which Lambda may have dropped", async () => {
+  const used = new Set();
+  const dropIfReused = (response) => {
+    if (used.has(response.socket)) return response.destroy();
+    used.add(response.socket);
+    return answer(200, {})(response);
+  };
+  answers = [dropIfReused, dropIfReused];
+  const sender = awsSmsSender({ sms: { originationIdentity: "Shop" }, urlSuffix: "invalid" });
+  for (const text of ["1", "2"]) await sender.send({ to: "+447400123456", text, timeToLive: 60 });
+  expect(requests).toHaveLength(2);
+});
