@@ -1,4 +1,4 @@
-import { Stack } from "aws-cdk-lib";
+import { Stack, Token } from "aws-cdk-lib";
 import { PolicyStatement } from "aws-cdk-lib/aws-iam";
 import type { Function as LambdaFunction } from "aws-cdk-lib/aws-lambda";
 import type { SmsConfig } from "../contract/config";
@@ -13,6 +13,11 @@ export function grantSendSms(
     throw settingError(
       "sms.originationIdentity",
       "is required. Give the number, sender id or pool that sends, or set hooks.smsSender.",
+    );
+  if (!Token.isUnresolved(originationIdentity) && !/^[\w:/+-]+$/.test(originationIdentity))
+    throw settingError(
+      "sms.originationIdentity",
+      `is "${originationIdentity}", which AWS refuses. Use only letters, digits and _ : / + -, with no space, such as "MyShop" or "+447700900123".`,
     );
   const arnOf = (resource: string, name: string): string =>
     name.startsWith("arn:")

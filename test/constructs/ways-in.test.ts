@@ -52,6 +52,7 @@ test("an admin page that demands a passkey warns if a mailbox could add one", ()
 });
 
 test.each([
+  [{ sms: { countries: ["GB"], originationIdentity: "My Shop" } }, /originationIdentity.*no space/],
   [{ sms: { originationIdentity: "x" } }, /sms.countries.*required/],
   [{ sms: { ...SMS, countries: ["UK"] } }, /sms.countries.*"UK"/],
   [{ sms: { countries: ["GB"] } }, /sms.originationIdentity.*required/],
