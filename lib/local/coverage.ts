@@ -14,7 +14,7 @@ const COVERED = [
 
 /** What a private site is made of, and the layer with which CDK would upload its files. */
 const FOR_SITES =
-  /^(AWS::CloudFront::|AWS::S3::Bucket|Custom::CDKBucketDeployment$|AWS::Lambda::LayerVersion$)/;
+  /^(AWS::CloudFront::|AWS::S3::Bucket|Custom::(CDKBucketDeployment|S3AutoDeleteObjects)$|AWS::Lambda::LayerVersion$)/;
 
 /** What the app has that the local runtime does not run. */
 export function notRunnable(deployment: Deployment): string[] {

@@ -5,6 +5,7 @@ import { contentType } from "mime-types";
 import type { Deployment } from "../deployment";
 import type { Api } from "../gateway/proxy-events";
 import { headerOf } from "../gateway/proxy-events";
+import { rangeOf } from "./ranges";
 
 interface BucketDeploymentProperties {
   readonly DestinationBucketName: string;
@@ -45,11 +46,12 @@ export function bucketOrigin(deployment: Deployment, bucket: string): Api {
       };
     const body = readFileSync(file);
     const headers = {
+      "accept-ranges": "bytes",
       etag: `"${hash("md5", body)}"`,
       "content-type": contentType(path.extname(file)) || "application/octet-stream",
     };
-    return headerOf(request, "if-none-match") === headers.etag
-      ? { status: 304, headers }
-      : { status: 200, headers, body };
+    if (headerOf(request, "if-none-match") === headers.etag) return { status: 304, headers };
+    const isSameFile = (headerOf(request, "if-range") ?? headers.etag) === headers.etag;
+    return rangeOf(body, headers, isSameFile ? headerOf(request, "range") : undefined);
   };
 }

@@ -4,8 +4,8 @@ import type { EdgeResponse } from "../../edge/events";
 import type { Resource } from "../deployment";
 import { type Deployment, distributionDomain } from "../deployment";
 import type { RunnableApi } from "../gateway/apis";
-import type { Api } from "../gateway/proxy-events";
-import { jsonAnswer } from "../servers";
+import type { Api, Incoming } from "../gateway/proxy-events";
+import { type Answer, jsonAnswer } from "../servers";
 import { bucketOrigin } from "./buckets";
 import { answerOfEdge, edgeHandler, edgeRequestOf, edgeResponseOf } from "./edge-functions";
 
@@ -23,6 +23,12 @@ interface Origin {
   readonly S3OriginConfig?: object;
 }
 
+interface ErrorResponse {
+  readonly ErrorCode: number;
+  readonly ResponseCode?: number;
+  readonly ResponsePagePath?: string;
+}
+
 interface DistributionProperties {
   readonly DistributionConfig: {
     readonly Aliases?: readonly string[];
@@ -30,6 +36,7 @@ interface DistributionProperties {
     readonly Origins: readonly Origin[];
     readonly DefaultCacheBehavior: Behavior;
     readonly CacheBehaviors?: readonly Behavior[];
+    readonly CustomErrorResponses?: readonly ErrorResponse[];
   };
 }
 
@@ -82,7 +89,7 @@ function originServer(deployment: Deployment, origin: Origin, { apis }: SiteHost
 
 /** It has no cache, and forwards every header, whatever the behaviours' policies say. */
 function distributionServer(deployment: Deployment, properties: DistributionProperties, host: SiteHost): Api {
-  const { Origins, DefaultRootObject } = properties.DistributionConfig;
+  const { Origins, DefaultRootObject, CustomErrorResponses = [] } = properties.DistributionConfig;
   const origins = new Map(Origins.map((origin) => [origin.Id, originServer(deployment, origin, host)]));
   const codes = new Map(
     deployment
@@ -99,10 +106,28 @@ function distributionServer(deployment: Deployment, properties: DistributionProp
     return { ...behavior, onRequest, onResponse };
   });
 
+  const behaviorFor = (normalized: string) =>
+    behaviors.find(({ PathPattern = "*" }) => matchesBehavior(PathPattern, normalized));
+
+  /** CloudFront runs no viewer function for an error page. */
+  async function withErrorPage(incoming: Incoming, error: Answer): Promise<Answer> {
+    const custom = CustomErrorResponses.find(({ ErrorCode }) => ErrorCode === error.status);
+    if (!custom?.ResponsePagePath) return error;
+    const origin = origins.get(behaviorFor(custom.ResponsePagePath)?.TargetOriginId ?? "") as Api;
+    const headers = incoming.headers.filter(([name]) => !/^(range|if-.*)$/i.test(name));
+    const page = await origin({
+      ...incoming,
+      method: "GET",
+      path: custom.ResponsePagePath,
+      query: "",
+      headers,
+    });
+    return page.status === 200 ? { ...page, status: custom.ResponseCode ?? error.status } : page;
+  }
+
   return async (incoming) => {
     // CloudFront picks the behaviour by the normalized path, and hands on the path as it was spelt.
-    const normalized = path.posix.normalize(incoming.path);
-    const behavior = behaviors.find(({ PathPattern = "*" }) => matchesBehavior(PathPattern, normalized));
+    const behavior = behaviorFor(path.posix.normalize(incoming.path));
     if (!behavior || !(behavior.AllowedMethods ?? ["GET", "HEAD"]).includes(incoming.method))
       return jsonAnswer(403, { message: "The distribution does not allow this method." });
     const asked = edgeRequestOf(incoming);
@@ -110,7 +135,8 @@ function distributionServer(deployment: Deployment, properties: DistributionProp
     if ("statusCode" in request) return answerOfEdge(request);
     const uri = request.uri === "/" && DefaultRootObject ? `/${DefaultRootObject}` : request.uri;
     const answer = await (origins.get(behavior.TargetOriginId) as Api)({ ...incoming, path: uri });
-    if (!behavior.onResponse || answer.status >= 400) return answer;
+    if (answer.status >= 400) return withErrorPage(incoming, answer);
+    if (!behavior.onResponse) return answer;
     const response = behavior.onResponse({ request, response: edgeResponseOf(answer) }) as EdgeResponse;
     return { ...answerOfEdge(response), body: answer.body };
   };
