@@ -77,12 +77,15 @@ async function buildEdge(out) {
     bundle: true,
     format: "esm",
     target: "es2015",
+    // The settings share the 10 KB that a function may have.
+    minifyWhitespace: true,
+    minifyIdentifiers: true,
     supported: Object.fromEntries(NOT_AT_THE_EDGE.map((feature) => [feature, false])),
     write: false,
   });
   await mkdir(`${out}/edge`);
   for (const { path: file, text } of outputFiles)
-    await writeFile(file, text.replace(/^export \{[^}]*\};\n/m, ""));
+    await writeFile(file, text.replace(/export\{([\w$]+) as handle\};\n$/, "var handle=$1;"));
 }
 
 /** Each part of the runtime library is a file of its own, so a bundler drops the AWS SDK along with the parts that use it. */

@@ -4,31 +4,42 @@
 /** What a private site's distribution sends to the regional function. */
 export const SITE_ROUTES = "/_sesame/";
 
-/** A segment that an origin might read as a step up, or as more than one segment, if it decodes once more. */
-const AMBIGUOUS_SEGMENT = /^\.\.?(;|$)|[/\\]|%(2e|2f|5c)/i;
+/** An S3 key has at most 1,024 bytes. With the first slash, this also limits how deep a path is. */
+const MAX_PATH_LENGTH = 1025;
 
-function hasControlCharacter(text: string): boolean {
-  return text.split("").some((character) => character < " " || character === "\x7f");
-}
+/** A segment that an origin might read as a step up, or as more than one segment, if it decodes once more. */
+const AMBIGUOUS = [/\/\//, /\/\.\.?(;|\/|$)/, /\\/, /%(2e|2f|5c)/i];
+
+// biome-ignore lint/suspicious/noControlCharactersInRegex: these are what it looks for
+const CONTROL_CHARACTER = /[\x00-\x1f\x7f]/;
 
 /**
  * The one spelling of a path, or nothing if it could lead somewhere else than it seems to. The origin gets this spelling
  * too, so what it serves is what was checked. S3, for one, would read a bare "+" as a space.
  */
 export function canonicalPath(path: string): string | undefined {
-  if (path.charAt(0) !== "/" || path.includes("//")) return undefined;
+  if (path.length > 3 * MAX_PATH_LENGTH || path.charAt(0) !== "/" || /%2f/i.test(path)) return undefined;
   try {
-    const segments = path.split("/").map((segment) => decodeURIComponent(segment));
-    if (segments.some((segment) => AMBIGUOUS_SEGMENT.test(segment) || hasControlCharacter(segment)))
-      return undefined;
-    return segments.map((segment) => encodeURIComponent(segment)).join("/");
+    // A stranger chooses the path, so nothing here is done once for each segment or character.
+    const decoded = decodeURIComponent(path);
+    if (decoded.length > MAX_PATH_LENGTH || CONTROL_CHARACTER.test(decoded)) return undefined;
+    if (AMBIGUOUS.some((pattern) => pattern.test(decoded))) return undefined;
+    return encodeURIComponent(decoded).split("%2F").join("/");
   } catch (_error) {
     return undefined;
   }
 }
 
+/** How a site's addresses lead to its files. */
+export type SiteRouting = "folders" | "html" | "app";
+
 export interface PathRules {
   readonly indexPages: boolean;
+  readonly routing?: SiteRouting;
+  /** The files that are known to have no dot in their name. Canonical. */
+  readonly plainFiles: readonly string[];
+  /** The endings of all the site's files, such as "html", if they are known at synth. */
+  readonly fileEndings?: readonly string[];
   /** Canonical. Each folder ends in "/". */
   readonly publicFolders: readonly string[];
   readonly publicFiles: readonly string[];
@@ -42,7 +53,15 @@ export function isPublic(file: string, rules: PathRules): boolean {
   return rules.publicFiles.includes(file) || rules.publicFolders.some((folder) => file.startsWith(folder));
 }
 
+/** The deepest folder that a pass can be for. Each level costs a hash at the edge, and a read when a pass is renewed. */
+export const MAX_FOLDER_DEPTH = 16;
+
 /** The part of a path that a pass of this depth is for. 0 is the file itself, 1 is "/", 2 is "/a/", and so on. */
 export function areaAt(file: string, depth: number): string {
-  return depth === 0 ? file : `${file.split("/").slice(0, -1).slice(0, depth).join("/")}/`;
+  return depth === 0
+    ? file
+    : `${file
+        .split("/", depth + 1)
+        .slice(0, -1)
+        .join("/")}/`;
 }

@@ -26,6 +26,11 @@ function signature(hashes: Hashes, key: string, expiry: number, depth: number, f
     .slice(0, 32);
 }
 
+/** The end of the name of the cookie for a folder or a file. */
+export function areaId(hashes: Hashes, area: string): string {
+  return hashes.createHash("sha256").update(area).digest("hex").slice(0, 10);
+}
+
 /** `expiry` is in Unix seconds. */
 export function signSitePass(
   hashes: Hashes,

@@ -1,8 +1,10 @@
 import type { EdgeEvent, EdgeField, EdgeFields, EdgeRequest, EdgeResponse } from "./events";
+import { heldPassFor } from "./held-passes";
 import type { PathRules } from "./paths";
 import { canonicalPath, fileAt, isPublic, SITE_ROUTES } from "./paths";
+import { routedFile } from "./routing";
 import type { Hashes } from "./site-pass";
-import { SITE_PASS_COOKIE, sitePassOpens } from "./site-pass";
+import { sitePassOpens } from "./site-pass";
 
 export interface GateSettings extends PathRules {
   readonly keys: readonly string[];
@@ -10,15 +12,23 @@ export interface GateSettings extends PathRules {
   readonly tokenParameter?: string;
 }
 
-function queryOf(fields: EdgeFields): string {
+/** The most that a redirect carries along. A request that is let through may have any query. */
+const MAX_QUERY_PAIRS = 50;
+const MAX_QUERY_LENGTH = 4096;
+
+/** Gives nothing if the query is too long. */
+function queryOf(fields: EdgeFields): string | undefined {
+  const names = Object.keys(fields);
+  if (names.length > MAX_QUERY_PAIRS) return undefined;
   const pairs: string[] = [];
-  Object.keys(fields).forEach((name) => {
+  const fits = names.every((name) => {
     const field = fields[name] as EdgeField;
-    (field.multiValue || [field]).forEach((entry) => {
-      pairs.push(`${name}=${entry.value}`);
-    });
+    return (field.multiValue || [field]).every(
+      (entry) => pairs.push(`${name}=${entry.value}`) <= MAX_QUERY_PAIRS,
+    );
   });
-  return pairs.length > 0 ? `?${pairs.join("&")}` : "";
+  const query = pairs.length > 0 ? `?${pairs.join("&")}` : "";
+  return fits && query.length <= MAX_QUERY_LENGTH ? query : undefined;
 }
 
 function redirect(location: string): EdgeResponse {
@@ -34,11 +44,8 @@ function refusal(statusCode: number, body: string): EdgeResponse {
 }
 
 function hasPass(request: EdgeRequest, file: string, settings: GateSettings, hashes: Hashes): boolean {
-  return Object.keys(request.cookies).some(
-    (name) =>
-      name.startsWith(SITE_PASS_COOKIE) &&
-      sitePassOpens(hashes, settings.keys, (request.cookies[name] as EdgeField).value, file),
-  );
+  const pass = heldPassFor(file, request.cookies, hashes);
+  return pass !== undefined && sitePassOpens(hashes, settings.keys, pass, file);
 }
 
 /** Runs before CloudFront looks in its cache. It returns the request to let it through. */
@@ -47,17 +54,22 @@ export function handle(event: EdgeEvent, settings: GateSettings, hashes: Hashes)
   const path = canonicalPath(request.uri);
   if (!path) return refusal(400, "This address is not valid. Check that it was copied whole.");
   const isRead = request.method === "GET" || request.method === "HEAD";
-  const isFolderWithoutSlash = settings.indexPages && /\/[^./]+$/.test(path);
-  if (isRead && isFolderWithoutSlash) return redirect(`${path}/${queryOf(request.querystring)}`);
-
-  const file = fileAt(path, settings.indexPages);
+  const file = routedFile(path, settings) || (isRead ? undefined : path);
   // The regional function takes a share link's token off the URL, even if the browser needs no new pass.
   const hasToken =
-    isRead && Object.keys(request.querystring).some((name) => name === settings.tokenParameter);
-  if (!hasToken && (isPublic(file, settings) || hasPass(request, file, settings, hashes))) {
+    isRead &&
+    settings.tokenParameter !== undefined &&
+    request.querystring[settings.tokenParameter] !== undefined;
+  if (file && !hasToken && (isPublic(file, settings) || hasPass(request, file, settings, hashes))) {
     request.uri = file;
     return request;
   }
   if (!isRead) return refusal(401, "Reload the page, and then try again.");
-  return redirect(`${SITE_ROUTES}pass?next=${encodeURIComponent(path + queryOf(request.querystring))}`);
+
+  const query = queryOf(request.querystring);
+  if (query === undefined) return refusal(414, "This address is too long. Open the site's front page first.");
+  if (!file) return redirect(`${path}/${query}`);
+  // The regional function knows nothing of the routing, so the two cannot disagree during a deployment.
+  const routed = file === fileAt(path, settings.indexPages) ? "" : `&file=${encodeURIComponent(file)}`;
+  return redirect(`${SITE_ROUTES}pass?next=${encodeURIComponent(path + query)}${routed}`);
 }

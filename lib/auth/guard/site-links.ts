@@ -1,7 +1,7 @@
 import { ownerMeets } from "../../contract/group-rules";
 import { fillTemplate } from "../../contract/scope-template";
 import type { SiteConfig } from "../../contract/site";
-import { areaAt } from "../../edge/paths";
+import { areaAt, MAX_FOLDER_DEPTH } from "../../edge/paths";
 import { unverifiedKeyId } from "../../tokens/v3";
 import type { Context } from "../core/ports";
 import type { RecordToken } from "../core/record-tokens";
@@ -32,9 +32,6 @@ export interface Area {
   readonly depth: number;
   readonly scope: string;
 }
-
-/** Each area costs a read when a pass is renewed. */
-const MAX_FOLDER_DEPTH = 16;
 
 const LINKS_ONLY: Rule = { credentials: ["link"], override: true, exchangesTickets: true };
 

@@ -37,6 +37,8 @@ export function mendSiteScope(sites: readonly SharingSite[], scope: string, url:
     const leadsToFolder = site.indexPages && asFolder(wanted) === folder && !/\.[^/]*$/.test(wanted);
     if (wanted.startsWith(folder) || leadsToFolder) return scopeOf(site, folder);
     if (path === fileAt(wanted, site.indexPages)) return scopeOf(site, path);
+    // With `routing: "html"`.
+    if (site.indexPages && path === `${wanted}.html`) return scopeOf(site, path);
   }
   throw invalidArgument(
     `The scope "${scope}" does not open ${wanted}. Give that file, or a folder that it is in. End a folder's URL in "/".`,

@@ -1,14 +1,18 @@
-import { createHash, createHmac, hash } from "node:crypto";
+import { createHash, createHmac } from "node:crypto";
 import type { Context } from "../../auth/core/ports";
 import type { Admission } from "../../auth/guard/credentials";
 import type { SiteConfig } from "../../contract/site";
 import { areaAt } from "../../edge/paths";
-import { SITE_PASS_COOKIE, signSitePass } from "../../edge/site-pass";
+import { areaId, SITE_PASS_COOKIE, signSitePass } from "../../edge/site-pass";
 import type { CookieName } from "../../gateway/cookies";
 import type { Exchange } from "../http/exchange";
 
 /** Each is about 100 bytes. One that is dropped is renewed at its next use. */
 const MAX_SITE_PASSES = 10;
+
+const hashes = { createHash, createHmac };
+
+const cookieFor = (area: string): CookieName => `site_pass_${areaId(hashes, area)}`;
 
 /** The browser's passes for this site, the one that lasts longest first. */
 function heldCookies(exchange: Exchange): CookieName[] {
@@ -45,12 +49,13 @@ export async function setSitePass(
 ): Promise<void> {
   const { keyArns, passMaxAge } = context.config.site;
   const keys = await readableKeys(context, keyArns);
-  const name: CookieName = `site_pass_${hash("sha256", areaAt(file, depth)).slice(0, 10)}`;
+  const name = cookieFor(areaAt(file, depth));
   const others = heldCookies(exchange).filter((held) => held !== name);
   for (const surplus of others.slice(MAX_SITE_PASSES - 1)) exchange.setCookie(surplus, "", 0);
-  exchange.setCookie(name, signSitePass({ createHash, createHmac }, keys, expiry, depth, file), passMaxAge);
+  exchange.setCookie(name, signSitePass(hashes, keys, expiry, depth, file), passMaxAge);
 }
 
 export function clearSitePasses(exchange: Exchange): void {
-  for (const name of heldCookies(exchange)) exchange.setCookie(name, "", 0);
+  // A request from another site carries no cookies, but the name of a user's pass is known.
+  for (const name of new Set([cookieFor("/"), ...heldCookies(exchange)])) exchange.setCookie(name, "", 0);
 }

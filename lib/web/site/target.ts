@@ -7,7 +7,7 @@ import { BadInput } from "../http/input";
 
 /** The page or file that a browser has asked the site for. */
 export interface Target {
-  /** Its canonical path, with `index.html` after a folder. */
+  /** The canonical path of the file that the site serves for it. */
   readonly file: string;
   /** The path and the query to go back to, without the token. */
   readonly next: string;
@@ -19,12 +19,15 @@ export function targetOf(config: SiteConfig, exchange: Exchange): Target {
     /^([^?#]*)\??([^#]*)(.*)$/s.exec(exchange.query.optional("next") ?? "/") ?? [];
   const path = canonicalPath(rawPath);
   if (!path || path.startsWith(SITE_ROUTES)) throw new BadInput('"next" is not a page of this site.');
+  // A visitor who names another file gains nothing: both the decision and the site pass are for that file.
+  const file = canonicalPath(exchange.query.optional("file") ?? path);
+  if (!file) throw new BadInput('"file" is not a file of this site.');
   const [token, second] = config.site.scope
     ? new URLSearchParams(query).getAll(config.tokens.parameterName)
     : [];
   const rest = config.site.scope ? queryWithoutToken(query, config) : query;
   return {
-    file: fileAt(path, config.site.indexPages),
+    file: fileAt(file, config.site.indexPages),
     next: path + (rest && `?${rest}`) + fragment,
     token: token !== undefined && second === undefined ? tidyToken(token) : undefined,
   };
