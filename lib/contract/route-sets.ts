@@ -297,6 +297,8 @@ export const ROUTE_SETS = {
       `GET ${SITE_PATHS.logout}`,
       `GET ${SITE_PATHS.leave}`,
       `HEAD ${SITE_PATHS.pass}`,
+      `GET ${SITE_PATHS.missing}`,
+      `HEAD ${SITE_PATHS.missing}`,
     ],
     needs: [
       {

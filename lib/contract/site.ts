@@ -7,6 +7,7 @@ export const SITE_PATHS = {
   enter: `${SITE_ROUTES}enter`,
   logout: `${SITE_ROUTES}logout`,
   leave: `${SITE_ROUTES}leave`,
+  missing: `${SITE_ROUTES}missing`,
 } as const;
 
 /** On the host of the login page, where the session's cookie is. */
@@ -34,6 +35,18 @@ export interface SiteSettings {
 
 export interface SiteConfig extends LoginConfig {
   readonly site: SiteSettings;
+}
+
+/** The output by which the command line finds a site in its stack. */
+export const SITE_OUTPUT = "SiteToCheck";
+
+export const PROBE_FOLDER = "sesame-selftest/shared/";
+
+export interface SiteToCheck extends Pick<SiteSettings, "url" | "groups" | "scope"> {
+  /** The `url` of the site's `Sesame` construct. */
+  readonly loginUrl: string;
+  /** A private path that has `PROBE_FOLDER` in it. Absent if the distribution's patterns allow none. */
+  readonly probePath?: string;
 }
 
 /** Whether the pattern of a CloudFront behaviour, in which `*` and `?` are wildcards, takes this path. */

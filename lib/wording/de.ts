@@ -194,6 +194,8 @@ export const de: Strings = {
     "Die Anmeldung braucht Cookies, und dieser Browser hat unseres nicht behalten. Erlauben Sie Cookies für diese Website, und versuchen Sie es erneut. Es wurde nichts verbraucht.",
   loginAgainNotice:
     "Sie sind als {current} angemeldet, doch die Seite hat Sie nicht eingelassen. Melden Sie sich erneut an, oder nutzen Sie eine andere Adresse.",
+  missingPageTitle: "Seite nicht gefunden",
+  missingPage: "Unter dieser Adresse gibt es keine Seite.",
   goToProduct: "Zu {product}",
   shareEndedTitle: "Dieser Link gilt nicht mehr",
   shareInvalid:

@@ -181,6 +181,8 @@ export const en = {
     "Logging in needs cookies, and this browser did not keep ours. Allow cookies for this site and try again. Nothing has been used up.",
   loginAgainNotice:
     "You are logged in as {current}, but that page did not let you in. Log in again, or use another address.",
+  missingPageTitle: "Page not found",
+  missingPage: "There is no page at this address.",
   goToProduct: "Go to {product}",
   shareEndedTitle: "This link no longer works",
   shareInvalid:

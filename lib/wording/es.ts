@@ -184,6 +184,8 @@ export const es: Strings = {
     "Para iniciar sesión hacen falta cookies y este navegador no ha guardado la nuestra. Permite las cookies en este sitio e inténtalo de nuevo. No se ha gastado nada.",
   loginAgainNotice:
     "Has iniciado sesión como {current}, pero esa página no te ha dejado entrar. Vuelve a iniciar sesión o usa otra dirección.",
+  missingPageTitle: "Página no encontrada",
+  missingPage: "No hay ninguna página en esta dirección.",
   goToProduct: "Ir a {product}",
   shareEndedTitle: "Este enlace ya no funciona",
   shareInvalid: "El enlace se ha retirado o se cortó al copiarlo. Pide uno nuevo a quien te lo envió.",

@@ -193,6 +193,8 @@ export const fr: Strings = {
     "La connexion nécessite des cookies, et ce navigateur n’a pas gardé le nôtre. Autorisez les cookies pour ce site et réessayez. Rien n’a été consommé.",
   loginAgainNotice:
     "Votre session est ouverte en tant que {current}, mais cette page vous a refusé l’accès. Reconnectez-vous, ou utilisez une autre adresse.",
+  missingPageTitle: "Page introuvable",
+  missingPage: "Il n’y a aucune page à cette adresse.",
   goToProduct: "Aller à {product}",
   shareEndedTitle: "Ce lien ne fonctionne plus",
   shareInvalid:

@@ -186,6 +186,8 @@ export const ja: Strings = {
     "ログインには Cookie が必要ですが、このブラウザーには保存されませんでした。このサイトの Cookie を許可して、もう一度お試しください。リンクはまだ使えます。",
   loginAgainNotice:
     "{current} としてログインしていますが、そのページには入れませんでした。もう一度ログインするか、別のアドレスをお使いください。",
+  missingPageTitle: "ページが見つかりません",
+  missingPage: "このアドレスにページはありません。",
   goToProduct: "{product} へ",
   shareEndedTitle: "このリンクは使えなくなりました",
   shareInvalid:

@@ -10,8 +10,8 @@ import { useSesame } from "../support/user-app";
 const stack = useSesame({}, (scope, sesame) => {
   new SesameSite(scope, "Docs", {
     sesame,
-    bucket: filledBucket(scope, "DocsFiles"),
-    publicPaths: ["/assets/*", "/robots.txt"],
+    bucket: filledBucket(scope, "DocsFiles", "1.2", "app-links", ".well-known/association"),
+    publicPaths: ["/assets/*", "/robots.txt", "/app-links", "/.well-known/*"],
     scope: "docs:{path}",
   });
 
@@ -92,6 +92,60 @@ describe("for users", () => {
     });
     expect((await surfer.visit(`${staff}/LICENSE`)).file).toBe("/LICENSE");
     expect((await surfer.visit(`${staff}/reports/`)).status).toBe(404);
+  });
+
+  test("without routing, a file may be named like a version, and a public file needs no dot", async () => {
+    expect((await new Surfer(owner).visit(`${docs}/1.2`)).file).toBe("/1.2");
+    for (const path of ["/app-links", "/.well-known/association"])
+      expect((await new Surfer().fetch(docs + path)).file).toBe(path);
+  });
+
+  test("a missing page gets one page for everyone, and a file can be read in ranges", async () => {
+    const surfer = new Surfer(owner);
+    const missing = await surfer.visit(`${docs}/reports/secret-name/`);
+    expect([missing.status, missing.text]).toEqual([404, expect.stringContaining("Page not found")]);
+    expect((await new Surfer().visit(`${docs}/assets/none.txt`)).text).toBe(missing.text);
+    const read = async (range) => {
+      const { status, text } = await surfer.visit(`${docs}/reports/q1.txt`, { range });
+      return `${status} ${text}`;
+    };
+    expect(await Promise.all(["bytes=0-6", "bytes=-3", "bytes=20-99", "bytes=99-"].map(read))).toEqual([
+      "206 content",
+      "206 txt",
+      "206 q1.txt",
+      "416 ",
+    ]);
+  });
+
+  test("too long a path is refused, and so is a query that a redirect would have to carry", async () => {
+    const query = `?${"a&".repeat(51)}`;
+    expect((await new Surfer().fetch(docs + "/a".repeat(513))).status).toBe(400);
+    expect((await new Surfer().fetch(`${docs}/reports/${query}`)).status).toBe(414);
+    expect((await new Surfer().fetch(`${docs}/robots.txt${query}`)).status).toBe(200);
+  });
+
+  test("only the login page's own report lets a logout pass over a site", async () => {
+    for (const [from, passesBy] of [
+      ["same-origin", false],
+      ["cross-site", true],
+    ]) {
+      const surfer = new Surfer(await stack.logIn());
+      await surfer.visit(docs);
+      const headers = { accept: "text/html", "sec-fetch-site": from };
+      const { location } = await surfer.at(stack.url).submit("/logout");
+      const { trail } = await surfer.visit(`${location}?left=${docs}`, headers);
+      expect(trail.includes(`${docs}/_sesame/leave`)).toBe(passesBy);
+    }
+  });
+
+  test("a site on another domain does not confirm that it has been left, but tries to remove the pass", async () => {
+    const surfer = new Surfer(owner);
+    await surfer.visit(docs);
+    const name = [...surfer.at(docs).cookies.keys()].find((key) => key.includes("site_pass"));
+    const headers = { origin: stack.origin, "sec-fetch-site": "cross-site" };
+    const reply = await new Surfer().visit(`${docs}/_sesame/leave?background=1`, headers);
+    expect(reply.json).toEqual({ left: false });
+    expect(reply.headers["set-cookie"]).toContainEqual(expect.stringMatching(`^${name}=;.*SameSite=None`));
   });
 
   test("groups let a member in, explain to anyone else, and hold again when the pass is renewed", async () => {
@@ -333,6 +387,19 @@ describe("for share links", () => {
     stack.advance(7200);
     expect((await guest.fetch(`${docs}/reports/q1.txt`)).status).toBe(200);
     expect((await new Surfer().visit(`${docs}/reports/?sesame=${link.token}`)).status).toBe(403);
+  });
+
+  test("a wider pass that no longer verifies does not hide a newer one", async () => {
+    const guest = new Surfer();
+    await guest.visit((await share("/reports/")).url);
+    const { cookies } = guest.at(docs);
+    const [name, value] = [...cookies].find(([key]) => key.includes("site_pass"));
+    cookies.clear();
+    stack.advance(2);
+    await guest.visit((await share("/reports/deep/", {}, "/reports/deep/q2.txt")).url);
+    cookies.set(name, value.replace(/\w{32}$/, "0".repeat(32)));
+    const { status, trail } = await guest.fetch(`${docs}/reports/deep/q2.txt`);
+    expect([status, trail.length]).toEqual([200, 1]);
   });
 
   test("many links leave few cookies, and the first still opens", async () => {

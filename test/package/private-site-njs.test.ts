@@ -3,7 +3,7 @@ import { createHash, createHmac } from "node:crypto";
 import { Stack } from "aws-cdk-lib";
 import { Bucket } from "aws-cdk-lib/aws-s3";
 import { Sesame, SesameSite } from "cdk-sesame";
-import { signSitePass } from "../../lib/edge/site-pass";
+import { areaId, signSitePass } from "../../lib/edge/site-pass";
 import { loadAssembly } from "../../lib/local/assembly";
 import { edgeHandler, edgeRequestOf } from "../../lib/local/cloudfront/edge-functions";
 import { Deployment } from "../../lib/local/deployment";
@@ -14,13 +14,19 @@ import { newApp, PROPS } from "../support/user-app";
 
 const KEY = "k".repeat(64);
 const REFERENCE = /\{\{resolve:[^}]*\}\}/;
+const hashes = { createHash, createHmac };
 let check;
 let cacheControl;
 
 beforeAll(() => {
   const app = newApp();
   const stack = new Stack(app, "App");
-  const props = { bucket: new Bucket(stack, "Files"), publicPaths: ["/assets/*"], scope: "docs:{path}" };
+  const props = {
+    bucket: new Bucket(stack, "Files"),
+    publicPaths: ["/assets/*"],
+    scope: "docs:{path}",
+    routing: "folders",
+  };
   new SesameSite(stack, "Site", { sesame: new Sesame(stack, "Auth", PROPS), ...props });
   const functions = new Deployment(loadAssembly(app.synth().directory), "").all("AWS::CloudFront::Function");
   [check, cacheControl] = functions.map(({ properties }) => properties.FunctionCode);
@@ -44,13 +50,13 @@ function eventFor(target, pass = "", method = "GET") {
       method,
       path,
       query,
-      headers: [["cookie", `__Host-sesame_site_pass_1=${pass}`]],
+      headers: [["cookie", pass]],
     }),
   };
 }
 
 const passFor = (folder, seconds = 300, key = KEY) =>
-  signSitePass({ createHash, createHmac }, [key], Math.floor(Date.now() / 1000) + seconds, 2, folder);
+  `__Host-sesame_site_pass_${areaId(hashes, folder)}=${signSitePass(hashes, [key], Math.floor(Date.now() / 1000) + seconds, 2, folder)}`;
 
 test("the check gives the same answers in njs as in Node, and is under 10 KB", () => {
   const pass = passFor("/caf%C3%A9/");
@@ -63,6 +69,10 @@ test("the check gives the same answers in njs as in Node, and is under 10 KB", (
     [eventFor("/caf%C3%A9s/", pass), 302],
     [eventFor("/caf%C3%A9/", passFor("/caf%C3%A9/", -1)), 302],
     [eventFor("/caf%C3%A9/", passFor("/caf%C3%A9/", 300, "x".repeat(64))), 302],
+    [eventFor("/caf%C3%A9/v1.2", pass), 302],
+    [eventFor("/caf%C3%A9/a.7z", pass), "/caf%C3%A9/a.7z"],
+    [eventFor("/a".repeat(4000), pass), 400],
+    [eventFor(`/a/?${"a&".repeat(51)}`), 414],
     [eventFor("/a.txt", "", "POST"), 401],
     ...["/../a", "/%2E%2e/a", "/a%2fb", "/a%5Cb", "/%252e/a", "//a", "/%00", "/%E9", "/%"].map((path) => [
       eventFor(`/caf%C3%A9${path}`, pass),

@@ -20,10 +20,10 @@ const FILES = [
   "LICENSE",
 ];
 
-/** A bucket in which each file's content names its path. */
-export function filledBucket(scope, id) {
+/** A folder in which each file's content names its path. */
+export function filledFolder(...more) {
   const folder = scratchFolder();
-  for (const file of FILES) {
+  for (const file of [...FILES, ...more]) {
     mkdirSync(path.dirname(path.join(folder, file)), { recursive: true });
     const text = `content of /${file}`;
     writeFileSync(
@@ -31,6 +31,11 @@ export function filledBucket(scope, id) {
       file.endsWith(".html") ? `<!doctype html><link rel="icon" href="data:,"><h1>${text}</h1>` : text,
     );
   }
+  return folder;
+}
+
+export function filledBucket(scope, id, ...more) {
+  const folder = filledFolder(...more);
   const bucket = new Bucket(scope, id);
   new BucketDeployment(scope, `${id}Upload`, { sources: [Source.asset(folder)], destinationBucket: bucket });
   return bucket;

@@ -1,7 +1,7 @@
 import type { LoginContext } from "../../auth/core/ports";
 import { endRecipientPasses } from "../../auth/guests/passes";
 import type { Exchange, Reply } from "../http/exchange";
-import { nextSiteToLeave } from "../site/visited-sites";
+import { leaveSites } from "../site/leave-sites";
 
 // After a logout, Back must not bring a private page out of the back/forward cache, whether it is ours or the user's.
 // `Clear-Site-Data` empties that cache. But the page with the logout button only enters it once the next page is
@@ -44,8 +44,8 @@ export async function loggedOut(
 }
 
 export async function showLoggedOut(context: LoginContext, exchange: Exchange): Promise<Reply> {
-  const site = await nextSiteToLeave(context, exchange);
-  if (site) return exchange.redirect(site);
+  const leaving = await leaveSites(context, exchange, lastStopOfLogout(exchange));
+  if (leaving) return leaving;
   const { afterLogout } = exchange.setup.config;
   if (exchange.query.optional("clear")) {
     clearCache(exchange);

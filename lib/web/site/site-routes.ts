@@ -29,6 +29,8 @@ import type { Exchange, Reply } from "../http/exchange";
 import type { Routes } from "../http/router";
 import { isLooping } from "../login/send-on";
 import { showRefusal } from "../pages/refused-page";
+import { confirmLeaving } from "./leave-sites";
+import { showMissingPage } from "./missing-page";
 import { clearSitePasses, expiryOfSitePass, setSitePass } from "./site-pass-cookies";
 import type { Target } from "./target";
 import { targetOf } from "./target";
@@ -77,13 +79,15 @@ function askLoginHost(
   );
 }
 
+function sameRequest({ query }: Exchange, again?: "1"): string {
+  return withQuery(SITE_PATHS.pass, { next: query.optional("next"), file: query.optional("file"), again });
+}
+
 /** No use of the link is spent until the browser has shown that it keeps the cookie. */
 async function probeForHolder(context: SiteContext, exchange: Exchange): Promise<Reply> {
-  const linkAsGiven = exchange.query.required("next");
-  if (exchange.query.optional("again"))
-    return refuseForCookies(exchange, withQuery(SITE_PATHS.pass, { next: linkAsGiven }));
+  if (exchange.query.optional("again")) return refuseForCookies(exchange, sameRequest(exchange));
   exchange.setCookie("host_pass", await signHolder(context, newRecordId()), HOLDER_COOKIE_SECONDS);
-  return exchange.redirect(withQuery(SITE_PATHS.pass, { next: linkAsGiven, again: "1" }));
+  return exchange.redirect(sameRequest(exchange, "1"));
 }
 
 const isOnlyLooking = (exchange: Exchange): boolean => exchange.method === "HEAD" || isPreview(exchange);
@@ -139,9 +143,7 @@ async function refuseVisit(
 async function issueSitePass(context: SiteContext, exchange: Exchange): Promise<Reply> {
   const target = targetOf(context.config, exchange);
   const areas = areasOf(context.config, target.file);
-  exchange.retryPath = target.token
-    ? withQuery(SITE_PATHS.pass, { next: exchange.query.optional("next") })
-    : target.next;
+  exchange.retryPath = target.token ? sameRequest(exchange) : target.next;
 
   const token = target.token ? await readSiteToken(context, target.token, areas) : undefined;
   let byToken: SiteDecision | undefined;
@@ -181,15 +183,22 @@ async function enter(context: SiteContext, exchange: Exchange): Promise<Reply> {
     : askLoginHost(context, exchange, { next, again: "1" });
 }
 
-function leaveFor(exchange: Exchange, url: string): Reply {
+function clearCookies(exchange: Exchange): void {
   exchange.setCookie("site_session", "", 0);
   clearSitePasses(exchange);
-  return exchange.redirect(url);
+}
+
+function goToLogout({ config }: SiteContext, exchange: Exchange): Reply {
+  clearCookies(exchange);
+  return exchange.redirect(config.url + PATHS.logout);
 }
 
 function leaveAfterLogout(exchange: Exchange): Reply {
   clearCache(exchange);
-  return leaveFor(exchange, lastStopOfLogout(exchange));
+  clearCookies(exchange);
+  return exchange.query.optional("background")
+    ? confirmLeaving(exchange)
+    : exchange.redirect(lastStopOfLogout(exchange));
 }
 
 export function siteRoutes(context: SiteContext): Routes<"site"> {
@@ -197,7 +206,9 @@ export function siteRoutes(context: SiteContext): Routes<"site"> {
     "GET /_sesame/pass": (exchange) => issueSitePass(context, exchange),
     "HEAD /_sesame/pass": (exchange) => issueSitePass(context, exchange),
     "GET /_sesame/enter": (exchange) => enter(context, exchange),
-    "GET /_sesame/logout": (exchange) => leaveFor(exchange, context.config.url + PATHS.logout),
+    "GET /_sesame/logout": (exchange) => goToLogout(context, exchange),
     "GET /_sesame/leave": leaveAfterLogout,
+    "GET /_sesame/missing": showMissingPage,
+    "HEAD /_sesame/missing": showMissingPage,
   };
 }

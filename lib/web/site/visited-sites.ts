@@ -1,32 +1,24 @@
 import type { Context, LoginContext } from "../../auth/core/ports";
 import { sealFields, unsealFields } from "../../auth/core/sealed-fields";
-import { SITE_PATHS } from "../../contract/site";
 import type { Exchange } from "../http/exchange";
 
 // The login page's host remembers which private sites the browser has entered, so that a logout can pass by each of them.
 
 const MAX_SITES = 10;
 
-const visitedSites = (context: Context, exchange: Exchange): Promise<string[]> =>
+export const visitedSites = (context: Context, exchange: Exchange): Promise<string[]> =>
   unsealFields(context, "sites", exchange.cookie("sites"));
 
-async function keep(context: LoginContext, exchange: Exchange, sites: readonly string[]): Promise<void> {
+export async function keepSites(
+  context: LoginContext,
+  exchange: Exchange,
+  sites: readonly string[],
+): Promise<void> {
   if (sites.length === 0) exchange.setCookie("sites", "", 0);
   else exchange.setCookie("sites", await sealFields(context, "sites", sites), context.config.sessionMaxAge);
 }
 
 export async function rememberSite(context: LoginContext, exchange: Exchange, url: string): Promise<void> {
   const sites = new Set([url, ...(await visitedSites(context, exchange))]);
-  await keep(context, exchange, [...sites].slice(0, MAX_SITES));
-}
-
-/** The address at which the next of those sites removes its cookies, and then sends the browser back. */
-export async function nextSiteToLeave(
-  context: LoginContext,
-  exchange: Exchange,
-): Promise<string | undefined> {
-  if (!exchange.cookie("sites")) return undefined;
-  const [site, ...rest] = await visitedSites(context, exchange);
-  await keep(context, exchange, rest);
-  return site && site + SITE_PATHS.leave;
+  await keepSites(context, exchange, [...sites].slice(0, MAX_SITES));
 }

@@ -1,0 +1,27 @@
+import type { Exchange, Reply } from "../http/exchange";
+import { withScript } from "./with-script";
+
+/** The edge takes `/docs/node.js` for a file. Only the browser knows the address here, so it looks for the folder. */
+const TRY_FOLDER = `
+const folder = location.origin + location.pathname + "/";
+if (!location.pathname.endsWith("/"))
+  fetch(folder, { method: "HEAD" }).then(
+    (reply) => reply.ok && location.replace(folder + location.search + location.hash),
+    () => {},
+  );`;
+
+/**
+ * CloudFront shows this in place of a 404, and may show one answer to many people. So it is the same for every visitor
+ * and path. It has to be a 200, which CloudFront turns into the 404.
+ */
+export function showMissingPage(exchange: Exchange): Reply {
+  const message = exchange.say("missingPage");
+  const view = {
+    title: exchange.say("missingPageTitle"),
+    problem: message,
+    action: exchange.say("goToProduct"),
+    actionPath: "/",
+  };
+  const page = exchange.page("problem", view, { error: "not_found", message });
+  return withScript(page, { code: TRY_FOLDER, connectsTo: ["'self'"] });
+}
