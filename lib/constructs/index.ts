@@ -4,6 +4,7 @@ export type { MetricName, SessionMethod } from "../contract/events";
 export type { ProviderType } from "../contract/providers";
 export type { CredentialSource } from "../contract/route-rules";
 export type { StaffRule } from "../contract/staff-rules";
+export type { SiteRouting } from "../edge/paths";
 export { SesameAuthorizer, type SesameAuthorizerProps } from "./authorizer";
 export { Sesame } from "./sesame";
 export type { ConfigurableFunction, ISesame } from "./sesame-base";

@@ -4,6 +4,8 @@ import { Distribution } from "aws-cdk-lib/aws-cloudfront";
 import { HttpOrigin, OriginGroup, S3BucketOrigin } from "aws-cdk-lib/aws-cloudfront-origins";
 import { Bucket } from "aws-cdk-lib/aws-s3";
 import { Sesame, SesameSite } from "cdk-sesame";
+import { scratchFolder } from "../support/basics";
+import { filledFolder } from "../support/site";
 import { newApp, PROPS } from "../support/user-app";
 
 function synth(define) {
@@ -45,6 +47,11 @@ test.each([
     { publicPaths: Array.from({ length: 300 }, (_, index) => `/a-long-name-of-a-file-${index}.txt`) },
     "too long",
   ],
+  [{ routing: "spa" }, '"folders", "html", "app"'],
+  [{ routing: "app", indexPages: false }, "Remove one"],
+  [{ source: "dist" }, 'either "source" or "bucket"'],
+  [{ bucket: undefined, source: "no-such-folder" }, "not a folder"],
+  [{ bucket: undefined, source: scratchFolder() }, "is empty"],
   [{ scope: "docs" }, "{path}"],
   [{ passMaxAge: Duration.hours(2) }, "passMaxAge"],
   [{ passKeys: [] }, "passKeys"],
@@ -60,12 +67,33 @@ test.each([
   expect(() => withBucket(props)).toThrow(message);
 });
 
-test("an error page that is public is accepted", () => {
+const errorPagesOf = (template) =>
+  Object.values(
+    template.findResources("AWS::CloudFront::Distribution"),
+  )[0].Properties.DistributionConfig.CustomErrorResponses?.map(({ ResponsePagePath }) => ResponsePagePath);
+
+test("a public error page takes the place of ours, and a public folder of bundles gets a warning", () => {
   const errorResponses = [{ httpStatus: 404, responsePagePath: "/404.html" }];
-  withBucket({ publicPaths: ["/404.html"], distributionProps: { errorResponses } }).resourceCountIs(
-    "AWS::CloudFront::Distribution",
-    1,
+  const publicPaths = ["/404.html", "/assets/*", "/assets/fonts/*", "/public/*", "/docs/_next/static/*"];
+  const template = withBucket({ publicPaths, distributionProps: { errorResponses } });
+  expect(errorPagesOf(template)).toEqual(["/404.html"]);
+  Annotations.fromStack(template.stack).hasWarning(
+    "*",
+    Match.stringLikeRegexp('has "/assets/\\*" and "/docs/_next/static/\\*"\\.'),
   );
+});
+
+test("source uploads and clears the cache, and our error page leaves an API of the user's alone", () => {
+  const template = synth(({ stack, sesame }) => {
+    const { distribution } = new SesameSite(stack, "Site", { sesame, source: filledFolder() });
+    distribution.addBehavior("/api/*", new HttpOrigin("example.com"));
+  });
+  template.hasResourceProperties("Custom::CDKBucketDeployment", {
+    DistributionId: { Ref: Match.stringLikeRegexp("SiteDistribution") },
+    DistributionPaths: ["/*"],
+    Prune: true,
+  });
+  expect(errorPagesOf(template)).toBeUndefined();
 });
 
 test.each([

@@ -51,18 +51,57 @@ describe.each(readdirSync(RELEASES))("a stack of release %s", (file) => {
 });
 
 /** The whole template, since a site's functions have names and code that an update has to reckon with. */
-function siteTemplate() {
-  const stack = new Stack(newApp(), "Docs");
+function siteTemplate(props) {
+  const stack = new Stack(newApp(), "Docs", props);
   const sesame = new Sesame(stack, "Auth", { from: "login@example.com" });
   const bucket = new Bucket(stack, "Files");
   new SesameSite(stack, "Site", { sesame, bucket, scope: "docs:{path}", publicPaths: ["/robots.txt"] });
   return Template.fromStack(stack).toJSON();
 }
 
-test.each(readdirSync(RELEASED_SITES))("a site of release %s updates, and keeps its address", (file) => {
-  const released = outlineOf(JSON.parse(readFileSync(path.join(RELEASED_SITES, file), "utf8")));
-  expect(Object.values(released).map(({ Type }) => Type)).toContain("AWS::CloudFront::Distribution");
-  expect(updateHazards(released, outlineOf(siteTemplate()))).toEqual([]);
+/** By logical id, the names that have to be unique in the account. */
+const globalNames = ({ Resources }) =>
+  Object.entries(Resources)
+    .filter(([, { Type }]) => /CloudFront::(Function|OriginAccessControl)/.test(Type))
+    .map(([id, { Properties }]) => [
+      id,
+      JSON.stringify((Properties.OriginAccessControlConfig ?? Properties).Name),
+    ]);
+
+describe("a site", () => {
+  let today;
+  beforeAll(() => {
+    today = siteTemplate();
+  });
+
+  test.each(readdirSync(RELEASED_SITES))("of release %s updates, and keeps its address", (file) => {
+    const template = JSON.parse(readFileSync(path.join(RELEASED_SITES, file), "utf8"));
+    const released = outlineOf(template);
+    expect(Object.values(released).map(({ Type }) => Type)).toContain("AWS::CloudFront::Distribution");
+    expect(updateHazards(released, outlineOf(today))).toEqual([]);
+    // A function cannot be renamed, and a new one cannot take the name of one that is still there.
+    for (const [id, name] of globalNames(today))
+      for (const [oldId, oldName] of globalNames(template)) expect(id === oldId).toBe(name === oldName);
+  });
+
+  test("has other names in another stack or Region", () => {
+    const names = [today, siteTemplate({ stackName: "docs-prod" })]
+      .flatMap(globalNames)
+      .map(([, name]) => name);
+    expect(new Set(names).size).toBe(6);
+    for (const name of names) expect(name).toContain("AWS::Region");
+  });
+
+  test("and its login have one invoke permission for each function and API, which the routes wait for", () => {
+    const ofType = (type) => Object.entries(today.Resources).filter(([, { Type }]) => Type === type);
+    const permissions = ofType("AWS::Lambda::Permission").filter(([, { Properties }]) =>
+      Properties.Principal.startsWith("apigateway"),
+    );
+    const holders = permissions.map(([, { Properties }]) => Properties.FunctionName["Fn::GetAtt"][0]);
+    expect(holders.length).toBe(new Set(holders).size + 1);
+    for (const [, { DependsOn }] of ofType("AWS::ApiGatewayV2::Route"))
+      expect(permissions.filter(([id]) => DependsOn.includes(id))).toHaveLength(1);
+  });
 });
 
 if (process.env.SAVE_RELEASE) {

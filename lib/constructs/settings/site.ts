@@ -4,15 +4,27 @@ import type { IBucket } from "aws-cdk-lib/aws-s3";
 import type { GroupRule } from "../../contract/group-rules";
 import { placeholdersOf, templateProblem } from "../../contract/scope-template";
 import type { SiteSettings } from "../../contract/site";
-import type { PathRules } from "../../edge/paths";
+import type { PathRules, SiteRouting } from "../../edge/paths";
 import { canonicalPath, fileAt } from "../../edge/paths";
-import { flag, list, origins, seconds, settingError, wholeNumber } from "./checks";
 import { groupRuleOf } from "./groups";
+import { endingOf } from "../../edge/routing";
+import { flag, list, oneOf, origins, seconds, settingError, wholeNumber } from "./checks";
 
 export interface SiteAccessProps {
   /**
-   * The bucket to serve, on a new distribution. Keep it private: only that distribution is given access.
-   * @default no distribution is made. Use `protect` and `attach` with your own.
+   * The folder that has the built site. It is uploaded to a new bucket, and each change clears CloudFront's cache.
+   * @default give `bucket`, or use `protect` and `attach` with your own distribution
+   */
+  readonly source?: string;
+  /**
+   * What `/guide/setup` serves: `/guide/setup/index.html` with "folders", `/guide/setup.html` with "html", and
+   * `/index.html` with "app".
+   * @default "folders"
+   */
+  readonly routing?: SiteRouting;
+  /**
+   * A bucket of your own to serve, on a new distribution. Keep it private: only that distribution is given access.
+   * @default without `source`, no distribution is made. Use `protect` and `attach` with your own.
    */
   readonly bucket?: IBucket;
   /**
@@ -41,7 +53,8 @@ export interface SiteAccessProps {
    */
   readonly ownerGroups?: readonly string[];
   /**
-   * What everyone may read: a file such as `/favicon.ico`, or all of a folder, such as `/assets/*`.
+   * What everyone may read: a file such as `/favicon.ico`, or all of a folder, such as `/public/*`. Never list the
+   * folder of a bundler's output: it has the text of your pages.
    * @default nothing
    */
   readonly publicPaths?: readonly string[];
@@ -74,20 +87,40 @@ function canonicalPublicPath(given: string): string {
   if (path) return path;
   throw settingError(
     "publicPaths",
-    `has ${JSON.stringify(given)}. Give a file such as "/favicon.ico", or a folder as "/assets/*".`,
+    `has ${JSON.stringify(given)}. Give a file such as "/favicon.ico", or a folder as "/public/*".`,
   );
 }
 
-export function pathRulesOf(props: SiteAccessProps): PathRules {
+function routingOf({ routing }: SiteAccessProps, indexPages: boolean): SiteRouting | undefined {
+  if (routing === undefined) return undefined;
+  if (!indexPages)
+    throw settingError(
+      "routing",
+      'does nothing with "indexPages: false", which serves each path as it is. Remove one.',
+    );
+  return oneOf("routing", routing, ["folders", "html", "app"]);
+}
+
+/** `files` has the canonical paths of all the site's files, if they are known. */
+export function pathRulesOf(props: SiteAccessProps, files: readonly string[] | undefined): PathRules {
   const indexPages = flag("indexPages", props.indexPages, true);
   const paths = list("publicPaths", props.publicPaths).map((given) => ({
     path: canonicalPublicPath(given),
     isFolder: given.endsWith("*"),
   }));
+  const publicFolders = paths.filter(({ isFolder }) => isFolder).map(({ path }) => path);
+  const publicFiles = paths.filter(({ isFolder }) => !isFolder).map(({ path }) => fileAt(path, indexPages));
+  const isListedAsFolder = (path: string): boolean =>
+    publicFolders.includes(`${path}/`) || publicFiles.includes(`${path}/index.html`);
+  const knownFiles = indexPages ? (files ?? publicFiles.filter((path) => !isListedAsFolder(path))) : [];
+  const endings = new Set(["html", ...knownFiles.flatMap((file) => endingOf(file) ?? [])]);
   return {
     indexPages,
-    publicFolders: paths.filter(({ isFolder }) => isFolder).map(({ path }) => path),
-    publicFiles: paths.filter(({ isFolder }) => !isFolder).map(({ path }) => fileAt(path, indexPages)),
+    routing: routingOf(props, indexPages),
+    plainFiles: knownFiles.filter((file) => endingOf(file) === undefined),
+    fileEndings: files && [...endings].sort(),
+    publicFolders,
+    publicFiles,
   };
 }
 

@@ -1,43 +1,12 @@
 import { isDeepStrictEqual } from "node:util";
-import { Stack } from "aws-cdk-lib";
-import type {
-  CfnDistribution,
-  Distribution,
-  FunctionAssociation,
-  IFunction,
-} from "aws-cdk-lib/aws-cloudfront";
-import { matchesBehavior, SITE_PATHS } from "../../contract/site";
+import type { Distribution, FunctionAssociation } from "aws-cdk-lib/aws-cloudfront";
+import { SITE_PATHS } from "../../contract/site";
 import type { PathRules } from "../../edge/paths";
 import { canonicalPath, isPublic, SITE_ROUTES } from "../../edge/paths";
+import type { Behavior, Origin, ResolvedConfig } from "./resolved-distribution";
+import { patternOf, resolveDistribution } from "./resolved-distribution";
 
 // The ways in which the rest of a distribution could serve a private file without the check.
-
-interface Behavior {
-  readonly pathPattern?: string;
-  readonly targetOriginId: string;
-  readonly functionAssociations?: readonly { readonly functionArn: unknown }[];
-}
-
-interface Origin {
-  readonly id: string;
-  readonly domainName: unknown;
-  readonly originPath?: string;
-  readonly s3OriginConfig?: object;
-}
-
-interface OriginGroup {
-  readonly id: string;
-  readonly members: { readonly items: readonly { readonly originId: string }[] };
-}
-
-interface ResolvedConfig {
-  readonly aliases?: readonly string[];
-  readonly origins: readonly Origin[];
-  readonly originGroups?: { readonly items?: readonly OriginGroup[] };
-  readonly defaultCacheBehavior: Behavior;
-  readonly cacheBehaviors?: readonly Behavior[];
-  readonly customErrorResponses?: readonly { readonly responsePagePath?: string }[];
-}
 
 function originsOf({ origins, originGroups }: ResolvedConfig, { targetOriginId }: Behavior): Origin[] {
   const group = originGroups?.items?.find(({ id }) => id === targetOriginId);
@@ -57,18 +26,7 @@ export function distributionProblems(
   distribution: Distribution,
   site: { readonly check: FunctionAssociation; readonly rules: PathRules; readonly hasOwnUrl: boolean },
 ): string[] {
-  const stack = Stack.of(distribution);
-  const config: ResolvedConfig = stack.resolve(
-    (distribution.node.defaultChild as CfnDistribution).distributionConfig,
-  );
-  const checkArn = stack.resolve((site.check.function as IFunction).functionArn);
-  const behaviors = [...(config.cacheBehaviors ?? []), config.defaultCacheBehavior];
-  const patternOf = ({ pathPattern = "*" }: Behavior): string => pathPattern;
-  const behaviorFor = (path: string) =>
-    behaviors.find((behavior) => matchesBehavior(patternOf(behavior), path)) as Behavior;
-  const isProtected = ({ functionAssociations = [] }: Behavior): boolean =>
-    functionAssociations.some(({ functionArn }) => isDeepStrictEqual(functionArn, checkArn));
-
+  const { config, behaviors, behaviorFor, isProtected } = resolveDistribution(distribution, site.check);
   const problems: string[] = [];
   const guarded = behaviors.filter(isProtected);
   if (guarded.length === 0)

@@ -14,8 +14,10 @@ import type { PathRules } from "../../edge/paths";
 import type { GateSettings } from "../../edge/viewer-request";
 import { acknowledge } from "../acknowledge";
 import { settingError } from "../settings/checks";
+import { globalName } from "./global-name";
 
 const MAX_CODE_BYTES = 10_000;
+const MAX_FILE_NAME_BYTES = 4000;
 const KEY_LENGTH = 64;
 
 export function createPassKey(scope: Construct, number: number): Secret {
@@ -49,6 +51,7 @@ function edgeFunction(
       "is too long for a CloudFront Function. Put the public files in a folder, and list that.",
     );
   const props = {
+    functionName: globalName(scope, eventType),
     code: FunctionCode.fromInline(code),
     runtime: FunctionRuntime.JS_2_0,
     comment: SITE_FUNCTION_COMMENT,
@@ -63,13 +66,18 @@ export function createEdgeFunctions(
   keys: readonly Secret[],
   tokenParameter: string | undefined,
 ): [check: FunctionAssociation, cacheControl: FunctionAssociation] {
+  if (rules.fileEndings && JSON.stringify([rules.plainFiles, rules.fileEndings]).length > MAX_FILE_NAME_BYTES)
+    throw settingError(
+      "source",
+      'has more kinds of file ending, or more files with none, than a CloudFront Function can list. Set "indexPages: false", or use "bucket".',
+    );
   const settings: GateSettings = {
     ...rules,
     tokenParameter,
     keys: keys.map((key) => key.secretValue.unsafeUnwrap()),
   };
   return [
-    edgeFunction(scope, "Check", FunctionEventType.VIEWER_REQUEST, settings),
-    edgeFunction(scope, "CacheControl", FunctionEventType.VIEWER_RESPONSE, rules),
+    edgeFunction(scope, "ViewerRequest", FunctionEventType.VIEWER_REQUEST, settings),
+    edgeFunction(scope, "ViewerResponse", FunctionEventType.VIEWER_RESPONSE, rules),
   ];
 }

@@ -8,21 +8,29 @@ import {
   Distribution,
   type FunctionAssociation,
   OriginRequestPolicy,
+  S3OriginAccessControl,
   ViewerProtocolPolicy,
 } from "aws-cdk-lib/aws-cloudfront";
 import { HttpOrigin, S3BucketOrigin } from "aws-cdk-lib/aws-cloudfront-origins";
 import type { IBucket } from "aws-cdk-lib/aws-s3";
 import type { Secret } from "aws-cdk-lib/aws-secretsmanager";
 import { Construct } from "constructs";
+import { SITE_OUTPUT, type SiteToCheck } from "../../contract/site";
 import type { PathRules } from "../../edge/paths";
 import { SITE_ROUTES } from "../../edge/paths";
 import { grantSecret } from "../access";
+import { atSynth } from "../placement";
 import type { Sesame } from "../sesame";
 import { knownKeys, settingError } from "../settings/checks";
 import type { SiteAccessProps } from "../settings/site";
 import { accessSettingsOf, givenUrlOf, passKeysOf, pathRulesOf } from "../settings/site";
 import { distributionProblems } from "./distribution-checks";
 import { createEdgeFunctions, createPassKey } from "./edge-functions";
+import { globalName } from "./global-name";
+import { addMissingPage } from "./missing-page";
+import { probePathOf } from "./probe-path";
+import { warnOfPublicBundles } from "./public-bundles";
+import { createBucket, filesIn, upload } from "./source";
 
 export interface SesameSiteProps extends SiteAccessProps {
   /** The `Sesame` construct whose users may read the site. It can be in another stack of the same app. */
@@ -31,6 +39,8 @@ export interface SesameSiteProps extends SiteAccessProps {
 
 const KNOWN_PROPS: Record<keyof SesameSiteProps, true> = {
   sesame: true,
+  source: true,
+  routing: true,
   bucket: true,
   distributionProps: true,
   url: true,
@@ -56,8 +66,7 @@ function originsOf(distribution: Distribution): string[] {
  * A site or files on CloudFront, which only users and the holders of share links can read.
  *
  * @example
- * const bucket = new Bucket(this, "Files");
- * new SesameSite(this, "Site", { sesame: auth, bucket, groups: ["staff"], publicPaths: ["/assets/*"] });
+ * new SesameSite(this, "Site", { sesame: auth, source: "dist", groups: ["staff"] });
  */
 export class SesameSite extends Construct {
   private readonly rules: PathRules;
@@ -71,23 +80,31 @@ export class SesameSite extends Construct {
     private readonly props: SesameSiteProps,
   ) {
     super(scope, id);
-    const { sesame, bucket, distributionProps } = knownKeys("SesameSite", props, KNOWN_PROPS);
+    const { sesame, source, bucket, distributionProps } = knownKeys("SesameSite", props, KNOWN_PROPS);
     if (!sesame?.loginFunctions)
       throw settingError(
         "sesame",
         "must be the Sesame construct itself, since the site adds a route to its API.",
       );
-    if (distributionProps && !bucket)
-      throw settingError("distributionProps", 'is for a new distribution, which needs "bucket".');
-    this.rules = pathRulesOf(props);
+    if (source !== undefined && bucket)
+      throw settingError("source", 'makes a bucket of its own. Give either "source" or "bucket".');
+    if (distributionProps && !bucket && source === undefined)
+      throw settingError("distributionProps", 'is for a new distribution, which needs "source" or "bucket".');
+    this.rules = pathRulesOf(props, source === undefined ? undefined : filesIn(source));
+    warnOfPublicBundles(this, this.rules);
     this.keys = passKeysOf(props).map((number) => createPassKey(this, number));
     const tokenParameter = props.scope === undefined ? undefined : sesame.config.tokens.parameterName;
     this.edgeFunctions = createEdgeFunctions(this, this.rules, this.keys, tokenParameter);
     if (bucket) this.attach(this.createDistribution(bucket));
+    if (source !== undefined) {
+      const newBucket = createBucket(this);
+      this.attach(this.createDistribution(newBucket));
+      upload(this, source, newBucket, this.distribution);
+    }
     this.node.addValidation({ validate: () => this.problems() });
   }
 
-  /** The distribution that was made for `bucket`, or given to `attach`. */
+  /** The distribution that was made for `source` or `bucket`, or given to `attach`. */
   get distribution(): Distribution {
     return this.served.distribution;
   }
@@ -145,6 +162,17 @@ export class SesameSite extends Construct {
       },
     );
     new CfnOutput(this, "Url", { value: url, description: "The private site" });
+    atSynth(this, () => {
+      const site: SiteToCheck = {
+        url,
+        groups: settings.groups,
+        scope: settings.scope,
+        loginUrl: this.props.sesame.url,
+        probePath: probePathOf(distribution, this.edgeFunctions[0], this.rules),
+      };
+      const value = Stack.of(this).toJsonString(site);
+      new CfnOutput(this, SITE_OUTPUT, { value, description: "For sesame selftest and sesame doctor" });
+    });
   }
 
   private get served(): NonNullable<SesameSite["attached"]> {
@@ -163,7 +191,13 @@ export class SesameSite extends Construct {
     const originAccessLevels = this.rules.indexPages
       ? [AccessLevel.READ, AccessLevel.LIST]
       : [AccessLevel.READ];
-    const origin = S3BucketOrigin.withOriginAccessControl(bucket, { originAccessLevels });
+    const originAccessControl = new S3OriginAccessControl(this, "OriginAccess", {
+      originAccessControlName: globalName(this, "origin"),
+    });
+    const origin = S3BucketOrigin.withOriginAccessControl(bucket, {
+      originAccessLevels,
+      originAccessControl,
+    });
     const distribution = new Distribution(this, "Distribution", {
       ...this.props.distributionProps,
       defaultBehavior: this.protect({ origin }),
@@ -172,12 +206,15 @@ export class SesameSite extends Construct {
       "@aws-cdk/aws-cloudfront-origins:listBucketSecurityRisk",
       'The function turns "/" into "/index.html", so no request lists the bucket.',
     );
+    atSynth(this, () => addMissingPage(distribution, this.edgeFunctions[0]));
     return distribution;
   }
 
   private problems(): string[] {
     if (!this.attached)
-      return ['cdk-sesame: a SesameSite needs "bucket", or a call of attach() with your own distribution.'];
+      return [
+        'cdk-sesame: a SesameSite needs "source", "bucket", or a call of attach() with your own distribution.',
+      ];
     const hasOwnUrl = givenUrlOf(this.props) !== undefined;
     return distributionProblems(this.distribution, {
       check: this.edgeFunctions[0],
