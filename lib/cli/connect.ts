@@ -7,6 +7,7 @@ import { createContext } from "../aws/context";
 import { sdkMailQueue } from "../aws/sdk-queue";
 import { sdkServices } from "../aws/sdk-services";
 import { OPERATOR_OUTPUT, type OperatorConfig } from "../contract/config";
+import { SITE_OUTPUT, type SiteToCheck } from "../contract/site";
 import { REGION } from "../local/deployment";
 import { type DynamoCall, Table } from "../store/table";
 import { runningDev } from "./dev/dev-file";
@@ -16,6 +17,8 @@ export interface Target {
   readonly stack?: string;
   readonly local?: string;
   readonly construct?: string;
+  /** Further stacks that have private sites. */
+  readonly siteStack?: readonly string[];
   readonly profile?: string;
   readonly region?: string;
 }
@@ -28,6 +31,8 @@ export interface Operator {
   readonly isLocal: boolean;
   /** `sesame dev` has one only with `--ses`. */
   readonly hasSesAccount: boolean;
+  /** The private sites of the stacks that were named. */
+  readonly sites: readonly SiteToCheck[];
   readonly table: Table;
   readonly shell: Shell;
 }
@@ -107,6 +112,26 @@ function configIn({ outputs }: Connection, construct = ""): OperatorConfig {
   return JSON.parse(outputs[key] ?? "");
 }
 
+function sitesIn({ outputs }: Connection, { url }: OperatorConfig): SiteToCheck[] {
+  return Object.entries(outputs)
+    .filter(([name]) => name.includes(SITE_OUTPUT))
+    .map(([, value]): SiteToCheck => JSON.parse(value ?? ""))
+    .filter(({ loginUrl }) => loginUrl === url);
+}
+
+async function sitesOfOtherStacks(target: Target, config: OperatorConfig): Promise<SiteToCheck[]> {
+  const sites: SiteToCheck[] = [];
+  for (const name of new Set(target.siteStack)) {
+    if (target.local)
+      throw new Error("--site-stack is for a deployed stack. With --local, every site is tried.");
+    const found = sitesIn(await stackConnection(name, target), config);
+    if (found.length === 0)
+      throw new Error(`The stack "${name}" has no SesameSite that logs in at ${config.url}.`);
+    if (name !== target.stack) sites.push(...found);
+  }
+  return sites;
+}
+
 export async function connect(target: Target, shell: Shell): Promise<Operator> {
   const { stack, local } = target;
   if (!stack === !local)
@@ -126,6 +151,7 @@ export async function connect(target: Target, shell: Shell): Promise<Operator> {
     clientSettings,
     shell,
     hasSesAccount,
+    sites: [...sitesIn(connection, config), ...(await sitesOfOtherStacks(target, config))],
     isLocal: Boolean(local),
   };
 }

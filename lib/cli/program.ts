@@ -58,13 +58,17 @@ export function createProgram(shell: Shell): Command {
   for (const add of [addUsersCommands, addLinksCommands, addBlocksCommands, addKeysCommands]) add(program);
   program
     .command("doctor")
-    .description("check SES, the queue and the login page, and say how to fix what is wrong")
+    .description(
+      "check SES, the queue, the login page and the private sites, and say how to fix what is wrong",
+    )
+    .option("--site-stack <names...>", "also try the private sites of these stacks")
     .action(action(async (operator) => (await import("./doctor/doctor")).doctor(operator)));
   program
     .command("selftest")
     .description("log a throwaway user in and out through the real URL, and say what fails")
     .option("--to <address>", "also send one real mail")
     .option("--route <path>", "also call this route of yours, which needs a session")
+    .option("--site-stack <names...>", "also try the private sites of these stacks")
     .option("--timeout <time>", "how long to wait for the queue, SES and the bounce", secondsArgument, 30)
     .action(
       action<SelftestOptions>(async (invocation) =>

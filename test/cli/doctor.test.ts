@@ -4,6 +4,7 @@ import type {
   GetEmailIdentityResponse,
   GetSuppressedDestinationResponse,
 } from "@aws-sdk/client-sesv2";
+import { checkStrangerIsRefused } from "../../lib/cli/doctor/site-check";
 import { awsAnswer, awsError } from "../../lib/local/services/aws-endpoint";
 import { escapeHtml } from "../../lib/wording/render";
 import { newAddress } from "../support/basics";
@@ -28,6 +29,8 @@ interface Aws {
   identities?: Record<string, GetEmailIdentityResponse>;
   suppressed?: GetSuppressedDestinationResponse;
   url?: string;
+  /** How many calls for the account SES turns away first. */
+  throttles?: number;
 }
 
 function describedStack(url) {
@@ -48,6 +51,7 @@ function onStack(
     identities = { "example.com": DOMAIN },
     suppressed,
     url = stack.url,
+    throttles = 0,
   }: Aws = {},
 ) {
   const seen = [];
@@ -56,6 +60,8 @@ function onStack(
     if (call.service !== "ses") return undefined;
     seen.push(call.operation);
     const [, , , kind, name] = decodeURIComponent(call.path).split("/");
+    if (kind === "account" && seen.length <= throttles)
+      return Promise.resolve(awsError("TooManyRequestsException", "Slow down.", 429));
     const answer = {
       account,
       "configuration-sets": set,
@@ -78,6 +84,21 @@ test("a sound deployment passes every check", async () => {
     0,
     ["sandbox ok", "sending ok", "sender ok", "dkim ok", "storage ok", "dead letters ok", "login page ok"],
   ]);
+});
+
+test("SES's throttling is waited out, and is no fault of the profile", async () => {
+  process.env.AWS_MAX_ATTEMPTS = "1";
+  try {
+    expect((await onStack(["doctor"], { throttles: 3 })).json[0].status).toBe("ok");
+    const { code, json } = await onStack(["doctor"], { throttles: 6 });
+    expect([code, json[0].status, json[0].fix]).toEqual([
+      0,
+      "warning",
+      expect.stringContaining("throttling"),
+    ]);
+  } finally {
+    delete process.env.AWS_MAX_ATTEMPTS;
+  }
 });
 
 const pendingDomain = {
@@ -142,4 +163,16 @@ test("a dead letter is found, and sent after a redrive", async () => {
     (await stack.nextMail(to, async () => expect((await stack.cliJson("redrive")).moved).toBe(1))).link,
   ).toBe(link);
   expect((await stack.cli("doctor")).code).toBe(0);
+});
+
+test("a site that answers a stranger, or does not answer, fails its check", async () => {
+  const check = (url) => checkStrangerIsRefused({ url, probePath: "/login" });
+  expect(await check(stack.origin)).toMatchObject({
+    status: "failed",
+    detail: expect.stringContaining("with 200"),
+  });
+  expect(await check("http://127.0.0.1:9")).toMatchObject({
+    status: "failed",
+    fix: expect.stringContaining("DNS"),
+  });
 });

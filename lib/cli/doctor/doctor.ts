@@ -9,6 +9,8 @@ import { type Finding, failed, findingLine, ok, skipped, warning } from "../find
 import { usesSes } from "../ses-account";
 import { countDeadLetters } from "./dead-letters";
 import { sesChecks } from "./ses-checks";
+import { isThrottled } from "./ses-client";
+import { checkStrangerIsRefused } from "./site-check";
 
 function stackChecks(operator: Operator): Record<string, () => Promise<Finding>> {
   const { context } = operator;
@@ -63,6 +65,13 @@ async function checkSms({ context: { config, store, now } }: Operator): Promise<
   return (last?.outcome === "opted_out" ? warning : failed)(trouble.text, trouble.fix);
 }
 
+function findingOfError(error: Error): Finding {
+  const detail = `It could not be checked: ${error.message}`;
+  return isThrottled(error)
+    ? warning(detail, "AWS is throttling these calls. Run this again in a minute.")
+    : failed(detail, "Check that your AWS profile may make this call.");
+}
+
 export async function doctor(operator: Operator): Promise<Result> {
   const withoutSes = async (): Promise<Finding> =>
     skipped(
@@ -74,12 +83,13 @@ export async function doctor(operator: Operator): Promise<Result> {
     ...(usesSes(operator) ? sesChecks(operator) : { SES: withoutSes }),
     ...stackChecks(operator),
     ...(operator.context.config.sms && { texts: () => checkSms(operator) }),
+    ...Object.fromEntries(
+      operator.sites.map((site) => [`site ${site.url}`, () => checkStrangerIsRefused(site)]),
+    ),
   };
   const findings: (Finding & { check: string })[] = [];
   for (const [check, run] of Object.entries(checks)) {
-    const finding = await run().catch((error: Error) =>
-      failed(`It could not be checked: ${error.message}`, "Check that your AWS profile may make this call."),
-    );
+    const finding = await run().catch(findingOfError);
     findings.push({ check, ...finding });
   }
   const lines = findings.map((finding) => findingLine(finding, `${finding.check}: ${finding.detail}`));

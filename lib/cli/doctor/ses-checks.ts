@@ -1,13 +1,15 @@
 import {
   GetAccountCommand,
+  type GetAccountResponse,
   GetConfigurationSetCommand,
   GetEmailIdentityCommand,
   type GetEmailIdentityResponse,
-  SESv2Client,
+  type SESv2Client,
 } from "@aws-sdk/client-sesv2";
 import { unlessNotFound } from "../../aws/ses-suppressions";
 import type { Operator } from "../connect";
 import { type Finding, failed, ok, warning } from "../findings";
+import { patientSes } from "./ses-client";
 
 /** The address and each domain above it, any of which lets SES send. */
 function identityNames(address: string): string[] {
@@ -20,7 +22,7 @@ type Identity = GetEmailIdentityResponse & { readonly name: string };
 /** What SES knows of the address and of the domains above it. */
 export async function identitiesFor(ses: SESv2Client, address: string): Promise<Identity[]> {
   const found: Identity[] = [];
-  // In turn, since SES allows one such call a second and the SDK's retries have to cover that.
+  // In turn, since SES allows one such call a second.
   for (const EmailIdentity of identityNames(address)) {
     const identity = await ses.send(new GetEmailIdentityCommand({ EmailIdentity })).catch(unlessNotFound);
     if (identity) found.push({ name: EmailIdentity, ...identity });
@@ -28,13 +30,16 @@ export async function identitiesFor(ses: SESv2Client, address: string): Promise<
   return found;
 }
 
-export function sesChecks({
-  context: { config },
-  clientSettings,
-}: Operator): Record<"sandbox" | "sending" | "sender" | "dkim", () => Promise<Finding>> {
-  const ses = new SESv2Client(clientSettings);
-  const account = () => ses.send(new GetAccountCommand({}));
-  const { from, configurationSet: ConfigurationSetName } = config;
+export function sesChecks(
+  operator: Operator,
+): Record<"sandbox" | "sending" | "sender" | "dkim", () => Promise<Finding>> {
+  const ses = patientSes(operator);
+  let accountRead: Promise<GetAccountResponse> | undefined;
+  function account(): Promise<GetAccountResponse> {
+    accountRead ??= ses.send(new GetAccountCommand({}));
+    return accountRead;
+  }
+  const { from, configurationSet: ConfigurationSetName } = operator.context.config;
   let known: Promise<Identity[]> | undefined;
 
   return {

@@ -1,4 +1,3 @@
-import { SESv2Client } from "@aws-sdk/client-sesv2";
 import { addressLimit } from "../../auth/core/limits";
 import type { MailOutcome } from "../../auth/core/records";
 import { asMailedRequest, type MailedRequest } from "../../auth/core/requests";
@@ -7,6 +6,7 @@ import { newestRequest, readBrowser } from "../../auth/login/requests/browser";
 import { PATHS } from "../../contract/routes";
 import { asksForPause } from "../../contract/selftest";
 import { identitiesFor, sesChecks } from "../doctor/ses-checks";
+import { patientSes } from "../doctor/ses-client";
 import { supportContextOf, usesSes } from "../ses-account";
 import { type Run, readLogOf, StepFailed, waitFor } from "./step";
 import { CHECK_URL, expectStatus, type Visitor } from "./visitor";
@@ -124,7 +124,7 @@ export async function checkDeliverable(run: Run, address: string): Promise<void>
       `Wait ${Math.ceil(wait / 1000)} s, or give another address.`,
     );
   if (!usesSes(run) || (await sesChecks(run).sandbox()).status === "ok") return;
-  const identities = await identitiesFor(new SESv2Client(run.clientSettings), address);
+  const identities = await identitiesFor(patientSes(run), address);
   if (identities.some((identity) => identity.VerifiedForSendingStatus)) return;
   throw new StepFailed(
     `SES is in the sandbox, and ${address} is not verified.`,

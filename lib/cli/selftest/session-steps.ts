@@ -6,6 +6,7 @@ import { PATHS } from "../../contract/routes";
 import { keyOf } from "../../store/keys";
 import { type Finding, ok, skipped } from "../findings";
 import type { MailedUser } from "./mail-steps";
+import { siteSteps } from "./site-steps";
 import { type Run, readLogOf, type Step, StepFailed } from "./step";
 import { CHECK_URL, expectStatus, Visitor } from "./visitor";
 
@@ -120,5 +121,6 @@ export async function sessionSteps(run: Run, step: Step, mailed: MailedUser): Pr
   await step("share link", () => shareAndRevoke(run, user));
   await step("guard", () => callGuardedRoute(run, visitor));
   await step("JWT", () => checkJwt(run, visitor, user));
+  for (const site of run.sites) await siteSteps(run, step, site, { user, visitor });
   await step("logout", () => logOut(visitor));
 }
