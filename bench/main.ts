@@ -1,5 +1,6 @@
 import { cpus } from "node:os";
 import { columns } from "../lib/cli/format";
+import { measureEdge } from "./edge";
 import { countCalls, measureEnumeration, measureScale, measureUserPages, runLoad } from "./flows";
 import { measureAuthorizer, measureBundles } from "./functions";
 import { measureCallsInARow, measureColdLogin } from "./login";
@@ -18,12 +19,15 @@ const TARGETS: Readonly<Record<string, number | undefined>> = {
   redeemCalls: 3,
   tenfoldDataSlowdown: 1.2,
   userPageSlowdown: 1.2,
+  edgeWorstVsUsual: 5,
   loadErrors: 0,
 };
 
 const rounded = (value: number): number => Number(value.toFixed(3));
 
 async function main(): Promise<void> {
+  const edge = measureEdge();
+  if (process.argv.includes("--edge")) return console.log(JSON.stringify(edge));
   // First, while nothing else is running in this process.
   const verify = await measureVerify();
   const [small, large] = [new System(10_000), new System(100_000)];
@@ -35,6 +39,7 @@ async function main(): Promise<void> {
     await large.start();
     const figures = {
       ...verify,
+      ...edge,
       ...authorizer,
       ...login,
       ...(await countCalls(small)),
