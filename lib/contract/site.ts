@@ -42,7 +42,8 @@ export const SITE_OUTPUT = "SiteToCheck";
 
 export const PROBE_FOLDER = "sesame-selftest/shared/";
 
-export interface SiteToCheck extends Pick<SiteSettings, "url" | "groups" | "scope"> {
+export interface SiteToCheck
+  extends Pick<SiteSettings, "url" | "groups" | "anyGroup" | "ownerGroups" | "scope"> {
   /** The `url` of the site's `Sesame` construct. */
   readonly loginUrl: string;
   /** A private path that has `PROBE_FOLDER` in it. Absent if the distribution's patterns allow none. */

@@ -8,7 +8,12 @@ const PAGES = ["docs/1.2/index.html", "releases/v1.2.html", "reports.html", "rep
 const stack = useSesame({}, (scope, sesame) => {
   const add = (id, props) => new SesameSite(scope, id, { sesame, scope: `${id}:{path}`, ...props });
   add("Built", { source: filledFolder(...PAGES, "lib.so.1", "about.us/index.html"), groups: ["staff"] });
-  add("Folders", { bucket: filledBucket(scope, "One", ...PAGES), routing: "folders" });
+  add("Folders", {
+    bucket: filledBucket(scope, "One", ...PAGES),
+    routing: "folders",
+    anyGroup: ["staff", "other"],
+    ownerGroups: ["editors"],
+  });
   add("Html", { bucket: filledBucket(scope, "Two", ...PAGES), routing: "html" });
   add("Spa", { source: filledFolder(), routing: "app", publicPaths: ["/reports/*"] });
 });

@@ -65,27 +65,36 @@ async function setGroups(
     throw new StepFailed("The test's user has changed meanwhile.", "Run this again.");
 }
 
-async function enterAsUser(
+async function whileInGroups(
   run: Run,
+  user: User,
+  groups: readonly string[],
+  action: () => Promise<Finding>,
+): Promise<Finding> {
+  if (groups.length === 0) return action();
+  const before = (await run.context.store.users.findBy("id", user.id))?.groups ?? [];
+  await setGroups(run, user, [...new Set([...before, ...groups])]);
+  try {
+    return await action();
+  } finally {
+    await setGroups(run, user, before);
+  }
+}
+
+async function enterAsUser(
+  { context: { config } }: Run,
   site: SiteToCheck,
   path: string,
-  { user, visitor }: LoggedIn,
+  visitor: Visitor,
 ): Promise<Finding> {
-  const { config } = run.context;
-  const groupsBefore = (await run.context.store.users.findBy("id", user.id))?.groups ?? [];
-  await setGroups(run, user, [...new Set([...groupsBefore, ...site.groups])]);
-  try {
-    if (site.groups.length > 0 && (await visitor.copy().get(PATHS.me)).status === 401)
-      return skipped("The site's groups take no login by mail.");
-    const visitors = new Map([
-      [site.url, new Visitor(config)],
-      [new URL(config.url).origin, visitor.copy()],
-    ]);
-    expectLetIn(await browse(site.url + path, visitors, "text/html"), path, "The user");
-    return ok("The user gets in, so the key has reached the CloudFront Function.");
-  } finally {
-    await setGroups(run, user, groupsBefore);
-  }
+  if ((await visitor.copy().get(PATHS.me)).status === 401)
+    return skipped("The site's groups take no login by mail.");
+  const visitors = new Map([
+    [site.url, new Visitor(config)],
+    [new URL(config.url).origin, visitor.copy()],
+  ]);
+  expectLetIn(await browse(site.url + path, visitors, "text/html"), path, "The user");
+  return ok("The user gets in, so the key has reached the CloudFront Function.");
 }
 
 async function shareFolder(
@@ -134,8 +143,15 @@ export async function siteSteps(run: Run, step: Step, site: SiteToCheck, loggedI
     if (finding.status === "failed") throw new StepFailed(finding.detail, finding.fix ?? "");
     return finding;
   });
-  const { probePath } = site;
+  const { probePath, groups, anyGroup = [], ownerGroups = [] } = site;
   if (!probePath) return;
-  await step("site user", () => enterAsUser(run, site, probePath, loggedIn));
-  await step("site link", () => shareFolder(run, site, probePath, loggedIn.user));
+  const { user, visitor } = loggedIn;
+  await step("site user", () =>
+    whileInGroups(run, user, [...groups, ...anyGroup.slice(0, 1)], () =>
+      enterAsUser(run, site, probePath, visitor),
+    ),
+  );
+  await step("site link", () =>
+    whileInGroups(run, user, ownerGroups, () => shareFolder(run, site, probePath, user)),
+  );
 }

@@ -166,6 +166,8 @@ export class SesameSite extends Construct {
       const site: SiteToCheck = {
         url,
         groups: settings.groups,
+        anyGroup: settings.anyGroup,
+        ownerGroups: settings.ownerGroups,
         scope: settings.scope,
         loginUrl: this.props.sesame.url,
         probePath: probePathOf(distribution, this.edgeFunctions[0], this.rules),
