@@ -51,6 +51,7 @@ function costlyEvents(): [string, EdgeEvent][] {
     "510 segments": "/a".repeat(510),
     "escaped name": `${"/a".repeat(12)}/${"%20".repeat(990)}`,
     "long first folder": `/${"%20".repeat(980)}${"/a".repeat(17)}`,
+    "longest folders": `/${"%20".repeat(120)}${"/a".repeat(15)}/${"%20".repeat(860)}`,
     "escaped segments": "/%E2%82%AC".repeat(300),
   };
   const queries = {

@@ -1,13 +1,16 @@
 import type { EdgeFields } from "./events";
 import { MAX_FOLDER_DEPTH } from "./paths";
 import type { Hashes } from "./site-pass";
-import { areaId, SITE_PASS_COOKIE } from "./site-pass";
+import { areaId, MAX_FOLDER_LENGTH, SITE_PASS_COOKIE } from "./site-pass";
 
 /** The folders that the file is in, and the file itself. */
 function areasAround(file: string): string[] {
   const areas = [file];
-  for (let slash = 0; slash >= 0 && areas.length <= MAX_FOLDER_DEPTH; slash = file.indexOf("/", slash + 1))
+  let slash = 0;
+  while (slash >= 0 && slash < MAX_FOLDER_LENGTH && areas.length <= MAX_FOLDER_DEPTH) {
     areas.push(file.slice(0, slash + 1));
+    slash = file.indexOf("/", slash + 1);
+  }
   return areas;
 }
 

@@ -5,6 +5,15 @@ import { areaAt } from "./paths";
 
 export const SITE_PASS_COOKIE = "__Host-sesame_site_pass_";
 
+/** The edge hashes the name of each folder that a file is in. Below a longer one, each file gets a site pass of its own. */
+export const MAX_FOLDER_LENGTH = 400;
+
+/**
+ * Chromium fails a script or an image that it had in memory if its check for changes is redirected, as for a new site
+ * pass, and then gets a 304. While a browser has this cookie, it gets whole files.
+ */
+export const REFETCH_COOKIE = "__Host-sesame_site_refetch";
+
 interface Digester {
   update(text: string): { digest(encoding: "hex"): string };
 }

@@ -3,7 +3,7 @@ import type { Context } from "../../auth/core/ports";
 import type { Admission } from "../../auth/guard/credentials";
 import type { SiteConfig } from "../../contract/site";
 import { areaAt } from "../../edge/paths";
-import { areaId, SITE_PASS_COOKIE, signSitePass } from "../../edge/site-pass";
+import { areaId, MAX_FOLDER_LENGTH, SITE_PASS_COOKIE, signSitePass } from "../../edge/site-pass";
 import type { CookieName } from "../../gateway/cookies";
 import type { Exchange } from "../http/exchange";
 
@@ -44,11 +44,12 @@ export async function setSitePass(
   context: Context<SiteConfig>,
   exchange: Exchange,
   file: string,
-  depth: number,
+  allowedDepth: number,
   expiry: number,
 ): Promise<void> {
   const { keyArns, passMaxAge } = context.config.site;
   const keys = await readableKeys(context, keyArns);
+  const depth = areaAt(file, allowedDepth).length > MAX_FOLDER_LENGTH ? 0 : allowedDepth;
   const name = cookieFor(areaAt(file, depth));
   const others = heldCookies(exchange).filter((held) => held !== name);
   for (const surplus of others.slice(MAX_SITE_PASSES - 1)) exchange.setCookie(surplus, "", 0);
