@@ -4,7 +4,7 @@ import type { PathRules } from "./paths";
 import { canonicalPath, fileAt, isPublic, SITE_ROUTES } from "./paths";
 import { routedFile } from "./routing";
 import type { Hashes } from "./site-pass";
-import { sitePassOpens } from "./site-pass";
+import { REFETCH_COOKIE, sitePassOpens } from "./site-pass";
 
 export interface GateSettings extends PathRules {
   readonly keys: readonly string[];
@@ -62,6 +62,10 @@ export function handle(event: EdgeEvent, settings: GateSettings, hashes: Hashes)
     request.querystring[settings.tokenParameter] !== undefined;
   if (file && !hasToken && (isPublic(file, settings) || hasPass(request, file, settings, hashes))) {
     request.uri = file;
+    if (request.cookies[REFETCH_COOKIE]) {
+      delete request.headers["if-none-match"];
+      delete request.headers["if-modified-since"];
+    }
     return request;
   }
   if (!isRead) return refusal(401, "Reload the page, and then try again.");
@@ -71,5 +75,7 @@ export function handle(event: EdgeEvent, settings: GateSettings, hashes: Hashes)
   if (!file) return redirect(`${path}/${query}`);
   // The regional function knows nothing of the routing, so the two cannot disagree during a deployment.
   const routed = file === fileAt(path, settings.indexPages) ? "" : `&file=${encodeURIComponent(file)}`;
-  return redirect(`${SITE_ROUTES}pass?next=${encodeURIComponent(path + query)}${routed}`);
+  const refetch =
+    request.headers["if-none-match"] || request.headers["if-modified-since"] ? "&refetch=1" : "";
+  return redirect(`${SITE_ROUTES}pass?next=${encodeURIComponent(path + query)}${routed}${refetch}`);
 }

@@ -177,6 +177,15 @@ describe("for users", () => {
     expect((await surfer.fetch(`${docs}/reports/q1.txt`)).status).toBe(401);
   });
 
+  test("a check for changes gets a 304, but the whole file if it had to renew the pass", async () => {
+    const surfer = new Surfer(await stack.logIn());
+    const url = `${docs}/reports/q1.txt`;
+    const headers = { accept: "*/*", "if-none-match": (await surfer.visit(url)).headers.etag };
+    expect((await surfer.visit(url, headers)).status).toBe(304);
+    stack.advance(300);
+    expect((await surfer.visit(url, headers)).file).toBe("/reports/q1.txt");
+  });
+
   test("a logout ends the passes of every site at once", async () => {
     const user = await member();
     const surfer = new Surfer(user);
@@ -400,6 +409,13 @@ describe("for share links", () => {
     cookies.set(name, value.replace(/\w{32}$/, "0".repeat(32)));
     const { status, trail } = await guest.fetch(`${docs}/reports/deep/q2.txt`);
     expect([status, trail.length]).toEqual([200, 1]);
+  });
+
+  test.each([398, 399])("a folder with a name of %i letters can be shared", async (length) => {
+    const folder = `/${"a".repeat(length)}/`;
+    const guest = new Surfer();
+    expect((await guest.visit((await share(folder)).url)).status).toBe(404);
+    expect((await guest.fetch(`${docs}${folder}other.txt`)).status).toBe(404);
   });
 
   test("many links leave few cookies, and the first still opens", async () => {

@@ -32,7 +32,8 @@ const SOURCES = [
       addEventListener("fetch", (event) => {
         if (event.request.mode === "navigate") event.respondWith(caches.match("/index.html"));
       });`,
-    "index.html": '<!doctype html><div id="app"></div><script type="module" src="/main.js"></script>',
+    "index.html":
+      '<!doctype html><link rel="icon" href="/favicon.svg"><div id="app"></div><script type="module" src="/main.js"></script>',
     "salaries.js": `import { h } from "vue";
       export default { render: () => [h("h1", "Salaries"), h("p", "Ada earns ${MARKER} a year.")] };`,
     "main.js": `import { createApp, h } from "vue";

@@ -134,7 +134,10 @@ function distributionServer(deployment: Deployment, properties: DistributionProp
     const request = behavior.onRequest?.({ request: asked }) ?? asked;
     if ("statusCode" in request) return answerOfEdge(request);
     const uri = request.uri === "/" && DefaultRootObject ? `/${DefaultRootObject}` : request.uri;
-    const answer = await (origins.get(behavior.TargetOriginId) as Api)({ ...incoming, path: uri });
+    const headers = incoming.headers.filter(
+      ([name]) => /^cookie$/i.test(name) || request.headers[name.toLowerCase()],
+    );
+    const answer = await (origins.get(behavior.TargetOriginId) as Api)({ ...incoming, path: uri, headers });
     if (answer.status >= 400) return withErrorPage(incoming, answer);
     if (!behavior.onResponse) return answer;
     const response = behavior.onResponse({ request, response: edgeResponseOf(answer) }) as EdgeResponse;

@@ -40,6 +40,7 @@ import { targetOf } from "./target";
 type SiteContext = Context<SiteConfig>;
 
 const STATE_SECONDS = 86_400;
+const REFETCH_SECONDS = 10;
 const WHOLE_SITE = 1;
 
 async function letIn(
@@ -58,6 +59,8 @@ async function letIn(
     return exchange.refuse("unavailable");
   }
   await setSitePass(context, exchange, target.file, admitted.depth, expiryOfSitePass(context, admitted));
+  if (exchange.query.optional("refetch") && !wantsPage(exchange))
+    exchange.setCookie("site_refetch", "1", REFETCH_SECONDS);
   // A recipient's logout has to pass by this site, so the login page's host is told that they are here.
   if (admitted.link?.recipient && wantsPage(exchange))
     return exchange.redirect(
