@@ -56,7 +56,7 @@ function costlyEvents(): [string, EdgeEvent][] {
   };
   const queries = {
     none: "",
-    "50 long pairs": many(50, (index) => `a${index}=${"%20".repeat(25)}`).join("&"),
+    "30 long pairs": many(30, (index) => `a${index}=${"%20".repeat(43)}`).join("&"),
     "1,600 names": many(1600, (index) => index.toString(36)).join("&"),
     "2,500 values": many(2500, () => "a").join("&"),
   };

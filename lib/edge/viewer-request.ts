@@ -13,7 +13,7 @@ export interface GateSettings extends PathRules {
 }
 
 /** The most that a redirect carries along. A request that is let through may have any query. */
-const MAX_QUERY_PAIRS = 50;
+const MAX_QUERY_PAIRS = 30;
 const MAX_QUERY_LENGTH = 4096;
 
 /** Gives nothing if the query is too long. */

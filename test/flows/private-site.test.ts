@@ -118,7 +118,7 @@ describe("for users", () => {
   });
 
   test("too long a path is refused, and so is a query that a redirect would have to carry", async () => {
-    const query = `?${"a&".repeat(51)}`;
+    const query = `?${"a&".repeat(31)}`;
     expect((await new Surfer().fetch(docs + "/a".repeat(513))).status).toBe(400);
     expect((await new Surfer().fetch(`${docs}/reports/${query}`)).status).toBe(414);
     expect((await new Surfer().fetch(`${docs}/robots.txt${query}`)).status).toBe(200);

@@ -72,7 +72,7 @@ test("the check gives the same answers in njs as in Node, and is under 10 KB", (
     [eventFor("/caf%C3%A9/v1.2", pass), 302],
     [eventFor("/caf%C3%A9/a.7z", pass), "/caf%C3%A9/a.7z"],
     [eventFor("/a".repeat(4000), pass), 400],
-    [eventFor(`/a/?${"a&".repeat(51)}`), 414],
+    [eventFor(`/a/?${"a&".repeat(31)}`), 414],
     [eventFor("/a.txt", "", "POST"), 401],
     ...["/../a", "/%2E%2e/a", "/a%2fb", "/a%5Cb", "/%252e/a", "//a", "/%00", "/%E9", "/%"].map((path) => [
       eventFor(`/caf%C3%A9${path}`, pass),
