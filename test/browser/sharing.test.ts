@@ -127,6 +127,22 @@ describe("on a private-site", () => {
     await page.getByLabel("Email address").waitFor();
   });
 
+  test.each([true, false])(
+    "a logout goes to a site that its page cannot ask (JavaScript: %s)",
+    async (javaScriptEnabled) => {
+      const url = `${siteOrigin(stack, "Docs")}/reports/`;
+      const page = await newProfile({ javaScriptEnabled });
+      await logInAt(stack, page, url);
+      await page.waitForURL(url);
+      await page.route("**/leave?background=1", (route) => route.abort());
+      await page.goto(`${stack.url}/logout`);
+      await page.getByRole("button", { name: "Log out" }).click();
+      await page.getByText("You’re logged out").waitFor();
+      await page.goto(url);
+      await page.getByLabel("Email address").waitFor();
+    },
+  );
+
   test("a link that asks first leads to the site, with no token left in the address bar", async () => {
     const url = `${siteOrigin(stack, "Docs")}/reports/`;
     const link = await stack.share(await stack.logIn(), "docs:/reports/", url, { confirm: true, maxUses: 1 });
