@@ -40,7 +40,15 @@ function eventOf(uri: string, query: string, cookies: readonly string[]): EdgeEv
   const cookie = cookies.join("; ");
   if (uri.length + query.length > MAX_URL || uri.length + query.length + cookie.length > MAX_REQUEST)
     return undefined;
-  return { request: edgeRequestOf({ method: "GET", path: uri, query, headers: [["cookie", cookie]] }) };
+  return {
+    request: edgeRequestOf({
+      method: "GET",
+      path: uri,
+      query,
+      headers: [["cookie", cookie]],
+      body: Buffer.alloc(0),
+    }),
+  };
 }
 
 /** Each costly path with each costly query and set of cookies: both just within the function's limits, and far beyond. */

@@ -6,9 +6,9 @@ import { placeholdersOf, templateProblem } from "../../contract/scope-template";
 import type { SiteSettings } from "../../contract/site";
 import type { PathRules, SiteRouting } from "../../edge/paths";
 import { canonicalPath, fileAt } from "../../edge/paths";
-import { groupRuleOf } from "./groups";
 import { endingOf } from "../../edge/routing";
 import { flag, list, oneOf, origins, seconds, settingError, wholeNumber } from "./checks";
+import { groupRuleOf } from "./groups";
 
 export interface SiteAccessProps {
   /**
