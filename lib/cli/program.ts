@@ -52,6 +52,7 @@ export function createProgram(shell: Shell): Command {
         "config",
       ]),
     )
+    .option("--stage <name>", "the Stage of your app to run, if not the first")
     .option("--no-limits", "lift the limits on asking for links, as a test suite needs")
     .addOption(new Option("--ses <account>", "imitate an SES account of this kind").choices(SES_MODES))
     .action(dev);

@@ -33,6 +33,8 @@ import { createTables, startDynamo } from "./services/tables";
 export interface RuntimeOptions {
   /** The synthesized app. It may still be in the making while the stand-ins start. */
   readonly assemblyDir: string | Promise<string>;
+  /** The `Stage` to run, if not the first. */
+  readonly stage?: string;
   readonly dataDir: string;
   /** For the API with the login page. Further APIs take the ports after it, or any free ones if this is 0. */
   readonly port: number;
@@ -129,7 +131,7 @@ export class LocalRuntime {
   /** Runs this version of the app from now on, with the same data and ports. If it throws, the earlier one goes on. */
   async load(assemblyDir: string): Promise<void> {
     const { aws, options } = this;
-    const deployment = new Deployment(loadAssembly(assemblyDir), aws.url);
+    const deployment = new Deployment(loadAssembly(assemblyDir, options.stage), aws.url);
     const addresses = new Addresses(deployment);
     await createTables(aws, deployment);
     await createQueues(aws, deployment);

@@ -32,10 +32,11 @@ export interface DevProcess {
 export async function startDevProcess(
   assemblyDir: string,
   dataDir: string,
-  port: number,
+  { port, stage }: { readonly port: number; readonly stage?: string },
 ): Promise<DevProcess> {
   const cli = distPath("sesame.js");
   const args = ["dev", "--app", assemblyDir, "--data-dir", dataDir, "--port", String(port), "--no-limits"];
+  if (stage !== undefined) args.push("--stage", stage);
   const child = fork(cli, args, { silent: true, execArgv: [] });
   const exited = once(child, "exit");
   let output = "";

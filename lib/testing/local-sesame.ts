@@ -15,6 +15,11 @@ export interface StartOptions {
    * @default the `app` of the cdk.json in `cwd` is run
    */
   readonly app?: string;
+  /**
+   * The `Stage` of the app to run.
+   * @default the first that has a `Sesame` construct
+   */
+  readonly stage?: string;
   /** @default the working directory */
   readonly cwd?: string;
   /** @default any free port */
@@ -122,6 +127,7 @@ async function logInWith(
  */
 export async function startSesame({
   app,
+  stage,
   cwd = process.cwd(),
   port = 0,
   dataDir,
@@ -132,11 +138,11 @@ export async function startSesame({
   try {
     const assemblyDir = app
       ? path.resolve(cwd, app)
-      : await synthesizeProject(projectAppIn(cwd), path.join(scratch, "cdk.out"));
+      : await synthesizeProject(projectAppIn(cwd), path.join(scratch, "cdk.out"), { stage });
     dev = await startDevProcess(
       assemblyDir,
       dataDir ? path.resolve(cwd, dataDir) : path.join(scratch, "data"),
-      port,
+      { port, stage },
     );
   } catch (error) {
     cleanUp();

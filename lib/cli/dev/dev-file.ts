@@ -16,6 +16,8 @@ export interface DevFile {
   readonly awsEndpoint: string;
   /** The stacks' outputs, with local addresses. */
   readonly outputs: Readonly<Record<string, string>>;
+  /** The `Stage` that runs, if the app has any. */
+  readonly stage?: string;
   /** The kind of SES account that is imitated, if one is. */
   readonly ses?: string;
   readonly pid: number;

@@ -3,6 +3,7 @@ import path from "node:path";
 import { distPath } from "../../contract/dist";
 import { PATHS } from "../../contract/routes";
 import { loginOf } from "../../local/addresses";
+import type { Assembly } from "../../local/assembly";
 import { INBOX_PATH } from "../../local/inbox";
 import type { LocalRuntime } from "../../local/runtime";
 import { LOOPBACK } from "../../local/servers";
@@ -20,6 +21,7 @@ export interface DevOptions {
   readonly config?: string;
   readonly app?: string;
   readonly watch?: boolean;
+  readonly stage?: string;
   readonly limits: boolean;
   readonly ses?: SesMode;
 }
@@ -41,7 +43,7 @@ function prepareDataDir(dataDir: string): void {
 }
 
 function publishDevFile(
-  { origin, loginBase, apis, sites, aws, outputs, ses }: LocalRuntime,
+  { origin, loginBase, apis, sites, aws, outputs, ses, deployment }: LocalRuntime,
   dataDir: string,
 ): DevFile {
   const loginUrl = loginBase && loginBase + PATHS.login;
@@ -53,6 +55,7 @@ function publishDevFile(
     sites,
     awsEndpoint: aws.url,
     outputs,
+    stage: deployment.assembly.stage,
     ses,
     pid: process.pid,
   };
@@ -60,11 +63,19 @@ function publishDevFile(
   return file;
 }
 
+function stageLine({ stage, stages }: Assembly): string | undefined {
+  if (stage === undefined) return undefined;
+  const others = stages.filter((name) => name !== stage);
+  const hint = others.length > 0 ? `  (not running: ${others.join(", ")}; choose with --stage)` : "";
+  return `  Stage   ${stage}${hint}`;
+}
+
 function announce(runtime: LocalRuntime, dataDir: string): void {
   const { loginUrl, inboxUrl, apis } = publishDevFile(runtime, dataDir);
   const lines = [
     runtime.notRunnable.length > 0 && `Not run locally: ${runtime.notRunnable.join(", ")}`,
     "\ncdk-sesame is running on this machine. Press Ctrl-C to stop.\n",
+    stageLine(runtime.deployment.assembly),
     loginUrl && `  Log in  ${loginUrl}`,
     ...Object.values(runtime.sites).map((url) => `  Site    ${url}`),
     `  Inbox   ${inboxUrl}`,
@@ -111,7 +122,7 @@ export async function dev(options: DevOptions): Promise<void> {
   // A test that has started this as its child may be killed before it can stop it.
   process.on("disconnect", () => stop(0));
 
-  const project = options.watch ? new WatchedProject(dataDir, stopping.signal) : undefined;
+  const project = options.watch ? new WatchedProject(dataDir, options.stage, stopping.signal) : undefined;
   if (!project && !options.app) sayIfExampleIsNotTheirs();
   const assemblyDir =
     project?.synthesize() ?? options.app ?? synthesizeExample(dataDir, options.config, stopping.signal);
@@ -123,6 +134,7 @@ export async function dev(options: DevOptions): Promise<void> {
     const printers = { onLog: printLog, onMail: printMail, onSms: printSms, onServed: printServed };
     const running = new LocalRuntime({
       assemblyDir,
+      stage: options.stage,
       dataDir,
       port: options.port,
       withoutLimits: !options.limits,

@@ -50,7 +50,7 @@ function environmentFor({ folder, context }: ProjectApp, outdir: string): NodeJS
 export async function synthesizeProject(
   app: ProjectApp,
   outdir: string,
-  signal?: AbortSignal,
+  { stage, signal }: { readonly stage?: string; readonly signal?: AbortSignal },
 ): Promise<string> {
   const child = spawn(app.command, {
     shell: true,
@@ -65,7 +65,7 @@ export async function synthesizeProject(
     once(child, "close"),
   ]);
   if (code !== 0) throw new Error(`"${app.command}" failed:\n${(stdout + stderr).trim()}`);
-  const errors = annotationsIn(outdir, "error");
+  const errors = annotationsIn(outdir, "error", stage);
   if (errors.length > 0) throw new Error(`The app has errors:\n${errors.join("\n")}`);
   return outdir;
 }

@@ -15,6 +15,7 @@ export class WatchedProject {
 
   constructor(
     private readonly dataDir: string,
+    private readonly stage: string | undefined,
     private readonly stop: AbortSignal,
   ) {
     this.filesAtStart = scan(this.folder, dataDir);
@@ -24,8 +25,9 @@ export class WatchedProject {
 
   async synthesize(): Promise<string> {
     this.count++;
-    const outdir = await synthesizeProject(projectAppIn(this.folder), this.outdir(), this.stop);
-    const warnings = annotationsIn(outdir, "warning");
+    const { stage, stop: signal } = this;
+    const outdir = await synthesizeProject(projectAppIn(this.folder), this.outdir(), { stage, signal });
+    const warnings = annotationsIn(outdir, "warning", stage);
     for (const warning of warnings.filter((text) => !this.warnings.includes(text)))
       console.warn(`Warning: ${warning}`);
     this.warnings = warnings;
