@@ -6,11 +6,12 @@ import { type ClientSettings, THROTTLED } from "../aws/client-options";
 import { createContext } from "../aws/context";
 import { sdkMailQueue } from "../aws/sdk-queue";
 import { sdkServices } from "../aws/sdk-services";
-import { OPERATOR_OUTPUT, type OperatorConfig } from "../contract/config";
+import type { OperatorConfig } from "../contract/config";
 import { SITE_OUTPUT, type SiteToCheck } from "../contract/site";
 import { REGION } from "../local/deployment";
 import { type DynamoCall, Table } from "../store/table";
-import { runningDev } from "./dev/dev-file";
+import { type DevFile, runningDev } from "./dev/dev-file";
+import { chooseOperatorOutput, type StackOutputs } from "./operator-outputs";
 import { printLine, type Shell } from "./shell";
 
 export interface Target {
@@ -38,7 +39,7 @@ export interface Operator {
 }
 
 interface Connection {
-  readonly outputs: Readonly<Record<string, string | undefined>>;
+  readonly stacks: StackOutputs;
   readonly clientSettings: ClientSettings;
   readonly hasSesAccount: boolean;
 }
@@ -70,14 +71,24 @@ function patient(call: DynamoCall): DynamoCall {
   };
 }
 
-function localConnection(dataDir: string): Connection {
+function localStacks({ stacks, outputs, stage }: DevFile, name: string | undefined): StackOutputs {
+  // Release 0.2 wrote only `outputs`.
+  if (name === undefined) return stacks ?? { "": outputs };
+  if (!stacks) throw new Error("An older sesame dev is running. Restart it, or leave out --stack.");
+  const chosen = Object.entries(stacks).filter(([stack]) => stack === name);
+  if (chosen.length > 0) return Object.fromEntries(chosen);
+  const running = `${Object.keys(stacks).join(", ")}${stage ? `, with the stage ${stage}` : ""}`;
+  throw new Error(`sesame dev is not running a stack "${name}". It is running ${running}.`);
+}
+
+function localConnection(dataDir: string, stack: string | undefined): Connection {
   const dev = runningDev(dataDir);
   if (!dev)
     throw new Error(`Nothing is running on ${dataDir}. Start it with: sesame dev --data-dir ${dataDir}`);
   // All stated, so that the SDK never looks at the person's own profile.
   const credentials = { accessKeyId: "operator", secretAccessKey: "local" };
   return {
-    outputs: dev.outputs,
+    stacks: localStacks(dev, stack),
     clientSettings: { endpoint: dev.awsEndpoint, region: REGION, credentials },
     hasSesAccount: dev.ses !== undefined,
   };
@@ -91,25 +102,10 @@ async function stackConnection(StackName: string, { profile, region }: Target): 
   });
   const outputs = (Stacks?.[0]?.Outputs ?? []).map(({ OutputKey, OutputValue }) => [OutputKey, OutputValue]);
   return {
-    outputs: Object.fromEntries(outputs),
+    stacks: { [StackName]: Object.fromEntries(outputs) },
     clientSettings: { profile, region: await client.config.region() },
     hasSesAccount: true,
   };
-}
-
-function configIn({ outputs }: Connection, construct = ""): OperatorConfig {
-  const [key, second, ...more] = Object.keys(outputs).filter((name) =>
-    construct ? name.startsWith(construct + OPERATOR_OUTPUT) : name.includes(OPERATOR_OUTPUT),
-  );
-  if (!key)
-    throw new Error(
-      `There is no ${construct}${OPERATOR_OUTPUT} output. Name the stack that has the login page.`,
-    );
-  if (second) {
-    const names = [key, second, ...more].map((name) => name.split(OPERATOR_OUTPUT)[0]);
-    throw new Error(`There are several logins. Choose one with --construct: ${names.join(", ")}.`);
-  }
-  return JSON.parse(outputs[key] ?? "");
 }
 
 function sitesIn({ outputs }: Connection, { url }: OperatorConfig): SiteToCheck[] {
@@ -134,15 +130,17 @@ async function sitesOfOtherStacks(target: Target, config: OperatorConfig): Promi
 
 export async function connect(target: Target, shell: Shell): Promise<Operator> {
   const { stack, local } = target;
-  if (!stack === !local)
+  // As from `--local "$DIR" --stack App` with no DIR, which must not reach the deployed stack.
+  if (local === "") throw new Error("--local is empty. Give the data folder of sesame dev, such as .sesame.");
+  if (!stack && !local)
     throw new Error(
       "Give either --stack NAME for a deployed stack, or --local DIR for sesame dev, which by default is --local .sesame.",
     );
-  const connection = local ? localConnection(local) : await stackConnection(stack ?? "", target);
+  const connection = local ? localConnection(local, stack) : await stackConnection(stack ?? "", target);
   const { hasSesAccount } = connection;
   const clientSettings = { ...shell.clientSettings, ...connection.clientSettings };
   const services = sdkServices(clientSettings);
-  const config = configIn(connection, target.construct);
+  const { config } = chooseOperatorOutput(connection.stacks, target.construct);
   const dynamo = patient(services.dynamo);
   const context = createContext(config, { ...services, dynamo, log: terminalLog(shell) }, shell.now);
   return {

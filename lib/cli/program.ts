@@ -20,7 +20,7 @@ function portNumber(text: string): number {
 export function createProgram(shell: Shell): Command {
   const program = new Command("sesame")
     .description("Magic-link login and scoped share links for AWS")
-    .option("--stack <name>", "work on this deployed stack")
+    .option("--stack <name>", "work on this deployed stack, or with --local on this stack of sesame dev")
     .option("--profile <name>", "the AWS profile, if not the standard one")
     .option("--region <name>", "the AWS Region, if not the profile's")
     .option("--construct <id>", "the id of the Sesame construct, if the stack has several")

@@ -1,60 +1,66 @@
-import type { SendMailConfig } from "../contract/config";
-import { CONFIG_VARIABLE, rootUrl } from "../contract/config";
+import { rootUrl } from "../contract/config";
 import { apiEndpoint, type Deployment } from "./deployment";
-import type { FunctionProperties } from "./functions";
+import { type Login, loginsOf } from "./logins";
 
-/** The configuration of the app's login, as its send-mail function gets it. */
-export function loginOf(deployment: Deployment): { config: SendMailConfig; apiId?: string } | undefined {
-  const [fn, sendMail] = ["request-link", "send-mail"].map((bundle) =>
-    deployment
-      .all<FunctionProperties>("AWS::Lambda::Function")
-      .find(({ properties }) => properties.Description === `cdk-sesame ${bundle}`),
-  );
-  if (!fn || !sendMail) return undefined;
-  const integration = deployment
-    .all<{ ApiId: string; IntegrationUri?: string }>("AWS::ApiGatewayV2::Integration")
-    .find(({ properties }) => properties.IntegrationUri === fn.arn);
-  const config = JSON.parse(sendMail.properties.Environment?.Variables?.[CONFIG_VARIABLE] ?? "{}");
-  return { config, apiId: integration?.properties.ApiId };
+/** The first `Sesame` construct, whose login page `sesame dev` names as the app's. */
+export const loginOf = (deployment: Deployment): Login | undefined => loginsOf(deployment)[0];
+
+const pattern = (url: string): RegExp => new RegExp(`${url.replace(/\W/g, "\\$&")}(?![\\w.-])`, "g");
+
+type Replacement = readonly [deployed: RegExp, local: string];
+
+/** The `domain` or `publicUrl` of a `Sesame` construct. */
+interface OwnAddress {
+  readonly deployed: string;
+  readonly local: string;
+  /** Tells this construct's configuration from another's. */
+  readonly keysSecretArn: string;
 }
-
-const pattern = (url: string): string => `${url.replace(/\W/g, "\\$&")}(?![\\w.-])`;
 
 /** Replaces the addresses that the APIs would have on AWS with the ones that they have here. */
 export class Addresses {
-  private readonly replacements: [RegExp, string][] = [];
+  private readonly sites: Replacement[] = [];
+  private readonly own: OwnAddress[] = [];
+  private readonly endpoints: Replacement[] = [];
 
   constructor(private readonly deployment: Deployment) {}
 
   add(apiId: string, origin: string): void {
-    const login = loginOf(this.deployment);
-    if (login?.apiId === apiId) {
-      const stages = this.deployment
-        .all("AWS::ApiGatewayV2::Stage")
-        .filter(({ properties }) => properties.ApiId === apiId);
-      const stage = stages.find(({ name }) => name === "$default") ?? stages[0];
-      const root = rootUrl(login.config);
+    const stages = this.deployment
+      .all("AWS::ApiGatewayV2::Stage")
+      .filter(({ properties }) => properties.ApiId === apiId);
+    const stage = stages.find(({ name }) => name === "$default") ?? stages[0];
+    const local = !stage || stage.name === "$default" ? origin : `${origin}/${stage.name}`;
+    for (const { config } of loginsOf(this.deployment).filter((login) => login.apiId === apiId)) {
+      const { url, basePath, keysSecretArn } = config;
       // API Gateway's own address needs only the general rule, which leaves other stages' paths alone.
-      const local = !stage || stage.name === "$default" ? origin : `${origin}/${stage.name}`;
-      if (!root.startsWith(`https://${apiId}.`))
-        this.replacements.push([new RegExp(pattern(root), "g"), local]);
+      if (url.startsWith(`https://${apiId}.execute-api.`)) continue;
+      this.own.push({ deployed: rootUrl(config), local, keysSecretArn });
+      if (basePath) this.own.push({ deployed: url, local: local + basePath, keysSecretArn });
     }
     // A stack with a Region of its own writes that Region into the address.
     const deployed = apiEndpoint(apiId).replace(/execute-api\.[^.]+/, "execute-api.[a-z0-9-]+");
-    this.replacements.push([new RegExp(deployed, "g"), origin]);
+    this.endpoints.push([new RegExp(deployed, "g"), origin]);
   }
 
   addSite(domains: readonly string[], origin: string): void {
-    // Before the others, since the construct's `publicUrl` may be this very distribution.
-    for (const domain of domains)
-      this.replacements.unshift([new RegExp(pattern(`https://${domain}`), "g"), origin]);
+    for (const domain of domains) this.sites.unshift([pattern(`https://${domain}`), origin]);
   }
 
   localize(text: string): string {
     const withLocalDomains = text.replace(/"(cookieDomain|relyingPartyId)":"[^"]*"/g, '"$1":"localhost"');
-    return this.replacements.reduce(
+    // Sites come first, since a construct's `publicUrl` may be that very distribution.
+    return [...this.sites, ...this.ownAddressesFor(text), ...this.endpoints].reduce(
       (result, [deployed, local]) => result.replace(deployed, local),
       withLocalDomains,
     );
+  }
+
+  /** Constructs may share a host, or even a URL. The longest address wins, and then that of the construct that the text is about. */
+  private ownAddressesFor(text: string): Replacement[] {
+    const isMeant = ({ keysSecretArn }: OwnAddress): number => Number(text.includes(keysSecretArn));
+    return this.own
+      .toSorted((a, b) => b.deployed.length - a.deployed.length || isMeant(b) - isMeant(a))
+      .map(({ deployed, local }) => [pattern(deployed), local]);
   }
 }

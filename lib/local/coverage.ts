@@ -1,5 +1,6 @@
 import { siteDistributions } from "./cloudfront/distributions";
 import type { Deployment } from "./deployment";
+import { loginsOf } from "./logins";
 
 /** Types that run here, or that a function can do without here. */
 const COVERED = [
@@ -32,8 +33,11 @@ export function notRunnable(deployment: Deployment): string[] {
     deployment
       .all(type)
       .flatMap(({ logicalId, properties }) => (test(properties) ? `${logicalId} (${what})` : []));
+  const apiIds = deployment.all("AWS::ApiGatewayV2::Api").map(({ ref }) => ref);
+  const onImportedApis = loginsOf(deployment).filter(({ apiId }) => !apiIds.includes(apiId));
   return [
     ...types.sort(),
+    ...onImportedApis.map(({ apiId }) => `the login page on ${apiId} (an imported API)`),
     ...otherDistributions.map(({ logicalId }) => `${logicalId} (not a SesameSite)`),
     ...those(
       "AWS::Events::Rule",

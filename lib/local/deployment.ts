@@ -64,14 +64,12 @@ export class Deployment {
     return new Set(resources.map(({ Type }) => Type));
   }
 
-  outputs(): Record<string, unknown> {
+  /** By the name of the stack, and then of the output. */
+  outputs(): Record<string, Record<string, unknown>> {
+    const outputsOf = (stack: SynthesizedStack): [string, unknown][] =>
+      Object.entries(stack.template.Outputs ?? {}).map(([id, { Value }]) => [id, this.resolve(stack, Value)]);
     return Object.fromEntries(
-      this.assembly.stacks.flatMap((stack) =>
-        Object.entries(stack.template.Outputs ?? {}).map(([id, { Value }]) => [
-          id,
-          this.resolve(stack, Value),
-        ]),
-      ),
+      this.assembly.stacks.map((stack) => [stack.name, Object.fromEntries(outputsOf(stack))]),
     );
   }
 

@@ -15,6 +15,7 @@ import type { Served } from "./gateway/server";
 import { gatewayServer } from "./gateway/server";
 import { inboxAnswer } from "./inbox";
 import { withoutLimits } from "./limits";
+import { loginsOf } from "./logins";
 import { close, jsonAnswer, listen } from "./servers";
 import { AwsEndpoint, type Interceptor } from "./services/aws-endpoint";
 import { EventBuses } from "./services/events";
@@ -87,9 +88,19 @@ export class LocalRuntime {
     return login && this.addresses.localize(login.config.url);
   }
 
+  /** Each stack's outputs, with local addresses. */
+  get stacks(): Record<string, Record<string, string>> {
+    const localized = (outputs: Record<string, unknown>): Record<string, string> =>
+      Object.fromEntries(
+        Object.entries(outputs).map(([name, value]) => [name, this.addresses.localize(String(value))]),
+      );
+    const stacks = Object.entries(this.deployment.outputs());
+    return Object.fromEntries(stacks.map(([stack, outputs]) => [stack, localized(outputs)]));
+  }
+
+  /** The outputs of all stacks. Of two with one name the first counts, as it does for `loginBase`. */
   get outputs(): Record<string, string> {
-    const outputs = Object.entries(this.deployment.outputs());
-    return Object.fromEntries(outputs.map(([name, value]) => [name, this.addresses.localize(String(value))]));
+    return Object.assign({}, ...Object.values(this.stacks).reverse());
   }
 
   get ses(): SesMode | undefined {
@@ -111,8 +122,8 @@ export class LocalRuntime {
     this.stops.push(() => aws.stop());
     this.stops.push(await startDynamo(aws, options.tablesInMemory ? undefined : options.dataDir));
     this.stops.push(await startSqs(aws));
-    const account =
-      options.ses && new SesAccount(options.ses, () => loginOf(this.deployment)?.config.from ?? "");
+    const senders = (): string[] => loginsOf(this.deployment).map(({ config }) => config.from);
+    const account = options.ses && new SesAccount(options.ses, senders);
     this.stops.push(await startSes(aws, account, (mail, sent) => this.receive(mail, sent)));
     aws.services.set(
       "sms-voice",
@@ -145,6 +156,9 @@ export class LocalRuntime {
       for (const { ref } of apis) addresses.add(ref, await this.originOf(ref));
       sites = sitesOf(deployment, { apis, withSecrets: secrets.withSecrets, now: () => this.now() });
       for (const { ref, domains } of sites) addresses.addSite(domains, await this.originOf(ref));
+      // An API that the app only imports does not run. It gets an address all the same, so that no link leads to the real one.
+      for (const { apiId } of loginsOf(deployment))
+        if (!apis.some(({ ref }) => ref === apiId)) addresses.add(apiId, await this.originOf(apiId));
     } catch (error) {
       await functions.stop();
       throw error;

@@ -56,7 +56,13 @@ export interface LocalSesame {
   /** Logs a user in with no mail, and first creates them if need be, whatever `signUp` says. */
   logIn(
     email: string,
-    options?: { readonly groups?: readonly string[]; readonly credential?: "cookie" | "bearer" },
+    options?: {
+      readonly groups?: readonly string[];
+      readonly credential?: "cookie" | "bearer";
+      /** With `construct`, it chooses among several `Sesame` constructs. By default, the one at `url` is meant. */
+      readonly stack?: string;
+      readonly construct?: string;
+    },
   ): Promise<TestLogin>;
   /** Every mail so far, oldest first. */
   mails(): Promise<TestMail[]>;
@@ -76,14 +82,26 @@ async function mailsOf({ info }: DevProcess): Promise<TestMail[]> {
   }));
 }
 
+/** The flags that choose a `Sesame` construct. */
+function flagsFor(
+  { info }: DevProcess,
+  given: { readonly stack?: string; readonly construct?: string },
+): string[] {
+  const first = info.logins?.find(({ loginUrl }) => loginUrl === info.loginUrl);
+  const { stack, construct } = given.stack || given.construct ? given : (first ?? given);
+  return [...(stack ? ["--stack", stack] : []), ...(construct ? ["--construct", construct] : [])];
+}
+
 async function logInWith(
   dev: DevProcess,
   email: string,
   options: Parameters<LocalSesame["logIn"]>[1] = {},
 ): Promise<TestLogin> {
   const { groups, credential = "cookie" } = options;
+  const target = flagsFor(dev, options);
   // Reusable, so that two tests which log one user in at the same time do not end each other's link.
   const made = await dev.command<{ url: string; user: Profile }>(
+    ...target,
     "links",
     "login",
     "--create",
@@ -91,7 +109,7 @@ async function logInWith(
     "--",
     email,
   );
-  if (groups) await dev.command("users", "update", "--groups", groups.join(), "--", made.user.id);
+  if (groups) await dev.command(...target, "users", "update", "--groups", groups.join(), "--", made.user.id);
   const link = new URL(made.url);
   const response = await fetch(link.origin + link.pathname, {
     method: "POST",

@@ -2,6 +2,13 @@ import { existsSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { readJsonObject } from "../json-file";
 
+/** A `Sesame` construct that is running, with the values of `--stack` and `--construct` that choose it. */
+export interface DevLogin {
+  readonly stack: string;
+  readonly construct: string;
+  readonly loginUrl: string;
+}
+
 /** `dev.json`, which is in the data folder for as long as `sesame dev` is ready. */
 export interface DevFile {
   /** The origin that links use. */
@@ -16,6 +23,9 @@ export interface DevFile {
   readonly awsEndpoint: string;
   /** The stacks' outputs, with local addresses. */
   readonly outputs: Readonly<Record<string, string>>;
+  /** The same outputs, by stack. Release 0.2 wrote neither this nor `logins`. */
+  readonly stacks?: Readonly<Record<string, Readonly<Record<string, string>>>>;
+  readonly logins?: readonly DevLogin[];
   /** The `Stage` that runs, if the app has any. */
   readonly stage?: string;
   /** The kind of SES account that is imitated, if one is. */

@@ -2,13 +2,14 @@ import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { distPath } from "../../contract/dist";
 import { PATHS } from "../../contract/routes";
-import { loginOf } from "../../local/addresses";
 import type { Assembly } from "../../local/assembly";
 import { INBOX_PATH } from "../../local/inbox";
+import { loginsOf } from "../../local/logins";
 import type { LocalRuntime } from "../../local/runtime";
 import { LOOPBACK } from "../../local/servers";
 import type { SesMode } from "../../local/services/ses-account";
 import { keyOf } from "../../store/keys";
+import { operatorOutputsIn } from "../operator-outputs";
 import { printLog, printMail, printServed, printSms } from "./dev-console";
 import type { DevFile } from "./dev-file";
 import { removeDevFile, runningDev, writeDevFile } from "./dev-file";
@@ -43,7 +44,7 @@ function prepareDataDir(dataDir: string): void {
 }
 
 function publishDevFile(
-  { origin, loginBase, apis, sites, aws, outputs, ses, deployment }: LocalRuntime,
+  { origin, loginBase, apis, sites, aws, outputs, stacks, ses, deployment }: LocalRuntime,
   dataDir: string,
 ): DevFile {
   const loginUrl = loginBase && loginBase + PATHS.login;
@@ -55,6 +56,12 @@ function publishDevFile(
     sites,
     awsEndpoint: aws.url,
     outputs,
+    stacks,
+    logins: operatorOutputsIn(stacks).map(({ stack, construct, config }) => ({
+      stack,
+      construct,
+      loginUrl: config.url + PATHS.login,
+    })),
     stage: deployment.assembly.stage,
     ses,
     pid: process.pid,
@@ -70,13 +77,22 @@ function stageLine({ stage, stages }: Assembly): string | undefined {
   return `  Stage   ${stage}${hint}`;
 }
 
+function loginLines({ loginUrl, logins = [] }: DevFile): string[] {
+  if (logins.length < 2) return loginUrl ? [`  Log in  ${loginUrl}`] : [];
+  return logins.map(({ stack, construct, loginUrl }) => {
+    const sharesStack = logins.filter((other) => other.stack === stack).length > 1;
+    return `  Log in  ${loginUrl}  (--stack ${stack}${sharesStack ? ` --construct ${construct}` : ""})`;
+  });
+}
+
 function announce(runtime: LocalRuntime, dataDir: string): void {
-  const { loginUrl, inboxUrl, apis } = publishDevFile(runtime, dataDir);
+  const file = publishDevFile(runtime, dataDir);
+  const { inboxUrl, apis } = file;
   const lines = [
     runtime.notRunnable.length > 0 && `Not run locally: ${runtime.notRunnable.join(", ")}`,
     "\ncdk-sesame is running on this machine. Press Ctrl-C to stop.\n",
     stageLine(runtime.deployment.assembly),
-    loginUrl && `  Log in  ${loginUrl}`,
+    ...loginLines(file),
     ...Object.values(runtime.sites).map((url) => `  Site    ${url}`),
     `  Inbox   ${inboxUrl}`,
     ...Object.entries(apis)
@@ -98,10 +114,10 @@ function sayIfExampleIsNotTheirs(): void {
 
 /** Everything here comes from one IP address, whose hourly count would otherwise outlast a restart. */
 async function resetOwnIpLimit({ aws, deployment }: LocalRuntime): Promise<void> {
-  const TableName = loginOf(deployment)?.config.tableName;
   const { pk, sk } = keyOf.limit("ip", LOOPBACK);
-  if (TableName)
-    await aws.call("dynamodb", "DeleteItem", { TableName, Key: { pk: { S: pk }, sk: { S: sk } } });
+  const Key = { pk: { S: pk }, sk: { S: sk } };
+  for (const { config } of loginsOf(deployment))
+    await aws.call("dynamodb", "DeleteItem", { TableName: config.tableName, Key });
 }
 
 export async function dev(options: DevOptions): Promise<void> {

@@ -1,6 +1,6 @@
-import { loginOf } from "../addresses";
 import type { Deployment } from "../deployment";
 import { InvocationFailed } from "../functions";
+import { loginsOf } from "../logins";
 import { jsonAnswer } from "../servers";
 import type { CorsConfiguration } from "./cors";
 import { withCors } from "./cors";
@@ -31,10 +31,14 @@ function answeringFailures(serve: Api, cors: CorsConfiguration, { onError }: Api
   };
 }
 
-/** The app's HTTP and REST APIs. The one with the login page comes first. */
+/** The app's HTTP and REST APIs. The one with the first login page comes first. */
 export function apisOf(deployment: Deployment, host: ApiHost): RunnableApi[] {
-  const login = loginOf(deployment);
-  const loginCors = { AllowOrigins: [...(login?.config.corsOrigins ?? [])], AllowCredentials: true };
+  const logins = loginsOf(deployment);
+  const [login] = logins;
+  const loginCors = {
+    AllowOrigins: logins.flatMap(({ config }) => config.corsOrigins),
+    AllowCredentials: true,
+  };
   const http = deployment
     .all<HttpApiProperties>("AWS::ApiGatewayV2::Api")
     .filter(({ properties }) => properties.ProtocolType === "HTTP")

@@ -18,7 +18,7 @@ const domainOf = (address: string): string => address.slice(address.lastIndexOf(
 export class SesAccount {
   constructor(
     private readonly mode: SesMode,
-    private readonly sender: () => string,
+    private readonly senders: () => readonly string[],
   ) {}
 
   /** There is no answer for a mail that may be sent. */
@@ -36,7 +36,7 @@ export class SesAccount {
   }
 
   private isVerified(domain: string): boolean {
-    return this.mode !== "unverified" && domain === domainOf(this.sender());
+    return this.mode !== "unverified" && this.senders().map(domainOf).includes(domain);
   }
 
   private refusal({ FromEmailAddress = "", Destination }: SendEmailInput): Answer | undefined {
