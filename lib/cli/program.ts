@@ -17,6 +17,12 @@ function portNumber(text: string): number {
   return Number(text);
 }
 
+function addHost(text: string, hosts: readonly string[] = []): string[] {
+  if (!/^[\w.-]+$/.test(text))
+    throw new InvalidArgumentError("Give a host with no scheme, port or path, such as api.example.com.");
+  return [...hosts, text.toLowerCase()];
+}
+
 export function createProgram(shell: Shell): Command {
   const program = new Command("sesame")
     .description("Magic-link login and scoped share links for AWS")
@@ -53,6 +59,7 @@ export function createProgram(shell: Shell): Command {
       ]),
     )
     .option("--stage <name>", "the Stage of your app to run, if not the first")
+    .option("--allow-host <host>", "let functions connect to this host; may be repeated", addHost)
     .option("--no-limits", "lift the limits on asking for links, as a test suite needs")
     .addOption(new Option("--ses <account>", "imitate an SES account of this kind").choices(SES_MODES))
     .action(dev);

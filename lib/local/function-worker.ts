@@ -1,12 +1,14 @@
 import { randomUUID } from "node:crypto";
 import { pathToFileURL } from "node:url";
 import { parentPort, workerData } from "node:worker_threads";
+import { keepToLoopback } from "./loopback";
 
 export interface WorkerSetup {
   readonly file: string;
   readonly exportName: string;
   readonly functionName: string;
   readonly timeout: number;
+  readonly allowedHosts: readonly string[];
   /** Milliseconds to add to the time, shared with the runtime. */
   readonly clockOffset: Float64Array;
 }
@@ -25,7 +27,8 @@ export interface WorkerReply {
 
 type Handler = (event: unknown, context: object) => unknown;
 
-const { file, exportName, functionName, timeout, clockOffset } = workerData as WorkerSetup;
+const { file, exportName, functionName, timeout, clockOffset, allowedHosts } = workerData as WorkerSetup;
+keepToLoopback(allowedHosts);
 const realNow = Date.now;
 Date.now = () => realNow() + (clockOffset[0] ?? 0);
 

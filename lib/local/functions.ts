@@ -26,6 +26,7 @@ export interface ThreadOptions {
 
 export interface FunctionHost extends ThreadOptions {
   readonly awsUrl: string;
+  readonly allowedHosts?: readonly string[];
   readonly clockOffset: Float64Array;
   /** Gives an environment variable the value that it has here, with local addresses in place of deployed ones. */
   localize(name: string, value: string): string;
@@ -132,6 +133,7 @@ export class Functions {
       functionName: name,
       timeout: (properties.Timeout ?? 3) * 1000,
       clockOffset: this.host.clockOffset,
+      allowedHosts: this.host.allowedHosts ?? [],
     };
     const variables = Object.entries(properties.Environment?.Variables ?? {});
     const env = {

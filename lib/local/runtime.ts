@@ -45,6 +45,8 @@ export interface RuntimeOptions {
   readonly ses?: SesMode;
   /** Keeps the tables in memory, and not in the data folder. */
   readonly tablesInMemory?: boolean;
+  /** The hosts beyond this machine that functions may connect to, in lower case. */
+  readonly allowedHosts?: readonly string[];
   readonly threads?: ThreadOptions;
   readonly intercept?: Interceptor;
   onLog(source: string, line: string): void;
@@ -205,6 +207,7 @@ export class LocalRuntime {
     return new Functions(deployment, {
       ...options.threads,
       awsUrl: this.aws.url,
+      allowedHosts: options.allowedHosts,
       clockOffset: this.clockOffset,
       localize: (name, value) =>
         addresses.localize(name === CONFIG_VARIABLE && options.withoutLimits ? withoutLimits(value) : value),

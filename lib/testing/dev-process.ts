@@ -28,15 +28,22 @@ export interface DevProcess {
   stop(): Promise<void>;
 }
 
+interface DevSettings {
+  readonly port: number;
+  readonly stage?: string;
+  readonly allowHosts?: readonly string[];
+}
+
 /** `sesame dev` in a process of its own, out of reach of a test runner's mocks and fake timers. */
 export async function startDevProcess(
   assemblyDir: string,
   dataDir: string,
-  { port, stage }: { readonly port: number; readonly stage?: string },
+  { port, stage, allowHosts = [] }: DevSettings,
 ): Promise<DevProcess> {
   const cli = distPath("sesame.js");
   const args = ["dev", "--app", assemblyDir, "--data-dir", dataDir, "--port", String(port), "--no-limits"];
   if (stage !== undefined) args.push("--stage", stage);
+  for (const host of allowHosts) args.push("--allow-host", host);
   const child = fork(cli, args, { silent: true, execArgv: [] });
   const exited = once(child, "exit");
   let output = "";

@@ -4,6 +4,7 @@ import path from "node:path";
 import type { Profile } from "../auth/users/profile";
 import { canonicalAddress } from "../auth/users/profile";
 import { projectAppIn, synthesizeProject } from "../cli/dev/project-app";
+import { isLoopback } from "../local/loopback";
 import type { DevProcess } from "./dev-process";
 import { startDevProcess, waitFor } from "./dev-process";
 
@@ -20,6 +21,11 @@ export interface StartOptions {
    * @default the first that has a `Sesame` construct
    */
   readonly stage?: string;
+  /**
+   * Hosts beyond this machine that your functions may connect to.
+   * @default none
+   */
+  readonly allowHosts?: readonly string[];
   /** @default the working directory */
   readonly cwd?: string;
   /** @default any free port */
@@ -111,7 +117,12 @@ async function logInWith(
   );
   if (groups) await dev.command(...target, "users", "update", "--groups", groups.join(), "--", made.user.id);
   const link = new URL(made.url);
+  if (!isLoopback(link.hostname))
+    throw new Error(
+      `cdk-sesame: the login page at ${link.origin} is not on this machine, and is not called.`,
+    );
   const response = await fetch(link.origin + link.pathname, {
+    redirect: "error",
     method: "POST",
     headers: { "content-type": "application/json" },
     body: JSON.stringify({ ...Object.fromEntries(link.searchParams), credential }),
@@ -146,6 +157,7 @@ async function logInWith(
 export async function startSesame({
   app,
   stage,
+  allowHosts,
   cwd = process.cwd(),
   port = 0,
   dataDir,
@@ -160,7 +172,7 @@ export async function startSesame({
     dev = await startDevProcess(
       assemblyDir,
       dataDir ? path.resolve(cwd, dataDir) : path.join(scratch, "data"),
-      { port, stage },
+      { port, stage, allowHosts },
     );
   } catch (error) {
     cleanUp();

@@ -23,6 +23,7 @@ export interface DevOptions {
   readonly app?: string;
   readonly watch?: boolean;
   readonly stage?: string;
+  readonly allowHost?: readonly string[];
   readonly limits: boolean;
   readonly ses?: SesMode;
 }
@@ -155,6 +156,7 @@ export async function dev(options: DevOptions): Promise<void> {
       port: options.port,
       withoutLimits: !options.limits,
       ses: options.ses,
+      allowedHosts: options.allowHost,
       ...printers,
     });
     runtime = running;

@@ -1,5 +1,6 @@
 import { createRemoteJWKSet, jwtVerify } from "jose";
 import { PATHS } from "../../contract/routes";
+import { isLoopback } from "../loopback";
 
 export interface JwtConfiguration {
   readonly Issuer: string;
@@ -12,9 +13,11 @@ export async function jwtContext(
   credential: string,
   now: number,
 ): Promise<object | undefined> {
-  if (!Issuer.startsWith("http://localhost:"))
+  if (!Issuer.startsWith("http://localhost:") || !isLoopback(new URL(Issuer).hostname))
     throw new Error(`The issuer ${Issuer} is not part of this app.`);
-  const { jwks_uri } = (await (await fetch(Issuer + PATHS.discovery)).json()) as { jwks_uri: string };
+  const discovery = await fetch(Issuer + PATHS.discovery, { redirect: "error" });
+  const { jwks_uri } = (await discovery.json()) as { jwks_uri: string };
+  if (!isLoopback(new URL(jwks_uri).hostname)) throw new Error(`${jwks_uri} is not called from here.`);
   const checks = { issuer: Issuer, audience: Audience, algorithms: ["RS256"], currentDate: new Date(now) };
   try {
     const { payload } = await jwtVerify(
