@@ -1,4 +1,8 @@
-import { watch } from "../../lib/cli/dev/watch";
+import { mkdirSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { scan, watch } from "../../lib/cli/dev/watch";
+import { excludedIn } from "../../lib/cli/dev/watch-exclude";
+import { scratchFolder } from "../support/basics";
 
 /** Counts the builds after one edit. `duringBuild` changes files as the build with that number would. */
 async function buildsAfterEdit(duringBuild) {
@@ -34,4 +38,30 @@ test.each([
   ],
 ])("an edit and %s", async (_, duringBuild, expected) => {
   expect(await buildsAfterEdit(duringBuild)).toBe(expected);
+});
+
+function watchedWith(exclude) {
+  const folder = scratchFolder();
+  for (const file of ["web/app/page.tsx", "api/web/a.ts", "api/notes.md", "notes.md"]) {
+    mkdirSync(path.join(folder, path.dirname(file)), { recursive: true });
+    writeFileSync(path.join(folder, file), "");
+  }
+  writeFileSync(path.join(folder, "cdk.json"), JSON.stringify({ watch: { exclude } }));
+  return [...scan(folder, excludedIn(folder)).keys()].map((file) => path.relative(folder, file)).sort();
+}
+
+test.each([
+  [undefined, ["api/notes.md", "api/web/a.ts", "cdk.json", "notes.md", "web/app/page.tsx"]],
+  ["web", ["api/notes.md", "api/web/a.ts", "cdk.json", "notes.md"]],
+  [
+    ["./web/", "*.md", "cdk*.json"],
+    ["api/notes.md", "api/web/a.ts"],
+  ],
+  [["web/**", "**/*.{md,json}"], ["api/web/a.ts"]],
+])("watch.exclude %j leaves %j", (exclude, watched) => {
+  expect(watchedWith(exclude)).toEqual(watched);
+});
+
+test("a watch.exclude that holds no patterns is an error", () => {
+  expect(() => watchedWith([1])).toThrow(/"watch.exclude" in .*cdk.json must be a list of patterns/);
 });

@@ -1,21 +1,23 @@
 import { readdirSync, statSync } from "node:fs";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import type { Excluded } from "./watch-exclude";
 
 const POLL_MS = 300;
 const LONGEST_STREAK_OF_SAVES = 20;
 const IGNORED_FOLDER = /^(\..*|node_modules|cdk\.out|coverage|test-results|playwright-report)$/;
 
 /** Each file's size and time of change, by its path. */
-type Files = ReadonlyMap<string, string>;
+export type Files = ReadonlyMap<string, string>;
 
 /** Node's own recursive watcher would follow all of node_modules on Linux, so the folder is read instead. */
-export function scan(folder: string, ignored: string, files = new Map<string, string>()): Files {
+export function scan(folder: string, isExcluded: Excluded, files = new Map<string, string>()): Files {
   try {
     for (const entry of readdirSync(folder, { withFileTypes: true })) {
       const file = path.join(folder, entry.name);
+      if (isExcluded(file)) continue;
       if (entry.isDirectory()) {
-        if (!IGNORED_FOLDER.test(entry.name) && file !== ignored) scan(file, ignored, files);
+        if (!IGNORED_FOLDER.test(entry.name)) scan(file, isExcluded, files);
       } else if (!/\.(log|out|swp)$|~$/.test(entry.name)) {
         const stats = statSync(file, { throwIfNoEntry: false });
         files.set(file, `${stats?.size} ${stats?.mtimeMs}`);

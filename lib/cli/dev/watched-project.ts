@@ -2,11 +2,13 @@ import { rmSync } from "node:fs";
 import path from "node:path";
 import { annotationsIn } from "../../local/assembly";
 import { projectAppIn, synthesizeProject } from "./project-app";
-import { scan, watch } from "./watch";
+import { type Files, scan, watch } from "./watch";
+import { excludedIn } from "./watch-exclude";
 
 /** The user's own app, for `sesame dev --watch`. */
 export class WatchedProject {
   private readonly folder = process.cwd();
+  private isExcluded = excludedIn(this.folder);
   private readonly filesAtStart;
   /** Each synth has a folder of its own, since the running version goes on reading the one that it came from. */
   private readonly synths: string;
@@ -18,7 +20,7 @@ export class WatchedProject {
     private readonly stage: string | undefined,
     private readonly stop: AbortSignal,
   ) {
-    this.filesAtStart = scan(this.folder, dataDir);
+    this.filesAtStart = this.files();
     this.synths = path.join(dataDir, "synths");
     rmSync(this.synths, { recursive: true, force: true });
   }
@@ -39,6 +41,7 @@ export class WatchedProject {
     const rebuild = async (): Promise<void> => {
       const start = performance.now();
       try {
+        this.isExcluded = excludedIn(this.folder);
         await load(await this.synthesize());
         rmSync(running, { recursive: true, force: true });
         running = this.outdir();
@@ -49,7 +52,11 @@ export class WatchedProject {
           console.error(`${(error as Error).message}\nThe last version that worked is still running.`);
       }
     };
-    return watch(() => scan(this.folder, this.dataDir), this.filesAtStart, rebuild, this.stop);
+    return watch(() => this.files(), this.filesAtStart, rebuild, this.stop);
+  }
+
+  private files(): Files {
+    return scan(this.folder, (file) => file === this.dataDir || this.isExcluded(file));
   }
 
   private outdir(): string {
