@@ -1,7 +1,7 @@
 import type { GroupRule } from "../contract/group-rules";
 import type { Identity } from "../contract/identity";
 import type { Interception, RefusalReason } from "../contract/refusals";
-import type { GatewayEvent } from "./gateway-request";
+import type { GatewayEvent, GuardedEvent } from "./gateway-request";
 
 /** REST and WebSocket APIs pass on strings only, so the whole identity travels as one. */
 export type AuthorizerContext = { readonly sesame: string };
@@ -21,9 +21,9 @@ export function toAuthorizerContext(verdict: Verdict): AuthorizerContext {
   return { sesame: JSON.stringify(verdict) };
 }
 
-export function fromAuthorizerContext(event: GatewayEvent): Verdict | undefined {
+export function fromAuthorizerContext(event: GuardedEvent): Verdict | undefined {
   type Carrier = Partial<AuthorizerContext> & { readonly lambda?: Partial<AuthorizerContext> | null };
-  const authorizer = event.requestContext?.authorizer as Carrier | null | undefined;
+  const authorizer = (event as GatewayEvent).requestContext?.authorizer as Carrier | null | undefined;
   const text = authorizer?.lambda?.sesame ?? authorizer?.sesame;
   return typeof text === "string" ? JSON.parse(text) : undefined;
 }

@@ -26,6 +26,12 @@ export interface GatewayEvent {
   };
 }
 
+/**
+ * Any event that may carry a guard's verdict. Hono's `LambdaEvent` is one, although it also covers the events of load
+ * balancers, which never do.
+ */
+export type GuardedEvent = GatewayEvent | { readonly requestContext: object };
+
 /** One view of a request, whichever kind of API it came through. */
 export interface GatewayRequest {
   /** `CONNECT` for a WebSocket handshake. */

@@ -2,7 +2,7 @@ import type { Identity } from "../contract/identity";
 import type { Interception } from "../contract/refusals";
 import { REFUSALS } from "../contract/refusals";
 import { fromAuthorizerContext } from "../gateway/authorizer-context";
-import type { GatewayEvent } from "../gateway/gateway-request";
+import type { GatewayEvent, GuardedEvent } from "../gateway/gateway-request";
 
 export type GuardedHandler<Event, Who, Context, Result> = (
   event: Event,
@@ -23,15 +23,15 @@ function refusal(statusCode: number, error: string, message: string): Intercepti
  * @example
  * export const handler = guarded(async (event, identity) => showOrders(identity.userId));
  */
-export function guarded<Event extends GatewayEvent, Result, Context = unknown>(
+export function guarded<Event extends GuardedEvent = GatewayEvent, Result = unknown, Context = unknown>(
   handler: GuardedHandler<Event, Identity, Context, Result>,
 ): Wrapped<Event, Context, Result>;
 /** With `required: false`, the handler also runs for a request that such a route lets in as anonymous. */
-export function guarded<Event extends GatewayEvent, Result, Context = unknown>(
+export function guarded<Event extends GuardedEvent = GatewayEvent, Result = unknown, Context = unknown>(
   handler: GuardedHandler<Event, Identity | undefined, Context, Result>,
   options: { readonly required: false },
 ): Wrapped<Event, Context, Result>;
-export function guarded<Event extends GatewayEvent, Result, Context>(
+export function guarded<Event extends GuardedEvent, Result, Context>(
   handler: GuardedHandler<Event, Identity, Context, Result>,
   options?: { readonly required: false },
 ): Wrapped<Event, Context, Result> {

@@ -1,7 +1,7 @@
 import { SesameError } from "../auth/core/errors";
 import type { Identity } from "../contract/identity";
 import { fromAuthorizerContext } from "../gateway/authorizer-context";
-import type { GatewayEvent } from "../gateway/gateway-request";
+import type { GuardedEvent } from "../gateway/gateway-request";
 
 /**
  * Who the authorizer let in. It throws if the request did not come through the authorizer, so that a route
@@ -12,10 +12,10 @@ import type { GatewayEvent } from "../gateway/gateway-request";
  * if (identity.kind === "link") return showBooking(identity.scope);
  * return showOrders(identity.userId);
  */
-export function getIdentity(event: GatewayEvent): Identity;
-export function getIdentity(event: GatewayEvent, options: { readonly required: false }): Identity | undefined;
+export function getIdentity(event: GuardedEvent): Identity;
+export function getIdentity(event: GuardedEvent, options: { readonly required: false }): Identity | undefined;
 export function getIdentity(
-  event: GatewayEvent,
+  event: GuardedEvent,
   options?: { readonly required: false },
 ): Identity | undefined {
   const verdict = fromAuthorizerContext(event);

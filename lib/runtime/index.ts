@@ -12,7 +12,7 @@ export type { SesameEvent, SessionMethod } from "../contract/events";
 export type * from "../contract/hooks";
 export type { Identity, LinkIdentity, SessionFacts, UserIdentity } from "../contract/identity";
 export type { Interception, RefusalReason } from "../contract/refusals";
-export type { GatewayEvent } from "../gateway/gateway-request";
+export type { GatewayEvent, GuardedEvent } from "../gateway/gateway-request";
 export { type AuthenticateOptions, authenticate } from "./authenticate";
 export { type GetUserOptions, getUser } from "./get-user";
 export { guarded } from "./guarded";
