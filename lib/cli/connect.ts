@@ -11,7 +11,7 @@ import { SITE_OUTPUT, type SiteToCheck } from "../contract/site";
 import { REGION } from "../local/deployment";
 import { type DynamoCall, Table } from "../store/table";
 import { type DevFile, runningDev } from "./dev/dev-file";
-import { chooseOperatorOutput, type StackOutputs } from "./operator-outputs";
+import { operatorConfigIn, type StackOutputs } from "./operator-outputs";
 import { printLine, type Shell } from "./shell";
 
 export interface Target {
@@ -140,7 +140,7 @@ export async function connect(target: Target, shell: Shell): Promise<Operator> {
   const { hasSesAccount } = connection;
   const clientSettings = { ...shell.clientSettings, ...connection.clientSettings };
   const services = sdkServices(clientSettings);
-  const { config } = chooseOperatorOutput(connection.stacks, target.construct);
+  const config = operatorConfigIn(connection.stacks, target.construct);
   const dynamo = patient(services.dynamo);
   const context = createContext(config, { ...services, dynamo, log: terminalLog(shell) }, shell.now);
   return {

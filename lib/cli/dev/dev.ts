@@ -9,7 +9,7 @@ import type { LocalRuntime } from "../../local/runtime";
 import { LOOPBACK } from "../../local/servers";
 import type { SesMode } from "../../local/services/ses-account";
 import { keyOf } from "../../store/keys";
-import { operatorOutputsIn } from "../operator-outputs";
+import { loginsIn } from "../operator-outputs";
 import { printLog, printMail, printServed, printSms } from "./dev-console";
 import type { DevFile } from "./dev-file";
 import { removeDevFile, runningDev, writeDevFile } from "./dev-file";
@@ -58,11 +58,7 @@ function publishDevFile(
     awsEndpoint: aws.url,
     outputs,
     stacks,
-    logins: operatorOutputsIn(stacks).map(({ stack, construct, config }) => ({
-      stack,
-      construct,
-      loginUrl: config.url + PATHS.login,
-    })),
+    logins: loginsIn(stacks),
     stage: deployment.assembly.stage,
     ses,
     pid: process.pid,
