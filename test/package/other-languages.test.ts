@@ -9,6 +9,8 @@ import { eventually, freePort, ROOT, scratchFolder } from "../support/basics";
 import { run, snippetsIn } from "../support/package";
 import { useSesame } from "../support/user-app";
 
+const PAGE = "https://app.example.com";
+
 describe("the nginx configuration in the docs", () => {
   const backend = createServer((request, response) => response.end(JSON.stringify(request.headers)));
   let site;
@@ -17,7 +19,7 @@ describe("the nginx configuration in the docs", () => {
     await once(backend.listen(0, "127.0.0.1"), "listening");
     site = `http://127.0.0.1:${await freePort()}`;
   });
-  const stack = useSesame(() => ({ allowedRedirectOrigins: [site] }));
+  const stack = useSesame(() => ({ allowedRedirectOrigins: [site], corsOrigins: [PAGE] }));
 
   beforeAll(async () => {
     const locations = snippetsIn("nginx")[0]
@@ -67,6 +69,35 @@ describe("the nginx configuration in the docs", () => {
     expect((await post("https://other.example")).headers.get("location")).toContain("origin_not_allowed");
     await browser.post("/logout");
     expect((await send("/reports", headers)).status).toBe(303);
+  });
+
+  test("answers a preflight itself, and allows only a listed origin", async () => {
+    const asks = { "access-control-request-method": "PUT", "access-control-request-headers": "content-type" };
+    const preflight = (origin) => send("/reports", { ...asks, origin }, { method: "OPTIONS" });
+    const listed = await preflight(PAGE);
+    expect([listed.status, await listed.text()]).toEqual([204, ""]);
+    expect(Object.fromEntries(listed.headers)).toMatchObject({
+      "access-control-allow-origin": PAGE,
+      "access-control-allow-credentials": "true",
+      "access-control-allow-methods": "PUT",
+      "access-control-allow-headers": "content-type",
+    });
+    expect((await preflight("https://other.example")).headers.has("access-control-allow-origin")).toBe(false);
+
+    const cookie = cookieOf(await stack.logIn());
+    const call = await send("/reports", { cookie, origin: PAGE }, { method: "PUT" });
+    expect([call.status, call.headers.get("access-control-allow-origin")]).toEqual([200, PAGE]);
+  });
+
+  test.each([
+    [2000, true],
+    [7000, false],
+  ])("sends a stranger with a URL of %i characters to the login page", async (length, comesBack) => {
+    const target = "/reports?q=".padEnd(length, "=");
+    const response = await send(target, { referer: site + target });
+    expect(response.status).toBe(303);
+    const next = new URL(response.headers.get("location")).searchParams.get("next");
+    expect(next).toBe(comesBack ? site + target : null);
   });
 
   test("answers 500 in an outage", async () => {
