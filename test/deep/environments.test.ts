@@ -130,6 +130,11 @@ describe("several Sesame constructs", () => {
     expect((await callCli(["users", "list", "--local", "", "--stack", "Shop"])).stderr).toContain("is empty");
   });
 
+  test("selftest calls no route on another machine", async () => {
+    const { stderr } = await cli("selftest", "--stack", "Shop", "--route", "https://shop.example.com/orders");
+    expect(stderr).toContain("a URL on this machine");
+  });
+
   test("logIn means the one at url, unless it is told another", async () => {
     const statuses = ({ headers }) =>
       Promise.all(

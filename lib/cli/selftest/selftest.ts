@@ -1,4 +1,5 @@
 import { canonicalAddress } from "../../auth/users/profile";
+import { isLoopback } from "../../local/loopback";
 import { type Invocation, printable, type Result } from "../action";
 import { type Finding, failed, findingLine, ok } from "../findings";
 import { printLine } from "../shell";
@@ -22,6 +23,8 @@ export async function selftest(invocation: Invocation<SelftestOptions>): Promise
   const to = options.to === undefined ? undefined : canonicalAddress(options.to);
   if (options.route !== undefined && !/^(\/|https?:\/\/)/.test(options.route))
     throw new Error("--route takes a path such as /orders, or a whole URL.");
+  if (invocation.isLocal && options.route?.startsWith("http") && !isLoopback(new URL(options.route).hostname))
+    throw new Error("With --local, --route takes a path, or a URL on this machine.");
   const interruption = new AbortController();
   shell.onInterrupt(() => interruption.abort());
   const run: Run = { ...invocation, leftovers: new Leftovers(invocation), interrupted: interruption.signal };
