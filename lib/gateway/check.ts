@@ -110,7 +110,9 @@ async function check(context: Context, request: GatewayRequest): Promise<Interce
 
   const query = queryWithoutToken(original.query, config);
   const unverifiedUrl = address + (query && `?${query}`);
-  const next = original.method === "GET" ? new Origins(config).destination(unverifiedUrl) : undefined;
+  // A server action is a POST to the URL of its page, so there is a page to come back to.
+  const isPage = original.method === "GET" || request.header("x-original-is-page") === "1";
+  const next = isPage ? new Origins(config).destination(unverifiedUrl) : undefined;
   const { reason: error, location } = await explainRefusal(context, decision, {
     rule,
     scope,

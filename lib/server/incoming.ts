@@ -17,6 +17,8 @@ export interface Incoming {
   readonly method: string;
   /** Unknown if there are only headers. */
   readonly url?: string;
+  /** A browser can open `url`, whatever the method was. */
+  readonly isPage?: boolean;
   header(name: string): string | undefined;
 }
 
@@ -31,10 +33,13 @@ function fromHeaders(
 ): Incoming {
   const header = (name: string): string | undefined => headers.get(name) ?? undefined;
   const base = origin ?? `${header("x-forwarded-proto") === "https" ? "https" : "http"}://${header("host")}`;
+  const url = page?.startsWith("/") ? base + page : page;
   // A browser names its origin on every request that changes something. Such a request must not get a GET's favours.
   return {
     method: header("origin") ? "POST" : "GET",
-    url: page?.startsWith("/") ? base + page : page,
+    // It travels in a header, which cannot hold a space or anything beyond ASCII.
+    url: url?.replace(/[^!-~]+/g, encodeURIComponent),
+    isPage: url !== undefined,
     header,
   };
 }

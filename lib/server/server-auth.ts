@@ -147,7 +147,7 @@ function userOf(identity: Identity, profile: ServerUser | undefined): ServerUser
 }
 
 /** Of the cookies, only those of the session and the passes leave this server. */
-function headersFor({ method, url, header }: Incoming): Record<string, string> {
+function headersFor({ method, url, isPage, header }: Incoming): Record<string, string> {
   const cookies = (header("cookie") ?? "")
     .split(/;\s*/)
     .filter((pair) => /^[\w-]*-sesame_(session|pass|host_pass)=/.test(pair));
@@ -166,6 +166,7 @@ function headersFor({ method, url, header }: Incoming): Record<string, string> {
     ["cookie", cookies.join("; ")],
     ["x-original-method", method],
     ["x-original-url", url],
+    ["x-original-is-page", isPage && "1"],
   ];
   return Object.fromEntries([["accept", "application/json"], ...all.filter(([, value]) => value)]);
 }

@@ -87,3 +87,13 @@ test("an outage, a wrong url and a misspelt demand throw", async () => {
     service === "dynamodb" ? Promise.resolve(awsError("AccessDeniedException", "Down.")) : undefined;
   await expect(auth().getUser(request)).rejects.toThrow(/answered 503/);
 });
+
+test("a refused server action comes back to its page, and another POST does not", async () => {
+  const headers = new Headers({ host: "www.example.com", "x-forwarded-proto": "https", origin: SITE });
+  const nextOf = ({ location }) => new URL(location).searchParams.get("next");
+  expect(nextOf(await auth().check(headers, { url: "/notes/日?tab=1&sesame=secret" }))).toBe(
+    `${SITE}/notes/%E6%97%A5?tab=1`,
+  );
+  expect(nextOf(await auth().check(headers, { url: "https://other.example/notes" }))).toBe(null);
+  expect(nextOf(await auth().check(new Request(`${SITE}/save`, { method: "POST", headers })))).toBe(null);
+});
