@@ -6,12 +6,14 @@ import { SESAME_URL, SITE_ORIGIN, SITE_PORT } from "./addresses";
 const auth = createServerAuth({ url: SESAME_URL, origin: SITE_ORIGIN });
 
 /** If the stack cannot be reached, `check` throws and Express answers 500. */
-function requireUser(demand?: Demand): RequestHandler {
+function requireIdentity(demand?: Demand): RequestHandler {
   return async (request, response, next) => {
     const result = await auth.check(request, demand);
     response.set("Cache-Control", "no-store");
     if (result.ok) {
-      response.locals.user = result.user;
+      // A guest who has just opened a share link needs this cookie from now on.
+      if (result.setCookie) response.append("Set-Cookie", result.setCookie);
+      response.locals.identity = result.identity;
       next();
     } else if (request.accepts(["json", "html"]) === "html") {
       response.redirect(303, result.location);
@@ -32,12 +34,12 @@ app.get("/", (_request, response) => {
   response.send(page("Welcome", '<p><a href="/orders">Your orders</a></p><p><a href="/admin">Admin</a></p>'));
 });
 
-app.get("/orders", requireUser(), (_request, response) => {
+app.get("/orders", requireIdentity(), (_request, response) => {
   const logOut = `<form method="post" action="${SESAME_URL}/logout"><button>Log out</button></form>`;
-  response.send(page(`Orders of ${response.locals.user.email}`, `<p>Tea, Scones</p>${logOut}`));
+  response.send(page(`Orders of ${response.locals.identity.email}`, `<p>Tea, Scones</p>${logOut}`));
 });
 
-app.get("/admin", requireUser({ groups: ["admin"] }), (_request, response) => {
+app.get("/admin", requireIdentity({ groups: ["admin"] }), (_request, response) => {
   response.send(page("Admin", "<p>Only the group admin sees this.</p>"));
 });
 
