@@ -74,16 +74,23 @@ describe.each([CURRENT_PEERS, OLDEST_PEERS])("the code in the docs, with %s and 
     "%s synthesizes",
     async (name) => {
       const outdir = await synth(name);
-      const template = readdirSync(outdir).find((file) => file.endsWith(".template.json"));
+      const template = readdirSync(outdir, { recursive: true }).find((file) =>
+        file.endsWith(".template.json"),
+      );
       expect(readFileSync(path.join(outdir, template), "utf8")).toContain("SESAME_CONFIG");
     },
   );
 
-  test("the HTTP example runs under sesame dev --app, and so does the page on testing", async () => {
-    const dev = await start(scratchFolder(), "--app", await synth("guarding-0"));
+  test("the HTTP example runs under sesame dev --app, and so do the pages on scripts and testing", async () => {
+    const dataDir = scratchFolder();
+    const dev = await start(dataDir, "--app", await synth("guarding-0"));
     const browser = await dev.logIn("ada@example.com");
     expect((await browser.get("/orders")).json).toEqual({ user: (await browser.get("/me")).json.id });
     expect((await browser.get("/orders/1/share")).status).toBe(403);
+    const command = ["links", "login", "ada@example.com", "--local", dataDir];
+    const link = (await run(project, cliOf(project), command)).trim();
+    const printed = await run(project, process.execPath, ["built/scripts-0.js", link]);
+    expect(JSON.parse(printed)).toEqual((await browser.get("/orders")).json);
     await dev.stop();
 
     writeFileSync(path.join(project, "cdk.json"), JSON.stringify({ app: "node built/guarding-0.js" }));
