@@ -50,7 +50,7 @@ const ALLOWED = {
   example: [],
   client: [],
   server: ["contract/identity", "contract/route-rules", "contract/refusals", "contract/routes"],
-  testing: [...ADAPTERS, "cli"],
+  testing: [...ADAPTERS, "cli", "local/loopback"],
   local: ["contract", "edge/events", "wording/render"],
   cli: [...ADAPTERS, "import", "local"],
 };

@@ -89,7 +89,9 @@ describe("on a custom domain, with a cookie for its siblings", () => {
   test("the templates have the domain, its record, and no other way in", () => {
     const first = (type) => stack.runtime.deployment.all(type)[0].properties;
     expect(stack.context.config.cookieDomain).toBe("example.com");
-    expect(Object.values(stack.runtime.deployment.outputs())).toContain("https://login.example.com/login");
+    expect(Object.values(stack.runtime.deployment.outputs()).flatMap(Object.values)).toContain(
+      "https://login.example.com/login",
+    );
     expect(first("AWS::Route53::RecordSet")).toMatchObject({ Name: "login.example.com.", Type: "A" });
     expect(first("AWS::ApiGatewayV2::ApiMapping").DomainName).toBe("login.example.com");
     expect(first("AWS::ApiGatewayV2::Api").DisableExecuteApiEndpoint).toBe(true);
