@@ -47,10 +47,11 @@ export class Addresses {
     for (const domain of domains) this.sites.unshift([pattern(`https://${domain}`), origin]);
   }
 
-  localize(text: string): string {
+  /** `context` is where the text comes from, such as all of a stack's outputs. */
+  localize(text: string, context = text): string {
     const withLocalDomains = text.replace(/"(cookieDomain|relyingPartyId)":"[^"]*"/g, '"$1":"localhost"');
     // Sites come first, since a construct's `publicUrl` may be that very distribution.
-    return [...this.sites, ...this.ownAddressesFor(text), ...this.endpoints].reduce(
+    return [...this.sites, ...this.ownAddressesFor(context), ...this.endpoints].reduce(
       (result, [deployed, local]) => result.replace(deployed, local),
       withLocalDomains,
     );

@@ -94,7 +94,10 @@ export class LocalRuntime {
   get stacks(): Record<string, Record<string, string>> {
     const localized = (outputs: Record<string, unknown>): Record<string, string> =>
       Object.fromEntries(
-        Object.entries(outputs).map(([name, value]) => [name, this.addresses.localize(String(value))]),
+        Object.entries(outputs).map(([name, value]) => [
+          name,
+          this.addresses.localize(String(value), JSON.stringify(outputs)),
+        ]),
       );
     const stacks = Object.entries(this.deployment.outputs());
     return Object.fromEntries(stacks.map(([stack, outputs]) => [stack, localized(outputs)]));
