@@ -108,8 +108,9 @@ async function stackConnection(StackName: string, { profile, region }: Target): 
   };
 }
 
-function sitesIn({ outputs }: Connection, { url }: OperatorConfig): SiteToCheck[] {
-  return Object.entries(outputs)
+function sitesIn({ stacks }: Connection, { url }: OperatorConfig): SiteToCheck[] {
+  return Object.values(stacks)
+    .flatMap((outputs) => Object.entries(outputs))
     .filter(([name]) => name.includes(SITE_OUTPUT))
     .map(([, value]): SiteToCheck => JSON.parse(value ?? ""))
     .filter(({ loginUrl }) => loginUrl === url);
