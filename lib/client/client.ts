@@ -164,7 +164,7 @@ export function createClient(options: ClientOptions): Client {
       const destination = next && new URL(next, globalThis.location?.href).href;
       await askForMessage({ email, next: destination, fresh: fresh ? "1" : undefined });
     },
-    requestSmsLogin: (phone) => askForMessage({ phone }),
+    requestText: (phone) => askForMessage({ phone }),
     async enterCode(code) {
       if (waitingLink) return redeem(waitingLink, code);
       const { user } = await call<LoginAnswer>("/login/code", { code });

@@ -57,7 +57,7 @@ export interface Client {
     options?: { readonly next?: string; readonly fresh?: boolean },
   ) => Promise<void>;
   /** Asks for a text message with a code. It needs `sms` in the stack. */
-  readonly requestSmsLogin: (phone: string) => Promise<void>;
+  readonly requestText: (phone: string) => Promise<void>;
   readonly enterCode: (code: string) => Promise<User>;
   /**
    * Finishes the login if a mailed link opened this page, and otherwise reads the user. The first `subscribe` calls it.

@@ -124,7 +124,7 @@ describe.each(["bearer", "cookie"])(
       await page.goto(`${originFor("cookie")}/${credential}`);
       await until(page, "loggedOut");
       expect(await errorOf(page, "auth.logInWithPasskey()")).toBe("passkey_cancelled");
-      const { code } = await nextSms(stack, phone, () => page.evaluate(`auth.requestSmsLogin("${phone}")`));
+      const { code } = await nextSms(stack, phone, () => page.evaluate(`auth.requestText("${phone}")`));
       await page.evaluate(
         `auth.enterCode("${code}").then(() => auth.addPasskey()).then(() => auth.logOut())`,
       );
