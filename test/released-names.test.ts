@@ -1,0 +1,12 @@
+import { readdirSync, readFileSync } from "node:fs";
+import path from "node:path";
+import { ROOT } from "./support/basics";
+import { publicNames } from "./support/public-names";
+
+const FOLDER = path.join(ROOT, "test/fixtures/release-names");
+
+test.each(readdirSync(FOLDER))("everything that a program could call in %s is still there", (file) => {
+  const present = new Set(publicNames((entry) => require(path.join(ROOT, "dist", `${entry}.js`))));
+  const released = readFileSync(path.join(FOLDER, file), "utf8").trim().split("\n");
+  expect(released.filter((name) => !present.has(name))).toEqual([]);
+});
