@@ -99,12 +99,30 @@ export async function measureUserPages(small: System, large: System) {
     let path = "/admin";
     return () =>
       timed(async () => {
-        const html = await system.requestSmsLogin(jar, path, 200);
+        const html = await system.requestText(jar, path, 200);
         path = /href="([^"]*)">Next page/.exec(html)?.[1] ?? "/admin";
       });
   }
   const page = await interleaved(150, { small: await pages(small), large: await pages(large) });
   return { userPageSlowdown: page.large / page.small, userPageMs: page.large };
+}
+
+/** A search that nobody matches, followed until it has read every user. */
+export async function measureUserSearch(system: System) {
+  const jar = await system.logIn(ADMIN);
+  const times: number[] = [];
+  let path: string | undefined = "/admin/user?find=nobody+at+all";
+  while (path) {
+    const started = performance.now();
+    const html: string = await system.requestText(jar, path, 200);
+    times.push(performance.now() - started);
+    path = /href="([^"]*)">Search further/.exec(html)?.[1]?.replaceAll("&amp;", "&");
+  }
+  return {
+    userSearchRequests: times.length,
+    userSearchSlowestMs: Math.max(...times),
+    userSearchTotalMs: times.reduce((sum, time) => sum + time),
+  };
 }
 
 export async function measureEnumeration(system: System) {

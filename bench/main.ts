@@ -1,7 +1,14 @@
 import { cpus } from "node:os";
 import { columns } from "../lib/cli/format";
 import { measureEdge } from "./edge";
-import { countCalls, measureEnumeration, measureScale, measureUserPages, runLoad } from "./flows";
+import {
+  countCalls,
+  measureEnumeration,
+  measureScale,
+  measureUserPages,
+  measureUserSearch,
+  runLoad,
+} from "./flows";
 import { measureAuthorizer, measureBundles } from "./functions";
 import { measureCallsInARow, measureColdLogin } from "./login";
 import { System } from "./system";
@@ -45,6 +52,7 @@ async function main(): Promise<void> {
       ...(await countCalls(small)),
       ...(await measureScale(small, large)),
       ...(await measureUserPages(small, large)),
+      ...(await measureUserSearch(large)),
       ...(await measureEnumeration(small)),
       ...(await runLoad(large)),
     };

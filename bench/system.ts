@@ -79,10 +79,10 @@ export class System {
   }
 
   async request(jar: Jar, target: string, expected: number, json?: object): Promise<Record<string, string>> {
-    return JSON.parse(await this.requestSmsLogin(jar, target, expected, json));
+    return JSON.parse(await this.requestText(jar, target, expected, json));
   }
 
-  async requestSmsLogin(jar: Jar, target: string, expected: number, json?: object): Promise<string> {
+  async requestText(jar: Jar, target: string, expected: number, json?: object): Promise<string> {
     const { host, port, pathname, search } = new URL(target, this.runtime.origin);
     const cookie = [...jar].map((pair) => pair.join("=")).join("; ");
     const headers = {
