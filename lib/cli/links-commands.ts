@@ -45,9 +45,9 @@ async function list({ context, args, options: { scope } }: Invocation<{ scope?: 
       cursor = page.cursor;
     } while (cursor);
   }
+  const showsOwner = args[0] === undefined;
   const rows = links.map((link) => [
     link.id,
-    link.ownerId,
     link.scope,
     link.expiresAt,
     link.maxUses ? `${link.uses} of ${link.maxUses}` : "",
@@ -55,13 +55,24 @@ async function list({ context, args, options: { scope } }: Invocation<{ scope?: 
     link.firstOpenedAt ?? (link.confirm && "not yet"),
     link.lastOpenedAt,
     link.label,
+    ...(showsOwner ? [link.ownerId] : []),
   ]);
   return {
     json: links,
     text:
       rows.length > 0
         ? columns([
-            ["Id", "Owner", "Scope", "Expires", "Uses", "For", "First opened", "Last opened", "Label"],
+            [
+              "Id",
+              "Scope",
+              "Expires",
+              "Uses",
+              "For",
+              "First opened",
+              "Last opened",
+              "Label",
+              ...(showsOwner ? ["Owner"] : []),
+            ],
             ...rows,
           ])
         : "There are no share links that work.",
