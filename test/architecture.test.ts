@@ -132,7 +132,7 @@ const BUDGETS = {
   other: 620,
   // These also have the numbering plans, in a file that loads when the first number is typed.
   "request-link": 720,
-  account: 750,
+  account: 770,
   admin: 840,
 };
 

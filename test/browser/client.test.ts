@@ -7,7 +7,7 @@ import { Code, Function as Lambda, Runtime } from "aws-cdk-lib/aws-lambda";
 import { SesameAuthorizer } from "cdk-sesame";
 import { awsError } from "../../lib/local/services/aws-endpoint";
 import { eventually, newAddress, otherCode, ROOT } from "../support/basics";
-import { addAuthenticator, useBrowser } from "../support/browser";
+import { addAuthenticator, LIKE_A_PASSWORD_MANAGER, useBrowser } from "../support/browser";
 import { newNumber, nextSms, SMS } from "../support/sms";
 import { integrationOf, useSesame } from "../support/user-app";
 

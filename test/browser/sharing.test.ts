@@ -88,7 +88,7 @@ describe("in the bookings example", () => {
     await follow(reader, "button", "Open");
     await expectBookingAfterReload(reader);
     await stranger.goto(reader.url());
-    expect(await heading(stranger)).toBe("This link no longer works");
+    expect(await heading(stranger)).toBe("Open the link again");
   });
 });
 

@@ -13,6 +13,7 @@ beforeAll(async () => {
   const booking = (await owner.post("/bookings", { name: "Room" })).json.id;
   const link = (await owner.post(`/bookings/${booking}/links`)).json;
   await owner.get("/bookings");
+  await owner.get("/me/check");
   await owner.get(link.url);
   await owner.send("DELETE", `/bookings/${booking}/links/${link.id}`);
   const recipient = "reader@example.com";

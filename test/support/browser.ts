@@ -98,7 +98,9 @@ export async function navigateByScript(page, script, argument) {
 export async function logInAt(stack, page, url, email = newAddress()) {
   await page.goto(url);
   await page.getByLabel("Email address").fill(email);
-  const { code } = await stack.nextLoginMail(email, () => follow(page, "button", "Email me a link"));
+  const { code } = await stack.nextLoginMail(email, () =>
+    follow(page, "button", /^(Email me a link|Continue)$/),
+  );
   await page.getByLabel("8-digit code").fill(code);
   await follow(page, "button", "Log in");
   return email;
