@@ -9,6 +9,9 @@ const topOf = (stack: Stack): Stack => (stack.nestedStackParent ? topOf(stack.ne
  * CloudFront cannot rename a function, so a change here needs new construct ids too.
  */
 export function globalName(site: Construct, part: string): string {
-  const digest = hash("sha256", `${topOf(Stack.of(site)).stackName} ${site.node.addr}`).slice(0, 16);
+  const top = topOf(Stack.of(site));
+  // As a logical id does, it goes by the path below the stack, which stays when the stack moves into a stage.
+  const path = site.node.path.slice(top.node.path.length);
+  const digest = hash("sha256", `${top.stackName} ${path}`).slice(0, 16);
   return `sesame-${part}-${digest}-${Aws.REGION}`;
 }

@@ -1,6 +1,6 @@
 import { readdirSync, statSync } from "node:fs";
 import path from "node:path";
-import { RemovalPolicy } from "aws-cdk-lib";
+import { RemovalPolicy, Size } from "aws-cdk-lib";
 import type { IDistribution } from "aws-cdk-lib/aws-cloudfront";
 import { BlockPublicAccess, Bucket, type IBucket } from "aws-cdk-lib/aws-s3";
 import { BucketDeployment, Source } from "aws-cdk-lib/aws-s3-deployment";
@@ -44,5 +44,7 @@ export function upload(scope: Construct, source: string, bucket: IBucket, distri
     distributionPaths: ["/*"],
     // Memory buys processor time, and the upload has to end within Lambda's 15 minutes.
     memoryLimit: 1024,
+    // The upload keeps both the archive and its contents on disk.
+    ephemeralStorageSize: Size.gibibytes(10),
   });
 }
