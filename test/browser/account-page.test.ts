@@ -31,7 +31,7 @@ test("the account page and the way to deleting pass axe", async () => {
   const { page, user } = await withFullAccount();
   await inspect(page, "logged-in");
   await follow(page, "link", "Your account");
-  await inspect(page, "account", { fullPage: true });
+  await inspect(page, "account", { fullPage: true, bothSchemes: true });
   await follow(page, "link", "Delete your account");
   await stack.nextMail(user.email, () => follow(page, "button", "Email me a code"));
   await inspect(page, "delete-account");

@@ -40,7 +40,7 @@ test("an admin invites someone, who accepts, and then looks after their account"
   await inspect(admin, "admin-users");
   await admin.getByLabel("Address or id").fill("EXAMPLE.com");
   await follow(admin, "button", "Find");
-  await inspect(admin, "admin-search");
+  await inspect(admin, "admin-search", { bothSchemes: true });
   await follow(admin, "link", "Explain a link");
   await admin.getByLabel("Link", { exact: true }).fill(link);
   await follow(admin, "button", "Explain");

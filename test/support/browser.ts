@@ -9,6 +9,10 @@ const VIEWS = [
   { name: "phone", colorScheme: "dark", size: { width: 360, height: 700 } },
   { name: "desktop", colorScheme: "light", size: { width: 1200, height: 760 } },
 ];
+const OTHER_VIEWS = [
+  { name: "phone-light", colorScheme: "light", size: { width: 390, height: 800 } },
+  { name: "desktop-dark", colorScheme: "dark", size: { width: 1280, height: 800 } },
+];
 
 function chromiumPath() {
   const candidates = (process.env.PATH ?? "")
@@ -62,10 +66,10 @@ export function useBrowser() {
 }
 
 /** Checks a page with axe, on a phone in the dark and on a desktop in the light, and keeps a picture of each. */
-export async function inspect(page, name, options = {}) {
+export async function inspect(page, name, { bothSchemes, ...options } = {}) {
   await page.waitForLoadState();
   await page.evaluate(axe.source);
-  for (const view of VIEWS) {
+  for (const view of bothSchemes ? [...VIEWS, ...OTHER_VIEWS] : VIEWS) {
     await page.setViewportSize(view.size);
     await page.emulateMedia({ colorScheme: view.colorScheme });
     const { violations } = await page.evaluate("axe.run({ preload: false })");
