@@ -1,0 +1,234 @@
+import { newAddress } from "../support/basics";
+import { useProviders } from "../support/oidc";
+import { addPasskey } from "../support/passkey";
+import { askBySms, newNumber, SMS } from "../support/sms";
+
+const PAGE = { accept: "text/html" };
+const stack = useProviders({ any: { label: "Any" } }, () => ({
+  signUp: "closed",
+  emailChange: true,
+  selfDelete: true,
+  passkeys: { requiredForGroups: ["strong"] },
+  sms: SMS,
+  admin: { group: "support" },
+}));
+
+async function member(fields = {}) {
+  const { email } = await stack.call("users.create", { email: newAddress(), ...fields });
+  return stack.logIn(email);
+}
+async function invited(more = {}, email = newAddress()) {
+  await stack.nextMail(email, () =>
+    stack.call("users.invite", { email, groups: ["team"], next: "/welcome", ...more }),
+  );
+  return email;
+}
+const userAt = (email) => stack.call("users.get", { email });
+const atProvider = (email, verified = true) => stack.account({ email, email_verified: verified });
+const pageOf = async (browser, path) => (await browser.get(path, PAGE)).text;
+async function deletionCode(owner) {
+  await stack.drain();
+  return (await stack.nextMail(owner.email, () => owner.post("/me/delete"))).code;
+}
+
+describe("an invitation met at the login page", () => {
+  test("gives way to the destination that the person asked the provider for", async () => {
+    const account = await atProvider(await invited());
+    expect((await stack.through("any", account, stack.client(), "?next=/own")).json.next).toBe("/own");
+  });
+
+  test("is accepted by a provider's unverified address only once the mailbox is proved", async () => {
+    const email = await invited();
+    const { browser, json } = await stack.through("any", await atProvider(email, false));
+    expect(await userAt(email)).toBeUndefined();
+    const { token } = await stack.nextLoginMail(email, () =>
+      browser.post("/login/with/any/address", { pending: json.pending, email }),
+    );
+    expect((await browser.post("/login/auth", { sesame: token })).json.user.groups).toEqual(["team"]);
+  });
+
+  test.each([
+    ["its sender is disabled", (_, sender) => stack.call("users.disable", sender.user.id)],
+    [
+      "its sender deletes their account",
+      async (_, sender) => sender.post("/me/delete", { code: await deletionCode(sender) }),
+    ],
+    ["another replaces it", (email) => invited({ groups: ["other"] }, email)],
+  ])("makes no account if %s after the login mail", async (_, happen) => {
+    const [sender, browser] = [await member(), stack.client()];
+    const email = await invited({ invitedBy: sender.user.id });
+    const { token } = await stack.ask(browser, email);
+    await happen(email, sender);
+    expect((await browser.post("/login/auth", { sesame: token })).status).toBeGreaterThanOrEqual(400);
+    expect(await userAt(email)).toBeUndefined();
+  });
+
+  test("does not bring back an account that its user has deleted", async () => {
+    const [email, other] = [await invited(), stack.client()];
+    const [{ token: invitation }] = stack.mailsTo(email);
+    const { token } = await stack.ask(other, email);
+    const owner = await stack.logIn(email);
+    await owner.post("/me/delete", { code: await deletionCode(owner) });
+    for (const sesame of [token, invitation]) await other.post("/login/auth", { sesame });
+    expect(await userAt(email)).toBeUndefined();
+  });
+
+  test("cannot be accepted by text message into a group that needs a passkey", async () => {
+    const { email, phone } = await stack.call("users.create", { email: newAddress(), phone: newNumber() });
+    await invited({ groups: ["strong"] }, email);
+    const browser = stack.client();
+    await browser.post("/login/code", { code: (await askBySms(stack, browser, phone)).code });
+    const { id } = (await browser.getJson("/login/invitation")).json;
+    expect((await browser.post("/login/invitation", { id })).json.error).toBe("passkey_required");
+    expect([(await userAt(email)).groups, await browser.whoAmI()]).toEqual([[], email]);
+  });
+
+  test("keeps a passkey's session tied to that passkey", async () => {
+    const owner = await member();
+    const [passkey, device] = [await addPasskey(owner), stack.client()];
+    await passkey.logIn(device);
+    await stack.drain();
+    await invited({}, owner.email);
+    const { id } = (await device.getJson("/login/invitation")).json;
+    expect((await device.post("/login/invitation", { id })).json.user.groups).toEqual(["team"]);
+    await stack.call("users.recover", owner.user.id);
+    expect(await device.whoAmI()).toBeUndefined();
+  });
+
+  test("is shown to the operator as ended once its sender is disabled", async () => {
+    const { user } = await member();
+    const email = await invited({ invitedBy: user.id });
+    await stack.call("users.disable", user.id);
+    const { stdout } = await stack.cli("users", "show", email);
+    expect(stdout).toContain("cannot sign up");
+    expect(stdout).not.toContain("waiting until");
+  });
+
+  test("is known to `links explain`, which does not call the login link dead", async () => {
+    const { link } = await stack.ask(stack.client(), await invited());
+    expect(await stack.cli("links", "explain", link)).toMatchObject({ code: 0 });
+  });
+});
+
+describe("deleting one's own account", () => {
+  test.each([
+    ["an operator revokes the links", ({ user }) => stack.call("users.revokeLinks", user.id)],
+    ["the stamp is bumped", ({ user }) => stack.call("users.bumpCredentialStamp", user.id)],
+    ["the address is set", ({ user }) => stack.call("users.update", user.id, { email: newAddress() })],
+    ["the user logs out everywhere", ({ user }) => stack.call("users.logOut", user.id)],
+  ])("takes no code from before %s", async (_, happen) => {
+    const owner = await member();
+    const code = await deletionCode(owner);
+    await happen(owner);
+    expect((await owner.post("/me/delete", { code })).status).toBeGreaterThanOrEqual(400);
+    expect((await stack.call("users.get", owner.user.id)).active).toBe(true);
+  });
+
+  test("has a code that logs nobody in, and is refused from another origin", async () => {
+    const owner = await member();
+    const code = await deletionCode(owner);
+    expect((await owner.post("/login/code", { code })).status).toBeGreaterThanOrEqual(400);
+    expect((await owner.post("/me/delete", { code }, { origin: "https://other.example" })).status).toBe(403);
+  });
+
+  test("publishes one event when the button is pressed twice", async () => {
+    const owner = await member();
+    const code = await deletionCode(owner);
+    const replies = await Promise.all([1, 2].map(() => owner.post("/me/delete", { code })));
+    expect(replies.map(({ status }) => status).sort()).toEqual([200, 401]);
+    expect(stack.events("user.deleted").filter(({ userId }) => userId === owner.user.id)).toHaveLength(1);
+  });
+
+  test("frees the provider's identity for a new account", async () => {
+    const owner = await member();
+    const account = await atProvider(owner.email);
+    await stack.through("any", account);
+    await owner.post("/me/delete", { code: await deletionCode(owner) });
+    expect((await stack.through("any", account)).json.user).toBeUndefined();
+    const { id } = await stack.call("users.create", { email: owner.email });
+    expect((await stack.through("any", account)).json.user.id).toBe(id);
+  });
+});
+
+describe("the account page", () => {
+  test.each(["sessions", "email", "phone", "passkeys", "delete"])("is linked from /me/%s", async (page) => {
+    expect(await pageOf(await member(), `/me/${page}`)).toContain('href="/me/account');
+  });
+
+  test.each([
+    { action: "revoke", id: "" },
+    { action: "revoke", id: "x".repeat(3000) },
+    { action: "revoke", id: "é#/" },
+    { action: "detach", id: "__proto__" },
+    { action: "rename", name: "x".repeat(301) },
+    { action: "rename", name: 7 },
+    { action: "rename", name: "\ud800" },
+  ])("answers bad input without an error of its own: %#", async (fields) => {
+    expect((await (await member()).post("/me/account", fields)).status).toBeLessThan(500);
+  });
+
+  test("does not let a login that began before a detachment attach the identity again", async () => {
+    const owner = await member();
+    const account = await atProvider(owner.email);
+    await stack.through("any", account);
+    const device = stack.client();
+    const back = await stack.visit(device, "any", account);
+    await owner.post("/me/account", { action: "detach", id: "any" });
+    await device.getJson(back);
+    expect(await device.whoAmI()).toBeUndefined();
+  });
+});
+
+describe("the admin search", () => {
+  let admin;
+  const find = (text, more = "") => admin.get(`/admin/user?find=${encodeURIComponent(text)}${more}`, PAGE);
+  beforeAll(async () => {
+    admin = await member({ groups: ["support"] });
+    const name = "Siobhán O'Neil-Sørensen Łoś";
+    await stack.call("users.create", { email: "soneil@bücher.test", name, phone: "+447400123456" });
+  });
+
+  test.each([
+    "SIOBHAN",
+    "o'neil",
+    "SØRENSEN",
+    "Sørensen, Siobhán",
+    "@BÜCHER",
+    "xn--bcher",
+    "7400 123",
+    "07400 123456",
+    " soneil ",
+  ])("finds someone by %s", async (text) => {
+    expect((await find(text)).text).toContain("soneil@xn--bcher-kva.test");
+  });
+
+  test.each(["&cursor=x", "&cursor=", "&cursor=e30"])(
+    "answers a bad cursor with a page: %s",
+    async (more) => {
+      expect((await find("soneil", more)).status).toBeLessThan(500);
+    },
+  );
+
+  test("writes no ISO time on any page", async () => {
+    const owner = await member({ phone: newNumber() });
+    await addPasskey(owner);
+    await stack.share(owner, "doc", "/doc");
+    await stack.drain();
+    await invited({}, owner.email);
+    for (const path of ["/admin", "/admin/invitations", `/admin/user?id=${owner.user.id}`])
+      expect((await pageOf(admin, path)).replace(/<[^>]*>/g, "")).not.toMatch(/\d{4}-\d\d-\d\dT/);
+  });
+});
+
+describe("after a deployment that switches things off", () => {
+  let moved;
+  beforeAll(async () => {
+    moved = await member();
+    await stack.changeAddress(moved);
+    await stack.redeploy({ emailChange: false, sms: undefined, passkeys: undefined });
+  });
+
+  test("/me/email is a page that leads to the account", async () => {
+    expect(await pageOf(moved, "/me/email")).toContain('href="/me/account');
+  });
+});
