@@ -1,6 +1,6 @@
 import { wordsOf } from "./headers";
 import { UnreadableFile } from "./problem";
-import { isBlank, namesAnEnd, plainAnswer } from "./values";
+import { isBarringState, isBlank, namesAnEnd, plainAnswer } from "./values";
 
 const BARS =
   /banned|blocked|deleted|(?<!c)locked|lockout|suspen[ds]|deactivat|disabled|compromised|(?<!log|sign|adm)inactive|unapproved|disallow|archived|terminated|deprovisioned|\b(ban|block|lock)\b/;
@@ -22,6 +22,16 @@ function senseOf(header: string): Sense | undefined {
   if (!bars && !allows) return undefined;
   if ((bars && allows) || NEGATION.test(words)) return "either";
   return bars ? "disabled" : "active";
+}
+
+/** For a column of states, such as `Account status`, whose header does not show that it can bar anyone. */
+function senseOfState(header: string, value: unknown): Sense | undefined {
+  const title = wordsOf(header).trim();
+  if (!/status|state\b/.test(title)) return undefined;
+  const state = wordsOf(String(value)).trim();
+  if (BARS.test(state) || isBarringState(state)) return "disabled";
+  const isOfAccount = /^(account|user|login) ?(status|state)$/.test(title);
+  return isOfAccount && plainAnswer(value) === false ? "either" : undefined;
 }
 
 function mayBar(header: string, sense: Sense, value: unknown): boolean {
@@ -47,8 +57,8 @@ export class BarringColumns {
     if (isBlank(value)) return;
     const sense = senseOf(header);
     if (!sense) {
-      const isState = /status|state\b/.test(wordsOf(header));
-      if (isState && BARS.test(wordsOf(String(value)))) this.suspects.set(header, "disabled");
+      const ofState = senseOfState(header, value);
+      if (ofState) this.suspects.set(header, ofState);
     } else if (mayBar(header, sense, value)) {
       this.suspects.set(header, sense);
     } else if (sense === "active" && (!isNested || /approv/i.test(header))) {

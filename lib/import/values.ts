@@ -31,6 +31,12 @@ const ALLOWING_STATES = /^(active|activated|enabled|approved|allowed)$/;
 const BARRING_STATES =
   /^(inactive|disabled|suspended|blocked|banned|locked([ _]out)?|deleted|deactivated|compromised|deprovisioned|archived|terminated|unapproved|rejected|denied)$/;
 
+/** Whether a word for a user's state keeps them out, such as "rejected" or "not enabled". */
+export function isBarringState(words: string): boolean {
+  const negated = /^(?:not|non) (.+)/.exec(words)?.[1];
+  return negated === undefined ? BARRING_STATES.test(words) : ALLOWING_STATES.test(negated);
+}
+
 export function isBlank(value: unknown): boolean {
   const text = typeof value === "string" ? value.trim() : (JSON.stringify(value) ?? "");
   return /^(|\\N|null|\[\]|\{\})$/i.test(text);

@@ -1,4 +1,5 @@
 import { newAddress } from "../support/basics";
+import { survey } from "../support/import-files";
 import { useProviders } from "../support/oidc";
 import { addPasskey } from "../support/passkey";
 import { askBySms, newNumber, SMS } from "../support/sms";
@@ -218,6 +219,22 @@ describe("the admin search", () => {
     for (const path of ["/admin", "/admin/invitations", `/admin/user?id=${owner.user.id}`])
       expect((await pageOf(admin, path)).replace(/<[^>]*>/g, "")).not.toMatch(/\d{4}-\d\d-\d\dT/);
   });
+});
+
+describe("an import", () => {
+  test.each([
+    ["Account status", "Approved", "Rejected", "disabled"],
+    ["member_state", "active", "denied", "disabled"],
+    ["accountStatus", "1", "0", "active"],
+  ])("stops at %s, which says %s and %s", async (header, allowed, barred, field) => {
+    const content = `email,${header}\na@example.com,${allowed}\nb@example.com,${barred}`;
+    await expect(survey(content)).rejects.toThrow(`--map "${header}=${field}"`);
+    const { users } = await survey(content, { map: [`${header}=${field}`] });
+    expect(users.map(({ active }) => active)).toEqual([true, false]);
+  });
+
+  test("stops at a state that says it is not enabled", () =>
+    expect(survey("email,Account status\na@example.com,Not enabled")).rejects.toThrow("may be barred"));
 });
 
 describe("after a deployment that switches things off", () => {
