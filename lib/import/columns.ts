@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { simplified, simplifiedPath, splitNote } from "./headers";
+import { simplified, simplifiedPath, splitNote, wordsOf } from "./headers";
 import { UnreadableFile } from "./problem";
 
 const SPELLINGS = {
@@ -72,6 +72,10 @@ function objectWithAddress(headers: readonly string[]): string | undefined {
   return hasOwnColumn ? undefined : found?.object;
 }
 
+/** Such a note changes a header's meaning. Whoever has the mailbox under `Email (manager)` must not get the account. */
+const NOTE_ON_OTHER_SUBJECT =
+  /^ ?(manager|supervisor|parent|guardian|mother|father|spouse|assistant|sponsor|referrer|emergency|company|employer|billing|old|former|previous|marketing|newsletter|subscription)s?\b|\b(days|weeks|months)\b/;
+
 /** What a header may mean once its note in brackets, or the name of the object around it, is taken off. */
 function looseColumnOf(header: string, personsObject: string | undefined): Column | undefined {
   const { object, member } = splitPath(header);
@@ -81,7 +85,8 @@ function looseColumnOf(header: string, personsObject: string | undefined): Colum
     return Object.hasOwn(NAME_PARTS, part) ? NAME_PARTS[part] : undefined;
   }
   const noted = splitNote(header);
-  return noted && (columnOf(noted.note + noted.title) ?? columnOf(noted.title));
+  if (!noted || NOTE_ON_OTHER_SUBJECT.test(wordsOf(noted.note))) return undefined;
+  return columnOf(noted.note + noted.title) ?? columnOf(noted.title);
 }
 
 /** By header. `null` is for a column that is known, and is not imported. */

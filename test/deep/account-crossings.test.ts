@@ -235,6 +235,21 @@ describe("an import", () => {
 
   test("stops at a state that says it is not enabled", () =>
     expect(survey("email,Account status\na@example.com,Not enabled")).rejects.toThrow("may be barred"));
+
+  test("gives nobody their manager's address", () =>
+    expect(survey("id,Email (manager),contact\n1,boss@example.com,a@example.com")).rejects.toThrow(
+      "Nobody would get an address",
+    ));
+
+  test.each([
+    ["Email (parent)", "b@example.com"],
+    ["ID (manager)", "7"],
+    ["Name (company)", "Acme"],
+    ["Active (last 30 days)", "no"],
+  ])("takes nothing from %s", async (header, value) => {
+    const { users } = await survey(`Email (work),${header}\na@example.com,${value}`);
+    expect(users).toMatchObject([{ email: "a@example.com", id: undefined, name: undefined, active: true }]);
+  });
 });
 
 describe("after a deployment that switches things off", () => {
