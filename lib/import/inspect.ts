@@ -1,10 +1,10 @@
 import { BarringColumns } from "./barring";
-import { type Column, type Columns, holdsStructure } from "./columns";
+import { type Column, type Columns, columnOf, holdsStructure } from "./columns";
 import { type DateOrders, isTime } from "./dates";
 import { fieldsIn } from "./nested";
 import { type Cells, type RawRow, UnreadableFile } from "./problem";
 import { dumpedEntry, isDjangoUser } from "./row";
-import { namesAnEnd } from "./values";
+import { namesAnEnd, plainAnswer } from "./values";
 
 export interface Findings {
   /** Some row says whether its address is verified. A row that does not say so then counts as unverified. */
@@ -35,6 +35,13 @@ function unreadFields(cell: Cells[number], column: Column | undefined, columns: 
   return fieldsIn(cell, isChosen).filter(([path]) => !isChosen(path));
 }
 
+/** Whether the field is beside a nested address and says that it was never proved, as `emails.0.verified` can. */
+function deniesVerification([path, value]: Cells[number], addressPath = ""): boolean {
+  const object = addressPath.slice(0, addressPath.lastIndexOf(".") + 1);
+  const isBeside = object !== "" && path.startsWith(object);
+  return isBeside && columnOf(path.slice(object.length)) === "verified" && plainAnswer(value) !== true;
+}
+
 /** Reads every row once. It throws for what would otherwise be stored wrongly without a word. */
 export async function inspect(
   rows: AsyncIterable<RawRow>,
@@ -48,10 +55,12 @@ export async function inspect(
   let userCount = 0;
   let someoneHasAddress = false;
   let columnWithAddresses: string | undefined;
+  let unreadVerification: string | undefined;
   for await (const row of rows) {
     const cells = userCellsOf(row);
     if (cells.length > 0) userCount++;
     const meanings = columns.of(cells.map(([header]) => header));
+    const addressPath = cells[meanings.indexOf("email")]?.[0];
     for (const [index, cell] of cells.entries()) {
       const [header, value] = cell;
       const column = meanings[index];
@@ -64,6 +73,7 @@ export async function inspect(
         columnWithAddresses ??= header;
       for (const [path, field] of unreadFields(cell, column, columns)) {
         if (!someoneHasAddress && HOLDS_ADDRESS.test(String(field))) columnWithAddresses ??= path;
+        if (deniesVerification([path, field], addressPath)) unreadVerification ??= path;
         // The elements of a list, such as subscriptions, have states of their own.
         const isInList = /^\.\d+(\.|$)/.test(path.slice(header.length));
         if (column || columns.isSettled(header)) continue;
@@ -79,6 +89,10 @@ export async function inspect(
       `The file has no column "${missing}". It has: ${[...headers].slice(0, 60).join(", ")}.`,
     );
   barring.check(userCount);
+  if (unreadVerification !== undefined && !found.has("verified"))
+    throw new UnreadableFile(
+      `"${unreadVerification}" may say that an address was never verified. Give --map "${unreadVerification}=verified", or --ignore "${unreadVerification}".`,
+    );
   if (!someoneHasAddress && columnWithAddresses !== undefined)
     throw new UnreadableFile(
       `Nobody would get an address, but the column "${columnWithAddresses}" holds addresses. Give --map "${columnWithAddresses}=email", or --ignore "${columnWithAddresses}".`,

@@ -250,6 +250,16 @@ describe("an import", () => {
     const { users } = await survey(`Email (work),${header}\na@example.com,${value}`);
     expect(users).toMatchObject([{ email: "a@example.com", id: undefined, name: undefined, active: true }]);
   });
+
+  test("stops at a mark beside a nested address that says it is not verified", async () => {
+    const content = JSON.stringify([{ id: "1", emails: [{ address: "a@example.com", verified: false }] }]);
+    const map = ["emails.0.address=email"];
+    await expect(survey(content, { map })).rejects.toThrow('--map "emails.0.verified=verified"');
+    const mapped = await survey(content, { map: [...map, "emails.0.verified=verified"] });
+    expect(mapped.users).toMatchObject([{ id: "1", email: undefined }]);
+    const ignored = await survey(content, { map, ignore: ["emails.0.verified"] });
+    expect(ignored.users).toMatchObject([{ email: "a@example.com" }]);
+  });
 });
 
 describe("after a deployment that switches things off", () => {
