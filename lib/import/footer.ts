@@ -1,7 +1,7 @@
 import type { RawRow } from "./problem";
 
 const TOTAL =
-  /^\W*(?:(?:grand |sub)?totals?|totale|sum|summe|gesamt|anzahl|count|end|eof|итого|всего|合計|合计)\s*(?:[:=].*|\s\d.*|\s(?:of )?(?:rows|users|records|members|report|file|list|count)\b.*|\W*)$/iu;
+  /^\W*(?:(?:grand |sub)?totals?|totale|totaal|sum|summe|(?:ins)?gesamt|anzahl|count|end|eof|итого|всего|合計|合计|总计|總計|합계)\s*(?:[:：=].*|\s\d.*|\s(?:of )?(?:rows|users|records|members|report|file|list|count)\b.*|\W*)$/iu;
 const COUNT = /^\W*(?:\d[\d,. ]* (?:rows?|records?|users?|members?|results?)\b|page \d+ of \d)/i;
 const CREDIT =
   /^\W*(?:report )?(?:exported|generated|printed|prepared|downloaded)(?::| (?:by|on|at|from)\b| \d)/i;

@@ -260,6 +260,13 @@ describe("an import", () => {
     const ignored = await survey(content, { map, ignore: ["emails.0.verified"] });
     expect(ignored.users).toMatchObject([{ email: "a@example.com" }]);
   });
+
+  test.each(["合计：1", "总计,1", "합계,1", "Insgesamt,1", "Totaal,1"])(
+    "takes %s for a footer",
+    async (footer) => {
+      expect((await survey(`id,email\nu1,a@example.com\n${footer}`)).users).toHaveLength(1);
+    },
+  );
 });
 
 describe("after a deployment that switches things off", () => {
