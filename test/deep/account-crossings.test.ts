@@ -267,6 +267,12 @@ describe("an import", () => {
       expect((await survey(`id,email\nu1,a@example.com\n${footer}`)).users).toHaveLength(1);
     },
   );
+
+  test("reads a number with a Japanese keyboard's hyphens", async () => {
+    const options = { readsPhones: true, sms: { countries: ["JP"], defaultCountry: "JP" } };
+    const { users } = await survey("email,phone\na@example.com,０９０ー１２３４ー５６７８", options);
+    expect(users).toMatchObject([{ phone: "+819012345678" }]);
+  });
 });
 
 describe("after a deployment that switches things off", () => {

@@ -26,7 +26,8 @@ export function tidied(input: string): string {
   const text = input
     .normalize("NFKC")
     .replace(/\p{Cf}/gu, "")
-    .replace(/\p{Pd}|\u2212/gu, "-")
+    // A Japanese keyboard's hyphen key gives the mark for a long vowel.
+    .replace(/\p{Pd}|\u2212|\u30fc/gu, "-")
     .replace(/\s+/g, " ")
     .replace(/^ ?(tel:)?/i, "")
     .trim();
