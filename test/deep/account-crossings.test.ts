@@ -33,6 +33,11 @@ async function deletionCode(owner) {
 }
 
 describe("an invitation met at the login page", () => {
+  test("leads to its own destination after a first login at a provider", async () => {
+    const { json } = await stack.through("any", await atProvider(await invited()));
+    expect(json).toMatchObject({ next: "/welcome", user: { groups: ["team"] } });
+  });
+
   test("gives way to the destination that the person asked the provider for", async () => {
     const account = await atProvider(await invited());
     expect((await stack.through("any", account, stack.client(), "?next=/own")).json.next).toBe("/own");

@@ -126,7 +126,7 @@ export async function finishLogin<Reason extends string>(
       context,
       exchange,
       visitor,
-      { ...outcome, next: outcome.next ?? attempt.next },
+      { ...outcome, next: outcome.next ?? attempt.next ?? outcome.invitedTo },
       attempt.method,
     );
 

@@ -32,6 +32,8 @@ export interface Login {
   readonly credential?: string;
   readonly sessionId?: string;
   readonly next?: string;
+  /** Where the invitation that the login has accepted leads. It counts if the person has no destination of their own. */
+  readonly invitedTo?: string;
   readonly isFirst?: boolean;
   /** The address of the member of staff who has logged in, which may not be the account's. */
   readonly person?: string;
@@ -148,6 +150,7 @@ export async function logIn(
     credential,
     sessionId,
     next: proof.next,
+    invitedTo: proof.invitation?.next,
     person: proof.staff?.person,
     mayBeInvited: proof.mayBeInvited && !proof.invitation,
   };

@@ -68,7 +68,7 @@ export async function proofOfRequest(
     staff: staffAccessOf(context.config, mailed),
     spentAt: request?.pin && spentAt(context.config, request, request.pin),
     refundsRequest: mailed?.countedAsStranger && mailed.maxUses === undefined,
-    next: (await destinationOf(context, request)) ?? invitation?.next,
+    next: await destinationOf(context, request),
     endedFor(current) {
       // Only the table's TTL removes a request, and only after it has expired.
       if (!request) return refused("link_expired");
