@@ -101,6 +101,13 @@ describe("an invitation met at the login page", () => {
     expect(await device.whoAmI()).toBeUndefined();
   });
 
+  test("is known to the operator who asks why the address cannot log in", async () => {
+    const email = await invited();
+    expect((await stack.cli("users", "show", email)).stdout).not.toContain("cannot sign up");
+    await stack.call("users.withdrawInvitation", email);
+    expect((await stack.cli("users", "show", email)).stdout).toContain("cannot sign up");
+  });
+
   test("is shown to the operator as ended once its sender is disabled", async () => {
     const { user } = await member();
     const email = await invited({ invitedBy: user.id });

@@ -40,7 +40,11 @@ const MAIL_TROUBLE: Partial<Record<MailOutcome["outcome"], Problem>> = {
   soft_bounce: { text: "The last mail bounced for now. The mailbox may be full." },
 };
 
-async function noAccountProblem({ config, store }: SupportContext, email: string): Promise<Problem> {
+async function noAccountProblem(
+  { config, store }: SupportContext,
+  email: string,
+  invitation: InvitationInfo | undefined,
+): Promise<Problem> {
   const importedId = await store.mail.withheldFrom(email);
   const imported = importedId === undefined ? undefined : await store.users.findBy("id", importedId);
   if (imported && !imported.email)
@@ -49,6 +53,8 @@ async function noAccountProblem({ config, store }: SupportContext, email: string
       remedy: "giveAddress",
       userId: imported.id,
     };
+  if (invitation && !invitation.expired)
+    return { text: "No account has this address yet. It is invited, so its first login makes one." };
   if (config.hooks?.directoryArn)
     return { text: "No account has this address yet. The directory is asked when it requests a link." };
   if (config.signUp !== "closed" && config.hasLongerLists)
@@ -178,10 +184,10 @@ export async function diagnose(
     : [];
   const sms = user?.phone && config.sms ? await smsStateOf(context, user.phone) : { problems: [] };
   const passkeys = user ? await passkeysOf(context, user) : [];
+  const invitation = email ? await findInvitation(context, email) : undefined;
   const account = user
     ? await accountProblem(user, waysInTo(context, user, passkeys))
-    : await noAccountProblem(context, email ?? "");
-  const invitation = email ? await findInvitation(context, email) : undefined;
+    : await noAccountProblem(context, email ?? "", invitation);
   return {
     ...mail,
     ...sms,
