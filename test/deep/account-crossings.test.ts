@@ -295,6 +295,10 @@ describe("after a deployment that switches things off", () => {
     await stack.redeploy({ emailChange: false, sms: undefined, passkeys: undefined });
   });
 
+  test("a user whose undo link no longer works can delete their account", async () => {
+    expect((await moved.post("/me/delete")).json).toEqual({ deleted: false });
+  });
+
   test("/me/email is a page that leads to the account", async () => {
     expect(await pageOf(moved, "/me/email")).toContain('href="/me/account');
   });

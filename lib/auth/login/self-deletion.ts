@@ -31,9 +31,9 @@ export async function deletionRefusal(
 ): Promise<Refusal<DeletionRefusal> | undefined> {
   const refusal = await addressChangeRefusal(context, changer);
   if (refusal && refusal.reason !== "login_too_old") return refusal;
-  return liveFormerAddresses(changer.user, context.now()).length > 0
-    ? refused("address_just_changed")
-    : refusal;
+  const canBeUndone =
+    !context.config.endsUndoLinks && liveFormerAddresses(changer.user, context.now()).length > 0;
+  return canBeUndone ? refused("address_just_changed") : refusal;
 }
 
 export async function hasDeletionCode(context: LoginContext, changer: Changer): Promise<boolean> {
