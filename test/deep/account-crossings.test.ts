@@ -152,6 +152,18 @@ describe("deleting one's own account", () => {
     expect(stack.events("user.deleted").filter(({ userId }) => userId === owner.user.id)).toHaveLength(1);
   });
 
+  test("finishes when the answer to its first write is lost", async () => {
+    const owner = await member();
+    const code = await deletionCode(owner);
+    stack.fault = ({ operation, input }, proceed) => {
+      if (!/^(Update|Put)Item$/.test(operation) || !JSON.stringify(input).includes('"BOOL":false')) return;
+      stack.fault = undefined;
+      return proceed().then(() => ({ status: 500, body: "{}" }));
+    };
+    const { json } = await owner.post("/me/delete", { code });
+    expect([stack.fault, json.deleted, await userAt(owner.email)]).toEqual([undefined, true, undefined]);
+  });
+
   test("frees the provider's identity for a new account", async () => {
     const owner = await member();
     const account = await atProvider(owner.email);

@@ -95,6 +95,8 @@ export interface User extends Epochs {
   readonly pastAddresses?: readonly Pick<FormerAddress, "email" | "expiresAt">[];
   /** The id of the last invitation that the user accepted. Writing it is what spends that invitation. */
   readonly acceptedInvitation?: string;
+  /** A random id, written by the request that disables the user in order to delete them at their own wish. */
+  readonly deletionAttempt?: string;
   /** When the account was last recovered. A request from before then gets no mail. */
   readonly recoveredAt?: number;
   /** What `linkEpoch` started at. Django's tokens carry no epoch, and hold only while the two are equal. */

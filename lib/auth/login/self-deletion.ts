@@ -1,5 +1,6 @@
 import { deletionLimit } from "../core/limits";
 import type { LoginContext, MailingContext } from "../core/ports";
+import { newRecordId } from "../core/record-tokens";
 import type { DeletionRequest } from "../core/requests";
 import type { Refusal, Result } from "../core/result";
 import { refused } from "../core/result";
@@ -72,16 +73,20 @@ export async function deleteOwnAccount(
   const { sessionId } = changer;
   const wrong = changer.user.email === undefined ? undefined : await codeRefusal(context, changer, code);
   if (wrong) return wrong;
+  const deletionAttempt = newRecordId();
   const disabled = await changeOwnWaysIn<DeletionRefusal | "code_expired">(context, changer, async (user) => {
     if (seriesOf({ user, sessionId }) !== seriesOf(changer)) return refused("code_expired");
     const refusal = await deletionRefusal(context, { user, sessionId });
-    return refusal ?? { ok: true, patch: CHANGES.disable(user, context.now()) };
+    return refusal ?? { ok: true, patch: { ...CHANGES.disable(user, context.now()), deletionAttempt } };
   });
-  if (!disabled.ok) return refused(disabled.reason === "taken" ? "unauthorized" : disabled.reason);
+  // If the answer to the write was lost, its retry has found the session gone. The mark shows whose write that was.
+  const user = disabled.ok ? disabled.user : await context.store.users.findBy("id", changer.user.id);
+  if (user?.deletionAttempt !== deletionAttempt)
+    return refused(disabled.ok || disabled.reason === "taken" ? "unauthorized" : disabled.reason);
   // The person has no session with which to try again, so what matters most comes first.
-  await removeUser(context, disabled.user.id);
-  await removeBelongings(context, disabled.user).catch((error) =>
-    context.log.error("a deleted user's records were left", error, { userId: disabled.user.id }),
+  await removeUser(context, user.id);
+  await removeBelongings(context, user).catch((error) =>
+    context.log.error("a deleted user's records were left", error, { userId: user.id }),
   );
   return { ok: true };
 }
