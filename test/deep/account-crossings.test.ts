@@ -192,6 +192,12 @@ describe("the account page", () => {
     expect((await (await member()).post("/me/account", fields)).status).toBeLessThan(500);
   });
 
+  test("keeps the name when a script asks to rename and gives none", async () => {
+    const owner = await member({ name: "Ada" });
+    await owner.post("/me/account", { action: "rename", displayName: "Grace" });
+    expect((await userAt(owner.email)).name).toBe("Ada");
+  });
+
   test("does not let a login that began before a detachment attach the identity again", async () => {
     const owner = await member();
     const account = await atProvider(owner.email);

@@ -20,7 +20,8 @@ const rename: Action = async (visit) => {
   const { context, exchange, loggedIn } = visit;
   if (!canEditName(context, loggedIn)) return exchange.refuse("name_managed", toAccountPage(exchange));
   const { signUp, signUpFields } = context.config;
-  const name = exchange.body().optional("name")?.trim() ?? "";
+  const name = exchange.body().optional("name")?.trim();
+  if (name === undefined) throw new BadInput('"name" is missing. An empty one removes the name.');
   const mode = signUp === "form" && signUpFields.name === "required" ? "required" : "optional";
   if (checkedField("name", mode, name) === false) {
     const { view } = await describeAccount(visit);
