@@ -233,6 +233,13 @@ describe("the admin search", () => {
     expect((await find(text)).text).toContain("soneil@xn--bcher-kva.test");
   });
 
+  test.each(["O’Neil", "sorensen", "los siobhan", "07400 123", "123-456", "+44 (0)7400 12"])(
+    "finds someone by %s, which is not how it is stored",
+    async (text) => {
+      expect((await find(text)).text).toContain("soneil@xn--bcher-kva.test");
+    },
+  );
+
   test.each(["&cursor=x", "&cursor=", "&cursor=e30"])(
     "answers a bad cursor with a page: %s",
     async (more) => {

@@ -63,12 +63,27 @@ export async function listUsersPage(context: Context, query: UserQuery): Promise
   return readUsers(context, { limit, group, scans, cursor: query.cursor });
 }
 
+/** What Unicode does not count as an accent, and the apostrophe that a phone's keyboard gives. */
+const PLAIN_SIGNS: Readonly<Record<string, string>> = { Ø: "O", Ł: "L", Đ: "D", Æ: "AE", Œ: "OE", "’": "'" };
+
 /** Without letter case and accents. Upper case also makes one of "ß" and "ss", and of the two small sigmas. */
 const folded = (text: string): string =>
   text
     .normalize("NFKD")
     .replace(/\p{Mn}/gu, "")
-    .toUpperCase();
+    .toUpperCase()
+    .replace(/\P{ASCII}/gu, (sign) => PLAIN_SIGNS[sign] ?? sign);
+
+/** The digits of a part of a number as people write it, such as "07400 123-4". The stored form has no leading zero. */
+function digitsOfNumber(text: string): string | undefined {
+  if (!/^[\d\s()+./-]+$/.test(text)) return undefined;
+  return (
+    text
+      .replace("(0)", "")
+      .replace(/\D/g, "")
+      .replace(/^0{1,2}(?=\d{3})/, "") || undefined
+  );
+}
 
 function searchableText({ email, username, name, phone }: User): string {
   const readableAddress =
@@ -79,11 +94,13 @@ function searchableText({ email, username, name, phone }: User): string {
 /** The users in whose address, username, name or number each of the words occurs. It reads at most 20,000 items. */
 export function searchUsers(context: Context, text: string, cursor?: string): Promise<UsersPage> {
   const words = folded(text).split(/[\s,]+/);
+  const digits = digitsOfNumber(text);
   return readUsers(context, {
     limit: 50,
     cursor,
     scans: Array<number>(SCANS_PER_SEARCH).fill(MAX_ITEMS_PER_SCAN * 2),
     isWanted(user) {
+      if (digits && user.phone?.includes(digits)) return true;
       const searchable = searchableText(user);
       return words.every((word) => searchable.includes(word));
     },
