@@ -3,12 +3,12 @@ import { UnreadableFile } from "./problem";
 import { isBarringState, isBlank, namesAnEnd, plainAnswer } from "./values";
 
 const BARS =
-  /banned|blocked|deleted|(?<!c)locked|lockout|suspen[ds]|deactivat|disabled|compromised|(?<!log|sign|adm)inactive|unapproved|disallow|archived|terminated|deprovisioned|\b(ban|block|lock)\b/;
+  /banned|blocked|deleted|(?<!c)locked|lockout|suspen[ds]|deactivat|disabled|compromised|(?<!log|sign|adm)inactive|unapproved|disallow|archived|terminated|deprovisioned|revoked|gesperrt|\b(ban|block|lock)\b/;
 const ALLOWS =
-  /enable|(?<!inter|pro|attr|radio|retro)active|activated|aktiv|\bacti(f|v[oa])\b|approv|allowed|permitted|authori[sz]ed|(can|may|allow) ?(log|sign) ?[io]n|has ?access/;
+  /enable|(?<!inter|pro|attr|radio|retro)active|activated|aktiv|habilitad|\bacti(f|v[oa])\b|approv|allowed|permitted|authori[sz]ed|(can|may|allow) ?(log|sign) ?[io]n|has ?access/;
 /** `last_active` and `two_factor_enabled` say nothing of who may log in. */
 const OTHER_SUBJECTS =
-  /\blast|active ?directory|factor|mfa|\b(fa|sv|t?otp)\b|backup code|password|passkey|newsletter|notif|marketing/;
+  /\blast|active ?directory|factor\b|mfa|\b(fa|sv|t?otp)\b|backup code|password(?! ?(log|sign) ?[io]n)|passkey|newsletter|notif|marketing/;
 const NEGATION = /\b(not|non|never)\b|un(b?locked|banned|suspended|authori)/;
 
 /** The field that a column would be mapped to, or `either` if its header does not show which answer bars. */

@@ -65,9 +65,10 @@ export class Footer {
     if (values.some((value, index) => index !== this.idIndex && value.includes("@"))) return false;
     const isNew = (trait: (text: string) => boolean): boolean => trait(id) && !this.traitsSeen.has(trait);
     if (isNew(isPhrase)) return true;
-    // One word, such as "kiosk", is an id, unless the line lacks a row's delimiters or follows a footer's line.
+    // One word, such as "kiosk", is an id, unless it is written as a heading, or its line lacks a row's delimiters or follows a footer's line.
     const isAlone = values.filter(Boolean).length === 1;
-    return isAlone && (values.length < this.width || this.held.length > 0) && TRAITS.some(isNew);
+    const isHeading = /^\p{Lu}\p{L}+$/u.test(id);
+    return isAlone && (isHeading || values.length < this.width || this.held.length > 0) && TRAITS.some(isNew);
   }
 }
 

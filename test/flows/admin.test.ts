@@ -91,6 +91,9 @@ test("it finds people by parts of their address, username and name, in any case,
   });
   for (const find of ["DLEMON", "lemon dana", "acme.test", "@ACME", "l@acme.test", "weiss"])
     expect([find, (await pageOf(find)).includes(`user?id=${id}`)]).toEqual([find, true]);
+  await stack.call("users.create", { id: "dana" });
+  const [, others] = /href="\/auth([^"]*)">Search for others/.exec(await pageOf("dana"));
+  expect((await admin.get(others.replace("&amp;", "&"))).text).toContain(id);
   expect(await pageOf("dana orange")).toContain("No user matches.");
   expect(await pageOf("nobody@acme.test")).toContain("Invite this address");
   const { token } = await stack.share(admin, "doc", "/doc");
@@ -112,7 +115,7 @@ test("a search that has not read everyone says so, and goes on from there", asyn
   };
   const text = await pageOf("far away");
   expect([scans, text.includes("No user matches"), text.includes(id)]).toEqual([10, false, false]);
-  expect(text).toMatch(/has not read all users yet.*find=far\+away&amp;cursor=/);
+  expect(text).toMatch(/has not read all users yet.*find=far\+away&amp;search=1&amp;cursor=/);
 });
 
 test("it edits, disables, enables, logs out and revokes, and each event names the admin", async () => {

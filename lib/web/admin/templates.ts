@@ -50,7 +50,8 @@ const TEMPLATES: Record<AdminPage, string> = {
 ${MORE}${FURTHER}
 {{#addressHref}}<p>No user has exactly that address. <a href="{{addressHref}}">See what is known of it</a></p>{{/addressHref}}`,
 
-  user: `<h2>Can they log in?</h2>
+  user: `{{#searchHref}}<p><a href="{{searchHref}}">Search for others who match</a></p>{{/searchHref}}
+<h2>Can they log in?</h2>
 {{#problems}}<p class="notice">{{.}}</p>{{/problems}}
 {{^problems}}<p>Nothing here stands in the way. If no mail arrives, ask them to look in their spam folder. Their network could also be blocked.</p>{{/problems}}
 {{#can.enable}}${userButton("enable", "Enable")}{{/can.enable}}

@@ -106,12 +106,20 @@ export async function showUserPage(visit: AdminVisit): Promise<Reply> {
   const { query } = visit.exchange;
   const subject = await subjectIn(visit, query);
   const find = query.optional("find")?.trim() ?? "";
-  const isExact = subject !== undefined && "id" in subject;
+  const isExact = subject !== undefined && "id" in subject && !query.optional("search");
   const found = !isExact && isSearchable(find) ? await search(visit, find) : undefined;
-  if (found && (!subject || found.users.length > 0 || query.optional("cursor")))
-    return showMatches(visit, found, subject?.email);
+  const address = subject && !("id" in subject) ? subject.email : undefined;
+  if (found && (!address || found.users.length > 0 || query.optional("cursor")))
+    return showMatches(visit, found, address);
+  // An id such as "dana" may also be a part of someone else's name.
+  const searchHref =
+    isExact && isSearchable(find) ? adminPath(visit, "user", { find, search: "1" }) : undefined;
   return subject
-    ? userPage(visit, subject, { done: doneMessage(visit, USER_ACTIONS), further: found?.further })
+    ? userPage(visit, subject, {
+        done: doneMessage(visit, USER_ACTIONS),
+        further: found?.further,
+        searchHref,
+      })
     : notFound(visit);
 }
 

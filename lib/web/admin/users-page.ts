@@ -41,7 +41,7 @@ export interface Search {
 
 export async function search(visit: AdminVisit, find: string): Promise<Search> {
   const { users, cursor } = await searchUsers(visit.context, find, visit.exchange.query.optional("cursor"));
-  return { find, users, further: cursor && adminPath(visit, "user", { find, cursor }) };
+  return { find, users, further: cursor && adminPath(visit, "user", { find, search: "1", cursor }) };
 }
 
 /** `email` is what was typed, if that is a whole address with no account. */
