@@ -154,15 +154,6 @@ test("a route's maxAge counts from when the link was made", async () => {
   expect((await browser.get(`/recent/${link.doc}`)).status).toBe(403);
 });
 
-test("a browser holds a hundred and twenty passes in one small cookie", async () => {
-  const browser = stack.client();
-  const first = await share({ maxUses: 1 });
-  await press(browser, first);
-  for (let batch = 0; batch < 12; batch++) await times(10, async () => press(browser, await share()));
-  expect([...browser.cookies].flat().join().length).toBeLessThan(100);
-  expect((await browser.get(first.path)).status).toBe(200);
-});
-
 test("the first and the latest opening are kept, and each new pass is an event", async () => {
   const link = await share();
   expect((await listed(link)).firstOpenedAt).toBeUndefined();

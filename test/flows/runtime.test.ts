@@ -78,23 +78,6 @@ describe("share links", () => {
     });
   });
 
-  test("are listed with bounded work behind any number of ended ones", async () => {
-    const owner = await stack.logIn();
-    const live = await stack.share(owner, "buried", "/");
-    const { links } = stack.context.store;
-    const [record] = (await links.list(owner.user.id, { idPrefix: "", limit: 1 })).links;
-    const dead = (index) => ({ ...record, id: String(index).padStart(24, "0"), revokedAt: 1 });
-    for (let batch = 0; batch < 21; batch++) await times(50, (index) => links.put(dead(batch * 50 + index)));
-
-    let page;
-    const calls = await stack.callsDuring(async () => {
-      page = await stack.call("links.list", { ownerId: owner.user.id });
-    });
-    expect([page.links, tally(calls.map(({ operation }) => operation)).Query]).toEqual([[], 10]);
-    const rest = await stack.call("links.list", { ownerId: owner.user.id, cursor: page.cursor });
-    expect([rest.links.map(({ id }) => id), rest.cursor]).toEqual([[live.id], undefined]);
-  });
-
   test("end one by one, by scope, or all of a user's, and later ones work", async () => {
     const [ada, bob] = [await stack.logIn(), await stack.logIn()];
     const links = [

@@ -1,15 +1,15 @@
 import fc from "fast-check";
-import { parseAddress } from "../lib/auth/core/address";
-import { inRanges, parseRange } from "../lib/auth/core/ip";
-import { Origins } from "../lib/auth/core/origins";
-import { knownBrowserId, withKnownAddress } from "../lib/auth/login/known-browser";
-import { parseCode } from "../lib/auth/login/requests/codes";
-import { fillTemplate, templatesCollide } from "../lib/contract/scope-template";
-import { Cookies } from "../lib/gateway/cookies";
-import { KeyRing } from "../lib/tokens/key-ring";
-import { V3 } from "../lib/tokens/v3";
-import { BadInput, bodyFields } from "../lib/web/http/input";
-import { Languages } from "../lib/wording/languages";
+import { parseAddress } from "../../lib/auth/core/address";
+import { inRanges, parseRange } from "../../lib/auth/core/ip";
+import { Origins } from "../../lib/auth/core/origins";
+import { knownBrowserId, withKnownAddress } from "../../lib/auth/login/known-browser";
+import { parseCode } from "../../lib/auth/login/requests/codes";
+import { fillTemplate, templatesCollide } from "../../lib/contract/scope-template";
+import { Cookies } from "../../lib/gateway/cookies";
+import { KeyRing } from "../../lib/tokens/key-ring";
+import { V3 } from "../../lib/tokens/v3";
+import { BadInput, bodyFields } from "../../lib/web/http/input";
+import { Languages } from "../../lib/wording/languages";
 
 // Tokens and imported files are fuzzed beside their other tests.
 fc.configureGlobal({ seed: 20261218, numRuns: 5000 });
