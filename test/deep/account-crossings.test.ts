@@ -328,3 +328,19 @@ describe("after a deployment that switches things off", () => {
     expect(await pageOf(moved, "/me/email")).toContain('href="/me/account');
   });
 });
+
+test("a footer of one word is no user, even if a spreadsheet has padded its line", async () => {
+  const { users } = await survey("id,email,name\n1,a@example.com,A\n2,b@example.com,B\nConfidential,,");
+  expect(users).toHaveLength(2);
+});
+
+test.each([
+  "Gesperrt,ja",
+  "revoked,true",
+  "Habilitado,no",
+  "password_login_enabled,false",
+  "factory_active,0",
+])("an import stops at the column and value %s", async (pair) => {
+  const [header, value] = pair.split(",");
+  await expect(survey(`email,${header}\na@example.com,${value}`)).rejects.toThrow("may be barred");
+});
