@@ -1,0 +1,152 @@
+import { Stack } from "aws-cdk-lib";
+import { LambdaIntegration, RestApi } from "aws-cdk-lib/aws-apigateway";
+import { Sesame, SesameAuthorizer, SesameSite } from "cdk-sesame";
+import { fillScope } from "cdk-sesame/runtime";
+import { createServerAuth } from "cdk-sesame/server";
+import { newAddress, times } from "../support/basics";
+import { filledBucket } from "../support/site";
+import { backend, integrationOf, newApp, PROPS, useSesame } from "../support/user-app";
+
+// Where companies as groups meet invitations, guests, servers and stages.
+
+const APP = "https://app.example.com";
+const REPORT = {
+  scope: "report:{org}",
+  credentials: ["link", "cookie"],
+  groups: ["org:{org}"],
+  ownerGroups: ["org:{org}"],
+};
+
+const stack = useSesame({ allowedRedirectOrigins: [APP] }, (scope, sesame) => {
+  const guard = new SesameAuthorizer(scope, "Guard", { sesame });
+  const echo = backend(scope, "echo", "echo");
+  const add = (path, options, fn = echo) =>
+    sesame.api.addRoutes({ path, integration: integrationOf(fn), authorizer: guard.http(options) });
+  add("/orgs/{org}", REPORT);
+  add("/optional/{org}", { ...REPORT, required: false });
+  add("/links-only/{org}", { scope: REPORT.scope, ownerGroups: REPORT.ownerGroups });
+  add("/pages/{org}", { ...REPORT, passRefusals: true }, backend(scope, "guarded", "guarded"));
+  new RestApi(scope, "Rest").root
+    .resourceForPath("/orgs/{org}")
+    .addMethod("GET", new LambdaIntegration(echo), { authorizer: guard.rest(REPORT) });
+});
+
+const groupOf = (org) => fillScope("org:{org}", { org });
+const update = ({ user }, fields) => stack.call("users.update", user.id, fields);
+const groupsOf = async ({ user }) => (await stack.call("users.get", user.id)).groups;
+const numbered = (count, name) => Array.from({ length: count }, (_, index) => `${name}${index}`);
+const headersOf = ({ session }, more) => new Headers({ cookie: `__Host-sesame_session=${session}`, ...more });
+const check = (...args) => createServerAuth({ url: stack.url, origin: APP }).check(...args);
+const demandFor = (org) => ({
+  ...REPORT,
+  scope: fillScope(REPORT.scope, { org }),
+  groups: [groupOf(org)],
+  ownerGroups: [groupOf(org)],
+});
+
+async function memberOf(...groups) {
+  const browser = await stack.logIn();
+  await update(browser, { groups });
+  return browser;
+}
+
+/** Gives the way to accept, which says whether that worked. */
+async function invite(email, groups, sender?) {
+  const { token } = await stack.nextLoginMail(email, () =>
+    stack.call("users.invite", { email, groups, invitedBy: sender?.user.id }),
+  );
+  return async () => (await stack.client().post("/login/auth", { sesame: token })).status === 200;
+}
+
+describe("guards and check", () => {
+  test.each(["acme", "a:b", "50%", "a%3Ab", "Müller & Söhne", "a+b", "a,b", "{org}"])(
+    "every guard lets in a member of %s and their link, and neither after the removal",
+    async (org) => {
+      const owner = await memberOf(groupOf(org));
+      const demand = demandFor(org);
+      const { token } = await stack.share(owner, demand.scope, "/");
+      const stateless = await stack.call("getToken", owner.user.id, { scope: demand.scope });
+      const part = encodeURIComponent(org);
+      const rest = `${stack.apiOrigin("Rest")}/prod/orgs/${part}`;
+      const isIn = async (browser, url) => {
+        const { status, json } = await browser.get(url);
+        return status === 200 && json.kind !== "nobody";
+      };
+      const withSession = [`/orgs/${part}`, `/optional/${part}`, `/pages/${part}`, rest];
+      const admitted = () =>
+        Promise.all([
+          ...withSession.map((url) => isIn(owner, url)),
+          check(headersOf(owner), demand).then(({ ok }) => ok),
+          ...[token, stateless].flatMap((text) => [
+            ...[...withSession, `/links-only/${part}`].map((url) =>
+              isIn(stack.client(), `${url}?sesame=${text}`),
+            ),
+            check(new Request(`${APP}/r?sesame=${text}`), demand).then(({ ok }) => ok),
+          ]),
+        ]);
+      expect(await admitted()).toEqual(Array(17).fill(true));
+      await update(owner, { removeGroups: [groupOf(org)] });
+      expect(await admitted()).toEqual(Array(17).fill(false));
+    },
+  );
+
+  test("a member who opens a removed colleague's link gets in as themselves", async () => {
+    const [gone, member] = [await memberOf("org:acme"), await memberOf("org:acme")];
+    const { url } = await stack.share(gone, "report:acme", "/orgs/acme");
+    await update(gone, { removeGroups: ["org:acme"] });
+    expect((await member.get(url)).json.userId).toBe(member.user.id);
+  });
+
+  test("a server's guest is refused, by ticket and by pass, once the link's owner has left", async () => {
+    const owner = await memberOf("org:acme");
+    const { token } = await stack.share(owner, "report:acme", `${APP}/r`, { confirm: true });
+    const ticketUrl = async () => (await stack.client().post("/login/open", { sesame: token })).json.next;
+    const { setCookie } = await check(new Request(await ticketUrl()), demandFor("acme"));
+    const unused = await ticketUrl();
+    const withPass = () => check(new Headers({ cookie: setCookie.split(";")[0] }), demandFor("acme"));
+    expect((await withPass()).identity.kind).toBe("link");
+    await update(owner, { removeGroups: ["org:acme"] });
+    for (const refusal of [await withPass(), await check(new Request(unused), demandFor("acme"))])
+      expect([refusal.reason, new URL(refusal.location).pathname]).toEqual([
+        "link_invalid",
+        "/login/refused",
+      ]);
+  });
+});
+
+describe("joining and leaving", () => {
+  test("twelve changes and an accepted invitation at once lose no group", async () => {
+    const member = await memberOf("old");
+    const accept = await invite(member.email, ["invited"]);
+    await Promise.all([
+      times(11, (index) => update(member, { addGroups: [`new${index}`] })),
+      update(member, { removeGroups: ["old"] }),
+      accept(),
+    ]);
+    expect((await groupsOf(member)).sort()).toEqual(["invited", ...numbered(11, "new")].sort());
+  });
+});
+
+test("a scope's list has each link once, among more owners than one read takes", async () => {
+  const scope = "report:crowd";
+  const made = [];
+  for (let round = 0; round < 40; round++)
+    made.push(
+      ...(await times(3, async () => {
+        const user = await stack.call("users.create", {});
+        return stack.share({ user }, scope, "/");
+      })),
+    );
+  await stack.call("links.revoke", made.pop());
+  await stack.call("users.delete", made.pop().ownerId);
+  for (const limit of [7, 100, 1000]) {
+    const ids = [];
+    let cursor: string | undefined;
+    do {
+      const page = await stack.call("links.list", { scope, limit, cursor });
+      ids.push(...page.links.map(({ id }) => id));
+      cursor = page.cursor;
+    } while (cursor);
+    expect(ids).toEqual(made.map(({ id }) => id).sort());
+  }
+}, 120_000);
