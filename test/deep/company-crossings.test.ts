@@ -115,6 +115,22 @@ describe("guards and check", () => {
 });
 
 describe("joining and leaving", () => {
+  test("a removed colleague cannot come back by an invitation that they sent to another address", async () => {
+    const owner = await memberOf("org:acme", "org:other");
+    const toAcme = await invite(newAddress(), ["org:acme"], owner);
+    const toOther = await invite(newAddress(), ["org:other", "org:never"], owner);
+    await update(owner, { removeGroups: ["org:acme"] });
+    expect([await toAcme(), await toOther()]).toEqual([false, true]);
+  });
+
+  test("a removed colleague cannot come back by an invitation from before the removal", async () => {
+    const member = await memberOf("org:acme");
+    const promotion = await invite(member.email, ["org:acme", "org:acme:owner"]);
+    await update(member, { removeGroups: ["org:acme", "org:acme:owner"] });
+    expect([await promotion(), await groupsOf(member)]).toEqual([false, []]);
+    expect(await (await invite(member.email, ["org:acme"]))()).toBe(true);
+  });
+
   test("twelve changes and an accepted invitation at once lose no group", async () => {
     const member = await memberOf("old");
     const accept = await invite(member.email, ["invited"]);

@@ -188,14 +188,22 @@ export interface Invitation {
   readonly expiresAt: number;
   readonly acceptedAt?: number;
   /** The account that had the address when the mail was sent. */
-  readonly pin?: Epochs & { readonly userId: string };
+  readonly pin?: Epochs & { readonly userId: string; readonly membership?: Membership };
   /** It is `null` if no user has sent it. An invitation from release 0.2 lacks it. */
   readonly sentBy?: InvitationSender | null;
+}
+
+/** Which of an invitation's groups a user was in when it was sent, and the user's revision then. */
+export interface Membership {
+  readonly groups: readonly string[];
+  readonly revision: number;
 }
 
 /** The user who sent an invitation, as they were then. The invitation holds only for as long as they do. */
 export interface InvitationSender extends Pick<Epochs, "linkEpoch" | "credentialStamp"> {
   readonly userId: string;
+  /** Absent if it was sent from the admin page, since an admin invites to any group. */
+  readonly membership?: Membership;
   /** Present if it was sent from the admin page. */
   readonly asAdmin?: {
     readonly group: string;

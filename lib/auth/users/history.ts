@@ -1,6 +1,6 @@
 import { shortDigest } from "../../contract/digest";
 import type { UserPatch } from "../core/ports";
-import type { User } from "../core/records";
+import type { Membership, User } from "../core/records";
 
 // What an account remembers of its changes, so that something which they have ended does not come back.
 
@@ -28,11 +28,25 @@ export function withHistory(user: User, patch: UserPatch, now: number): UserPatc
   };
 }
 
+function remembersLeaving(user: User, group: string, revision: number): boolean {
+  const digest = shortDigest(group);
+  return (user.leftGroups ?? []).some((left) => left.group === digest && left.revision >= revision);
+}
+
 /** Whether the user has been out of the group at any time since they had this revision. */
 export function hasLeftSince(user: User, group: string, revision: number): boolean {
-  const digest = shortDigest(group);
-  return (
-    !user.groups.includes(group) ||
-    (user.leftGroups ?? []).some((left) => left.group === digest && left.revision >= revision)
+  return !user.groups.includes(group) || remembersLeaving(user, group, revision);
+}
+
+export function membershipOf(user: User, groups: readonly string[]): Membership {
+  return { groups: groups.filter((group) => user.groups.includes(group)), revision: user.revision };
+}
+
+/** Without `then`, every departure counts: the account, or its memory of departures, is newer than the invitation. */
+export function hasLeftAnyOf(user: User, groups: readonly string[], then?: Membership): boolean {
+  return groups.some((group) =>
+    then?.groups.includes(group)
+      ? hasLeftSince(user, group, then.revision)
+      : remembersLeaving(user, group, then?.revision ?? 0),
   );
 }

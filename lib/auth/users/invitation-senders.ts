@@ -2,7 +2,7 @@ import { shortDigest } from "../../contract/digest";
 import { parseAddress } from "../core/address";
 import type { Context } from "../core/ports";
 import type { Invitation, InvitationSender, User } from "../core/records";
-import { hasLeftSince } from "./history";
+import { hasLeftAnyOf, hasLeftSince } from "./history";
 import type { CurrentSession } from "./sessions";
 import { standingOf } from "./shared-accounts";
 import { isStaffWay, waysInTo } from "./ways-in";
@@ -46,6 +46,7 @@ async function unpinnedSenderStands(
   const user = await userNamedBy(context, invitedBy);
   if (!user) return sender === invitedBy;
   if (!user.active || Math.max(user.recoveredAt ?? 0, user.linksEndedAt ?? 0) >= createdAt) return false;
+  if (hasLeftAnyOf(user, groups)) return false;
   const group = context.config.waysIn?.adminGroup;
   if (group === undefined) return true;
   const hasBeenAdmin = user.leftGroups?.some((left) => left.group === shortDigest(group));
@@ -74,5 +75,7 @@ export async function senderStands(context: Context, invitation: Invitation): Pr
   const user = await context.store.users.findBy("id", sentBy.userId);
   // Disabling and recovering raise the epoch, and a new user with the same id has another.
   if (user?.linkEpoch !== sentBy.linkEpoch || user.credentialStamp !== sentBy.credentialStamp) return false;
-  return sentBy.asAdmin === undefined || isStillAdmin(context, user, sentBy.asAdmin);
+  if (sentBy.asAdmin) return isStillAdmin(context, user, sentBy.asAdmin);
+  // Otherwise someone who is removed from a company could come back under a second address.
+  return !hasLeftAnyOf(user, invitation.groups, sentBy.membership);
 }

@@ -5,6 +5,7 @@ import type { Invitation, User } from "../core/records";
 import { epochsOf } from "../core/records";
 import type { Refusal } from "../core/result";
 import { refused } from "../core/result";
+import { hasLeftAnyOf } from "./history";
 import { senderStands } from "./invitation-senders";
 
 // Whether an invitation can be accepted.
@@ -12,9 +13,11 @@ import { senderStands } from "./invitation-senders";
 export type InvitationRefusal = "invitation_ended" | "invitation_expired" | "invitation_used";
 
 /** The link logs an existing user in, so whatever ends that user's other links ends this one too. */
-function fitsAccount({ pin, email }: Invitation, user: User | undefined): boolean {
+function fitsAccount({ pin, email, groups }: Invitation, user: User | undefined): boolean {
   if (!user) return pin === undefined;
   if (user.email !== email) return false;
+  // A removal from a group overrules an earlier invitation to it.
+  if (hasLeftAnyOf(user, groups, pin?.membership)) return false;
   // The account was made after the invitation was sent.
   if (!pin) return user.linkEpoch === user.firstLinkEpoch && user.credentialStamp === 0;
   return pin.userId === user.id && isDeepStrictEqual(epochsOf(pin), epochsOf(user));

@@ -11,6 +11,7 @@ import type { Invitation, User } from "../core/records";
 import { epochsOf } from "../core/records";
 import { checkCount, checkLanguage, checkMessage, checkText } from "../core/validate";
 import { active } from "./accounts";
+import { membershipOf } from "./history";
 import { asAdminSender, asSender, senderStands, userNamedBy } from "./invitation-senders";
 import { invitationRefusal } from "./invitation-state";
 import { canonicalAddress, checkFields } from "./profile";
@@ -38,7 +39,7 @@ export interface NewInvitation extends Pick<SendOptions, "message" | "language">
   readonly next?: string;
   /**
    * Who invites: a user's id, or else a name or an address. The mail names them, and an expired link says to ask them.
-   * If it is a user, the invitation ends when they are disabled, deleted or recovered.
+   * If it is a user, the invitation ends when they are disabled, deleted or recovered, or leave one of `groups`.
    * @default the product
    */
   readonly invitedBy?: string;
@@ -110,7 +111,7 @@ export interface AdminStanding {
 
 async function senderFields(
   context: Context,
-  invitedBy: string | undefined,
+  { invitedBy, groups }: Pick<Invitation, "invitedBy" | "groups">,
   admin: AdminStanding | undefined,
 ): Promise<Pick<Invitation, "invitedBy" | "sender" | "sentBy">> {
   if (admin) {
@@ -129,7 +130,7 @@ async function senderFields(
   return {
     invitedBy,
     sender: user && user.id === invitedBy ? displayName(user) : invitedBy,
-    sentBy: user ? asSender(user) : null,
+    sentBy: user ? { ...asSender(user), membership: membershipOf(user, groups) } : null,
   };
 }
 
@@ -154,7 +155,11 @@ async function send(
     id: newRecordId(),
     createdAt: now,
     expiresAt: now + LIFETIME_MS,
-    pin: user && { userId: user.id, ...epochsOf(active(user)) },
+    pin: user && {
+      userId: user.id,
+      ...epochsOf(active(user)),
+      membership: membershipOf(user, content.groups),
+    },
   };
   if (!(await context.store.invitations.put(invitation, replacing))) throw notWaiting();
   await context.queue.send({ invitation: { slot: invitation.slot, id: invitation.id } });
@@ -169,17 +174,18 @@ export async function invite(
   admin?: AdminStanding,
 ): Promise<InvitationInfo> {
   const email = canonicalAddress(input.email);
-  const { name, groups } = checkFields({ name: input.name, groups: input.groups });
+  const { name } = checkFields({ name: input.name });
+  const groups = checkFields({ groups: input.groups }).groups ?? [];
   const invitedBy = input.invitedBy === undefined ? undefined : checkText("invitedBy", input.invitedBy, 255);
   return send(context, {
     slot: slotOf(email),
     email,
     name: name ?? undefined,
-    groups: groups ?? [],
+    groups,
     next: checkNext(context.config, input.next),
     message: checkMessage(input.message),
     language: checkLanguage(input.language),
-    ...(await senderFields(context, invitedBy, admin)),
+    ...(await senderFields(context, { invitedBy, groups }, admin)),
   });
 }
 
@@ -208,7 +214,7 @@ export async function resendInvitation(
       "The invitation has ended with its sender's access. Check it, and invite the address anew.",
     );
   const keepsSender = !admin && invitation.sentBy !== undefined;
-  const sender = keepsSender ? {} : await senderFields(context, invitation.invitedBy, admin);
+  const sender = keepsSender ? {} : await senderFields(context, invitation, admin);
   return send(context, { ...invitation, ...sender }, invitation);
 }
 
