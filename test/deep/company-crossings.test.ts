@@ -115,6 +115,14 @@ describe("guards and check", () => {
 });
 
 describe("joining and leaving", () => {
+  test("someone whom an invitation has taken past 100 groups can still be removed from one", async () => {
+    const member = await memberOf("org:acme", ...numbered(99, "org:own"));
+    await (await invite(member.email, ["org:x", "org:y"]))();
+    await update(member, { removeGroups: ["org:acme"] });
+    expect((await member.get("/orgs/acme")).status).toBe(403);
+    await expect(update(member, { addGroups: ["org:z"] })).rejects.toThrow("at most 100");
+  });
+
   test("a removed colleague cannot come back by an invitation that they sent to another address", async () => {
     const owner = await memberOf("org:acme", "org:other");
     const toAcme = await invite(newAddress(), ["org:acme"], owner);

@@ -20,25 +20,25 @@ export function withoutAttachedWaysIn(user: User): UserPatch {
   return { ...Object.fromEntries(identities), ...(user.phone && { phone: null }) };
 }
 
-function groupsAfter(
-  user: User,
-  { groups, addGroups, removeGroups }: UserChanges,
-): readonly string[] | undefined {
-  if (addGroups === undefined && removeGroups === undefined) return groups;
+function groupsAfter(user: User, { groups, addGroups, removeGroups }: UserChanges): UserPatch["groups"] {
+  if (addGroups === undefined && removeGroups === undefined) return checkFields({ groups }).groups;
   if (groups !== undefined)
     throw invalidArgument("Give groups, or addGroups and removeGroups, but not both.");
   const added = checkFields({ groups: addGroups }).groups ?? [];
   const removed = checkFields({ groups: removeGroups }).groups ?? [];
   const inBoth = added.find((group) => removed.includes(group));
   if (inBoth) throw invalidArgument(`"${inBoth}" is both in addGroups and in removeGroups.`);
-  return [...new Set([...user.groups, ...added])].filter((group) => !removed.includes(group));
+  const after = [...new Set([...user.groups, ...added])].filter((group) => !removed.includes(group));
+  // Invitations can take a user past the limit on groups, and that must not keep anyone from removing them.
+  return after.length > user.groups.length ? checkFields({ groups: after }).groups : after;
 }
 
 /** `phone` has to be canonical already. */
 function edit(fields: UserChanges): Change {
   return (user, now) => {
     const patch = {
-      ...checkFields({ ...fields, groups: groupsAfter(user, fields) }),
+      ...checkFields(fields),
+      groups: groupsAfter(user, fields),
       ...(fields.phone !== undefined && { phone: fields.phone }),
     };
     if (!patch.email || patch.email === user.email) return patch;
