@@ -30,5 +30,5 @@ export function columns(rows: readonly (readonly (string | undefined)[])[]): str
 
 export const groupsArgument = (text: string, earlier: string[] = []): string[] => [
   ...earlier,
-  ...text.split(",").filter((name) => name.trim()),
+  ...text.split(",").flatMap((name) => name.trim() || []),
 ];

@@ -115,6 +115,13 @@ describe("guards and check", () => {
 });
 
 describe("joining and leaving", () => {
+  test("a company whose name ends in a space is not taken for another", async () => {
+    const [outsider, member] = [await memberOf(), await memberOf("org:acme")];
+    await expect(update(outsider, { addGroups: [groupOf("acme ")] })).rejects.toThrow("space");
+    await expect(update(member, { removeGroups: [groupOf("acme\u00a0")] })).rejects.toThrow("space");
+    expect([await groupsOf(outsider), await groupsOf(member)]).toEqual([[], ["org:acme"]]);
+  });
+
   test("someone whom an invitation has taken past 100 groups can still be removed from one", async () => {
     const member = await memberOf("org:acme", ...numbered(99, "org:own"));
     await (await invite(member.email, ["org:x", "org:y"]))();

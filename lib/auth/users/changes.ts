@@ -20,12 +20,20 @@ export function withoutAttachedWaysIn(user: User): UserPatch {
   return { ...Object.fromEntries(identities), ...(user.phone && { phone: null }) };
 }
 
+/** Trimming would turn the group of a company called "acme " into that of "acme". */
+function exactNames(groups: readonly string[] | undefined): readonly string[] {
+  const names = checkFields({ groups }).groups ?? [];
+  const padded = groups?.find((group) => group !== group.trim());
+  if (padded) throw invalidArgument(`The group "${padded}" starts or ends with a space.`);
+  return names;
+}
+
 function groupsAfter(user: User, { groups, addGroups, removeGroups }: UserChanges): UserPatch["groups"] {
   if (addGroups === undefined && removeGroups === undefined) return checkFields({ groups }).groups;
   if (groups !== undefined)
     throw invalidArgument("Give groups, or addGroups and removeGroups, but not both.");
-  const added = checkFields({ groups: addGroups }).groups ?? [];
-  const removed = checkFields({ groups: removeGroups }).groups ?? [];
+  const added = exactNames(addGroups);
+  const removed = exactNames(removeGroups);
   const inBoth = added.find((group) => removed.includes(group));
   if (inBoth) throw invalidArgument(`"${inBoth}" is both in addGroups and in removeGroups.`);
   const after = [...new Set([...user.groups, ...added])].filter((group) => !removed.includes(group));
