@@ -31,3 +31,8 @@ export function userMeets({ groups = [], anyGroup }: GroupRule, held: readonly s
 export function ownerMeets({ ownerGroups }: GroupRule, held: readonly string[]): boolean {
   return userMeets({ groups: ownerGroups }, held);
 }
+
+export function namedGroupsFirst(held: readonly string[], rule: GroupRule): string[] {
+  const named = [...(rule.groups ?? []), ...(rule.anyGroup ?? [])];
+  return held.toSorted((left, right) => Number(named.includes(right)) - Number(named.includes(left)));
+}

@@ -1,4 +1,4 @@
-import type { GroupRule } from "../contract/group-rules";
+import { type GroupRule, namedGroupsFirst } from "../contract/group-rules";
 import type { Identity } from "../contract/identity";
 import type { Interception, RefusalReason } from "../contract/refusals";
 import type { GatewayEvent, GuardedEvent } from "./gateway-request";
@@ -37,10 +37,7 @@ export const fitsContext = (verdict: Verdict): boolean =>
 /** A user can have 100 groups of 150 characters. If they do not all fit, those that the route names come first. */
 export function cutToFit(identity: Identity, rule: GroupRule): Identity {
   if (identity.kind === "link" || fitsContext(identity)) return identity;
-  const named = [...(rule.groups ?? []), ...(rule.anyGroup ?? [])];
-  const groups = identity.groups.toSorted(
-    (left, right) => Number(named.includes(right)) - Number(named.includes(left)),
-  );
+  const groups = namedGroupsFirst(identity.groups, rule);
   const cut = { ...identity, groups, hasMoreGroups: true } as const;
   while (groups.length > 0 && !fitsContext(cut)) groups.pop();
   return cut;

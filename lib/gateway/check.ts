@@ -7,6 +7,7 @@ import type { Rule } from "../auth/guard/decide";
 import { decide } from "../auth/guard/decide";
 import { profileOf } from "../auth/users/profile";
 import { SESSION_METHODS } from "../contract/events";
+import { namedGroupsFirst } from "../contract/group-rules";
 import type { Identity } from "../contract/identity";
 import type { Interception } from "../contract/refusals";
 import { REFUSALS } from "../contract/refusals";
@@ -72,20 +73,41 @@ function json(statusCode: number, body: object, headers: Record<string, string> 
   };
 }
 
-/** Each value is percent-encoded, so that a user's text cannot break out of its header. */
-function identityHeaders(identity: Identity): Record<string, string> {
+/** So that a user's text cannot break out of its header. */
+const encode = (part: string): string => part.replace(/[^!-~]|[%,]/gu, encodeURIComponent);
+
+/** Node's `fetch` fails on more than 16 KB of headers. */
+const MAX_GROUPS_HEADER_BYTES = 8000;
+
+/** If the user's groups do not all fit, those that were demanded come first. The body always has them all. */
+function groupHeaders(all: readonly string[], rule: Rule): Record<string, readonly string[]> {
+  const fits = (groups: readonly string[]): boolean =>
+    groups.map(encode).join().length <= MAX_GROUPS_HEADER_BYTES;
+  if (fits(all)) return { groups: all };
+  const groups = namedGroupsFirst(all, rule);
+  while (!fits(groups)) groups.pop();
+  return { groups, "has-more-groups": ["1"] };
+}
+
+function identityHeaders(identity: Identity, rule: Rule): Record<string, string> {
   const values: Record<string, readonly string[]> =
     identity.kind === "link"
       ? { scope: [identity.scope], "owner-id": [identity.ownerId], recipient: [identity.recipient ?? ""] }
-      : { "user-id": [identity.userId], email: [identity.email ?? ""], groups: identity.groups };
-  const encode = (part: string): string => part.replace(/[^!-~]|[%,]/gu, encodeURIComponent);
+      : {
+          "user-id": [identity.userId],
+          email: [identity.email ?? ""],
+          ...groupHeaders(identity.groups, rule),
+        };
   return Object.fromEntries(
     Object.entries(values).map(([name, parts]) => [`x-sesame-${name}`, parts.map(encode).join()]),
   );
 }
 
-function admitted({ identity, user }: Admission, setCookie: string | undefined): Interception {
-  const headers = { ...identityHeaders(identity), ...(setCookie && { "x-sesame-set-cookie": setCookie }) };
+function admitted({ identity, user }: Admission, rule: Rule, setCookie: string | undefined): Interception {
+  const headers = {
+    ...identityHeaders(identity, rule),
+    ...(setCookie && { "x-sesame-set-cookie": setCookie }),
+  };
   // Whoever holds a link can call this route themselves, and must learn nothing about its owner.
   if (identity.kind === "link")
     return json(200, { identity: { ...identity, ownerEmail: undefined }, setCookie }, headers);
@@ -106,7 +128,7 @@ async function check(context: Context, request: GatewayRequest): Promise<Interce
   };
   const presented = presentedBy(original, config);
   const decision = await decide(context, rule, scope, presented);
-  if (decision.ok) return admitted(decision, await passCookieFor(context, original, decision));
+  if (decision.ok) return admitted(decision, rule, await passCookieFor(context, original, decision));
 
   const query = queryWithoutToken(original.query, config);
   const unverifiedUrl = address + (query && `?${query}`);

@@ -112,6 +112,16 @@ describe("guards and check", () => {
         "/login/refused",
       ]);
   });
+
+  test("check lets in a user with as many and as long groups as an account can have", async () => {
+    const groups = [...numbered(99, groupOf("界".repeat(140))), "org:acme"];
+    const browser = await memberOf(...groups);
+    const result = await check(headersOf(browser), { groups: ["org:acme"] });
+    expect(result.identity.groups).toEqual(groups);
+    const { headers } = await browser.get("/me/check?group=org:acme");
+    expect(headers["x-sesame-groups"].split(",")).toContain("org:acme");
+    expect(headers["x-sesame-has-more-groups"]).toBe("1");
+  });
 });
 
 describe("joining and leaving", () => {
