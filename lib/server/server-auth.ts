@@ -120,6 +120,10 @@ function queryFor({
     throw new TypeError(
       `cdk-sesame: "${unknown}" is no demand. Give scope, credentials, groups, anyGroup, ownerGroups, maxAge, methods or url.`,
     );
+  // A string would be read letter by letter.
+  for (const [name, list] of Object.entries({ credentials, groups, anyGroup, ownerGroups, methods }))
+    if (typeof list === "string")
+      throw new TypeError(`cdk-sesame: ${name} must be a list, such as ["${list}"].`);
   for (const [name, choices] of Object.entries({ methods, credentials, anyGroup }))
     if (choices?.length === 0) throw new TypeError(`cdk-sesame: ${name} is empty. Name at least one.`);
   const query = new URLSearchParams();

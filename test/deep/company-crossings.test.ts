@@ -122,6 +122,11 @@ describe("guards and check", () => {
     expect(headers["x-sesame-groups"].split(",")).toContain("org:acme");
     expect(headers["x-sesame-has-more-groups"]).toBe("1");
   });
+
+  test("check refuses one name where a list is due, and does not read it letter by letter", async () => {
+    const browser = await memberOf("s");
+    await expect(check(headersOf(browser), { anyGroup: "support" })).rejects.toThrow("list");
+  });
 });
 
 describe("joining and leaving", () => {
