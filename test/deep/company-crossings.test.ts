@@ -127,6 +127,17 @@ describe("guards and check", () => {
     const browser = await memberOf("s");
     await expect(check(headersOf(browser), { anyGroup: "support" })).rejects.toThrow("list");
   });
+
+  test("a site refuses a placeholder in its groups at synth, since nobody could pass", () => {
+    const scope = new Stack(newApp(), "App");
+    const sesame = new Sesame(scope, "Auth", PROPS);
+    const bucket = filledBucket(scope, "Files");
+    for (const option of ["anyGroup", "ownerGroups"])
+      expect(
+        () =>
+          new SesameSite(scope, option, { sesame, bucket, scope: "site:{path}", [option]: ["org:{org}"] }),
+      ).toThrow("whole names");
+  });
 });
 
 describe("joining and leaving", () => {

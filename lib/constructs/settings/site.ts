@@ -1,14 +1,14 @@
 import { Duration, Token } from "aws-cdk-lib";
 import type { DistributionProps } from "aws-cdk-lib/aws-cloudfront";
 import type { IBucket } from "aws-cdk-lib/aws-s3";
-import type { GroupRule } from "../../contract/group-rules";
+import { type GroupRule, isGroupTemplate } from "../../contract/group-rules";
 import { placeholdersOf, templateProblem } from "../../contract/scope-template";
 import type { SiteSettings } from "../../contract/site";
 import type { PathRules, SiteRouting } from "../../edge/paths";
 import { canonicalPath, fileAt } from "../../edge/paths";
 import { endingOf } from "../../edge/routing";
 import { flag, list, oneOf, origins, seconds, settingError, wholeNumber } from "./checks";
-import { groupRuleOf } from "./groups";
+import { groupRuleOf, namedGroups } from "./groups";
 
 export interface SiteAccessProps {
   /**
@@ -144,8 +144,17 @@ export function accessSettingsOf(
 ): Pick<SiteSettings, keyof GroupRule | "scope" | "passMaxAge"> {
   if (props.ownerGroups && props.scope === undefined)
     throw settingError("ownerGroups", 'is for share links, which need "scope".');
+  const groupRule = groupRuleOf(props);
+  // `groups` is left out, since release 0.2 took any name there.
+  for (const [setting, group] of namedGroups({ ...groupRule, groups: [] })) {
+    if (isGroupTemplate(group) && placeholdersOf(group).length > 0)
+      throw settingError(
+        setting,
+        `"${group}" has a placeholder, which a site cannot fill. Give whole names.`,
+      );
+  }
   return {
-    ...groupRuleOf(props),
+    ...groupRule,
     scope: scopeOf(props),
     passMaxAge: seconds("passMaxAge", props.passMaxAge ?? Duration.minutes(5), 30, Duration.hours(1)),
   };
