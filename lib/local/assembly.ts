@@ -15,6 +15,8 @@ export interface Template {
 }
 
 export interface SynthesizedStack {
+  /** What its data is kept under, if not its name: a stack in an earlier stage has that name too. */
+  readonly dataName?: string;
   readonly name: string;
   readonly template: Template;
 }
@@ -120,13 +122,27 @@ function select(folder: string, stageName: string | undefined) {
   return { stages, stage, artifacts: artifactsBelow(folder, others) };
 }
 
+/** Stages for two accounts often give their stacks one name. They take turns in one data folder, and must share nothing. */
+function apartFromEarlierStages(
+  stacks: SynthesizedStack[],
+  stages: readonly Stage[],
+  stage: Stage,
+): SynthesizedStack[] {
+  const namesIn = ({ folder }: Stage): string[] => stacksOf(artifactsBelow(folder)).map(({ name }) => name);
+  const earlier = stages.slice(0, stages.indexOf(stage)).flatMap(namesIn);
+  return stacks.map((stack) =>
+    earlier.includes(stack.name) ? { ...stack, dataName: `${stage.name}/${stack.name}` } : stack,
+  );
+}
+
 /** Reads what `cdk synth` wrote. */
 export function loadAssembly(folder: string, stageName?: string): Assembly {
   const { stages, stage, artifacts } = select(folder, stageName);
+  const stacks = stacksOf(artifacts);
   return {
     stage: stage?.name,
     stages: stages.map(({ name }) => name),
-    stacks: stacksOf(artifacts),
+    stacks: stage ? apartFromEarlierStages(stacks, stages, stage) : stacks,
     assets: assetsOf(artifacts),
   };
 }

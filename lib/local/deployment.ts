@@ -90,7 +90,7 @@ export class Deployment {
     resource: TemplateResource,
   ): Omit<Resource, "properties"> {
     const type = resource.Type;
-    const digest = hash("sha256", `${stack.name}/${logicalId}`).slice(0, 10);
+    const digest = hash("sha256", `${stack.dataName ?? stack.name}/${logicalId}`).slice(0, 10);
     const given = this.resolve(stack, resource.Properties?.[NAME_PROPERTY[type] ?? ""]);
     const generated = type.startsWith("AWS::ApiGateway") ? digest : `${logicalId.slice(0, 60)}-${digest}`;
     const name = typeof given === "string" ? given : generated;

@@ -1,9 +1,11 @@
-import { Stack } from "aws-cdk-lib";
+import { Stack, Stage } from "aws-cdk-lib";
 import { LambdaIntegration, RestApi } from "aws-cdk-lib/aws-apigateway";
 import { Sesame, SesameAuthorizer, SesameSite } from "cdk-sesame";
 import { fillScope } from "cdk-sesame/runtime";
 import { createServerAuth } from "cdk-sesame/server";
-import { newAddress, times } from "../support/basics";
+import { newAddress, scratchFolder, times } from "../support/basics";
+import { callCli } from "../support/cli";
+import { startDev } from "../support/dev-process";
 import { filledBucket } from "../support/site";
 import { backend, integrationOf, newApp, PROPS, useSesame } from "../support/user-app";
 
@@ -206,4 +208,21 @@ test("a scope's list has each link once, among more owners than one read takes",
     } while (cursor);
     expect(ids).toEqual(made.map(({ id }) => id).sort());
   }
+}, 120_000);
+
+test("two stages whose stacks have one name keep their own users in one data folder", async () => {
+  const root = newApp();
+  for (const name of ["Staging", "Production"])
+    new Sesame(new Stack(new Stage(root, name), "Portal", { stackName: "Portal" }), "Auth", PROPS);
+  const app = root.synth().directory;
+  const dataDir = scratchFolder();
+  const cli = (...args) => callCli([...args, "--local", dataDir, "--stack", "Portal"]);
+
+  const staging = await startDev(dataDir, ["--app", app]);
+  expect((await cli("users", "add", "ada@example.com")).code).toBe(0);
+  await staging.stop();
+  const production = await startDev(dataDir, ["--app", app, "--stage", "Production"]);
+  const { code, stdout } = await cli("users", "list");
+  await production.stop();
+  expect([code, stdout.includes("ada@example.com")]).toEqual([0, false]);
 }, 120_000);
