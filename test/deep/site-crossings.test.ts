@@ -1,0 +1,106 @@
+import { SesameSite } from "cdk-sesame";
+import { newAddress } from "../support/basics";
+import { filledFolder, Surfer, siteOrigin } from "../support/site";
+import { useSesame } from "../support/user-app";
+
+const PAGES = ["reports.html", "reports/plan.html", "c++/index.html", "docs/1.2/index.html"];
+
+const stack = useSesame({ basePath: "/auth" }, (scope, sesame) => {
+  const add = (id, props) =>
+    new SesameSite(scope, id, { sesame, source: filledFolder(...PAGES), scope: `${id}:{path}`, ...props });
+  add("Folders", {});
+  add("Html", { routing: "html" });
+  add("Spa", { routing: "app" });
+});
+
+let owner;
+beforeAll(async () => {
+  owner = await stack.logIn();
+});
+
+const at = (site, path) => siteOrigin(stack, site) + path;
+const SITES = ["Folders", "Html", "Spa"];
+
+describe("a logout", () => {
+  const statuses = (surfer) =>
+    Promise.all(SITES.map(async (site) => (await surfer.fetch(at(site, "/"))).status));
+
+  async function inEverySite(user) {
+    const surfer = new Surfer(user);
+    for (const site of SITES) await surfer.visit(at(site, "/"));
+    expect(await statuses(surfer)).toEqual([200, 200, 200]);
+    return surfer;
+  }
+
+  /** Follows a site's logout link, and presses the button if the page has one. */
+  async function logOut(surfer) {
+    const page = await surfer.visit(at("Html", "/_sesame/logout"));
+    if (!page.text.includes("<form")) return;
+    const { location, headers } = await surfer.at(stack.origin).submit("/logout");
+    await surfer.visit(new URL(location ?? headers.refresh.replace("0; url=", ""), stack.url).href);
+  }
+
+  test("shuts every site", async () => {
+    const surfer = await inEverySite(await stack.logIn());
+    await logOut(surfer);
+    expect(await statuses(surfer)).toEqual([401, 401, 401]);
+  });
+
+  test("shuts every site when the session has just been ended from elsewhere", async () => {
+    const user = await stack.logIn();
+    const surfer = await inEverySite(user);
+    await stack.cli("users", "disable", user.email);
+    await logOut(surfer);
+    expect(await statuses(surfer)).toEqual([401, 401, 401]);
+  });
+
+  test("shuts the sites that an earlier user of the browser has entered", async () => {
+    const user = await stack.logIn();
+    const surfer = await inEverySite(user);
+    await stack.logIn(newAddress(), user);
+    await logOut(surfer);
+    expect(await statuses(surfer)).toEqual([401, 401, 401]);
+  });
+
+  test("shuts every site after the keys have been rotated", async () => {
+    const surfer = await inEverySite(await stack.logIn());
+    await stack.rotateKeys();
+    await logOut(surfer);
+    expect(await statuses(surfer)).toEqual([401, 401, 401]);
+  });
+
+  test("shuts a page that was shared with one person, who has no account", async () => {
+    const recipient = newAddress();
+    const link = await stack.share(owner, "Spa:/", at("Spa", "/users/7"), { recipient });
+    const guest = new Surfer(stack.client());
+    const press = (fields) => guest.at(stack.origin).post("/login/open", { sesame: link.token, ...fields });
+    const { code } = await stack.nextMail(recipient, press);
+    expect((await guest.visit((await press({ code })).json.next)).url).toBe(at("Spa", "/users/7"));
+    await logOut(guest);
+    expect((await guest.fetch(at("Spa", "/"))).status).not.toBe(200);
+  });
+});
+
+test("an earlier user's session renews no site pass once someone else has logged in", async () => {
+  const first = await stack.logIn();
+  const surfer = new Surfer(first);
+  await surfer.visit(at("Spa", "/"));
+  await stack.logIn(newAddress(), first);
+  stack.advance(301);
+  expect((await surfer.fetch(at("Spa", "/"))).status).toBe(401);
+});
+
+test.each(SITES)("on %s, a revoked link and a disabled owner shut a guest out", async (site) => {
+  for (const end of [
+    (link, user) => stack.call("links.revoke", { ownerId: user.user.id, id: link.id }),
+    (_link, user) => stack.cli("users", "disable", user.email),
+  ]) {
+    const user = await stack.logIn();
+    const link = await stack.share(user, `${site}:/`, at(site, "/reports"), { maxUses: 1 });
+    const guest = new Surfer();
+    expect((await guest.visit(link.url)).status).toBe(200);
+    await end(link, user);
+    stack.advance(301);
+    expect((await guest.fetch(at(site, "/reports"))).file).toBeUndefined();
+  }
+});
