@@ -30,6 +30,14 @@ export function canonicalPath(path: string): string | undefined {
   }
 }
 
+/**
+ * The path to send a browser back to. An app's router tells "/@ada" from "/%40ada", so the browser's own spelling
+ * stays, unless it has a character that a URL has to escape. `canonical` is what `canonicalPath` has made of it.
+ */
+export function spellingForBrowser(path: string, canonical: string): string {
+  return /[^\w!$%&'()*+,./:;=@[\]~-]/.test(path) ? canonical : path;
+}
+
 /** How a site's addresses lead to its files. */
 export type SiteRouting = "folders" | "html" | "app";
 

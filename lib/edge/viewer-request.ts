@@ -1,7 +1,7 @@
 import type { EdgeEvent, EdgeField, EdgeFields, EdgeRequest, EdgeResponse } from "./events";
 import { heldPassFor } from "./held-passes";
 import type { PathRules } from "./paths";
-import { canonicalPath, fileAt, isPublic, SITE_ROUTES } from "./paths";
+import { canonicalPath, fileAt, isPublic, SITE_ROUTES, spellingForBrowser } from "./paths";
 import { routedFile } from "./routing";
 import type { Hashes } from "./site-pass";
 import { REFETCH_COOKIE, sitePassOpens } from "./site-pass";
@@ -72,10 +72,10 @@ export function handle(event: EdgeEvent, settings: GateSettings, hashes: Hashes)
 
   const query = queryOf(request.querystring);
   if (query === undefined) return refusal(414, "This address is too long. Open the site's front page first.");
-  if (!file) return redirect(`${path}/${query}`);
+  if (!file) return redirect(`${spellingForBrowser(request.uri, path)}/${query}`);
   // The regional function knows nothing of the routing, so the two cannot disagree during a deployment.
   const routed = file === fileAt(path, settings.indexPages) ? "" : `&file=${encodeURIComponent(file)}`;
   const refetch =
     request.headers["if-none-match"] || request.headers["if-modified-since"] ? "&refetch=1" : "";
-  return redirect(`${SITE_ROUTES}pass?next=${encodeURIComponent(path + query)}${routed}${refetch}`);
+  return redirect(`${SITE_ROUTES}pass?next=${encodeURIComponent(request.uri + query)}${routed}${refetch}`);
 }

@@ -21,6 +21,33 @@ beforeAll(async () => {
 const at = (site, path) => siteOrigin(stack, site) + path;
 const SITES = ["Folders", "Html", "Spa"];
 
+describe("the address", () => {
+  test.each([
+    ["Spa", "/@ada"],
+    ["Spa", "/heroes;id=15"],
+    ["Spa", "/map/52.5,13.4"],
+    ["Spa", "/caf%C3%A9/a%20b?q=a+b%26c&tag=1&tag=2"],
+    ["Html", "/c++/"],
+  ])("on %s, %s is spelt the same after the login and after a renewal", async (site, path) => {
+    const surfer = new Surfer(owner);
+    const first = await surfer.visit(at(site, path));
+    stack.advance(301);
+    const second = await surfer.visit(at(site, path));
+    expect([first.status, first.url, second.url]).toEqual([200, at(site, path), at(site, path)]);
+  });
+
+  test("of a folder gets a slash, and no other change", async () => {
+    expect((await new Surfer(owner).visit(at("Folders", "/c++"))).url).toBe(at("Folders", "/c++/"));
+  });
+
+  test("is escaped where a browser would have escaped it", async () => {
+    const { url } = await new Surfer(owner).visit(
+      at("Spa", `/_sesame/pass?next=${encodeURIComponent("/€ 1")}`),
+    );
+    expect(url).toBe(at("Spa", "/%E2%82%AC%201"));
+  });
+});
+
 describe("a logout", () => {
   const statuses = (surfer) =>
     Promise.all(SITES.map(async (site) => (await surfer.fetch(at(site, "/"))).status));

@@ -1,6 +1,6 @@
 import { tidyToken } from "../../auth/core/link-token";
 import type { SiteConfig } from "../../contract/site";
-import { canonicalPath, fileAt, SITE_ROUTES } from "../../edge/paths";
+import { canonicalPath, fileAt, SITE_ROUTES, spellingForBrowser } from "../../edge/paths";
 import { queryWithoutToken } from "../../gateway/request-url";
 import type { Exchange } from "../http/exchange";
 import { BadInput } from "../http/input";
@@ -28,7 +28,7 @@ export function targetOf(config: SiteConfig, exchange: Exchange): Target {
   const rest = config.site.scope ? queryWithoutToken(query, config) : query;
   return {
     file: fileAt(file, config.site.indexPages),
-    next: path + (rest && `?${rest}`) + fragment,
+    next: spellingForBrowser(rawPath, path) + (rest && `?${rest}`) + fragment,
     token: token !== undefined && second === undefined ? tidyToken(token) : undefined,
   };
 }
