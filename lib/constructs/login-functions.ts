@@ -146,9 +146,13 @@ export class LoginFunctions {
   }
 
   /** All of it goes in the site's own stack. CloudFront reaches the function through an API that is the site's alone. */
-  addSite(scope: Construct, site: SiteSettings): { readonly api: HttpApi; readonly fn: LambdaFunction } {
+  addSite(
+    scope: Construct,
+    site: SiteSettings,
+    addresses: Omit<SharingSite, "scope">,
+  ): { readonly api: HttpApi; readonly fn: LambdaFunction } {
     const { props, hosting } = this.parts;
-    if (site.scope) this.noteSharingSite(scope, { scope: site.scope, indexPages: site.indexPages });
+    if (site.scope) this.noteSharingSite(scope, { scope: site.scope, ...addresses });
     const config: SiteConfig = { ...this.parts.config, site };
     const fn = this.add("Passes", "site", { config, scope });
     const api = new HttpApi(scope, "Api", { apiName: Names.uniqueResourceName(scope, { maxLength: 128 }) });

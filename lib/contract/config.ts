@@ -1,4 +1,5 @@
 import type { DjangoTokenSettings } from "../django/settings";
+import type { SiteRouting } from "../edge/paths";
 import type { PackerName } from "../tokens/packers";
 import type { SessionMethod } from "./events";
 import type { StaffRule } from "./staff-rules";
@@ -183,6 +184,9 @@ export interface SharingSite {
   /** A template with `{path}`. */
   readonly scope: string;
   readonly indexPages: boolean;
+  readonly routing?: SiteRouting;
+  /** Files that have no dot in their name, and so look like pages. Canonical. */
+  readonly plainFiles?: readonly string[];
 }
 
 export interface OperatorConfig extends SendMailConfig {

@@ -48,6 +48,45 @@ describe("the address", () => {
   });
 });
 
+describe("links share", () => {
+  const share = (site, shared, path) =>
+    stack.cli(
+      "links",
+      "share",
+      owner.email,
+      "--scope",
+      `${site}:${shared}`,
+      "--url",
+      at(site, path),
+      "--json",
+    );
+
+  test.each([
+    ["Folders", "/reports/", "/reports", "/reports/index.html"],
+    ["Folders", "/docs/1.2/", "/docs/1.2/", "/docs/1.2/index.html"],
+    ["Html", "/reports/", "/reports/plan", "/reports/plan.html"],
+    ["Html", "/reports.html", "/reports", "/reports.html"],
+    ["Spa", "/", "/users/7", "/index.html"],
+    ["Spa", "/reports/", "/reports/q1.txt", "/reports/q1.txt"],
+    ["Spa", "/LICENSE", "/LICENSE", "/LICENSE"],
+    ["Folders", "/LICENSE", "/LICENSE", "/LICENSE"],
+  ])("on %s, a link for %s opens at %s", async (site, shared, path, file) => {
+    const { stdout } = await share(site, shared, path);
+    expect((await new Surfer().visit(JSON.parse(stdout).url)).file).toBe(file);
+  });
+
+  test.each([
+    ["Folders", "/reports/plan.html", "/reports/plan"],
+    ["Html", "/reports/", "/reports"],
+    ["Spa", "/reports/", "/reports/"],
+    ["Spa", "/reports/", "/reports/2024"],
+  ])("on %s, a link for %s is refused for %s, where it would not open", async (site, shared, path) => {
+    const { token } = await stack.share(owner, `${site}:${shared}`, at(site, path));
+    expect((await new Surfer().visit(at(site, `${path}?sesame=${token}`))).file).toBeUndefined();
+    expect((await share(site, shared, path)).code).not.toBe(0);
+  });
+});
+
 describe("a logout", () => {
   const statuses = (surfer) =>
     Promise.all(SITES.map(async (site) => (await surfer.fetch(at(site, "/"))).status));

@@ -1,6 +1,6 @@
 import type { SharingSite } from "../../contract/config";
 import { fillTemplate } from "../../contract/scope-template";
-import { canonicalPath, fileAt } from "../../edge/paths";
+import { canonicalPath } from "../../edge/paths";
 import { invalidArgument } from "../core/errors";
 
 // A private site spells a scope in one way. A person may leave out a slash, or not know that a colon is escaped.
@@ -27,21 +27,30 @@ function decodedPathOf(url: string): string {
   return decodeURIComponent(path);
 }
 
+/** The files that the site may serve for a path. Whether a name with a dot is a page depends on the site's other files. */
+function filesAt({ indexPages, routing, plainFiles = [] }: SharingSite, path: string): string[] {
+  if (!indexPages || plainFiles.map(decodeURIComponent).includes(path)) return [path];
+  const isFolder = path.endsWith("/");
+  const looksLikeFile = !isFolder && (/\.[^/]*$/.test(path) || path.startsWith("/.well-known/"));
+  if (looksLikeFile) return routing === "html" ? [path, `${path}.html`] : [path];
+  if (routing === "app") return ["/index.html"];
+  return routing === "html" && !isFolder ? [`${path}.html`] : [`${asFolder(path)}index.html`];
+}
+
 /** The scope that opens `url`, if what was typed is meant for a site. It throws if there is none. Any other scope stays as it is. */
 export function mendSiteScope(sites: readonly SharingSite[], scope: string, url: string): string {
   const site = sites.find((candidate) => pathsIn(candidate, scope).length > 0);
   if (!site) return scope;
   const wanted = decodedPathOf(url);
+  const files = filesAt(site, wanted);
   for (const path of pathsIn(site, scope)) {
     const folder = asFolder(path);
-    const leadsToFolder = site.indexPages && asFolder(wanted) === folder && !/\.[^/]*$/.test(wanted);
-    if (wanted.startsWith(folder) || leadsToFolder) return scopeOf(site, folder);
-    if (path === fileAt(wanted, site.indexPages)) return scopeOf(site, path);
-    // With `routing: "html"`.
-    if (site.indexPages && path === `${wanted}.html`) return scopeOf(site, path);
+    if (files.some((file) => file.startsWith(folder))) return scopeOf(site, folder);
+    if (files.includes(path)) return scopeOf(site, path);
   }
+  const served = files.includes(wanted) ? wanted : `${wanted}, which serves ${files[0]}`;
   throw invalidArgument(
-    `The scope "${scope}" does not open ${wanted}. Give that file, or a folder that it is in. End a folder's URL in "/".`,
+    `The scope "${scope}" does not open ${served}. Give that file, or a folder that it is in. End a folder's URL in "/".`,
   );
 }
 

@@ -54,6 +54,9 @@ const KNOWN_PROPS: Record<keyof SesameSiteProps, true> = {
   passKeys: true,
 };
 
+/** The command line reads these names from a stack's output, which has to stay short. */
+const MAX_FILES_IN_OUTPUT = 10;
+
 function originsOf(distribution: Distribution): string[] {
   const config = (distribution.node.defaultChild as CfnDistribution)
     .distributionConfig as CfnDistribution.DistributionConfigProperty;
@@ -150,7 +153,11 @@ export class SesameSite extends Construct {
       indexPages: this.rules.indexPages,
       keyArns: this.keys.map(({ secretArn }) => secretArn),
     };
-    const { api, fn } = this.props.sesame.loginFunctions.addSite(this, settings);
+    const { api, fn } = this.props.sesame.loginFunctions.addSite(this, settings, {
+      indexPages: this.rules.indexPages,
+      routing: this.rules.routing,
+      plainFiles: this.rules.plainFiles.slice(0, MAX_FILES_IN_OUTPUT),
+    });
     for (const key of this.keys) grantSecret(fn, key);
     distribution.addBehavior(
       `${SITE_ROUTES}*`,
