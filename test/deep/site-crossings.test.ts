@@ -1,3 +1,4 @@
+import { Duration } from "aws-cdk-lib";
 import { SesameSite } from "cdk-sesame";
 import { newAddress } from "../support/basics";
 import { filledFolder, Surfer, siteOrigin } from "../support/site";
@@ -5,10 +6,11 @@ import { useSesame } from "../support/user-app";
 
 const PAGES = ["reports.html", "reports/plan.html", "c++/index.html", "docs/1.2/index.html"];
 
+let foldersProps = {};
 const stack = useSesame({ basePath: "/auth" }, (scope, sesame) => {
   const add = (id, props) =>
     new SesameSite(scope, id, { sesame, source: filledFolder(...PAGES), scope: `${id}:{path}`, ...props });
-  add("Folders", {});
+  add("Folders", foldersProps);
   add("Html", { routing: "html" });
   add("Spa", { routing: "app" });
 });
@@ -169,4 +171,16 @@ test.each(SITES)("on %s, a revoked link and a disabled owner shut a guest out", 
     stack.advance(301);
     expect((await guest.fetch(at(site, "/reports"))).file).toBeUndefined();
   }
+});
+
+test("a new key with a shorter passMaxAge locks nobody out who holds two site passes", async () => {
+  foldersProps = { passMaxAge: Duration.hours(1) };
+  await stack.redeploy({});
+  const link = await stack.share(owner, "Folders:/reports/", at("Folders", "/reports/"));
+  const surfer = new Surfer(owner);
+  await surfer.visit(link.url);
+  await surfer.visit(at("Folders", "/"));
+  foldersProps = { passKeys: [2] };
+  await stack.redeploy({});
+  expect((await surfer.visit(at("Folders", "/reports/"))).file).toBe("/reports/index.html");
 });

@@ -15,11 +15,11 @@ const hashes = { createHash, createHmac };
 const cookieFor = (area: string): CookieName => `site_pass_${areaId(hashes, area)}`;
 
 /** The browser's passes for this site, the one that lasts longest first. */
-function heldCookies(exchange: Exchange): CookieName[] {
+function heldPasses(exchange: Exchange): { name: CookieName; expiry: number }[] {
   const pattern = new RegExp(`${SITE_PASS_COOKIE}(\\w+)=(\\d+)`, "g");
   return [...(exchange.header("cookie") ?? "").matchAll(pattern)]
-    .sort((left, right) => Number(right[2]) - Number(left[2]))
-    .map(([, area]) => `site_pass_${area}` as const);
+    .map(([, area, expiry]) => ({ name: `site_pass_${area}` as const, expiry: Number(expiry) }))
+    .sort((left, right) => right.expiry - left.expiry);
 }
 
 /** An update that drops a key takes away the right to read it before it changes this function's settings. */
@@ -51,12 +51,17 @@ export async function setSitePass(
   const keys = await readableKeys(context, keyArns);
   const depth = areaAt(file, allowedDepth).length > MAX_FOLDER_LENGTH ? 0 : allowedDepth;
   const name = cookieFor(areaAt(file, depth));
-  const others = heldCookies(exchange).filter((held) => held !== name);
-  for (const surplus of others.slice(MAX_SITE_PASSES - 1)) exchange.setCookie(surplus, "", 0);
+  const others = heldPasses(exchange).filter((held) => held.name !== name);
+  // The edge checks only the site pass that lasts longest. One from before `passMaxAge` was shortened would hide the new
+  // one, even if its key has gone.
+  const latestExpiry = context.now() / 1000 + passMaxAge;
+  const kept = others.filter((held) => held.expiry <= latestExpiry).slice(0, MAX_SITE_PASSES - 1);
+  for (const held of others) if (!kept.includes(held)) exchange.setCookie(held.name, "", 0);
   exchange.setCookie(name, signSitePass(hashes, keys, expiry, depth, file), passMaxAge);
 }
 
 export function clearSitePasses(exchange: Exchange): void {
   // A request from another site carries no cookies, but the name of a user's pass is known.
-  for (const name of new Set([cookieFor("/"), ...heldCookies(exchange)])) exchange.setCookie(name, "", 0);
+  const held = heldPasses(exchange).map(({ name }) => name);
+  for (const name of new Set([cookieFor("/"), ...held])) exchange.setCookie(name, "", 0);
 }
