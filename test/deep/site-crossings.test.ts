@@ -1,8 +1,9 @@
-import { Duration } from "aws-cdk-lib";
-import { SesameSite } from "cdk-sesame";
+import { Duration, Stack } from "aws-cdk-lib";
+import { Annotations, Match } from "aws-cdk-lib/assertions";
+import { Sesame, SesameSite } from "cdk-sesame";
 import { newAddress } from "../support/basics";
 import { filledFolder, Surfer, siteOrigin } from "../support/site";
-import { useSesame } from "../support/user-app";
+import { newApp, PROPS, useSesame } from "../support/user-app";
 
 const PAGES = ["reports.html", "reports/plan.html", "c++/index.html", "docs/1.2/index.html"];
 
@@ -183,4 +184,11 @@ test("a new key with a shorter passMaxAge locks nobody out who holds two site pa
   foldersProps = { passKeys: [2] };
   await stack.redeploy({});
   expect((await surfer.visit(at("Folders", "/reports/"))).file).toBe("/reports/index.html");
+});
+
+test("synth warns of Vue CLI's bundles and Sphinx's sources in publicPaths", () => {
+  const scope = new Stack(newApp(), "App");
+  const sesame = new Sesame(scope, "Auth", PROPS);
+  new SesameSite(scope, "Site", { sesame, source: filledFolder(), publicPaths: ["/js/*", "/_sources/*"] });
+  Annotations.fromStack(scope).hasWarning("*", Match.stringLikeRegexp('"/js/\\*" and "/_sources/\\*"'));
 });

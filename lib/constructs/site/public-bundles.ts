@@ -2,8 +2,9 @@ import { Annotations } from "aws-cdk-lib";
 import type { Construct } from "constructs";
 import type { PathRules } from "../../edge/paths";
 
-/** Where Vite, VitePress, Docusaurus, Next.js, Astro, Nuxt, SvelteKit, Gatsby, MkDocs and others put bundles and indexes. */
-const BUNDLE_FOLDER = /\/(assets|static|build|_next|_astro|_nuxt|_app|page-data|search|pagefind)\//;
+/** Where Vite, VitePress, Docusaurus, Next.js, Astro, Nuxt, SvelteKit, Gatsby, MkDocs, Vue CLI and Sphinx put bundles, indexes and sources. */
+const BUNDLE_FOLDER =
+  /\/(assets|static|build|js|_sources|_next|_astro|_nuxt|_app|page-data|search|pagefind)\//;
 const HOLDS_NO_TEXT = /\/(css|stylesheets|fonts|icons|images|img)\/$/;
 
 export function warnOfPublicBundles(site: Construct, { publicFolders }: PathRules): void {
