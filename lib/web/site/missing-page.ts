@@ -1,14 +1,18 @@
 import type { Exchange, Reply } from "../http/exchange";
 import { withScript } from "./with-script";
 
-/** The edge takes `/docs/node.js` for a file. Only the browser knows the address here, so it looks for the folder. */
-const TRY_FOLDER = `
-const folder = location.origin + location.pathname + "/";
-if (!location.pathname.endsWith("/"))
-  fetch(folder, { method: "HEAD" }).then(
-    (reply) => reply.ok && location.replace(folder + location.search + location.hash),
-    () => {},
-  );`;
+/**
+ * The edge takes `/docs/node.js` for a file. Only the browser knows the address here, so it looks for a folder or an
+ * HTML file of that name.
+ */
+const TRY_PAGES = `
+const here = location.origin + location.pathname;
+const exists = (url) => fetch(url, { method: "HEAD" }).then((reply) => reply.ok, () => false);
+const pages = here.endsWith("/") ? [] : [here + "/", here + ".html"];
+Promise.all(pages.map(exists)).then((found) => {
+  const page = pages[found.indexOf(true)];
+  if (page) location.replace(page + location.search + location.hash);
+});`;
 
 /**
  * CloudFront shows this in place of a 404, and may show one answer to many people. So it is the same for every visitor
@@ -23,5 +27,5 @@ export function showMissingPage(exchange: Exchange): Reply {
     actionPath: "/",
   };
   const page = exchange.page("problem", view, { error: "not_found", message });
-  return withScript(page, { code: TRY_FOLDER, connectsTo: ["'self'"] });
+  return withScript(page, { code: TRY_PAGES, connectsTo: ["'self'"] });
 }
