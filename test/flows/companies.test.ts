@@ -195,3 +195,9 @@ describe("synth", () => {
     synthWith({ corsOrigins: [APP] }).hasWarning("*", Match.stringLikeRegexp("without bearerPages"));
   });
 });
+
+test("an update that asks for active: false is refused, and a whole profile is still taken", async () => {
+  const user = await stack.call("users.create", { email: newAddress() });
+  await expect(stack.call("users.update", user.id, { active: false })).rejects.toThrow("users.disable");
+  expect((await stack.call("users.update", user.id, { ...user, name: "Ada" })).name).toBe("Ada");
+});

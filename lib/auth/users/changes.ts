@@ -44,6 +44,9 @@ function groupsAfter(user: User, { groups, addGroups, removeGroups }: UserChange
 /** `phone` has to be canonical already. */
 function edit(fields: UserChanges): Change {
   return (user, now) => {
+    // A caller may pass a whole profile, but must not be left to believe that this has shut someone out.
+    if ("active" in fields && fields.active === false && user.active)
+      throw invalidArgument("An update does not disable a user. Call users.disable.");
     const patch = {
       ...checkFields(fields),
       groups: groupsAfter(user, fields),
