@@ -72,6 +72,11 @@ const errorPagesOf = (template) =>
     template.findResources("AWS::CloudFront::Distribution"),
   )[0].Properties.DistributionConfig.CustomErrorResponses?.map(({ ResponsePagePath }) => ResponsePagePath);
 
+test("a placeholder in groups gets a warning", () => {
+  const { stack } = withBucket({ groups: ["org:{org}"] });
+  Annotations.fromStack(stack).hasWarning("*", Match.stringLikeRegexp("fills no placeholder"));
+});
+
 test("a public error page takes the place of ours, and a public folder of bundles gets a warning", () => {
   const errorResponses = [{ httpStatus: 404, responsePagePath: "/404.html" }];
   const publicPaths = ["/404.html", "/assets/*", "/assets/fonts/*", "/public/*", "/docs/_next/static/*"];

@@ -27,6 +27,7 @@ import { accessSettingsOf, givenUrlOf, passKeysOf, pathRulesOf } from "../settin
 import { distributionProblems } from "./distribution-checks";
 import { createEdgeFunctions, createPassKey } from "./edge-functions";
 import { globalName } from "./global-name";
+import { warnOfGroupPlaceholders } from "./group-placeholders";
 import { addMissingPage } from "./missing-page";
 import { probePathOf } from "./probe-path";
 import { warnOfPublicBundles } from "./public-bundles";
@@ -153,6 +154,7 @@ export class SesameSite extends Construct {
       indexPages: this.rules.indexPages,
       keyArns: this.keys.map(({ secretArn }) => secretArn),
     };
+    warnOfGroupPlaceholders(this, settings.groups);
     const { api, fn } = this.props.sesame.loginFunctions.addSite(this, settings, {
       indexPages: this.rules.indexPages,
       routing: this.rules.routing,
