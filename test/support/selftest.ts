@@ -6,6 +6,8 @@ const ALARMED_METRICS = ["MailsRejected", "Bounces", "LoginsFailed"];
 export async function selftest(stack, ...args) {
   const keysInTable = async () => (await stack.items()).map(({ pk, sk }) => `${pk} ${sk}`).sort();
   const alarmed = () => ALARMED_METRICS.map((metric) => stack.counted(metric));
+  // A mail arrives before its outcome is stored.
+  await stack.drain();
   const [keysBefore, alarmedBefore] = [await keysInTable(), alarmed()];
   const { code, stdout, stderr } = await stack.cli("selftest", "--json", ...args);
   await stack.drain();

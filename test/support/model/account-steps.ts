@@ -32,6 +32,11 @@ const OPERATIONS = [
     model.endSharedSessions(user);
     model.moved(user, email);
     for (const method of ["provider", "sms"]) model.endSessionsBy(user, method);
+    // The staff rule has matched the old address.
+    model.end(
+      user,
+      model.sessions.filter(({ isStaff }) => isStaff),
+    );
     model.keepEarliestUndo(user);
     user.isAttached = false;
     user.phone = undefined;
