@@ -3,13 +3,14 @@ import path from "node:path";
 import { SecretValue } from "aws-cdk-lib";
 import { Secret } from "aws-cdk-lib/aws-secretsmanager";
 import { djangoTokens } from "cdk-sesame/django";
-import { ROOT, scratchFile } from "../support/basics";
+import { createTables } from "../../lib/local/services/tables";
+import { eventually, ROOT, scratchFile } from "../support/basics";
 import { addGuardsAndSite, expectLater, LATER_PROPS, recordLater } from "../support/since-0.2";
 import { siteOrigin } from "../support/site";
 import { useSesame } from "../support/user-app";
 
 // Each file in the folder is a table, a key ring and the credentials that a release issued. All must go on opening.
-// Never change one. To add this release's: SAVE_RELEASE=VERSION npm test -- upgrade
+// Never change one. To add this release's: SAVE_RELEASE=VERSION npm run test:deep -- upgrade
 const RELEASES = path.join(ROOT, "test/fixtures/releases");
 const DJANGO_KEY = "a made-up SECRET_KEY";
 
@@ -34,6 +35,17 @@ const keys = async (stack, operation, input) =>
       })
     ).body,
   ).SecretString;
+
+async function withoutIndex(stack) {
+  const { Items } = await table(stack, "Scan");
+  const { KeySchema, AttributeDefinitions } = (await table(stack, "DescribeTable")).Table;
+  await table(stack, "DeleteTable");
+  const keyTypes = AttributeDefinitions.filter(({ AttributeName }) => ["pk", "sk"].includes(AttributeName));
+  const definition = { KeySchema, AttributeDefinitions: keyTypes, BillingMode: "PAY_PER_REQUEST" };
+  await eventually("a new table", () => table(stack, "CreateTable", definition).catch(() => undefined));
+  for (const Item of Items)
+    await eventually("a write", () => table(stack, "PutItem", { Item }).catch(() => undefined));
+}
 
 async function record(stack) {
   const owner = await stack.logIn("owner@example.com");
@@ -103,6 +115,10 @@ async function expectWhole(stack, { time, keys: SecretString, cookies, pending, 
     ? JSON.stringify(items).replaceAll(later.site.url, siteOrigin(stack, "Site"))
     : JSON.stringify(items);
   for (const Item of JSON.parse(moved)) await table(stack, "PutItem", { Item });
+  // A release's table has no index, and `sesame dev` has to add it to a data folder.
+  await withoutIndex(stack);
+  await createTables(stack.runtime.aws, stack.runtime.deployment);
+  expect((await stack.call("links.list", { scope: "a" })).links).toHaveLength(2);
   const clientWith = (pairs) => Object.assign(stack.client(), { cookies: new Map(pairs) });
   const opened = async () => {
     const users = await Promise.all(
