@@ -7,7 +7,7 @@ import { AGAIN, untilSettled } from "../core/retry";
 import { patchUser } from "../users/accounts";
 import { validSession } from "../users/session-validity";
 import { authTimeOf } from "../users/sessions";
-import { isSharedAccount, waysInTo } from "../users/ways-in";
+import { usesSharedAccount, waysInTo } from "../users/ways-in";
 
 // The one rule for changing a way in, the address included. It is asked when a change is requested, and again when it is made.
 
@@ -31,7 +31,7 @@ export async function wayInChangeRefusal(
 ): Promise<Refusal<WayInChangeRefusal> | undefined> {
   const session = await validSession(context, user, sessionId);
   if (!session) return refused("unauthorized");
-  if (session.person || isSharedAccount(context.config, user)) return refused("shared_account");
+  if (usesSharedAccount(context.config, user, session)) return refused("shared_account");
   // The session that added the first passkey goes on, but its own method is no longer accepted.
   if (await waysInTo(context, user, passkeys).refusalOf(session)) return refused("passkey_required");
   return context.now() - authTimeOf(session) < RECENT_LOGIN_MS ? undefined : refused("login_too_old");

@@ -82,3 +82,7 @@ export function waysInTo(context: Context, user: User, known?: readonly Passkey[
     },
   };
 }
+
+export function usesSharedAccount(config: CoreConfig, account: Account, { person }: Way): boolean {
+  return person !== undefined || isSharedAccount(config, account);
+}

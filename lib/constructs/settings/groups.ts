@@ -1,7 +1,7 @@
 import { Token } from "aws-cdk-lib";
 import type { GroupRule } from "../../contract/group-rules";
 import { GROUP_OPTIONS, isGroupTemplate } from "../../contract/group-rules";
-import { templateProblem } from "../../contract/scope-template";
+import { placeholdersOf, templateProblem } from "../../contract/scope-template";
 import { line, list, settingError } from "./checks";
 
 /** An empty `groups` asks for nothing, but an empty `anyGroup` would let nobody in. */
@@ -30,4 +30,8 @@ export function checkGroupTemplates(rule: GroupRule): void {
     const problem = isGroupTemplate(group) ? templateProblem(group) : undefined;
     if (problem) throw settingError(setting, `${JSON.stringify(group)} ${problem}.`);
   }
+}
+
+export function hasPlaceholder(group: string): boolean {
+  return isGroupTemplate(group) && placeholdersOf(group).length > 0;
 }

@@ -1,14 +1,14 @@
 import { Duration, Token } from "aws-cdk-lib";
 import type { DistributionProps } from "aws-cdk-lib/aws-cloudfront";
 import type { IBucket } from "aws-cdk-lib/aws-s3";
-import { type GroupRule, isGroupTemplate } from "../../contract/group-rules";
+import type { GroupRule } from "../../contract/group-rules";
 import { placeholdersOf, templateProblem } from "../../contract/scope-template";
 import type { SiteSettings } from "../../contract/site";
 import type { PathRules, SiteRouting } from "../../edge/paths";
 import { canonicalPath, fileAt } from "../../edge/paths";
 import { endingOf } from "../../edge/routing";
 import { flag, list, oneOf, origins, seconds, settingError, wholeNumber } from "./checks";
-import { groupRuleOf, namedGroups } from "./groups";
+import { groupRuleOf, hasPlaceholder, namedGroups } from "./groups";
 
 export interface SiteAccessProps {
   /**
@@ -147,7 +147,7 @@ export function accessSettingsOf(
   const groupRule = groupRuleOf(props);
   // `groups` is left out, since release 0.2 took any name there.
   for (const [setting, group] of namedGroups({ ...groupRule, groups: [] })) {
-    if (isGroupTemplate(group) && placeholdersOf(group).length > 0)
+    if (hasPlaceholder(group))
       throw settingError(
         setting,
         `"${group}" has a placeholder, which a site cannot fill. Give whole names.`,

@@ -9,7 +9,7 @@ import { directoryOwnsName } from "../../auth/users/directory";
 import { passkeysOf } from "../../auth/users/passkeys";
 import { profileOf } from "../../auth/users/profile";
 import type { CurrentSession } from "../../auth/users/sessions";
-import { isSharedAccount } from "../../auth/users/ways-in";
+import { usesSharedAccount } from "../../auth/users/ways-in";
 import { withQuery } from "../../gateway/interceptions";
 import type { View } from "../../wording/render";
 import { describeTime } from "../../wording/render";
@@ -62,7 +62,7 @@ export async function changesOnOffer(
 }
 
 export function canEditName(context: LoginContext, { user, session }: CurrentSession): boolean {
-  return !session.person && !isSharedAccount(context.config, user) && !directoryOwnsName(context, user);
+  return !usesSharedAccount(context.config, user, session) && !directoryOwnsName(context, user);
 }
 
 function attachedProviders({ config }: LoginContext, user: User): { id: string; label: string }[] {

@@ -191,13 +191,7 @@ export class Exchange {
     const formLeavesOrigin = this.followsForm && new URL(destination, own).origin !== own;
     if (!byPage && !formLeavesOrigin) return this.reply(303, "", { location: asLocation(destination) });
     this.setHeader("refresh", `0; url=${asLocation(destination)}`);
-    const view = {
-      title: this.say("leavingTitle"),
-      problem: this.say("submitIntro"),
-      action: this.say("confirmButton"),
-      actionPath: destination,
-    };
-    return this.page("problem", view, {});
+    return leavingPage(this, destination);
   }
 
   noContent(): Reply {
@@ -233,4 +227,15 @@ export class Exchange {
       body: this.method === "HEAD" ? "" : body,
     };
   }
+}
+
+/** What a browser shows while a header or a script sends it on. The button is for when neither does. */
+export function leavingPage(exchange: Exchange, destination: string): Reply {
+  const view = {
+    title: exchange.say("leavingTitle"),
+    problem: exchange.say("submitIntro"),
+    action: exchange.say("confirmButton"),
+    actionPath: destination,
+  };
+  return exchange.page("problem", view, {});
 }

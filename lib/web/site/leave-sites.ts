@@ -1,6 +1,7 @@
 import type { LoginContext } from "../../auth/core/ports";
 import { SITE_PATHS } from "../../contract/site";
 import type { Exchange, Reply } from "../http/exchange";
+import { leavingPage } from "../http/exchange";
 import { keepSites, visitedSites } from "./visited-sites";
 import { withScript } from "./with-script";
 
@@ -21,14 +22,7 @@ Promise.all(data.sites.map((site) => ask(site).catch(() => ""))).then((left) =>
 function askSitesByScript(exchange: Exchange, sites: readonly string[], lastStop: string): Reply {
   const next = `${lastStop}${lastStop.includes("?") ? "&" : "?"}left=`;
   const withoutScript = `${next}none`;
-  const view = {
-    title: exchange.say("leavingTitle"),
-    problem: exchange.say("submitIntro"),
-    action: exchange.say("confirmButton"),
-    actionPath: withoutScript,
-  };
-  const page = exchange.page("problem", view, {});
-  return withScript(page, {
+  return withScript(leavingPage(exchange, withoutScript), {
     code: ASK_SITES,
     data: { sites, next },
     connectsTo: sites,
