@@ -102,25 +102,25 @@ const MAX_SEARCH_LENGTH = 300;
 const isSearchable = (text: string): boolean =>
   text !== "" && text.length <= MAX_SEARCH_LENGTH && !/[:=]|[\w-]{40}/.test(text);
 
+/** `email` is what was typed, if that is a whole address. With no match, the page about that address says more. */
+async function searchFor(visit: AdminVisit, find: string, email: string | undefined): Promise<Reply> {
+  const found = await search(visit, find);
+  const isFirstPage = !visit.exchange.query.optional("cursor");
+  if (email && isFirstPage && found.users.length === 0)
+    return userPage(visit, { email }, { further: found.further });
+  return showMatches(visit, found, email);
+}
+
 export async function showUserPage(visit: AdminVisit): Promise<Reply> {
   const { query } = visit.exchange;
   const subject = await subjectIn(visit, query);
   const find = query.optional("find")?.trim() ?? "";
-  const isExact = subject !== undefined && "id" in subject && !query.optional("search");
-  const found = !isExact && isSearchable(find) ? await search(visit, find) : undefined;
-  const address = subject && !("id" in subject) ? subject.email : undefined;
-  if (found && (!address || found.users.length > 0 || query.optional("cursor")))
-    return showMatches(visit, found, address);
+  const done = doneMessage(visit, USER_ACTIONS);
+  if (!isSearchable(find)) return subject ? userPage(visit, subject, { done }) : notFound(visit);
+  if (!subject || !("id" in subject)) return searchFor(visit, find, subject?.email);
+  if (query.optional("search")) return searchFor(visit, find, undefined);
   // An id such as "dana" may also be a part of someone else's name.
-  const searchHref =
-    isExact && isSearchable(find) ? adminPath(visit, "user", { find, search: "1" }) : undefined;
-  return subject
-    ? userPage(visit, subject, {
-        done: doneMessage(visit, USER_ACTIONS),
-        further: found?.further,
-        searchHref,
-      })
-    : notFound(visit);
+  return userPage(visit, subject, { done, searchHref: adminPath(visit, "user", { find, search: "1" }) });
 }
 
 export async function actOnUser(visit: AdminVisit): Promise<Reply> {
