@@ -38,6 +38,7 @@ export function accountRoutes(context: LoginContext): Routes<"account"> {
       const login = await currentSession(context, exchange.credential);
       if (!login) return exchange.refuse("unauthorized");
       const { user } = login;
+      if (exchange.wantsJson) return exchange.json(200, profileOf(user));
       const view = {
         email: user.email ?? user.phone ?? user.id,
         user: profileOf(user),
