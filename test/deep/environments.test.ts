@@ -2,6 +2,7 @@ import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { Stack, Stage } from "aws-cdk-lib";
 import { HttpApi } from "aws-cdk-lib/aws-apigatewayv2";
+import { Queue } from "aws-cdk-lib/aws-sqs";
 import { Sesame } from "cdk-sesame";
 import { startSesame } from "cdk-sesame/testing";
 import { writeDevFile } from "../../lib/cli/dev/dev-file";
@@ -43,7 +44,7 @@ describe("two stages", () => {
   let app;
   beforeAll(() => {
     app = synthesized((root) => {
-      new Stack(new Stage(root, "Network"), "Vpc");
+      new Queue(new Stack(new Stage(root, "Network"), "Shared"), "Jobs");
       for (const name of ["Staging", "Production"])
         addSesame(new Stack(new Stage(root, name), "Portal"), name);
     });
