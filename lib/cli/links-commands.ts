@@ -91,10 +91,11 @@ async function revoke({
       throw new Error(
         "Give a link's URL, its id with --owner, or --scope. For all of a user's, run \"sesame users revoke-links\".",
       );
-    await confirm(`End every link and token for "${scope}", whoever made it?`);
+    const ended = scope.includes("/") ? `"${scope}" and whatever is in it` : `"${scope}"`;
+    await confirm(`End every link and token for ${ended}, whoever made it?`);
     for (const spelling of spellingsOf(context.config.sites ?? [], scope))
       await revokeScope(context, spelling);
-    return { json: { scope, revoked: true }, text: `Revoked every link for "${scope}".` };
+    return { json: { scope, revoked: true }, text: `Revoked every link for ${ended}.` };
   }
   const found = owner ? undefined : await explainLink(context, link, scope);
   const [ownerId, id] = found ? [found.userId, found.linkId] : [(await userNamed(context, owner)).id, link];

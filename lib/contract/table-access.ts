@@ -26,7 +26,7 @@ export const ACCESS = {
     PutItem: ["pass"],
     UpdateItem: ["user", "links"],
   },
-  loginLinks: { GetItem: ["user", "claim", "scope"], PutItem: ["request"] },
+  loginLinks: { GetItem: ["user", "claim", "scope"], BatchGetItem: ["scope"], PutItem: ["request"] },
   createUsers: { PutItem: ["user", "claim"], UpdateItem: ["user"] },
   shareLinks: {
     GetItem: ["user", "claim", "links", "scope", "limit"],

@@ -35,7 +35,7 @@ export const links = {
     return revokeShareLink(runtimeContext(), link);
   },
 
-  /** Ends every link and token made so far for this scope, by any user. */
+  /** Ends every link and token made so far for this scope, by any user. For a folder, such as `docs:/reports/`, those for what is in it end too. */
   async revokeScope(scope: string): Promise<void> {
     await revokeScope(runtimeContext(), scope);
   },

@@ -5,6 +5,7 @@ import { LINKS_INDEX, STORAGE_FORMAT } from "../contract/table";
 import type { Key } from "./keys";
 import { keyOf, ttlAfter } from "./keys";
 import { addMark } from "./marks";
+import { epochOf, keysOfEpoch } from "./scope-epochs";
 import { recordOf, type Table } from "./table";
 
 const REVOKED_KEPT_MS = 30 * 86_400_000;
@@ -124,13 +125,13 @@ export class DynamoLinks implements LinkStore {
   }
 
   async scopeEpochs(scopes: readonly string[]): Promise<ReadonlyMap<string, number>> {
-    const itemAt = await this.table.getMany(scopes.map(keyOf.scope));
-    return new Map(scopes.map((scope) => [scope, Number(itemAt(keyOf.scope(scope))?.epoch ?? 0)]));
+    const itemAt = await this.table.getMany(scopes.flatMap(keysOfEpoch));
+    return new Map(scopes.map((scope) => [scope, epochOf(scope, itemAt)]));
   }
 
   async raiseScopeEpoch(scope: string): Promise<void> {
     await this.table.update(keyOf.scope(scope), {
-      update: "SET #v = if_not_exists(#v, :v) ADD #epoch :one",
+      update: "SET #v = if_not_exists(#v, :v) ADD #epoch :one, #innerEpoch :one",
       values: { v: STORAGE_FORMAT, one: 1 },
     });
   }

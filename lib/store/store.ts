@@ -8,6 +8,7 @@ import { DynamoLinks } from "./link-store";
 import { DynamoMail } from "./mail-store";
 import { DynamoPasskeys } from "./passkey-store";
 import { DynamoRequests, requestOf } from "./request-store";
+import { epochOf, keysOfEpoch } from "./scope-epochs";
 import { recordOf, type Table } from "./table";
 import { DynamoUsers, userOf } from "./user-store";
 
@@ -15,9 +16,9 @@ async function lookup(table: Table, query: Lookup): Promise<Found> {
   const { userIds = [], requestId, link, scope, passHolderIds = [] } = query;
   const requestKey = requestId === undefined ? undefined : keyOf.request(requestId);
   const linkKey = link && keyOf.link(link.ownerId, link.id);
-  const scopeKey = scope ? keyOf.scope(scope) : undefined;
+  const scopeKeys = scope ? keysOfEpoch(scope) : [];
   const passKeys = passHolderIds.map((holderId) => keyOf.pass(holderId, scope ?? ""));
-  const keys = [...userIds.map(keyOf.user), ...passKeys, requestKey, linkKey, scopeKey];
+  const keys = [...userIds.map(keyOf.user), ...passKeys, requestKey, linkKey, ...scopeKeys];
   const itemAt = await table.getMany(keys.filter((key) => key !== undefined));
   const recordAt = <Shape>(key: Key | undefined): Shape | undefined => {
     const item = key && itemAt(key);
@@ -35,7 +36,7 @@ async function lookup(table: Table, query: Lookup): Promise<Found> {
     passes: new Map(passes.map((pass) => [pass.holderId, pass])),
     request: requestOf(requestKey && itemAt(requestKey)),
     link: recordAt<ShareLink>(linkKey),
-    scopeEpoch: recordAt<{ epoch: number }>(scopeKey)?.epoch ?? 0,
+    scopeEpoch: scope ? epochOf(scope, itemAt) : 0,
   };
 }
 

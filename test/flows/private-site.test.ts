@@ -1,8 +1,10 @@
+import { marshall } from "@aws-sdk/util-dynamodb";
 import { Duration, Stack } from "aws-cdk-lib";
 import { Distribution } from "aws-cdk-lib/aws-cloudfront";
 import { S3BucketOrigin } from "aws-cdk-lib/aws-cloudfront-origins";
 import { SesameSite } from "cdk-sesame";
 import { awsError } from "../../lib/local/services/aws-endpoint";
+import { keyOf } from "../../lib/store/keys";
 import { tally, times } from "../support/basics";
 import { filledBucket, Surfer, siteOrigin } from "../support/site";
 import { useSesame } from "../support/user-app";
@@ -424,5 +426,47 @@ describe("for share links", () => {
     for (let index = 0; index < 15; index++) await guest.visit((await share(`/${index}/`)).url);
     expect([...guest.at(docs).cookies].flat().join().length).toBeLessThan(1500);
     expect((await guest.fetch(`${docs}/reports/q1.txt`)).status).toBe(200);
+  });
+});
+
+describe("revoking a folder's scope", () => {
+  const opens = async ({ url }) => (await new Surfer().visit(url)).status === 200;
+
+  test("ends the links to what is in it, with their passes, and no others", async () => {
+    const inside = [
+      await share("/reports/"),
+      await share("/reports/q1.txt"),
+      await share("/reports/deep/", {}, "/reports/deep/q2.txt"),
+    ];
+    const outside = [await share("/"), await share("/reports-secret/")];
+    const guest = new Surfer();
+    expect((await guest.visit(inside[1].url)).file).toBe("/reports/q1.txt");
+
+    await stack.call("links.revokeScope", "docs:/reports/");
+    expect(await Promise.all([...inside, ...outside].map(opens))).toEqual([false, false, false, true, true]);
+    stack.advance(301);
+    expect((await guest.visit(`${docs}/reports/q1.txt`)).file).toBeUndefined();
+
+    const later = await share("/reports/q1.txt");
+    expect(await opens(later)).toBe(true);
+    const { links } = await stack.call("links.list", { scope: "docs:/reports/q1.txt" });
+    expect(links.map(({ id }) => id)).toEqual([later.id]);
+  });
+
+  test("ends stateless tokens too, also where the scope goes on after the path", async () => {
+    const scopes = ["files:/a/b.txt:read", "files:/a/b.txt:edit"];
+    const tokens = await Promise.all(scopes.map((scope) => stack.call("getToken", owner.user.id, { scope })));
+    await stack.call("links.revokeScope", "files:/a/:read");
+    const users = await Promise.all(
+      scopes.map((scope, index) => stack.call("getUser", tokens[index], { scope })),
+    );
+    expect(users.map(Boolean)).toEqual([false, true]);
+  });
+
+  test("by release 0.2 left the links to its files, and they go on working", async () => {
+    const link = await share("/a+b/plus.txt");
+    const Item = marshall({ ...keyOf.scope("docs:/a+b/"), v: 1, epoch: 1 });
+    await stack.runtime.aws.call("dynamodb", "PutItem", { TableName: stack.context.config.tableName, Item });
+    expect(await opens(link)).toBe(true);
   });
 });
