@@ -1,3 +1,4 @@
+import { Stack } from "aws-cdk-lib";
 import type { ITable } from "aws-cdk-lib/aws-dynamodb";
 import { Grant, type IGrantable } from "aws-cdk-lib/aws-iam";
 import type { IFunction } from "aws-cdk-lib/aws-lambda";
@@ -60,6 +61,26 @@ export function grantPasskeyCheck(
   { table, config }: { readonly table: ITable; readonly config: CoreConfig },
 ): void {
   if (config.passkeys?.requiredForGroups.length) grantTable(grantee, table, ACCESS.readPasskeys);
+}
+
+/** What a guard reads beside the items of `ACCESS.authenticate`. */
+export function grantSessionCheck(
+  grantee: IGrantable,
+  sesame: { readonly table: ITable; readonly config: CoreConfig },
+): void {
+  const { table, config } = sesame;
+  if (!config.accessRules) {
+    grantPasskeyCheck(grantee, sesame);
+    return;
+  }
+  // The other app may come to require passkeys at any time.
+  grantTable(grantee, table, ACCESS.readPasskeys);
+  const resource = `parameter${config.accessRules.parameterName}`;
+  Grant.addToPrincipal({
+    grantee,
+    actions: ["ssm:GetParameter"],
+    resourceArns: [Stack.of(table).formatArn({ service: "ssm", resource })],
+  });
 }
 
 /** The index has only the keys of links. */

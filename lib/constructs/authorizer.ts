@@ -9,7 +9,7 @@ import type { RouteRules } from "../contract/route-rules";
 import { type RouteRule, RULES_FILE } from "../contract/route-rules";
 import { placeholdersOf, templatesCollide } from "../contract/scope-template";
 import { ACCESS } from "../contract/table-access";
-import { grantPasskeyCheck } from "./access";
+import { grantSessionCheck } from "./access";
 import { bundledFunction } from "./bundled-function";
 import { addCorsToRefusals } from "./gateway-responses";
 import { type GuardedRoute, routesIn } from "./guarded-route";
@@ -215,7 +215,7 @@ export class SesameAuthorizer extends Construct {
       files: { [RULES_FILE]: rules },
     });
     sesame.grantAccess(fn, ACCESS.authenticate);
-    grantPasskeyCheck(fn, sesame);
+    grantSessionCheck(fn, sesame);
 
     const authorizerId = first.createAuthorizer(scope, {
       name: Names.uniqueResourceName(scope, { maxLength: 128 }),

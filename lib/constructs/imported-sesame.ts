@@ -1,7 +1,9 @@
+import { Stack } from "aws-cdk-lib";
 import { type ITable, Table } from "aws-cdk-lib/aws-dynamodb";
 import { type ISecret, Secret } from "aws-cdk-lib/aws-secretsmanager";
 import { type IQueue, Queue } from "aws-cdk-lib/aws-sqs";
 import type { Construct } from "constructs";
+import { accessRulesName } from "../contract/access-rules";
 import type { CoreConfig } from "../contract/config";
 import { SesameBase } from "./sesame-base";
 import { settingError } from "./settings/checks";
@@ -37,11 +39,12 @@ export class ImportedSesame extends SesameBase {
     this.keys = Secret.fromSecretAttributes(this, "Keys", { secretCompleteArn: keysArn, encryptionKey });
     if (queueArn)
       this.mailQueue = Queue.fromQueueAttributes(this, "Queue", { queueArn, keyArn: encryptionKey?.keyArn });
-    this.config = coreConfig(
-      attributes,
-      this.table,
-      this.keys,
-      publicUrlOf("publicUrl", attributes.publicUrl),
-    );
+    this.config = {
+      ...coreConfig(attributes, this.table, this.keys, publicUrlOf("publicUrl", attributes.publicUrl)),
+      accessRules: {
+        parameterName: accessRulesName(this.table.tableName),
+        urlSuffix: Stack.of(this).urlSuffix,
+      },
+    };
   }
 }

@@ -15,6 +15,7 @@ import {
   grantPasskeyCheck,
   grantScan,
   grantSecret,
+  grantSessionCheck,
   grantTable,
 } from "./access";
 import { configVariable } from "./environment";
@@ -93,7 +94,7 @@ export abstract class SesameBase extends Construct implements ISesame {
 
   grantAuthenticate(fn: ConfigurableFunction): void {
     this.grantAccess(this.configured(fn), ACCESS.authenticate);
-    grantPasskeyCheck(fn, this);
+    grantSessionCheck(fn, this);
   }
 
   grantManageUsers(fn: ConfigurableFunction): void {

@@ -21,6 +21,7 @@ import type { JwtIssuer } from "./jwt-issuer";
 import { LoginFunctions } from "./login-functions";
 import { MailPipeline } from "./mail-pipeline";
 import { Monitoring } from "./monitoring";
+import { publishAccessRules } from "./published-rules";
 import { type ISesame, SesameBase } from "./sesame-base";
 import { adminSettingsOf } from "./settings/admin";
 import { flag, settingError } from "./settings/checks";
@@ -82,6 +83,7 @@ export class Sesame extends SesameBase {
       productName: productNameOf(props, sender),
       waysIn: { ...waysInOf(providers), adminGroup: admin?.group },
     };
+    publishAccessRules(this, this.config);
     if (flag("behindCloudFront", props.behindCloudFront, false)) {
       if (!props.publicUrl)
         throw settingError("behindCloudFront", 'needs "publicUrl", the address of the distribution.');

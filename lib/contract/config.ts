@@ -88,7 +88,9 @@ export interface CoreConfig {
   readonly sms?: SmsConfig;
   /** Present if passkeys are on. */
   readonly passkeys?: { readonly relyingPartyId?: string; readonly requiredForGroups: readonly string[] };
-  /** A stack that is imported into another app does not know this, nor for certain whether `sms` and `passkeys` are off. */
+  /** Present in another app than the stack's own: where a guard finds the stack's present `AccessRules`. */
+  readonly accessRules?: { readonly parameterName: string; readonly urlSuffix: string };
+  /** Another app has this only from those rules. Without it, `sms` and `passkeys` may be on though they are not given. */
   readonly waysIn?: {
     /** By provider: a digest of its staff rules, or "" if it has none. The rules would not fit into an environment. */
     readonly providers: Readonly<Record<string, string>>;

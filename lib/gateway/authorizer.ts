@@ -97,10 +97,11 @@ function policy(
 
 /** An outage throws, which the gateway answers with 500: never access, and never "forbidden". */
 export function authorizerHandler(
-  context: Context,
+  currentContext: () => Promise<Context>,
   rules: RouteRules,
 ): (event: AuthorizerEvent) => Promise<AuthorizerResult> {
   return async (event) => {
+    const context = await currentContext();
     // Called as the backend of an OPTIONS route, not as an authorizer.
     if (event.type !== "REQUEST")
       return {

@@ -9,7 +9,7 @@ const COVERED = [
   /^AWS::Lambda::(Function|Permission|EventSourceMapping)$/,
   /^AWS::DynamoDB::(Global)?Table$/,
   /^AWS::Events::(Rule|EventBus)$/,
-  /^(AWS::SecretsManager::Secret|AWS::KMS::Key|Custom::SesameIssuerReady)$/,
+  /^(AWS::SecretsManager::Secret|AWS::SSM::Parameter|AWS::KMS::Key|Custom::SesameIssuerReady)$/,
   /^AWS::(SQS|SES|IAM|Logs|CloudWatch|CDK|Route53|CertificateManager)::/,
 ];
 

@@ -18,6 +18,7 @@ const NAME_PROPERTY: Record<string, string | undefined> = {
   "AWS::SQS::Queue": "QueueName",
   "AWS::Events::EventBus": "Name",
   "AWS::SecretsManager::Secret": "Name",
+  "AWS::SSM::Parameter": "Name",
   "AWS::ApiGateway::Stage": "StageName",
   "AWS::ApiGatewayV2::Stage": "StageName",
   "AWS::ApiGatewayV2::DomainName": "DomainName",

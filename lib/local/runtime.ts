@@ -23,6 +23,7 @@ import { kmsService } from "./services/kms";
 import { lambdaService } from "./services/lambda";
 import { type SentMail, simulatedFeedback } from "./services/mail-simulator";
 import { type Mail, startSes } from "./services/mailbox";
+import { parametersService } from "./services/parameters";
 import { createQueues, pollQueues, startSqs } from "./services/queues";
 import { secretsOf } from "./services/secrets";
 import type { SesMode } from "./services/ses-account";
@@ -175,6 +176,7 @@ export class LocalRuntime {
     aws.services
       .set("kms", kms)
       .set("secretsmanager", secrets.service)
+      .set("ssm", parametersService(deployment))
       .set("lambda", lambdaService(functions));
     this.serve(apis, sites);
     this.polling?.abort();

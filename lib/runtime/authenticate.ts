@@ -14,7 +14,7 @@ import { presentedBy, wantsPage } from "../gateway/presented";
 import { explainRefusal } from "../gateway/refusal-response";
 import { unverifiedUrlOf, urlWithoutToken } from "../gateway/request-url";
 import { standaloneRefusal } from "../web/pages/standalone-refusal";
-import { runtimeContext } from "./context";
+import { guardContext } from "./context";
 import { credentialsFor } from "./get-user";
 
 export interface AuthenticateOptions {
@@ -131,7 +131,7 @@ export function authenticate(options: AuthenticateOptions): Wrapper<Identity | u
 export function authenticate(options: AuthenticateOptions = {}): Wrapper<Identity | undefined> {
   checkOptions(options);
   return (handler) => async (event, context) => {
-    const sesame = runtimeContext();
+    const sesame = await guardContext();
     const outcome = await examine(sesame, event, options);
     if (!outcome || !("statusCode" in outcome)) return handler(event, outcome, context);
     return withOurHeaders(sesame.config, gatewayRequest(event), outcome);

@@ -7,7 +7,7 @@ import type { LinkIdentity, SessionFacts } from "../contract/identity";
 import type { CredentialSource } from "../contract/route-rules";
 import { type GatewayEvent, gatewayRequest } from "../gateway/gateway-request";
 import { presentedBy } from "../gateway/presented";
-import { runtimeContext } from "./context";
+import { guardContext } from "./context";
 
 export interface GetUserOptions {
   /**
@@ -54,7 +54,7 @@ export async function getUser(
   source: GatewayEvent | Request | string | undefined,
   { scope: given, maxAge, updateLastLogin }: GetUserOptions = {},
 ): Promise<(Profile & SessionFacts & Pick<LinkIdentity, "recipient">) | undefined> {
-  const context = runtimeContext();
+  const context = await guardContext();
   if (maxAge !== undefined) checkSeconds("maxAge", maxAge);
   if (!source) return undefined;
   const scope = given || undefined;

@@ -59,6 +59,7 @@ function iamRequests(call) {
       },
     ];
   if (service === "sqs") return [{ action, resource: arn("sqs", input.QueueUrl.split("/").at(-1)) }];
+  if (service === "ssm") return [{ action, resource: arn("ssm", `parameter${input.Name}`) }];
   if (service === "lambda")
     return [{ action: "lambda:InvokeFunction", resource: decodeURIComponent(call.path.split("/")[3]) }];
   if (service === "events")
