@@ -89,7 +89,7 @@ describe.each([CURRENT_PEERS, OLDEST_PEERS])("the code in the docs, with %s and 
     expect((await browser.get("/orders/1/share")).status).toBe(403);
     const command = ["links", "login", "ada@example.com", "--local", dataDir];
     const link = (await run(project, cliOf(project), command)).trim();
-    const printed = await run(project, process.execPath, ["built/scripts-0.js", link]);
+    const printed = await run(project, process.execPath, ["built/without-a-browser-0.js", link]);
     expect(JSON.parse(printed)).toEqual((await browser.get("/orders")).json);
     await dev.stop();
 
