@@ -12,11 +12,11 @@ import { passkeysOf } from "../users/passkeys";
 import { profileOf } from "../users/profile";
 import { validSessions } from "../users/session-validity";
 import { describeSession } from "../users/sessions";
+import { usableWaysIn } from "../users/usable-ways";
 import type { WayRefusal, WaysIn } from "../users/ways-in";
 import { waysInTo } from "../users/ways-in";
 import type { SupportContext } from "./mail-trouble";
 import { describeSmsTrouble } from "./sms-trouble";
-import { usableWaysIn } from "./usable-ways";
 
 // Why someone might not be able to log in.
 

@@ -2,7 +2,7 @@ import type { Passkey } from "../core/passkey-records";
 import type { Context } from "../core/ports";
 import type { User, Way } from "../core/records";
 import { identitiesOf } from "../core/records";
-import { waysInTo } from "../users/ways-in";
+import { waysInTo } from "./ways-in";
 
 /** The ways in that the account has, and accepts now, in words. Staff rules are the provider's, and are not among them. */
 export async function usableWaysIn(
