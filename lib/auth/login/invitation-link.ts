@@ -46,13 +46,13 @@ export function proofOfInvitation(
   current: CurrentSession | undefined,
 ): Proof {
   const byPasskey =
-    current?.user.id === account.userId && current.session.method === "passkey" ? current.session : undefined;
+    current?.user.id === account.userId && current.session.method === "passkey" ? current : undefined;
   return {
     ...account,
     invitation,
     method: byPasskey ? "passkey" : "link",
-    authTime: byPasskey ? authTimeOf(byPasskey) : context.now(),
-    source: byPasskey?.source,
+    authTime: byPasskey ? authTimeOf(byPasskey.session) : context.now(),
+    continues: byPasskey,
     next: invitation.next,
     endedFor(current) {
       const ended = refusalByAccount(context, invitation, current);
@@ -91,7 +91,7 @@ export async function invitationFor(
   return user.email && isOwnAccount ? waitingInvitation(context, user.email, user) : undefined;
 }
 
-/** It proves nothing new, so the session that it makes has the way in and the time of the one that it replaces. */
+/** It proves nothing new, so the session that it makes has the way in, the time and the end of the one that it replaces. */
 export function acceptInSession(
   context: MailingContext,
   invitation: Invitation,
@@ -104,7 +104,7 @@ export function acceptInSession(
     ...byLink,
     method: session.method ?? "link",
     provider: session.provider,
-    source: session.source,
+    continues: current,
     authTime: authTimeOf(session),
     endedFor: (now) => (now?.sessions[sessionId] ? byLink.endedFor(now) : refused("login_refused")),
   };

@@ -5,6 +5,7 @@ import { identityField } from "../core/records";
 import type { SignUpFields } from "../core/requests";
 import type { Refusal } from "../core/result";
 import { newUser } from "../users/new-user";
+import type { CurrentSession } from "../users/sessions";
 
 /** Why a proof that was once good no longer is. */
 export type ProofEnded = "link_invalid" | "link_expired" | "link_used" | "login_refused";
@@ -49,8 +50,10 @@ export interface Proof {
   /** An identity to attach to the account, if the login succeeds. */
   readonly attach?: Attachment;
   readonly staff?: StaffAccess;
-  /** A digest of the passkey. */
+  /** A digest of the passkey that has just been used. */
   readonly source?: string;
+  /** Present if the person proves nothing new: the session that the new one replaces, and whose end it keeps. */
+  readonly continues?: CurrentSession;
   /** An invitation that the login accepts. */
   readonly invitation?: Invitation;
   /** An invitation may be waiting for the account. Other logins are spared the read. */

@@ -7,6 +7,7 @@ import { invitationFor } from "../../auth/login/invitation-link";
 import { KNOWN_BROWSER_SECONDS, withKnownAddress } from "../../auth/login/known-browser";
 import type { Visitor } from "../../auth/login/visitor";
 import { profileOf } from "../../auth/users/profile";
+import type { SessionKind } from "../../auth/users/sessions";
 import type { LoginMethod } from "../../contract/events";
 import { clientIp } from "../http/client-ip";
 import type { Exchange, Reply } from "../http/exchange";
@@ -45,6 +46,8 @@ export interface Attempt<Reason extends string> {
   /** For a link that has no destination of its own. */
   readonly next?: string;
   readonly provider?: string;
+  /** The kind of credential to give, if the request may not choose. */
+  readonly kind?: SessionKind;
   run(visitor: Visitor): Promise<Result<Login, Reason>>;
   refuse(reason: Reason): Promise<Reply> | Reply;
 }
@@ -90,8 +93,9 @@ async function loggedIn(
   const result = { user: profileOf(user), next: exchange.setup.afterLogin(next, isFirst) };
   if (visitor.askingBrowser)
     await setBrowserCookie(context, exchange, { ...visitor.askingBrowser, hasLoggedIn: true });
-  if (visitor.kind === "bearer")
-    return exchange.json(200, { ...result, token: credential, expiresIn: credential && sessionMaxAge });
+  const session = user.sessions[login.sessionId ?? ""];
+  const expiresIn = session && Math.floor((session.expiresAt - session.createdAt) / 1000);
+  if (visitor.kind === "bearer") return exchange.json(200, { ...result, token: credential, expiresIn });
   if (credential) exchange.setCookie("session", credential, sessionMaxAge);
   const address = person ?? user.email;
   if (address) {
@@ -113,7 +117,8 @@ export async function finishLogin<Reason extends string>(
   exchange: Exchange,
   attempt: Attempt<Reason>,
 ): Promise<Reply> {
-  const visitor = await visitorOf(context, exchange);
+  const asking = await visitorOf(context, exchange);
+  const visitor = { ...asking, kind: attempt.kind ?? asking.kind };
   let outcome: Result<Login, Reason>;
   try {
     outcome = await attempt.run(visitor);

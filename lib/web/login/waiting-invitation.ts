@@ -55,6 +55,7 @@ export function waitingInvitationRoutes(context: MailingContext): Routes<"invita
     if (exchange.body().required("id") !== invitation.id) return exchange.redirect(here);
     return finishLogin(context, exchange, {
       method: reportedMethod(loggedIn.session.method ?? "link"),
+      kind: exchange.credential.kind,
       run: (visitor) =>
         acceptInSession(context, { ...invitation, next: next ?? invitation.next }, loggedIn, visitor),
       refuse: (reason) =>

@@ -100,14 +100,15 @@ export async function admissionRefusal(
 }
 
 /**
- * The passkeys have an item of their own, so the login's write cannot be conditional on them. This is asked after it: the
- * account's first passkey may have come meanwhile, or the one that was used may have been removed.
+ * The login's write is conditional neither on the passkeys nor on other sessions, so this is asked after it. Meanwhile the
+ * account may have got its first passkey, lost the one that was used, or ended the session that the login continues.
  */
-export async function passkeyRefusal(
+export async function overtakenRefusal(
   context: LoginContext,
   proof: Proof,
   user: User,
 ): Promise<Refusal<AdmissionRefusal> | undefined> {
+  if (proof.continues && !user.sessions[proof.continues.sessionId]) return refused("login_refused");
   if (!proof.source) return waysInTo(context, user).refusalOf(wayOf(proof));
   const isStillThere = (await passkeysOf(context, user)).some(({ id }) => shortDigest(id) === proof.source);
   return isStillThere ? undefined : refused("login_refused");

@@ -10,7 +10,7 @@ import { tellOfAttachment } from "../notices";
 import type { Proof } from "../proof";
 import { accountOf, identityOf, invitedFields, reportedMethod, wayOf } from "../proof";
 import type { AdmissionRefusal } from "./admission";
-import { admitProof, passkeyRefusal } from "./admission";
+import { admitProof, overtakenRefusal } from "./admission";
 import { afterLogin } from "./after-login";
 import { writeLogin } from "./write-login";
 
@@ -71,14 +71,16 @@ function newSession(
     idleTimeout: config.sessionIdleTimeout * 1000,
     seenAt: createdAt,
   };
+  const continued = proof.continues?.session;
+  const account = { ...accountOf(proof, createdAt), ...identityOf(proof) };
   return {
     createdAt,
-    expiresAt: createdAt + config.sessionMaxAge * 1000,
+    expiresAt: continued?.expiresAt ?? createdAt + config.sessionMaxAge * 1000,
     browser,
     os,
     ...idle,
     ...wayOf(proof),
-    source: proof.source ?? sourceIn({ ...accountOf(proof, createdAt), ...identityOf(proof) }, wayOf(proof)),
+    source: proof.source ?? continued?.source ?? sourceIn(account, wayOf(proof)),
     authTime: Math.min(proof.authTime ?? earlierProof ?? createdAt, createdAt),
   };
 }
@@ -133,7 +135,7 @@ export async function logIn(
     throw new UnconfirmedLogin(replaced ? undefined : credential, error);
   });
   if (!written.ok) return written;
-  const overtaken = await passkeyRefusal(context, proof, written.user);
+  const overtaken = await overtakenRefusal(context, proof, written.user);
   if (overtaken) {
     await context.store.users.endSessions(proof.userId, [sessionId]);
     return overtaken;
