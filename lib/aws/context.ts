@@ -1,5 +1,6 @@
 import { SesameError } from "../auth/core/errors";
 import type { Context, Log, StatelessFormat } from "../auth/core/ports";
+import { INVITATION_LIFETIME_MS } from "../auth/core/records";
 import { nativeStatelessFormat } from "../auth/links/stateless-tokens";
 import { CONFIG_VARIABLE, type CoreConfig, type TokenFormatName } from "../contract/config";
 import type { SesameEvent } from "../contract/events";
@@ -69,9 +70,10 @@ export function createContext<Config extends CoreConfig>(
   const django = cached(loadDjango, SECRET_CACHE_SECONDS, now);
   const log = services.log ?? jsonLog(config.tableName, now);
   const secrets = new Map<string, () => Promise<string>>();
+  const longestLinkMs = Math.max(config.linkMaxAge * 1000, INVITATION_LIFETIME_MS);
   return {
     config,
-    store: dynamoStore(new Table(config.tableName, services.dynamo), () => now() + config.linkMaxAge * 1000),
+    store: dynamoStore(new Table(config.tableName, services.dynamo), () => now() + longestLinkMs),
     log,
     invoke: services.invoke ?? (() => Promise.reject(new Error("This function calls no hook."))),
     emit: (...happenings) => emit({ config, log, now }, services, happenings),

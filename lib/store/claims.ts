@@ -14,7 +14,7 @@ export interface Claim {
  * value, and then writes the user on condition of that revision. A claim counts only while its user agrees.
  */
 export class Claims {
-  /** `markExpiry` gives the time after which no login link that exists now is still valid. */
+  /** `markExpiry` gives the time after which no login link or invitation that exists now is still valid. */
   constructor(
     private readonly table: Table,
     private readonly markExpiry: () => number,

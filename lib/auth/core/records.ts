@@ -81,7 +81,7 @@ export interface User extends Epochs {
   readonly sessions: Readonly<Record<string, Session>>;
   /** How often the user has been logged out everywhere. That also ends their sessions on shared accounts. */
   readonly logoutCount?: number;
-  /** Digests of the groups that the user has left lately, each with the revision that the user had until then. */
+  /** Digests of the groups that the user has left lately, each with the revision until then. "*" stands for all earlier ones. */
   readonly leftGroups?: readonly { readonly group: string; readonly revision: number }[];
   /** Digests of the identities that the user has detached, newest first. Each needs the mailbox to come back. */
   readonly detachedIdentities?: readonly string[];
@@ -169,6 +169,8 @@ export interface Pass {
   readonly isUnopened?: true;
 }
 
+export const INVITATION_LIFETIME_MS = 7 * 86_400_000;
+
 /** An address has at most one. A new one takes the place of the last. */
 export interface Invitation {
   /** Made from the address. It is how the link finds the invitation. */
@@ -189,11 +191,13 @@ export interface Invitation {
   readonly acceptedAt?: number;
   /** The account that had the address when the mail was sent. */
   readonly pin?: Epochs & { readonly userId: string; readonly membership?: Membership };
+  /** With no such account: the mark that the address had then, or `null`. An invitation from release 0.2 lacks it. */
+  readonly released?: string | null;
   /** It is `null` if no user has sent it. An invitation from release 0.2 lacks it. */
   readonly sentBy?: InvitationSender | null;
 }
 
-/** Which of an invitation's groups a user was in when it was sent, and the user's revision then. */
+/** The groups of a user's on which an invitation depends, and the user's revision then. */
 export interface Membership {
   readonly groups: readonly string[];
   readonly revision: number;

@@ -5,6 +5,7 @@ import type { Membership, User } from "../core/records";
 // What an account remembers of its changes, so that something which they have ended does not come back.
 
 const GROUPS_REMEMBERED = 20;
+const ANY_GROUP = "*";
 
 export function patched(user: User, patch: UserPatch): User {
   const given = Object.entries(patch).filter(([, value]) => value !== undefined);
@@ -16,7 +17,12 @@ function withLeftGroups(user: User, groups: readonly string[]): UserPatch {
   if (left.length === 0) return {};
   const earlier = (user.leftGroups ?? []).filter(({ group }) => !left.includes(group));
   const now = left.map((group) => ({ group, revision: user.revision }));
-  return { leftGroups: [...now, ...earlier].slice(0, Math.max(GROUPS_REMEMBERED, now.length)) };
+  const all = [...now, ...earlier];
+  const room = Math.max(GROUPS_REMEMBERED, now.length);
+  const firstForgotten = all[room];
+  // Ending too much is better than bringing something back.
+  const rest = firstForgotten ? [{ group: ANY_GROUP, revision: firstForgotten.revision }] : [];
+  return { leftGroups: [...all.slice(0, room), ...rest] };
 }
 
 export function withHistory(user: User, patch: UserPatch, now: number): UserPatch {
@@ -29,8 +35,8 @@ export function withHistory(user: User, patch: UserPatch, now: number): UserPatc
 }
 
 function remembersLeaving(user: User, group: string, revision: number): boolean {
-  const digest = shortDigest(group);
-  return (user.leftGroups ?? []).some((left) => left.group === digest && left.revision >= revision);
+  const names = [shortDigest(group), ANY_GROUP];
+  return (user.leftGroups ?? []).some((left) => names.includes(left.group) && left.revision >= revision);
 }
 
 /** Whether the user has been out of the group at any time since they had this revision. */

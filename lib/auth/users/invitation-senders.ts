@@ -2,7 +2,7 @@ import { shortDigest } from "../../contract/digest";
 import { parseAddress } from "../core/address";
 import type { Context } from "../core/ports";
 import type { Invitation, InvitationSender, User } from "../core/records";
-import { hasLeftAnyOf, hasLeftSince } from "./history";
+import { hasLeftAnyOf, hasLeftSince, membershipOf } from "./history";
 import type { CurrentSession } from "./sessions";
 import { standingOf } from "./shared-accounts";
 import { isStaffWay, waysInTo } from "./ways-in";
@@ -18,8 +18,14 @@ export async function userNamedBy({ store }: Context, invitedBy: string): Promis
   );
 }
 
-export function asSender({ id: userId, linkEpoch, credentialStamp }: User): InvitationSender {
+function asSender({ id: userId, linkEpoch, credentialStamp }: User): InvitationSender {
   return { userId, linkEpoch, credentialStamp };
+}
+
+/** Someone who is in none of the groups to which they invite has the right from another, and nothing says from which. */
+export function asMemberSender(user: User, groups: readonly string[]): InvitationSender {
+  const isOutsider = groups.length > 0 && !groups.some((group) => user.groups.includes(group));
+  return { ...asSender(user), membership: membershipOf(user, isOutsider ? user.groups : groups) };
 }
 
 export async function asAdminSender(
@@ -77,5 +83,5 @@ export async function senderStands(context: Context, invitation: Invitation): Pr
   if (user?.linkEpoch !== sentBy.linkEpoch || user.credentialStamp !== sentBy.credentialStamp) return false;
   if (sentBy.asAdmin) return isStillAdmin(context, user, sentBy.asAdmin);
   // Otherwise someone who is removed from a company could come back under a second address.
-  return !hasLeftAnyOf(user, invitation.groups, sentBy.membership);
+  return !hasLeftAnyOf(user, [...invitation.groups, ...(sentBy.membership?.groups ?? [])], sentBy.membership);
 }

@@ -12,15 +12,27 @@ import { senderStands } from "./invitation-senders";
 
 export type InvitationRefusal = "invitation_ended" | "invitation_expired" | "invitation_used";
 
+/** A removal from a group overrules an earlier invitation to it. */
+export function isOverruled({ groups, pin }: Invitation, user: User): boolean {
+  return hasLeftAnyOf(user, groups, pin?.membership);
+}
+
+/** Whatever happened to an account that has had the address meanwhile, the invitation must not make a second one. */
+async function wasAddressGivenUp({ store }: Context, { email, released }: Invitation): Promise<boolean> {
+  const mark = released === undefined ? undefined : await store.users.releaseMark(email);
+  return mark !== undefined && mark !== released;
+}
+
 /** The link logs an existing user in, so whatever ends that user's other links ends this one too. */
-function fitsAccount({ pin, email, groups }: Invitation, user: User | undefined): boolean {
+function fitsAccount(invitation: Invitation, user: User | undefined): boolean {
+  const { pin, email, createdAt } = invitation;
   if (!user) return pin === undefined;
   if (user.email !== email) return false;
-  // A removal from a group overrules an earlier invitation to it.
-  if (hasLeftAnyOf(user, groups, pin?.membership)) return false;
-  // The account was made after the invitation was sent.
-  if (!pin) return user.linkEpoch === user.firstLinkEpoch && user.credentialStamp === 0;
-  return pin.userId === user.id && isDeepStrictEqual(epochsOf(pin), epochsOf(user));
+  if (isOverruled(invitation, user)) return false;
+  if (pin) return pin.userId === user.id && isDeepStrictEqual(epochsOf(pin), epochsOf(user));
+  // The account has got the address since the invitation was sent.
+  const hasNeverEndedLinks = user.linkEpoch === user.firstLinkEpoch && user.credentialStamp === 0;
+  return hasNeverEndedLinks || (user.linksEndedAt ?? createdAt) < createdAt;
 }
 
 /** What the invitation and the account at its address say. The gate asks this again with each reading of the account. */
@@ -31,8 +43,8 @@ export function refusalByAccount(
 ): Refusal<InvitationRefusal> | undefined {
   if (invitation.acceptedAt !== undefined || user?.acceptedInvitation === invitation.id)
     return refused("invitation_used");
-  if (context.now() >= invitation.expiresAt) return refused("invitation_expired");
-  return fitsAccount(invitation, user) && user?.active !== false ? undefined : refused("invitation_ended");
+  if (!fitsAccount(invitation, user) || user?.active === false) return refused("invitation_ended");
+  return context.now() >= invitation.expiresAt ? refused("invitation_expired") : undefined;
 }
 
 export async function invitationRefusal(
@@ -42,6 +54,7 @@ export async function invitationRefusal(
 ): Promise<Refusal<InvitationRefusal> | undefined> {
   const refusal = refusalByAccount(context, invitation, user);
   if (refusal?.reason === "invitation_used") return refusal;
+  if (!user && (await wasAddressGivenUp(context, invitation))) return refused("invitation_ended");
   return (await senderStands(context, invitation)) ? refusal : refused("invitation_ended");
 }
 

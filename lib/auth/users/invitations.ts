@@ -8,17 +8,15 @@ import { checkDestination } from "../core/origins";
 import type { Context, MailingContext } from "../core/ports";
 import { newRecordId } from "../core/record-tokens";
 import type { Invitation, User } from "../core/records";
-import { epochsOf } from "../core/records";
+import { epochsOf, INVITATION_LIFETIME_MS } from "../core/records";
 import { checkCount, checkLanguage, checkMessage, checkText } from "../core/validate";
 import { active } from "./accounts";
 import { membershipOf } from "./history";
-import { asAdminSender, asSender, senderStands, userNamedBy } from "./invitation-senders";
-import { invitationRefusal } from "./invitation-state";
+import { asAdminSender, asMemberSender, senderStands, userNamedBy } from "./invitation-senders";
+import { invitationRefusal, isOverruled } from "./invitation-state";
 import { canonicalAddress, checkFields } from "./profile";
 import type { CurrentSession } from "./sessions";
 import { hasDeniedGroup } from "./ways-in";
-
-const LIFETIME_MS = 7 * 86_400_000;
 
 export interface NewInvitation extends Pick<SendOptions, "message" | "language"> {
   readonly email: string;
@@ -40,6 +38,7 @@ export interface NewInvitation extends Pick<SendOptions, "message" | "language">
   /**
    * Who invites: a user's id, or else a name or an address. The mail names them, and an expired link says to ask them.
    * If it is a user, the invitation ends when they are disabled, deleted or recovered, or leave one of `groups`.
+   * If they are in none of those, it ends when they leave any group.
    * @default the product
    */
   readonly invitedBy?: string;
@@ -130,7 +129,7 @@ async function senderFields(
   return {
     invitedBy,
     sender: user && user.id === invitedBy ? displayName(user) : invitedBy,
-    sentBy: user ? { ...asSender(user), membership: membershipOf(user, groups) } : null,
+    sentBy: user ? asMemberSender(user, groups) : null,
   };
 }
 
@@ -154,7 +153,8 @@ async function send(
     ...content,
     id: newRecordId(),
     createdAt: now,
-    expiresAt: now + LIFETIME_MS,
+    expiresAt: now + INVITATION_LIFETIME_MS,
+    released: user ? undefined : ((await context.store.users.releaseMark(content.email)) ?? null),
     pin: user && {
       userId: user.id,
       ...epochsOf(active(user)),
@@ -212,6 +212,11 @@ export async function resendInvitation(
   if (!admin && !(await senderStands(context, invitation)))
     throw invalidArgument(
       "The invitation has ended with its sender's access. Check it, and invite the address anew.",
+    );
+  const user = admin ? undefined : await context.store.users.findBy("email", invitation.email);
+  if (user && isOverruled(invitation, user))
+    throw invalidArgument(
+      "The user has left one of the invitation's groups since. To let them back in, invite them anew.",
     );
   const keepsSender = !admin && invitation.sentBy !== undefined;
   const sender = keepsSender ? {} : await senderFields(context, invitation, admin);
