@@ -12,8 +12,9 @@ import { passkeysOf } from "../users/passkeys";
 import { profileOf } from "../users/profile";
 import { validSessions } from "../users/session-validity";
 import { describeSession } from "../users/sessions";
+import { standingOf } from "../users/shared-accounts";
 import { usableWaysIn } from "../users/usable-ways";
-import type { WayRefusal, WaysIn } from "../users/ways-in";
+import type { WayRefusal } from "../users/ways-in";
 import { waysInTo } from "../users/ways-in";
 import type { SupportContext } from "./mail-trouble";
 import { describeSmsTrouble } from "./sms-trouble";
@@ -75,11 +76,25 @@ const MAIL_REFUSED: Record<WayRefusal, Problem> = {
   login_refused: { text: "The user cannot log in by mail." },
 };
 
-async function accountProblem(user: User, ways: WaysIn): Promise<Problem | undefined> {
+async function accountProblem(
+  context: SupportContext,
+  user: User,
+  passkeys: readonly Passkey[],
+): Promise<Problem | undefined> {
   if (!user.active) return { text: "The user is disabled.", remedy: "enable" };
-  const refusal = await ways.refusalOf({ method: "link" });
+  const refusal = await waysInTo(context, user, passkeys).refusalOf({ method: "link" });
   if (refusal) return MAIL_REFUSED[refusal.reason];
-  return user.email || user.phone
+  if (
+    user.email &&
+    context.config.waysIn?.sharedAccounts.length &&
+    !(await standingOf(context, user.email)).ok
+  )
+    return {
+      text: "An earlier account with this address was deleted or moved, so shared accounts refuse the person until they are enabled.",
+      remedy: "enable",
+    };
+  const canUseSms = user.phone && !(await waysInTo(context, user, passkeys).refusalOf({ method: "sms" }));
+  return user.email || canUseSms
     ? undefined
     : { text: "The user has no address to mail a link to.", remedy: "giveAddress" };
 }
@@ -186,7 +201,7 @@ export async function diagnose(
   const passkeys = user ? await passkeysOf(context, user) : [];
   const invitation = email ? await findInvitation(context, email) : undefined;
   const account = user
-    ? await accountProblem(user, waysInTo(context, user, passkeys))
+    ? await accountProblem(context, user, passkeys)
     : await noAccountProblem(context, email ?? "", invitation);
   return {
     ...mail,

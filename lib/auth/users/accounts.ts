@@ -14,7 +14,7 @@ import { patched, withHistory } from "./history";
 import { newUser } from "./new-user";
 import { canonicalAddress, canonicalUsername, checkFields, checkUserId, type UserFields } from "./profile";
 import { endRefusedSessions, sessionsEndedBy, sessionsToEnd, sourceIn } from "./session-validity";
-import { barDeletedPerson, readmitPerson } from "./shared-accounts";
+import { barPerson, readmitPerson } from "./shared-accounts";
 
 /** A user's id, or something unique that they hold. A number is written as in their profile, such as `+447400123456`. */
 export type UserRef =
@@ -100,7 +100,6 @@ export async function patchUser(
     happenings.length > 0 && context.emit(...happenings),
     endRefusedSessions(context, result.user),
   ]);
-  if (patch.active) await readmitPerson(context, result.user);
   return result;
 }
 
@@ -110,10 +109,16 @@ export function changeUser(context: Context, ref: UserRef, change: Change): Prom
     const user = existing(await findUser(context, target));
     // The first write may have changed the address and lost its answer, so a retry goes by the id.
     target = user.id;
-    const result = await patchUser(context, user, change(user, context.now()));
-    if (result.ok) return result.user;
-    if (result.reason === "stale") return AGAIN;
-    throw conflict(result);
+    const patch = change(user, context.now());
+    const isMoved = patch.email !== undefined && patch.email !== user.email;
+    // First, so that no failure lets a disabled person in.
+    if (isMoved && !user.active) await barPerson(context, user);
+    const result = await patchUser(context, user, patch);
+    if (!result.ok && result.reason === "stale") return AGAIN;
+    if (!result.ok) throw conflict(result);
+    if (isMoved && user.active) await barPerson(context, user);
+    if (isMoved || patch.active) await readmitPerson(context, result.user);
+    return result.user;
   });
 }
 
@@ -154,7 +159,7 @@ export async function deleteUser(
   removeMore?: (user: User) => Promise<void>,
 ): Promise<void> {
   const found = existing(await findUser(context, ref));
-  await barDeletedPerson(context, found);
+  await barPerson(context, found);
   const disabled = await changeUser(context, found.id, CHANGES.disable);
   await removeMore?.(disabled);
   await removeBelongings(context, disabled);

@@ -42,14 +42,14 @@ export async function sharedSessionHolds(
   return ownAccount === undefined ? !standing.own?.logoutCount : ownAccount === standing.sessions;
 }
 
-/** A deleted account can no longer show that its person is shut out, so a mark takes its place. */
-export async function barDeletedPerson({ config, store }: Context, { email, active }: User): Promise<void> {
-  const mayMatter = config.waysIn ? config.waysIn.sharedAccounts.length > 0 : !active;
+/** An account that is deleted or moved can no longer show that its person is shut out, so a mark takes its place. */
+export async function barPerson({ config, store }: Context, { email, active }: User): Promise<void> {
+  // A rule that shares an account may be deployed later.
+  const mayMatter = !active || Boolean(config.waysIn?.sharedAccounts.length);
   if (email && mayMatter) await store.users.setBarred(email, true);
 }
 
-/** For an operator who adds or enables the person. Signing up again does not lift the mark. */
-export async function readmitPerson({ config, store }: Context, { email, active }: User): Promise<void> {
-  if (email && active && config.waysIn?.sharedAccounts.length !== 0)
-    await store.users.setBarred(email, false);
+/** For an operator who adds or enables the person, or gives their address to an account. Signing up again does not lift the mark. */
+export async function readmitPerson({ store }: Context, { email, active }: User): Promise<void> {
+  if (email && active) await store.users.setBarred(email, false);
 }
