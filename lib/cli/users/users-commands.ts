@@ -1,7 +1,8 @@
 import type { Command } from "commander";
 import { iso } from "../../auth/core/iso";
 import type { Context } from "../../auth/core/ports";
-import { identitiesOf, identityField, type User } from "../../auth/core/records";
+import { identitiesOf, type User } from "../../auth/core/records";
+import { withoutIdentity } from "../../auth/login/provider/detach-identity";
 import { lookUp, nameOf, userNamed, userOrAddress } from "../../auth/support/find-user";
 import { liftSuppression, resetLimits } from "../../auth/support/mail-trouble";
 import type { RecoverOptions } from "../../auth/support/recover";
@@ -195,7 +196,7 @@ function addAccountCommands(users: Command): void {
         return report(
           context,
           `Unlinked ${provider} from`,
-          await changeUser(context, user.id, () => ({ [identityField(provider)]: null })),
+          await changeUser(context, user.id, (current) => withoutIdentity(current, provider)),
         );
       }),
     );

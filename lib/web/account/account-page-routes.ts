@@ -1,6 +1,7 @@
 import type { LoginContext } from "../../auth/core/ports";
 import { revokeShareLink } from "../../auth/links/share-links";
-import { detachIdentity } from "../../auth/login/provider/detach-identity";
+import { withoutIdentity } from "../../auth/login/provider/detach-identity";
+import { removeOwnWayIn } from "../../auth/login/way-in-changes";
 import { changeUser } from "../../auth/users/accounts";
 import { CHANGES } from "../../auth/users/changes";
 import { currentSession } from "../../auth/users/sessions";
@@ -32,11 +33,10 @@ const rename: Action = async (visit) => {
 };
 
 const detach: Action = async ({ context, exchange, loggedIn }) => {
-  const detached = await detachIdentity(context, loggedIn, exchange.body().required("id"));
+  const provider = exchange.body().required("id");
+  const detached = await removeOwnWayIn(context, loggedIn, (user) => withoutIdentity(user, provider));
   if (detached.ok || detached.reason === "taken") return undefined;
-  return detached.reason === "only_way_in"
-    ? exchange.refuse(detached.reason, toAccountPage(exchange))
-    : refuseWayInChange(exchange, detached.reason, accountPath(exchange));
+  return refuseWayInChange(exchange, detached.reason, accountPath(exchange));
 };
 
 const revoke: Action = async ({ context, exchange, loggedIn }) => {

@@ -2,7 +2,12 @@ import { parsePhone } from "../../auth/core/phone";
 import type { MailingContext } from "../../auth/core/ports";
 import { parseCode } from "../../auth/login/requests/codes";
 import { confirmPhone, pendingPhone, requestPhoneProof } from "../../auth/login/sms/add-phone";
-import { changeOwnWaysIn, isWayInChangeRefusal, wayInChangeRefusal } from "../../auth/login/way-in-changes";
+import {
+  isLastWayIn,
+  isWayInChangeRefusal,
+  removeOwnWayIn,
+  wayInChangeRefusal,
+} from "../../auth/login/way-in-changes";
 import type { CurrentSession } from "../../auth/users/sessions";
 import { currentSession } from "../../auth/users/sessions";
 import type { SmsConfig } from "../../contract/config";
@@ -25,8 +30,8 @@ async function viewOf({ context, exchange, loggedIn }: PhoneVisit): Promise<View
   const refusal = await wayInChangeRefusal(context, loggedIn);
   return {
     current: loggedIn.user.phone,
-    // Without an address, the number is the only way in.
-    canRemove: loggedIn.user.phone !== undefined && loggedIn.user.email !== undefined,
+    canRemove:
+      loggedIn.user.phone !== undefined && !(await isLastWayIn(context, loggedIn.user, { phone: null })),
     phone: refusal || exchange.query.optional("again") ? undefined : await pendingPhone(context, loggedIn),
     proveAgainPath: refusal && proveAgainPath(exchange, refusal.reason, exchange.setup.paths.phone),
   };
@@ -76,9 +81,7 @@ async function submit(visit: PhoneVisit, sms: SmsConfig): Promise<Reply> {
   const code = body.optional("code");
   if (code !== undefined) return enterCode(visit, code);
   if (body.optional("action") !== "remove") return sendProof(visit, sms, body.optional("phone") ?? "");
-  if (!loggedIn.user.email)
-    throw new BadInput("The number is this account's only way in, and cannot be removed.");
-  const removed = await changeOwnWaysIn(context, loggedIn, { phone: null });
+  const removed = await removeOwnWayIn(context, loggedIn, () => ({ phone: null }));
   return removed.ok || removed.reason === "taken"
     ? done(visit, 200)
     : refuseWayInChange(exchange, removed.reason, exchange.setup.paths.phone);

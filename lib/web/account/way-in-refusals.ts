@@ -17,7 +17,12 @@ export function toAccountPage({ setup }: Exchange): OnOwnPage {
 }
 
 /** For a session that may not change its account's ways in. */
-export function refuseWayInChange(exchange: Exchange, reason: WayInChangeRefusal, path: string): Reply {
+export function refuseWayInChange(
+  exchange: Exchange,
+  reason: WayInChangeRefusal | "only_way_in",
+  path: string,
+): Reply {
+  if (reason === "only_way_in") return exchange.refuse(reason, toAccountPage(exchange));
   if (reason === "unauthorized") return loginFirst(exchange, path);
   if (reason === "shared_account")
     return exchange.refuse(

@@ -14,6 +14,7 @@ import { refused } from "../../core/result";
 import { changePasskeys, passkeysOf } from "../../users/passkeys";
 import { endRefusedSessions, sessionsToEnd } from "../../users/session-validity";
 import type { CurrentSession } from "../../users/sessions";
+import { locksOut } from "../../users/usable-ways";
 import { requiresPasskey, waysInTo } from "../../users/ways-in";
 import { tellOfWayIn } from "../notices";
 import type { WayInChangeRefusal } from "../way-in-changes";
@@ -26,7 +27,7 @@ const MAX_PASSKEYS = 20;
 const ALGORITHMS = [-8, -7, -257];
 
 export type PasskeyChangeRefusal =
-  WayInChangeRefusal | "passkey_failed" | "too_many_passkeys" | "group_denied";
+  WayInChangeRefusal | "passkey_failed" | "too_many_passkeys" | "group_denied" | "only_way_in";
 
 type Changed = Result<object, PasskeyChangeRefusal>;
 
@@ -199,13 +200,17 @@ export async function removePasskey(
   const userId = loggedIn.user.id;
   let wasThere = false;
   const removed = await changeOwnPasskeys(context, loggedIn, async (passkeys) => {
+    const { user } = loggedIn;
+    const others = passkeys.filter((passkey) => passkey.id !== id);
+    if (await locksOut(context, { user, passkeys }, { user, passkeys: others }))
+      return refused("only_way_in");
     wasThere ||= passkeys.some((passkey) => passkey.id === id);
     // First, so that a failure leaves the passkey on the list, where the owner can remove it again.
     if (wasThere)
       await users.endSessions(userId, [
         ...new Set([...otherSessionsBy(loggedIn, id), ...(await sessionsToEnd(context, loggedIn.user))]),
       ]);
-    return { ok: true, passkeys: passkeys.filter((passkey) => passkey.id !== id) };
+    return { ok: true, passkeys: others };
   });
   if (!removed.ok || !wasThere) return removed;
   await context.emit({ type: "passkey.removed", userId });
