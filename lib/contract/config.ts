@@ -92,8 +92,10 @@ export interface CoreConfig {
   readonly accessRules?: { readonly parameterName: string; readonly urlSuffix: string };
   /** Another app has this only from those rules. Without it, `sms` and `passkeys` may be on though they are not given. */
   readonly waysIn?: {
-    /** By provider: a digest of its staff rules, or "" if it has none. The rules would not fit into an environment. */
+    /** By provider: a digest of its issuer and its rules. The rules would not fit into an environment. */
     readonly providers: Readonly<Record<string, string>>;
+    /** Those that have staff rules. */
+    readonly staffProviders: readonly string[];
     /** Digests of the ids and addresses by which staff rules name accounts. */
     readonly sharedAccounts: readonly string[];
     /** Present if the admin page is on. */

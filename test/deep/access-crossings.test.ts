@@ -90,7 +90,7 @@ const invite = (email, more) =>
 async function ageSessions(id) {
   const { users } = stack.context.store;
   const user = await users.findBy("id", id);
-  const old = ({ source, provider, staffGroup, staffRules, ownAccount, ...rest }) => rest;
+  const old = ({ source, provider, staffGroup, providerRules, ownAccount, ...rest }) => rest;
   const sessions = Object.fromEntries(Object.entries(user.sessions).map(([key, each]) => [key, old(each)]));
   expect((await users.update(user, { sessions })).ok).toBe(true);
 }

@@ -14,8 +14,8 @@ export interface Way {
   readonly provider?: string;
   /** The group that the staff rule demands of the account. */
   readonly staffGroup?: string;
-  /** The digest of the provider's staff rules at the time. */
-  readonly staffRules?: string;
+  /** The digest of the provider's issuer and rules at the time. */
+  readonly providerRules?: string;
 }
 
 export interface Session extends Way {
@@ -48,6 +48,7 @@ export interface Epochs {
 const UNIQUE_FIELDS = ["email", "username", "phone", "djangoKey"] as const;
 /** Holds `issuer subject` for the provider whose id follows. Each is unique, as an address is. */
 export type IdentityField = `identity_${string}`;
+export type VouchedField = `vouched_${string}`;
 export type UniqueField = (typeof UNIQUE_FIELDS)[number] | IdentityField;
 
 const isIdentityField = (field: string): field is IdentityField => field.startsWith("identity_");
@@ -64,6 +65,8 @@ export interface FormerAddress {
 
 export interface User extends Epochs {
   readonly [identity: IdentityField]: string | undefined;
+  /** By provider: the address by which its word attached the identity. It is empty if a mailed link did that. */
+  readonly [vouched: VouchedField]: string | undefined;
   readonly id: string;
   readonly email?: string;
   readonly username?: string;
@@ -114,9 +117,13 @@ export interface Attachment {
   readonly provider: string;
   /** The issuer and the subject. */
   readonly identity: string;
+  /** Present if no mailed link proves the account's address, but only the provider's word. */
+  readonly vouchedFor?: string;
 }
 
 export const identityField = (provider: string): IdentityField => `identity_${provider}`;
+
+export const vouchedField = (provider: string): VouchedField => `vouched_${provider}`;
 
 export interface ShareLink extends Epochs {
   readonly id: string;

@@ -1,7 +1,7 @@
 import type { LoginMethod, SessionMethod } from "../../contract/events";
 import type { DirectoryFields } from "../../contract/hooks";
-import type { Attachment, IdentityField, Invitation, User, Way } from "../core/records";
-import { identityField } from "../core/records";
+import type { Attachment, IdentityField, Invitation, User, VouchedField, Way } from "../core/records";
+import { identityField, vouchedField } from "../core/records";
 import type { SignUpFields } from "../core/requests";
 import type { Refusal } from "../core/result";
 import { newUser } from "../users/new-user";
@@ -76,7 +76,7 @@ export function wayOf({ method, provider, staff }: Pick<Proof, "method" | "provi
     isStaff: staff && true,
     person: staff?.isShared ? staff.person : undefined,
     staffGroup: staff?.group,
-    staffRules: staff?.rules,
+    providerRules: staff?.rules,
   };
 }
 
@@ -99,6 +99,8 @@ export function invitedFields(
   };
 }
 
-export function identityOf({ attach }: Proof): Readonly<Record<IdentityField, string>> {
-  return attach ? { [identityField(attach.provider)]: attach.identity } : {};
+export function identityOf({ attach }: Proof): Readonly<Record<IdentityField | VouchedField, string>> {
+  if (!attach) return {};
+  const { provider, identity, vouchedFor = "" } = attach;
+  return { [identityField(provider)]: identity, [vouchedField(provider)]: vouchedFor };
 }

@@ -33,9 +33,9 @@ export async function asAdminSender(
   { user, session }: CurrentSession,
   group: string,
 ): Promise<InvitationSender> {
-  const { isStaff, person, provider, staffGroup, staffRules } = session;
+  const { isStaff, person, provider, staffGroup, providerRules } = session;
   const standing = person === undefined ? undefined : await standingOf(context, person);
-  const staffWay = isStaffWay(session) ? { isStaff, person, provider, staffGroup, staffRules } : undefined;
+  const staffWay = isStaffWay(session) ? { isStaff, person, provider, staffGroup, providerRules } : undefined;
   const ownLinks = standing?.ok ? standing.links : undefined;
   return { ...asSender(user), asAdmin: { group, revision: user.revision, staffWay, ownLinks } };
 }

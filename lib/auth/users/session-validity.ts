@@ -16,9 +16,7 @@ function isLive({ expiresAt, idleTimeout, seenAt = 0 }: Session, now: number): b
 export function sourceIn(user: User, way: Way): string | undefined {
   if (way.method === "sms") return shortDigest(user.phone ?? "");
   if (isStaffWay(way)) return shortDigest(user.email ?? "");
-  return way.method === "provider" && way.provider
-    ? shortDigest(user[identityField(way.provider)] ?? "")
-    : undefined;
+  return way.provider ? shortDigest(user[identityField(way.provider)] ?? "") : undefined;
 }
 
 function hasLostItsSource(user: User, session: Session): boolean {
@@ -99,7 +97,8 @@ export function sessionsEndedBy(before: User, after: User): string[] {
     const isOld = session.source === undefined;
     if (isStaffWay(session)) return isOld && (hasNewAddress || hasLostGroup);
     if (session.method === "sms") return hasNewAddress || (isOld && before.phone !== after.phone);
-    return session.method === "provider" && (hasNewAddress || (isOld && hasLostIdentity));
+    const isByProvider = session.method === "provider" || session.provider !== undefined;
+    return isByProvider && (hasNewAddress || (isOld && hasLostIdentity));
   }
   return Object.entries(before.sessions).flatMap(([id, session]) => (isEnded(session) ? id : []));
 }

@@ -30,10 +30,15 @@ export const isStaffWay = ({ isStaff, person }: Way): boolean => isStaff === tru
 
 function isStillOffered({ waysIn, sms, passkeys }: CoreConfig, way: Way): boolean {
   if (!waysIn) return true;
-  if (way.provider) return waysIn.providers[way.provider] === (way.staffRules ?? "");
-  // An older session does not say which provider it came by, so any of the right sort will do.
-  if (isStaffWay(way) || way.method === "provider")
-    return Object.values(waysIn.providers).some((rules) => Boolean(rules) === isStaffWay(way));
+  if (way.provider || way.method === "provider" || isStaffWay(way)) {
+    // An older session does not say which provider it came by, so any of the right sort will do.
+    return Object.entries(waysIn.providers).some(
+      ([id, rules]) =>
+        id === (way.provider ?? id) &&
+        rules === (way.providerRules ?? rules) &&
+        waysIn.staffProviders.includes(id) === isStaffWay(way),
+    );
+  }
   if (way.method === "sms") return sms !== undefined;
   return way.method !== "passkey" || passkeys !== undefined;
 }

@@ -193,12 +193,19 @@ export function freshProvidersOf(providers: readonly CheckedProvider[]): string[
   return ids.length > 0 ? ids : undefined;
 }
 
+/** A provider's sessions end when this changes. */
+function digestOf({ connection: { type, issuer }, rules }: CheckedProvider): string {
+  // A token's text can differ from one synth to the next.
+  return shortDigest(JSON.stringify([type, Token.isUnresolved(issuer) ? undefined : issuer, rules]));
+}
+
 export function waysInOf(providers: readonly CheckedProvider[]): NonNullable<CoreConfig["waysIn"]> {
   const accounts = providers
     .flatMap(({ rules }) => rules.staff ?? [])
     .flatMap(({ account }) => account ?? []);
   return {
-    providers: byId(providers, ({ rules }) => (rules.staff ? shortDigest(JSON.stringify(rules)) : "")),
+    providers: byId(providers, digestOf),
+    staffProviders: providers.filter(({ rules }) => rules.staff).map(({ id }) => id),
     sharedAccounts: [...new Set(accounts)].map(shortDigest),
   };
 }

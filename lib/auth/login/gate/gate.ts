@@ -80,6 +80,7 @@ function newSession(
     os,
     ...idle,
     ...wayOf(proof),
+    providerRules: proof.staff?.rules ?? (proof.provider && config.waysIn?.providers[proof.provider]),
     source: proof.source ?? continued?.source ?? sourceIn(account, wayOf(proof)),
     authTime: Math.min(proof.authTime ?? earlierProof ?? createdAt, createdAt),
   };

@@ -4,7 +4,7 @@ import { parseAddress } from "../../core/address";
 import { covers } from "../../core/policy";
 import type { LoginContext } from "../../core/ports";
 import type { UniqueField } from "../../core/records";
-import { type Attachment, identityField, type User } from "../../core/records";
+import { type Attachment, identityField, type User, vouchedField } from "../../core/records";
 import type { StaffCheck } from "../../core/requests";
 import type { Refusal } from "../../core/result";
 import { refused } from "../../core/result";
@@ -40,6 +40,12 @@ function provenAddress(
   if (!emailVerified || !parsed.ok || /\P{ASCII}/u.test(email) || parsed.address !== email.toLowerCase())
     return undefined;
   return !domains || covers(domains, parsed.address) ? parsed.address : undefined;
+}
+
+/** An identity that the provider's word has attached counts only while the provider may speak for that address. */
+function isStillVouchedFor(user: User, provider: string, { domains }: ProviderRules): boolean {
+  const address = user[vouchedField(provider)];
+  return !address || !domains || covers(domains, address);
 }
 
 /** Whose account a provider's answer leads to. */
@@ -164,15 +170,17 @@ export async function proveByProvider(
 
   const attach = { provider, identity: `${assertion.issuer} ${assertion.subject}` };
   const known = await users.findBy(identityField(provider), attach.identity);
-  if (known) return outcomeFor(existingHolder(known, identityField(provider)));
-  if (!email) return { ok: true, step: "proveAddress", attach };
+  if (known && isStillVouchedFor(known, provider, rules))
+    return outcomeFor(existingHolder(known, identityField(provider)));
+  if (known || !email) return { ok: true, step: "proveAddress", attach };
+  const vouched = { ...attach, vouchedFor: email };
 
   const user = await users.findBy("email", email);
   if (user && wasDetached(user, attach)) return { ok: true, step: "proveAddress", attach, isDetached: true };
-  if (user) return outcomeFor({ ...existingHolder(user, "email"), attach });
+  if (user) return outcomeFor({ ...existingHolder(user, "email"), attach: vouched });
   const [holder, invitation] = await Promise.all([
     newHolder(context, email, assertion.name),
     waitingInvitation(context, email, undefined),
   ]);
-  return outcomeFor(holder && { ...holder, attach, invitation });
+  return outcomeFor(holder && { ...holder, attach: vouched, invitation });
 }
