@@ -42,6 +42,8 @@ const AUTH0: Service = {
   name: "Auth0",
   usesSnakeCase: true,
   recognises(row) {
+    // Our own export keeps the ids that once came from Auth0.
+    if (["active", "attributes", "identities"].every((column) => hasAny(row, column))) return false;
     const id = row.user_id ?? row.id;
     const isAuth0Identity = (identity: Fields): boolean => hasAny(identity, "connection", "isSocial");
     return (
