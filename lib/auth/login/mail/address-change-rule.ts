@@ -35,6 +35,8 @@ export async function pendingChangeRefusal(
 ): Promise<Refusal<PendingChangeRefusal> | undefined> {
   const { config } = context;
   if (!config.emailChange || !addressAllowed(config, email)) return refused("link_invalid");
+  // The notice goes to the address that the account had at the time of asking.
+  if (user.email !== change.oldEmail) return refused("link_invalid");
   const refusal = await addressChangeRefusal(context, { user, sessionId: change.sessionId });
   if (!refusal) return undefined;
   return refused(refusal.reason === "unauthorized" ? "other_login" : refusal.reason);

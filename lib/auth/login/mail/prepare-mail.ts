@@ -44,12 +44,10 @@ async function userFor(
     return user ? { ok: true, user } : refused("unknown_address");
   }
   if (request.kind !== "changeEmail") return { ok: true, user: holder };
-  const { userId, oldEmail } = request.change;
-  const user = await store.users.findBy("id", userId);
+  const user = await store.users.findBy("id", request.change.userId);
   if (!user) return refused("unknown_address");
-  // A resend can come after a logout, or after another change, whose address would then not be told.
-  const isOvertaken =
-    user.active && (user.email !== oldEmail || (await pendingChangeRefusal(context, request, user)));
+  // A resend can come after a logout, or after another change.
+  const isOvertaken = user.active && (await pendingChangeRefusal(context, request, user));
   return isOvertaken ? refused("superseded") : { ok: true, user };
 }
 
