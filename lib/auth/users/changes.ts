@@ -29,7 +29,7 @@ function exactNames(groups: readonly string[] | undefined): readonly string[] {
 }
 
 function groupsAfter(user: User, { groups, addGroups, removeGroups }: UserChanges): UserPatch["groups"] {
-  if (addGroups === undefined && removeGroups === undefined) return checkFields({ groups }).groups;
+  if (addGroups === undefined && removeGroups === undefined) return checkFields({ groups }, user).groups;
   if (groups !== undefined)
     throw invalidArgument("Give groups, or addGroups and removeGroups, but not both.");
   const added = exactNames(addGroups);
@@ -37,8 +37,7 @@ function groupsAfter(user: User, { groups, addGroups, removeGroups }: UserChange
   const inBoth = added.find((group) => removed.includes(group));
   if (inBoth) throw invalidArgument(`"${inBoth}" is both in addGroups and in removeGroups.`);
   const after = [...new Set([...user.groups, ...added])].filter((group) => !removed.includes(group));
-  // Invitations can take a user past the limit on groups, and that must not keep anyone from removing them.
-  return after.length > user.groups.length ? checkFields({ groups: after }).groups : after;
+  return checkFields({ groups: after }, user).groups;
 }
 
 /** `phone` has to be canonical already. */
@@ -48,7 +47,7 @@ function edit(fields: UserChanges): Change {
     if ("active" in fields && fields.active === false && user.active)
       throw invalidArgument("An update does not disable a user. Call users.disable.");
     const patch = {
-      ...checkFields(fields),
+      ...checkFields(fields, user),
       groups: groupsAfter(user, fields),
       ...(fields.phone !== undefined && { phone: fields.phone }),
     };

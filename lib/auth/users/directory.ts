@@ -20,8 +20,11 @@ async function ask<Response>(
   return directoryArn ? ((await invoke(directoryArn, request, timeout)) ?? {}) : undefined;
 }
 
-function checked({ name, groups, attributes }: DirectoryFields): DirectoryFields {
-  const fields = Object.entries(checkFields({ name, groups: groups ?? undefined, attributes }));
+function checked(
+  { name, groups, attributes }: DirectoryFields,
+  user?: Pick<User, "groups">,
+): DirectoryFields {
+  const fields = Object.entries(checkFields({ name, groups: groups ?? undefined, attributes }, user));
   return Object.fromEntries(fields.filter(([, value]) => value !== undefined && value !== null));
 }
 
@@ -58,7 +61,7 @@ export async function consultDirectory(
   const answer = await ask<LoginHookResponse>(context, { version: 1, type: "login", user, ...login });
   if (!answer) return { ok: true, fields: {} };
   if (typeof answer.allow !== "boolean") throw new Error('The directory\'s answer has no "allow".');
-  return answer.allow ? { ok: true, fields: checked(answer) } : refused("login_refused");
+  return answer.allow ? { ok: true, fields: checked(answer, user) } : refused("login_refused");
 }
 
 export function leavesNameToUser({ config }: LoginContext, answer: DirectoryFields): boolean {

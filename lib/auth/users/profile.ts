@@ -97,14 +97,13 @@ function checkAttributes(attributes: Readonly<Record<string, string>>): Record<s
   );
 }
 
-export function checkFields({
-  email,
-  username,
-  name,
-  groups,
-  attributes,
-}: Omit<UserFields, "phone">): UserPatch {
-  if (groups !== undefined && (!Array.isArray(groups) || groups.length > MAX_GROUPS)) {
+/** Invitations can take a user past the limit on groups. Give `user`, so that they can keep or leave those. */
+export function checkFields(
+  { email, username, name, groups, attributes }: Omit<UserFields, "phone">,
+  user?: Pick<User, "groups">,
+): UserPatch {
+  const room = Math.max(MAX_GROUPS, user?.groups.length ?? 0);
+  if (groups !== undefined && (!Array.isArray(groups) || groups.length > room)) {
     throw invalidArgument(`groups must be a list of at most ${MAX_GROUPS} names.`);
   }
   return {
