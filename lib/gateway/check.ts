@@ -11,7 +11,7 @@ import { namedGroupsFirst } from "../contract/group-rules";
 import type { Identity } from "../contract/identity";
 import type { Interception } from "../contract/refusals";
 import { REFUSALS } from "../contract/refusals";
-import { CREDENTIAL_SOURCES, defaultCredentials } from "../contract/route-rules";
+import { CREDENTIAL_SOURCES, defaultCredentials, takesSessions } from "../contract/route-rules";
 import { PATHS } from "../contract/routes";
 import type { GatewayRequest } from "./gateway-request";
 import { gatewayRequest } from "./gateway-request";
@@ -59,7 +59,11 @@ function demandIn(rawQuery: string): { readonly rule: Rule; readonly scope: stri
     maxAge: maxAge === undefined ? undefined : Number(maxAge),
     override: true,
     exchangesTickets: true,
+    // Anyone can call this route, and without a scope it answers with the user's profile.
+    onlyShortens: scope === undefined,
   };
+  if (rule.methods && scope && !takesSessions(rule))
+    throw invalidArgument('"method" is for sessions, and this demand takes only share links.');
   if (rule.ownerGroups && !(scope && rule.credentials.includes("link")))
     throw invalidArgument('"ownerGroup" is for share links, which need "scope".');
   return { rule, scope: scope ?? "" };

@@ -1,6 +1,6 @@
 import { invalidArgument } from "../auth/core/errors";
 import type { Context } from "../auth/core/ports";
-import { checkSeconds } from "../auth/core/validate";
+import { checkSeconds, refuseOptions } from "../auth/core/validate";
 import { decide, scopeFor } from "../auth/guard/decide";
 import { loginTokenState } from "../auth/login/stateless-token";
 import type { Identity } from "../contract/identity";
@@ -15,7 +15,7 @@ import { explainRefusal } from "../gateway/refusal-response";
 import { unverifiedUrlOf, urlWithoutToken } from "../gateway/request-url";
 import { standaloneRefusal } from "../web/pages/standalone-refusal";
 import { guardContext } from "./context";
-import { credentialsFor } from "./get-user";
+import { credentialsFor, ONLY_FOR_GUARDS } from "./get-user";
 
 export interface AuthenticateOptions {
   /**
@@ -60,7 +60,9 @@ export type Wrapper<Who> = <Event extends GatewayEvent, Result, Context = unknow
   handler: (event: Event, identity: Who, context: Context) => Result | Promise<Result>,
 ) => (event: Event, context: Context) => Promise<Result | Interception>;
 
-function checkOptions({ scope, maxAge, permanent, loginRedirect }: AuthenticateOptions): void {
+function checkOptions(options: AuthenticateOptions): void {
+  refuseOptions("authenticate", options, ONLY_FOR_GUARDS);
+  const { scope, maxAge, permanent, loginRedirect } = options;
   if (maxAge !== undefined) checkSeconds("maxAge", maxAge);
   if (scope === undefined) return;
   const problem = templateProblem(scope);

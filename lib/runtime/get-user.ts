@@ -1,5 +1,5 @@
 import { newRecordId } from "../auth/core/record-tokens";
-import { checkSeconds } from "../auth/core/validate";
+import { checkSeconds, refuseOptions } from "../auth/core/validate";
 import { decide, type Presented } from "../auth/guard/decide";
 import { type Profile, profileOf } from "../auth/users/profile";
 import type { CoreConfig } from "../contract/config";
@@ -30,6 +30,16 @@ export interface GetUserOptions {
 export const credentialsFor = (scope: string | undefined): CredentialSource[] =>
   scope === undefined ? ["link", "cookie", "bearer"] : ["link"];
 
+const CHECK_IT_YOURSELF = "Check that in your handler, or put a SesameAuthorizer on the route.";
+
+export const ONLY_FOR_GUARDS = {
+  groups: CHECK_IT_YOURSELF,
+  anyGroup: CHECK_IT_YOURSELF,
+  ownerGroups: CHECK_IT_YOURSELF,
+  methods: CHECK_IT_YOURSELF,
+  credentials: CHECK_IT_YOURSELF,
+};
+
 function presented(source: GatewayEvent | Request | string, config: CoreConfig): Presented {
   if (typeof source === "string") return { method: "POST", link: source };
   if (!("url" in source)) return presentedBy(gatewayRequest(source), config);
@@ -52,8 +62,10 @@ function presented(source: GatewayEvent | Request | string, config: CoreConfig):
  */
 export async function getUser(
   source: GatewayEvent | Request | string | undefined,
-  { scope: given, maxAge, updateLastLogin }: GetUserOptions = {},
+  options: GetUserOptions = {},
 ): Promise<(Profile & SessionFacts & Pick<LinkIdentity, "recipient">) | undefined> {
+  refuseOptions("getUser", options, ONLY_FOR_GUARDS);
+  const { scope: given, maxAge, updateLastLogin } = options;
   const context = await guardContext();
   if (maxAge !== undefined) checkSeconds("maxAge", maxAge);
   if (!source) return undefined;

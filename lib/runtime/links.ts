@@ -1,3 +1,4 @@
+import { refuseOptions } from "../auth/core/validate";
 import {
   type CreatedLink,
   type CreateLinkOptions,
@@ -10,6 +11,13 @@ import { listShareLinks } from "../auth/links/list-links";
 import { revokeScope, revokeShareLink } from "../auth/links/share-links";
 import { mailingContext, runtimeContext } from "./context";
 
+const MISNAMED_LIMITS = {
+  for: "Give recipient.",
+  recipients: "Make one link for each recipient.",
+  singleUse: "Give maxUses: 1.",
+  expiresIn: "Give maxAge, in seconds.",
+};
+
 /** Share links. The function needs `grantShareLinks`. */
 export const links = {
   /**
@@ -18,7 +26,10 @@ export const links = {
    * @example
    * const { url } = await links.create({ ownerId, scope: `booking:${id}`, url: `/bookings/${id}/share` });
    */
-  create: async (options: CreateLinkOptions): Promise<CreatedLink> => createLinkTo(mailingContext(), options),
+  async create(options: CreateLinkOptions): Promise<CreatedLink> {
+    refuseOptions("links.create", options, MISNAMED_LIMITS);
+    return createLinkTo(mailingContext(), options);
+  },
 
   /** One page of the links that still work, of an owner or to a scope. There may be more for as long as a `cursor` comes back, even after an empty page. */
   async list(query: ShareLinkQuery): Promise<{ readonly links: LinkInfo[]; readonly cursor?: string }> {

@@ -47,3 +47,13 @@ export function checkMessage(message: string | undefined): string | undefined {
 export function checkLanguage(language: string | undefined): string | undefined {
   return language === undefined ? undefined : checkText("The language", language, 200);
 }
+
+/**
+ * Other unknown options are ignored, as they always were. Ignoring one of these would let in more people than was meant.
+ * `advice` says by option what to do instead.
+ */
+export function refuseOptions(call: string, options: object, advice: Readonly<Record<string, string>>): void {
+  for (const [name, value] of Object.entries(options))
+    if (value !== undefined && Object.hasOwn(advice, name))
+      throw invalidArgument(`${call} has no option "${name}". ${advice[name]}`);
+}

@@ -40,6 +40,8 @@ export type Rule = Omit<RouteRule, "scope" | "required"> &
   Pick<Demand, "recordLogin"> & {
     /** The caller can send a browser elsewhere, so a ticket works only once. */
     readonly exchangesTickets?: boolean;
+    /** Whoever holds the token may have chosen `maxAge`, so it cannot lengthen the token's life. */
+    readonly onlyShortens?: boolean;
   };
 
 export type GuardRefusal =
@@ -79,7 +81,7 @@ async function signedCredentials(
   const demand: Demand = {
     scope,
     maxAge: rule.maxAge,
-    onlyShortens: takesSessions(rule),
+    onlyShortens: rule.onlyShortens || takesSessions(rule),
     method: presented.method,
     ticketUse: rule.exchangesTickets ? "exchanged" : "in_address_bar",
     recordLogin: rule.recordLogin,

@@ -70,7 +70,11 @@ export const askingPageUrl = (config: CoreConfig): string => config.url + PATHS.
 
 function targetOf(url: string, { url: base, tokens }: CoreConfig): URL {
   const valid =
-    typeof url === "string" && /^(\/(?![/\\])|(https?|wss?):\/\/)/i.test(url) && URL.canParse(url, base);
+    typeof url === "string" &&
+    /^(\/(?![/\\])|(https?|wss?):\/\/)/i.test(url) &&
+    URL.canParse(url, base) &&
+    // A parser drops tabs and line breaks, which could turn a path into another host.
+    !/\p{Cc}/u.test(url.slice(0, 2));
   if (!valid) throw invalidArgument('url must be a path that starts with "/", or a whole URL.');
   const target = new URL(url, base);
   if (target.searchParams.has(tokens.parameterName)) throw invalidArgument("url already has a token.");
