@@ -33,7 +33,8 @@ export class Origins {
   /** Whether a request that changes something may go on. Scripts and native apps send neither header. */
   allowsChange(origin: string | undefined, fetchSite: string | undefined): boolean {
     if (origin === undefined) return fetchSite !== "cross-site" && fetchSite !== "same-site";
-    return this.all.includes(origin);
+    // A page with the referrer policy `no-referrer` sends "null" even to its own origin.
+    return this.all.includes(origin) || (origin === "null" && fetchSite === "same-origin");
   }
 }
 

@@ -31,6 +31,8 @@ export interface Session extends Way {
   readonly authTime?: number;
   /** A digest of the number, the identity or the passkey by which it began. For staff, of the account's address. */
   readonly source?: string;
+  /** The key that signed its credential. A pass that the session has earned ends with that key too. */
+  readonly keyId?: number;
   /** On a shared account: the state of the person's own account at the login. */
   readonly ownAccount?: string;
   /** A directory was asked at the login, and gave no name. */
@@ -100,6 +102,8 @@ export interface User extends Epochs {
   readonly acceptedInvitation?: string;
   /** A random id, written by the request that disables the user in order to delete them at their own wish. */
   readonly deletionAttempt?: string;
+  /** An address that an operator gave the account, until its mailbox has logged in. */
+  readonly unprovedEmail?: string;
   /** When the account was last recovered. A request from before then gets no mail. */
   readonly recoveredAt?: number;
   /** What `linkEpoch` started at. Django's tokens carry no epoch, and hold only while the two are equal. */

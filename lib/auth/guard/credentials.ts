@@ -25,6 +25,8 @@ export interface Admission {
   /** Present if the credential is a stored share link, or a pass or a ticket for one. */
   readonly link?: ShareLink;
   readonly pass?: Pass;
+  /** Present if a session has earned that pass. */
+  readonly earnedBy?: CurrentSession;
   /** Present when using the credential uses it up. Says whether this request got the use. */
   spend?(): Promise<boolean>;
   keepAlive?(): Promise<void>;
@@ -82,12 +84,13 @@ export async function sessionCredential(
     const session = await validSession(context, user, token.id);
     if (!user || !session) return refused("logged_out");
     if (tooOld(context, authTimeOf(session), demand)) return refused("login_too_old");
+    const loggedIn = { user, session, sessionId: token.id };
     return {
       ok: true,
       identity: userIdentity(kind, user, factsOf(session)),
       user,
-      loggedIn: { user, session, sessionId: token.id },
-      keepAlive: () => keepAlive(context, token, session),
+      loggedIn,
+      keepAlive: () => keepAlive(context, loggedIn),
     };
   };
   return [{ needs: { userIds: [token.subject] }, sessionOf: token.subject, judge }];

@@ -5,6 +5,7 @@ import { refused } from "../core/result";
 import { checkPass, destinationOfLink, holderIdsIn } from "../guests/passes";
 import { canBeUsed, settleTicket } from "../guests/tickets";
 import { refusedFor } from "../links/share-links";
+import { keepAlive } from "../users/sessions";
 import type { Credential, Demand, Judgement } from "./credentials";
 import { tooOld } from "./credentials";
 import { linkIdentity } from "./identity";
@@ -13,9 +14,17 @@ import { linkIdentity } from "./identity";
 async function judgePass(context: Context, pass: Pass, demand: Demand): Promise<Judgement> {
   const checked = await checkPass(context, pass);
   if (!checked.ok) return checked;
-  const { link, owner } = checked;
+  const { link, owner, earnedBy } = checked;
   if (tooOld(context, link.createdAt, demand)) return refusedFor(link, "expired");
-  return { ok: true, identity: linkIdentity(owner, pass.scope, link), user: owner, link, pass };
+  return {
+    ok: true,
+    identity: linkIdentity(owner, pass.scope, link),
+    user: owner,
+    link,
+    pass,
+    earnedBy,
+    keepAlive: earnedBy && (() => keepAlive(context, earnedBy)),
+  };
 }
 
 /** `foreignOrigin` is the page that sent a request which changes something, if the settings do not list that page. */

@@ -8,7 +8,7 @@ import type { RecordToken } from "../core/record-tokens";
 import { openRecord } from "../core/record-tokens";
 import type { ShareLink } from "../core/records";
 import { refused } from "../core/result";
-import { heldPass } from "../guests/asking-links";
+import { passForScope } from "../guests/asking-links";
 import {
   checkPass,
   destinationOfLink,
@@ -112,14 +112,14 @@ async function earnPass(
   const link = { keyId: unverifiedKeyId(text), ...live.link };
   if (!(await leadsHere(context, link))) return refused("no_valid_credential");
   if (!ownerMeets(context.config.site, live.owner.groups)) return refusedFor(link, "owner_left_group");
-  const held = await heldPass(context, link, holderId);
+  const held = await passForScope(context, link.scope, holderId);
   if (isOnlyLooking) {
     if (link.maxUses !== undefined) return refused("link_preview");
     // A person may go on to read a page that their browser has prefetched, so that gets a pass too. It is no opening yet.
     if (!held) await storePass(context, { ...passFor(link, holderId), isUnopened: true });
     return undefined;
   }
-  if (held) await noteVisit(context, link, held);
+  if (held?.linkId === link.id) await noteVisit(context, link, held);
   else if (!(await givePass(context, link, holderId)).ok) return refusedFor(link, "used_up");
   return undefined;
 }

@@ -6,6 +6,7 @@ import type { GuestRefusal, ShareLinkRefusal } from "../links/share-links";
 import { readLiveLink } from "../links/share-links";
 import type { SessionCredential } from "../users/sessions";
 import { currentSession } from "../users/sessions";
+import type { RecipientProof } from "./passes";
 import { checkPass, destinationOfLink } from "./passes";
 
 // A share link that asks first leads to our own page, where a press of the button earns a pass.
@@ -29,15 +30,24 @@ export async function readAskingLink(
   return destination ? { ok: true, link: live.link, destination } : refused("revoked");
 }
 
-/** The pass that the browser has for this very link, if it still holds. */
+/** The pass that the browser has for the scope, if it still holds. */
+export async function passForScope(
+  context: Context,
+  scope: string,
+  holderId: string,
+): Promise<Pass | undefined> {
+  const pass = (await context.store.lookup({ passHolderIds: [holderId], scope })).passes.get(holderId);
+  return pass && (await checkPass(context, pass)).ok ? pass : undefined;
+}
+
+/** The same, if it is for this very link. */
 export async function heldPass(
   context: Context,
   link: ShareLink,
   holderId: string,
 ): Promise<Pass | undefined> {
-  const { passes } = await context.store.lookup({ passHolderIds: [holderId], scope: link.scope });
-  const pass = passes.get(holderId);
-  return pass?.linkId === link.id && (await checkPass(context, pass)).ok ? pass : undefined;
+  const pass = await passForScope(context, link.scope, holderId);
+  return pass?.linkId === link.id ? pass : undefined;
 }
 
 /** The request's session, if the link's recipient is the one who is logged in. */
@@ -45,10 +55,13 @@ export async function sessionOfRecipient(
   context: Context,
   { recipient }: ShareLink,
   credential: SessionCredential,
-): Promise<Pass["session"]> {
+): Promise<RecipientProof | undefined> {
   const current = recipient ? await currentSession(context, credential) : undefined;
   if (!current) return undefined;
+  const { user, session, sessionId } = current;
   // Someone on a shared account has proved their own mailbox, not the account's.
-  const address = current.session.person ?? current.user.email;
-  return address === recipient ? { userId: current.user.id, id: current.sessionId } : undefined;
+  const address = session.person ?? (user.email === user.unprovedEmail ? undefined : user.email);
+  return address === recipient
+    ? { session: { userId: user.id, id: sessionId }, grantId: sessionId }
+    : undefined;
 }

@@ -1,12 +1,13 @@
 import { hash } from "node:crypto";
 import type { Context, Found } from "../core/ports";
 import { newRecordId, openRecord, signRecord } from "../core/record-tokens";
-import type { Pass, ShareLink } from "../core/records";
+import type { Pass, Session, ShareLink, User } from "../core/records";
 import type { Result } from "../core/result";
 import { refused } from "../core/result";
 import type { CheckedLink, ShareLinkRefusal } from "../links/share-links";
 import { checkLinkIsLive, isUsedUp, refusedFor } from "../links/share-links";
 import { validSession } from "../users/session-validity";
+import type { CurrentSession } from "../users/sessions";
 
 // A browser has one cookie, which holds an id. Its passes are stored under that id, so it can have any number of them.
 
@@ -68,18 +69,21 @@ export async function noteVisit(context: Context, link: ShareLink, pass: Pass): 
   if (pass.isUnopened && (await links.markOpened(pass))) await announceOpening(context, link);
 }
 
+/** How a link's recipient has shown who they are. Two presses with one proof give the same grant, so that neither ends the other. */
+export type RecipientProof = Pick<Pass, "session" | "grantId">;
+
 /** Spends a use of a live link, and gives the browser its pass. */
 export async function givePass(
   context: Context,
   link: ShareLink,
   holderId: string,
-  session?: Pass["session"],
+  proof?: RecipientProof,
 ): Promise<Result<{ readonly pass: Pass }, "used_up">> {
   const { links } = context.store;
   if (link.maxUses !== undefined && !(await links.spend(link, markOf(holderId)))) return refused("used_up");
   // First, because the owner's list shows a used-up link only if it may have a pass.
   await links.noteOpening(link, context.now());
-  const pass = await storePass(context, { ...passFor(link, holderId), session });
+  const pass = await storePass(context, { ...passFor(link, holderId), ...proof });
   await announceOpening(context, link);
   return { ok: true, pass };
 }
@@ -87,19 +91,36 @@ export async function givePass(
 /** `pass_ended` means that opening a link again may well help. */
 export type PassRefusal = ShareLinkRefusal | "pass_ended";
 
+/** A record from before release 0.3 does not name its key. If it is older than every key that is left, its key is gone. */
+async function isKeyGone(context: Context, { keyId, createdAt }: ShareLink | Session): Promise<boolean> {
+  if (keyId === undefined) return createdAt < (await context.oldestKeyTime());
+  return (await context.v3(keyId)).ring.withId(keyId) === undefined;
+}
+
 async function checkLinkOfPass(
   context: Context,
   pass: Pass,
   { users, link, scopeEpoch }: Found,
 ): Promise<CheckedLink> {
   const checked = await checkLinkIsLive(context, link, users.get(pass.ownerId), scopeEpoch);
-  // An older link does not name its key. If it was made before every key that is left, its key is gone.
-  const hasLostItsKey = link && link.keyId === undefined && link.createdAt < (await context.oldestKeyTime());
-  return checked.ok && hasLostItsKey ? refusedFor(link, "revoked") : checked;
+  return checked.ok && (await isKeyGone(context, checked.link)) ? refusedFor(link, "revoked") : checked;
 }
 
+/** No cookie shows this session, so no signature fails once its key has been retired. */
+async function sessionBehindPass(
+  context: Context,
+  user: User | undefined,
+  sessionId: string,
+): Promise<CurrentSession | undefined> {
+  const session = await validSession(context, user, sessionId);
+  if (!user || !session) return undefined;
+  return (await isKeyGone(context, session)) ? undefined : { user, session, sessionId };
+}
+
+type CheckedPass = CheckedLink<PassRefusal> & { readonly earnedBy?: CurrentSession };
+
 /** Reads the link behind a pass, and says whether the pass still holds. */
-export async function checkPass(context: Context, pass: Pass): Promise<CheckedLink<PassRefusal>> {
+export async function checkPass(context: Context, pass: Pass): Promise<CheckedPass> {
   const { ownerId, linkId, scope, session, copyOf } = pass;
   const found = await context.store.lookup({
     userIds: session ? [ownerId, session.userId] : [ownerId],
@@ -115,21 +136,20 @@ export async function checkPass(context: Context, pass: Pass): Promise<CheckedLi
   const isOldAndEnded = link.endsOldPasses && pass.grantId === undefined && !session;
   const hasLostItsOriginal =
     link.recipient && (original?.linkId !== linkId || original.grantId !== pass.grantId || isOldAndEnded);
-  const hasLostItsSession =
-    session && !(await validSession(context, found.users.get(session.userId), session.id));
-  return hasLostItsOriginal || hasLostItsSession ? refusedFor(link, "pass_ended") : checked;
+  const earnedBy = session && (await sessionBehindPass(context, found.users.get(session.userId), session.id));
+  const hasLostItsSession = session && !earnedBy;
+  return hasLostItsOriginal || hasLostItsSession ? refusedFor(link, "pass_ended") : { ...checked, earnedBy };
 }
 
 /** For a logout: the next person at this browser must not be taken for the recipient. Other passes stay. */
 export async function endRecipientPasses(context: Context, cookies: readonly string[]): Promise<void> {
   const { store } = context;
   for (const holderId of await holderIdsIn(context, cookies)) {
-    // One that a session has earned ends with that session.
-    const passes = (await store.links.passesOf(holderId)).filter(({ session }) => !session);
+    const passes = await store.links.passesOf(holderId);
     const removals = passes.map(async (pass) => {
       const { link } = await store.lookup({ link: { ownerId: pass.ownerId, id: pass.linkId } });
       if (!link?.recipient) return;
-      if (pass.grantId === undefined) await store.links.endOldPasses(link);
+      if (pass.grantId === undefined && !pass.session) await store.links.endOldPasses(link);
       await store.links.removePass(pass);
     });
     await Promise.all(removals);

@@ -2,13 +2,14 @@ import { inRanges } from "../core/ip";
 import { addressLimit, ipLimit } from "../core/limits";
 import type { Context, LoginContext, MailingContext } from "../core/ports";
 import type { RecipientRequest } from "../core/requests";
-import type { Refusal } from "../core/result";
+import type { Result } from "../core/result";
 import { refused } from "../core/result";
 import { addToSeries, endSeries, liveInSeries } from "../login/requests/code-series";
 import type { CodeRefusal } from "../login/requests/codes";
 import { matchCode } from "../login/requests/codes";
 import { withinLimits } from "../login/requests/limited";
 import type { StartRefusal } from "../login/start";
+import type { RecipientProof } from "./passes";
 
 // How the recipient of a link proves their mailbox without an account.
 
@@ -44,13 +45,14 @@ export async function checkRecipientCode(
   context: LoginContext,
   series: CodeSeries,
   code: string,
-): Promise<{ readonly ok: true } | Refusal<CodeRefusal | "code_expired">> {
+): Promise<Result<{ readonly proof: RecipientProof }, CodeRefusal | "code_expired">> {
   const requests = await liveCodeRequests(context, series);
   if (requests.length === 0) return refused("code_expired");
   const matched = await matchCode(context, requests, code, "codeGuesses");
-  // As after a login, the person need not wait before they ask for a code for their next link.
-  if (matched.ok) await context.store.limits.endInterval(addressLimit(context.config, matched.request.email));
-  return matched;
+  if (!matched.ok) return matched;
+  // As after a login, the request is taken off the day's count, and the next need not wait.
+  await context.store.limits.giveBack(addressLimit(context.config, matched.request.email));
+  return { ok: true, proof: { grantId: matched.request.id } };
 }
 
 /** Enough for the recipient to know which of their mailboxes is meant, as in `a•••@e•••.com`. */

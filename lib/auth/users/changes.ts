@@ -54,7 +54,13 @@ function edit(fields: UserChanges): Change {
     if (!patch.email || patch.email === user.email) return patch;
     // A user who is only being given their first address has lost nothing to an intruder.
     const dropped = user.email === undefined ? {} : withoutAttachedWaysIn(user);
-    return { ...dropped, ...patch, ...movedTo(user, patch.email), ...onlyEarliestUndo(user, now) };
+    return {
+      ...dropped,
+      ...patch,
+      ...movedTo(user, patch.email),
+      unprovedEmail: patch.email,
+      ...onlyEarliestUndo(user, now),
+    };
   };
 }
 

@@ -11,13 +11,13 @@ export type SessionKind = "cookie" | "bearer";
 /** Notes a use, with a write at most ten times in each idle timeout. */
 export async function keepAlive(
   context: Context,
-  token: RecordToken,
-  { idleTimeout, seenAt = 0 }: Session,
+  { user, sessionId, session }: CurrentSession,
 ): Promise<void> {
+  const { idleTimeout, seenAt = 0 } = session;
   const now = context.now();
   if (idleTimeout === undefined || now - seenAt < idleTimeout / 10) return;
   await context.store.users
-    .touchSession(token.subject, token.id, now)
+    .touchSession(user.id, sessionId, now)
     .catch((error) => context.log.error("use not noted", error));
 }
 
@@ -47,8 +47,9 @@ export async function currentSession(
     const user = await context.store.users.findBy("id", token.subject);
     const session = await validSession(context, user, token.id);
     if (!user || !session) continue;
-    await keepAlive(context, token, session);
-    return { user, session, sessionId: token.id };
+    const current = { user, session, sessionId: token.id };
+    await keepAlive(context, current);
+    return current;
   }
   return undefined;
 }

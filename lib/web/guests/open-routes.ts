@@ -5,6 +5,7 @@ import type { Pass, ShareLink } from "../../auth/core/records";
 import { publicLinkReason } from "../../auth/guard/refusal-reason";
 import type { AskingLink } from "../../auth/guests/asking-links";
 import { heldPass, readAskingLink, sessionOfRecipient } from "../../auth/guests/asking-links";
+import type { RecipientProof } from "../../auth/guests/passes";
 import {
   givePass,
   HOLDER_COOKIE_SECONDS,
@@ -128,9 +129,9 @@ async function open(
   context: LoginContext,
   exchange: Exchange,
   visit: Visit,
-  session?: Pass["session"],
+  proof?: RecipientProof,
 ): Promise<Reply> {
-  const given = await givePass(context, visit.link, visit.holderId, session);
+  const given = await givePass(context, visit.link, visit.holderId, proof);
   return given.ok ? sendOn(context, exchange, visit, given.pass) : showUsedUp(exchange, visit.link);
 }
 
@@ -169,7 +170,7 @@ async function tryCode(
   if (!code) return askAgain({ error: "invalid_code" });
   const checked = await checkRecipientCode(context, seriesOf(visit), code);
   if (checked.ok) {
-    const reply = await open(context, exchange, visit);
+    const reply = await open(context, exchange, visit, checked.proof);
     await endRecipientCodes(context, seriesOf(visit)).catch((error) =>
       context.log.error("the code was not ended", error),
     );

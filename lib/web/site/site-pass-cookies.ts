@@ -34,10 +34,13 @@ async function readableKeys(context: Context, arns: readonly string[]): Promise<
 /** In Unix seconds. CloudFront trusts a site pass without asking, so it must not outlast the link or the session. */
 export function expiryOfSitePass(
   { config, now }: Context<SiteConfig>,
-  { link, loggedIn }: Admission,
+  { link, loggedIn, earnedBy }: Admission,
 ): number {
-  const sourceEnds = link?.expiresAt ?? loggedIn?.session.expiresAt ?? 0;
-  return Math.floor(Math.min(now() + config.site.passMaxAge * 1000, sourceEnds) / 1000);
+  const session = (loggedIn ?? earnedBy)?.session;
+  // Only a renewal shows that the session is in use.
+  const renewal = session?.idleTimeout && now() + session.idleTimeout / 2;
+  const ends = [now() + config.site.passMaxAge * 1000, link?.expiresAt, session?.expiresAt, renewal];
+  return Math.floor(Math.min(...ends.filter((end) => end !== undefined)) / 1000);
 }
 
 export async function setSitePass(

@@ -117,13 +117,15 @@ export async function logIn(
   if (!directory.ok) return directory;
 
   const replaced = await currentSession(context, { kind: device.kind, tokens: device.carried[device.kind] });
+  const v3 = await context.v3();
   const sessionId = newRecordId();
   const session: Session = {
     ...newSession(context, proof, device, replaced),
+    keyId: v3.ring.current.id,
     ownAccount: admitted.ownAccount,
     nameLeftToUser: leavesNameToUser(context, directory.fields) || undefined,
   };
-  const credential = signRecord(await context.v3(), {
+  const credential = signRecord(v3, {
     kind: device.kind,
     subject: proof.userId,
     id: sessionId,

@@ -73,6 +73,7 @@ async function addSession(context: LoginContext, login: PendingLogin, user: User
     spentAt: proof.spentAt,
     changes: {
       ...withHistory(user, changes, session.createdAt),
+      ...(user.unprovedEmail && proof.isByOwnMailbox && { unprovedEmail: null }),
       ...withoutExpiredUndos(user, session.createdAt),
     },
   });

@@ -67,6 +67,7 @@ export async function proofOfRequest(
     attach: mailed?.kind === "attach" ? mailed.attach : undefined,
     staff: staffAccessOf(context.config, mailed),
     spentAt: request?.pin && spentAt(context.config, request, request.pin),
+    isByOwnMailbox: mailed !== undefined && mailed.email === user?.email,
     refundsRequest: mailed?.countedAsStranger && mailed.maxUses === undefined,
     next: await destinationOf(context, request),
     endedFor(current) {
