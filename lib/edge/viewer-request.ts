@@ -77,5 +77,6 @@ export function handle(event: EdgeEvent, settings: GateSettings, hashes: Hashes)
   const routed = file === fileAt(path, settings.indexPages) ? "" : `&file=${encodeURIComponent(file)}`;
   const refetch =
     request.headers["if-none-match"] || request.headers["if-modified-since"] ? "&refetch=1" : "";
-  return redirect(`${SITE_ROUTES}pass?next=${encodeURIComponent(request.uri + query)}${routed}${refetch}`);
+  const flags = routed + refetch + (isPublic(file, settings) ? "&public=1" : "");
+  return redirect(`${SITE_ROUTES}pass?next=${encodeURIComponent(request.uri + query)}${flags}`);
 }

@@ -19,8 +19,10 @@ async function handOffSession(context: Context<SiteConfig>, exchange: Exchange):
   const { query } = exchange;
   const [next, state = "", again] = ["next", "state", "again"].map((name) => query.optional(name));
   if (query.optional("guest")) {
-    await rememberSite(context, exchange, config.site.url);
-    return exchange.redirect(config.site.url + (next?.startsWith("/") ? next : "/"));
+    const origin =
+      config.site.otherOrigins?.find((other) => other === query.optional("at")) ?? config.site.url;
+    await rememberSite(context, exchange, origin);
+    return exchange.redirect(origin + (next?.startsWith("/") ? next : "/"));
   }
   const here = config.url + handoffPath(config.site.id);
   const comeBackTo = (page: string | undefined): string | undefined =>

@@ -12,7 +12,7 @@ import {
   readSiteToken,
 } from "../../auth/guard/site-links";
 import { acceptHandoff, decideOnSiteSession, stateHashOf } from "../../auth/guard/site-sessions";
-import { HOLDER_COOKIE_SECONDS, holderIdsIn, signHolder } from "../../auth/guests/passes";
+import { destinationOfLink, HOLDER_COOKIE_SECONDS, holderIdsIn, signHolder } from "../../auth/guests/passes";
 import { sealSender } from "../../auth/guests/sender-name";
 import { refusedFor } from "../../auth/links/share-links";
 import { REFUSALS } from "../../contract/refusals";
@@ -43,6 +43,12 @@ const STATE_SECONDS = 86_400;
 const REFETCH_SECONDS = 10;
 const WHOLE_SITE = 1;
 
+/** A request does not say at which of the site's addresses it came. A ticket was exchanged at the one to which its link leads. */
+async function originOfGuest(context: SiteContext, { link, pass }: Admitted): Promise<string | undefined> {
+  const destination = link && pass?.copyOf && (await destinationOfLink(context, link));
+  return destination && new URL(destination).origin;
+}
+
 async function letIn(
   context: SiteContext,
   exchange: Exchange,
@@ -64,7 +70,11 @@ async function letIn(
   // A recipient's logout has to pass by this site, so the login page's host is told that they are here.
   if (admitted.link?.recipient && wantsPage(exchange))
     return exchange.redirect(
-      withQuery(config.url + handoffPath(config.site.id), { next: target.next, guest: "1" }),
+      withQuery(config.url + handoffPath(config.site.id), {
+        next: target.next,
+        guest: "1",
+        at: await originOfGuest(context, admitted),
+      }),
     );
   return exchange.redirect(target.next);
 }
@@ -83,7 +93,12 @@ function askLoginHost(
 }
 
 function sameRequest({ query }: Exchange, again?: "1"): string {
-  return withQuery(SITE_PATHS.pass, { next: query.optional("next"), file: query.optional("file"), again });
+  return withQuery(SITE_PATHS.pass, {
+    next: query.optional("next"),
+    file: query.optional("file"),
+    public: query.optional("public"),
+    again,
+  });
 }
 
 /** No use of the link is spent until the browser has shown that it keeps the cookie. */
@@ -158,6 +173,8 @@ async function issueSitePass(context: SiteContext, exchange: Exchange): Promise<
     byToken = await acceptSiteToken(context, token, { holderId, isOnlyLooking: isOnlyLooking(exchange) });
   }
   const decision = await decideOnVisit(context, exchange, areas, byToken);
+  // The file needs no link. Whoever says that falsely is only sent back to CloudFront's check.
+  if (!decision.ok && exchange.query.optional("public")) return exchange.redirect(target.next);
   if (!decision.ok) return refuseVisit(context, exchange, target, decision);
   // CloudFront counts in whole seconds, and would send the browser straight back.
   const isInItsLastSecond = expiryOfSitePass(context, decision) * 1000 <= context.now();
