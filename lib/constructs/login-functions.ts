@@ -1,4 +1,4 @@
-import { Annotations, CfnOutput, Names } from "aws-cdk-lib";
+import { Annotations, CfnOutput, Names, Token } from "aws-cdk-lib";
 import type { HttpRoute } from "aws-cdk-lib/aws-apigatewayv2";
 import { HttpApi } from "aws-cdk-lib/aws-apigatewayv2";
 import type { Function as LambdaFunction } from "aws-cdk-lib/aws-lambda";
@@ -149,10 +149,12 @@ export class LoginFunctions {
   addSite(
     scope: Construct,
     site: SiteSettings,
-    addresses: Omit<SharingSite, "scope">,
+    addresses: Omit<SharingSite, "scope" | "url">,
   ): { readonly api: HttpApi; readonly fn: LambdaFunction } {
     const { props, hosting } = this.parts;
-    if (site.scope) this.noteSharingSite(scope, { scope: site.scope, ...addresses });
+    const url =
+      Stack.of(scope) === Stack.of(hosting.scope) || !Token.isUnresolved(site.url) ? site.url : undefined;
+    if (site.scope) this.noteSharingSite(scope, { scope: site.scope, url, ...addresses });
     const config: SiteConfig = { ...this.parts.config, site };
     const fn = this.add("Passes", "site", { config, scope });
     const api = new HttpApi(scope, "Api", { apiName: Names.uniqueResourceName(scope, { maxLength: 128 }) });

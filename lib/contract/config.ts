@@ -187,6 +187,8 @@ export const OPERATOR_OUTPUT = "OperatorConfig";
 export interface SharingSite {
   /** A template with `{path}`. */
   readonly scope: string;
+  /** Its origin. It is left out where naming it would make this stack depend on the site's. */
+  readonly url?: string;
   readonly indexPages: boolean;
   readonly routing?: SiteRouting;
   /** Files that have no dot in their name, and so look like pages. Canonical. */

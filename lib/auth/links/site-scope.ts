@@ -1,20 +1,40 @@
+import querystring from "node:querystring";
 import type { SharingSite } from "../../contract/config";
 import { fillTemplate } from "../../contract/scope-template";
-import { canonicalPath } from "../../edge/paths";
+import { canonicalPath, MAX_FOLDER_DEPTH } from "../../edge/paths";
 import { invalidArgument } from "../core/errors";
 
 // A private site spells a scope in one way. A person may leave out a slash, or not know that a colon is escaped.
 
-/** The paths that may be meant, if the scope is one of this site's. */
-function pathsIn({ scope: template }: SharingSite, scope: string): string[] {
+/** What stands in place of `{path}`, if the scope fits the site's template. */
+function typedPath({ scope: template }: SharingSite, scope: string): string | undefined {
   const [start = "", end = ""] = template.split(/\{path\+?\}/);
-  const typed =
-    scope.startsWith(start) && scope.endsWith(end)
-      ? scope.slice(start.length, scope.length - end.length)
-      : "";
-  if (!typed.includes("/")) return [];
+  const fits = scope.startsWith(start) && scope.endsWith(end);
+  return (fits && scope.slice(start.length, scope.length - end.length)) || undefined;
+}
+
+/** The paths that may be meant, if the scope is one of this site's. */
+function pathsIn(site: SharingSite, scope: string): string[] {
+  const typed = typedPath(site, scope);
+  if (typed === undefined) return [];
   const path = typed.startsWith("/") ? typed : `/${typed}`;
-  return [path.replaceAll("%3A", ":").replaceAll("%25", "%"), path];
+  return [path.replaceAll("%3A", ":").replaceAll("%25", "%"), path, querystring.unescape(path)];
+}
+
+/** Without a slash, it may as well be the scope of a route. */
+const looksLikeScopeOf = (site: SharingSite, scope: string): boolean =>
+  typedPath(site, scope)?.includes("/") ?? false;
+
+function siteMeant(sites: readonly SharingSite[], scope: string, url: string): SharingSite | undefined {
+  const atUrl = sites.find((site) => URL.canParse(url) && site.url === new URL(url).origin);
+  if (atUrl && typedPath(atUrl, scope)) return atUrl;
+  // `docs:v2:/a/` fits `docs:{path}` too, so the longest template wins.
+  const [named] = sites
+    .filter((site) => looksLikeScopeOf(site, scope))
+    .sort((a, b) => b.scope.length - a.scope.length);
+  if (atUrl && named)
+    throw invalidArgument(`The scope "${scope}" is another site's. This site takes "${atUrl.scope}".`);
+  return named;
 }
 
 const asFolder = (path: string): string => (path.endsWith("/") ? path : `${path}/`);
@@ -39,13 +59,16 @@ function filesAt({ indexPages, routing, plainFiles = [] }: SharingSite, path: st
 
 /** The scope that opens `url`, if what was typed is meant for a site. It throws if there is none. Any other scope stays as it is. */
 export function mendSiteScope(sites: readonly SharingSite[], scope: string, url: string): string {
-  const site = sites.find((candidate) => pathsIn(candidate, scope).length > 0);
+  const site = siteMeant(sites, scope, url);
   if (!site) return scope;
   const wanted = decodedPathOf(url);
   const files = filesAt(site, wanted);
   for (const path of pathsIn(site, scope)) {
     const folder = asFolder(path);
-    if (files.some((file) => file.startsWith(folder))) return scopeOf(site, folder);
+    if (files.some((file) => file.startsWith(folder))) {
+      if (folder.split("/").length - 1 <= MAX_FOLDER_DEPTH) return scopeOf(site, folder);
+      throw invalidArgument(`A folder can be shared down to ${MAX_FOLDER_DEPTH - 1} levels below the root.`);
+    }
     if (files.includes(path)) return scopeOf(site, path);
   }
   const served = files.includes(wanted) ? wanted : `${wanted}, which serves ${files[0]}`;

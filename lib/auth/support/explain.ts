@@ -142,7 +142,16 @@ async function shareVerdict(
   const until = `It is valid until ${iso(link.expiresAt)}, on routes whose scope is "${link.scope}".`;
   if (!refusal) return yes([until, ...facts].join(" "));
   if (refusal === "expired") return no(refusal, `It expired at ${iso(link.expiresAt)}.`);
-  if (refusal === "used_up") return no(refusal, ["It is used up.", ...facts].join(" "));
+  if (refusal === "used_up")
+    return no(
+      refusal,
+      [
+        link.firstOpenedAt
+          ? "It is used up, but goes on working in the browsers that have its pass."
+          : "It is used up.",
+        ...facts,
+      ].join(" "),
+    );
   if (link.revokedAt) return no("revoked", `It was revoked at ${iso(link.revokedAt)}.`);
   if (link.scopeEpoch !== scopeEpoch)
     return no("revoked", `Every link for "${link.scope}" was revoked after it was made.`);
