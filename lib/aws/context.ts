@@ -11,7 +11,7 @@ import { V3 } from "../tokens/v3";
 import { cached } from "./cached";
 import { emit } from "./emit";
 import { keyCache, SECRET_CACHE_SECONDS } from "./key-cache";
-import { keysOf, oldestKeyTimeOf, parseKeySecret } from "./key-secret";
+import { fallbackKeysIn, keysOf, oldestKeyTimeOf, parseKeySecret } from "./key-secret";
 import { jsonLog } from "./log";
 
 export interface Services {
@@ -49,9 +49,7 @@ export function createContext<Config extends CoreConfig>(
     const secret = parseKeySecret(own);
     const [current, ...others] = keysOf(secret);
     oldestKeyTime = fallbacks.length > 0 ? 0 : oldestKeyTimeOf(secret);
-    const foreign = fallbacks.flatMap((text) =>
-      text.startsWith("{") ? keysOf(parseKeySecret(text)) : [text],
-    );
+    const foreign = fallbacks.flatMap(fallbackKeysIn);
     return new V3(new KeyRing(current, [...others, ...foreign], keyLabel), signatureSize);
   }
 

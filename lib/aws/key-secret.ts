@@ -63,3 +63,8 @@ export function signingJwtKey(secret: KeySecret, now: number): JwtKeyEntry | und
 export function oldestKeyTimeOf(secret: KeySecret): number {
   return Math.min(...keyNames(secret).map((name) => Date.parse(secret.added?.[name] ?? "") || 0));
 }
+
+/** Another stack's keys, or one key as text, which may well start with a brace. */
+export function fallbackKeysIn(text: string): string[] {
+  return /^\{\s*"/.test(text) ? keysOf(parseKeySecret(text)) : [text];
+}

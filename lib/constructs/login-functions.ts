@@ -1,4 +1,4 @@
-import { Annotations, CfnOutput, Names, Token } from "aws-cdk-lib";
+import { Annotations, CfnOutput, Names, Stack, Token } from "aws-cdk-lib";
 import type { HttpRoute } from "aws-cdk-lib/aws-apigatewayv2";
 import { HttpApi } from "aws-cdk-lib/aws-apigatewayv2";
 import type { Function as LambdaFunction } from "aws-cdk-lib/aws-lambda";

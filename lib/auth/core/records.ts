@@ -139,6 +139,8 @@ export interface ShareLink extends Epochs {
   readonly senderName?: string;
   /** The key that signed its token. Links from before release 0.3 lack this and `origin`. */
   readonly keyId?: number;
+  /** Its token fails under any other. */
+  readonly signatureSize?: number;
   /** Where it leads. A private site takes only the links that lead to itself. */
   readonly origin?: string;
   readonly createdAt: number;

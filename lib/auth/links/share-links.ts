@@ -88,7 +88,11 @@ export interface OwnedLink {
 }
 
 /** A pass has no token whose signature would fail, so the link's record has to say which key it depends on. */
-async function hasLostItsKey(context: Context, { keyId, sealedUrl = "" }: ShareLink): Promise<boolean> {
+async function hasLostItsKey(
+  context: Context,
+  { keyId, signatureSize, sealedUrl = "" }: ShareLink,
+): Promise<boolean> {
+  if (signatureSize && signatureSize !== context.config.tokens.signatureSize) return true;
   const id = keyId ?? unverifiedKeyId(sealedUrl);
   return id !== undefined && (await context.v3(id)).ring.withId(id) === undefined;
 }
@@ -169,6 +173,7 @@ export async function draftShareLink(context: Context, input: NewShareLink, url:
     senderName: input.senderName ? checkText("senderName", input.senderName, 100) : undefined,
     origin: url.origin,
     keyId: v3.ring.current.id,
+    signatureSize: context.config.tokens.signatureSize,
     maxUses,
     recipient,
     sealedUrl: asks ? v3.ring.current.seal(url.href) : undefined,
