@@ -49,8 +49,13 @@ export interface RouteSet {
 
 const READ_PASSKEYS = { when: "passkeys", right: ACCESS.readPasskeys } as const;
 
-/** At a logout. */
-const END_PASSES = { Query: ["pass"], DeleteItem: ["pass"] } as const;
+/** At a logout, and at a login that takes the place of another user's. */
+const END_PASSES = {
+  Query: ["pass"],
+  DeleteItem: ["pass"],
+  GetItem: ["links"],
+  UpdateItem: ["links"],
+} as const;
 
 /** Whether a session holds can depend on the account's passkeys, and on the own account of whoever uses a shared one. */
 const JUDGE_SESSIONS = [
@@ -94,6 +99,7 @@ export const ROUTE_SETS = {
         UpdateItem: ["request", "user", "limit", "invitations"],
       },
       READ_PASSKEYS,
+      END_PASSES,
       "events",
       "viewerAddress",
       // It notes that a passkey has been offered.
@@ -217,6 +223,7 @@ export const ROUTE_SETS = {
         UpdateItem: ["request", "user", "limit", "invitations"],
       },
       READ_PASSKEYS,
+      END_PASSES,
       "events",
       "viewerAddress",
       "providerSecrets",
@@ -243,6 +250,7 @@ export const ROUTE_SETS = {
         PutItem: ["request", "passkeys"],
         UpdateItem: ["user", "limit"],
       },
+      END_PASSES,
       ...JUDGE_SESSIONS,
       "events",
       "viewerAddress",
@@ -309,7 +317,7 @@ export const ROUTE_SETS = {
       },
       ...JUDGE_SESSIONS,
       { when: "siteLinks", right: "events" },
-      { when: "siteLinks", right: { Query: ["pass"] } },
+      { when: "siteLinks", right: { Query: ["pass"], GetItem: ["claim"] } },
     ],
   },
   siteHandoff: {

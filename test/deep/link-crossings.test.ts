@@ -217,6 +217,68 @@ describe("a recipient", () => {
   });
 });
 
+describe("a recipient who has an account", () => {
+  test("loses the pass that a code earned when someone else logs in in that browser", async () => {
+    const link = await shareDoc({ recipient: newAddress() });
+    const browser = (await open(link)).surfer.at(stack.url);
+    await stack.logIn(link.recipient, browser);
+    await stack.logIn(link.recipient, browser);
+    expect((await browser.getJson(link.page)).status).toBe(200);
+    await stack.logIn(newAddress(), browser);
+    expect((await browser.getJson(link.page)).status).toBe(403);
+  });
+
+  test.each([
+    ["a route", (recipient) => shareDoc({ recipient })],
+    [
+      "a site",
+      (recipient) => stack.share(owner, "site:/", `${siteOrigin(stack, "Handbook")}/`, { recipient }),
+    ],
+  ])("is shut out of %s while it is disabled, whatever code they enter", async (_, share) => {
+    const { id, email } = await stack.call("users.create", { email: newAddress() });
+    const link = await share(email);
+    const { surfer, next } = await open(link);
+    const { url } = await surfer.visit(next);
+    await stack.call("users.disable", id);
+    stack.advance(301);
+    expect([(await surfer.fetch(url)).status, (await open(link)).next]).toEqual([403, undefined]);
+    await stack.call("users.enable", id);
+    expect((await surfer.fetch(url)).status).toBe(200);
+  });
+});
+
+test("an owner who tries their own link leaves it unspent and unopened", async () => {
+  const link = await shareDoc({ confirm: true, maxUses: 1 });
+  const tried = await open(link, new Surfer(owner.clone()));
+  expect((await tried.surfer.visit(link.url)).status).toBe(200);
+  const [listed] = (await stack.call("links.list", { scope: link.scope })).links;
+  expect([listed.uses, listed.firstOpenedAt]).toEqual([0, undefined]);
+  const guest = await open(link);
+  expect((await guest.surfer.visit(guest.next)).status).toBe(200);
+});
+
+test("an owner who arrives at a server with a ticket for their own link stays themselves", async () => {
+  const link = await shareDoc({ confirm: true }, "http://localhost:4000");
+  const { next } = await open(link, new Surfer(owner.clone()));
+  const request = new Request(next, { headers: { cookie: `__Host-sesame_session=${owner.session}` } });
+  const result = await createServerAuth({ url: stack.url }).check(request, {
+    scope: link.scope,
+    credentials: ["link", "cookie"],
+  });
+  expect(result.identity.userId).toBe(owner.user.id);
+});
+
+test.each(["GET", "POST"])(
+  "a demand's url is the way back from a %s of a framework's own",
+  async (method) => {
+    const request = new Request(`${stack.url}/pets/__data.json`, { method });
+    const { location } = await createServerAuth({ url: stack.url }).check(request, {
+      url: "/pets?sort=name",
+    });
+    expect(new URL(location).searchParams.get("next")).toBe(`${stack.url}/pets?sort=name`);
+  },
+);
+
 describe("once the key that signed a recipient's session is retired", () => {
   let ada;
   let page;

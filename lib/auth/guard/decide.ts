@@ -174,7 +174,7 @@ export async function decide(
     if (outcome.ok) {
       // A pass lasts, so it must not turn an owner who has tried their own link into a guest.
       const ownersSession =
-        credential.guestKind === "pass" && credentials.find(({ sessionOf }) => sessionOf === outcome.user.id);
+        credential.guestKind && credentials.find(({ sessionOf }) => sessionOf === outcome.user.id);
       const asOwner = ownersSession ? await admit(ownersSession, found, rule, presented) : undefined;
       return asOwner?.ok ? asOwner : outcome;
     }

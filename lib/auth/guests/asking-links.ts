@@ -6,7 +6,7 @@ import type { GuestRefusal, ShareLinkRefusal } from "../links/share-links";
 import { readLiveLink } from "../links/share-links";
 import type { SessionCredential } from "../users/sessions";
 import { currentSession } from "../users/sessions";
-import type { RecipientProof } from "./passes";
+import type { GuestProof } from "./passes";
 import { checkPass, destinationOfLink } from "./passes";
 
 // A share link that asks first leads to our own page, where a press of the button earns a pass.
@@ -50,18 +50,17 @@ export async function heldPass(
   return pass?.linkId === link.id ? pass : undefined;
 }
 
-/** The request's session, if the link's recipient is the one who is logged in. */
-export async function sessionOfRecipient(
+/** The request's session, if it is that of the link's recipient. For a link with none, if it is the owner's. */
+export async function proofBySession(
   context: Context,
-  { recipient }: ShareLink,
+  { recipient, ownerId }: ShareLink,
   credential: SessionCredential,
-): Promise<RecipientProof | undefined> {
-  const current = recipient ? await currentSession(context, credential) : undefined;
+): Promise<GuestProof | undefined> {
+  const current = await currentSession(context, credential);
   if (!current) return undefined;
   const { user, session, sessionId } = current;
   // Someone on a shared account has proved their own mailbox, not the account's.
   const address = session.person ?? (user.email === user.unprovedEmail ? undefined : user.email);
-  return address === recipient
-    ? { session: { userId: user.id, id: sessionId }, grantId: sessionId }
-    : undefined;
+  const isMeant = recipient === undefined ? user.id === ownerId : address === recipient;
+  return isMeant ? { session: { userId: user.id, id: sessionId }, grantId: sessionId } : undefined;
 }

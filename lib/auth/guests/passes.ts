@@ -62,30 +62,41 @@ function announceOpening(
   return context.emit({ type: "link.opened", ownerId, linkId, scope, recipient });
 }
 
+/** An owner who tries their own link spends no use of it, and does not make it look opened. */
+export function isOwnersTrial(
+  { ownerId, recipient }: ShareLink,
+  pass: Pick<Pass, "session"> | undefined,
+): boolean {
+  return recipient === undefined && pass?.session?.userId === ownerId;
+}
+
 /** For a person who comes back to a link. If their browser had only prefetched it, this is its opening. */
 export async function noteVisit(context: Context, link: ShareLink, pass: Pass): Promise<void> {
   const { links } = context.store;
+  if (isOwnersTrial(link, pass)) return;
   await links.noteOpening(link, context.now());
   if (pass.isUnopened && (await links.markOpened(pass))) await announceOpening(context, link);
 }
 
-/** How a link's recipient has shown who they are. Two presses with one proof give the same grant, so that neither ends the other. */
-export type RecipientProof = Pick<Pass, "session" | "grantId">;
+/** How a link's recipient or owner has shown who they are. Two presses with one proof give the same grant, so that neither ends the other. */
+export type GuestProof = Pick<Pass, "session" | "grantId">;
 
 /** Spends a use of a live link, and gives the browser its pass. */
 export async function givePass(
   context: Context,
   link: ShareLink,
   holderId: string,
-  proof?: RecipientProof,
+  proof?: GuestProof,
 ): Promise<Result<{ readonly pass: Pass }, "used_up">> {
   const { links } = context.store;
+  const pass = { ...passFor(link, holderId), ...proof };
+  if (isOwnersTrial(link, pass)) return { ok: true, pass: await storePass(context, pass) };
   if (link.maxUses !== undefined && !(await links.spend(link, markOf(holderId)))) return refused("used_up");
   // First, because the owner's list shows a used-up link only if it may have a pass.
   await links.noteOpening(link, context.now());
-  const pass = await storePass(context, { ...passFor(link, holderId), ...proof });
+  const stored = await storePass(context, pass);
   await announceOpening(context, link);
-  return { ok: true, pass };
+  return { ok: true, pass: stored };
 }
 
 /** `pass_ended` means that opening a link again may well help. */
@@ -117,6 +128,11 @@ async function sessionBehindPass(
   return (await isKeyGone(context, session)) ? undefined : { user, session, sessionId };
 }
 
+/** A recipient needs no account. But if they have one, whoever disables it means to shut them out. */
+export async function isRecipientDisabled({ store }: Context, { recipient }: ShareLink): Promise<boolean> {
+  return recipient !== undefined && (await store.users.findBy("email", recipient))?.active === false;
+}
+
 type CheckedPass = CheckedLink<PassRefusal> & { readonly earnedBy?: CurrentSession };
 
 /** Reads the link behind a pass, and says whether the pass still holds. */
@@ -138,7 +154,10 @@ export async function checkPass(context: Context, pass: Pass): Promise<CheckedPa
     link.recipient && (original?.linkId !== linkId || original.grantId !== pass.grantId || isOldAndEnded);
   const earnedBy = session && (await sessionBehindPass(context, found.users.get(session.userId), session.id));
   const hasLostItsSession = session && !earnedBy;
-  return hasLostItsOriginal || hasLostItsSession ? refusedFor(link, "pass_ended") : { ...checked, earnedBy };
+  if (hasLostItsOriginal || hasLostItsSession) return refusedFor(link, "pass_ended");
+  return !session && (await isRecipientDisabled(context, link))
+    ? refusedFor(link, "revoked")
+    : { ...checked, earnedBy };
 }
 
 /** For a logout: the next person at this browser must not be taken for the recipient. Other passes stay. */

@@ -9,7 +9,7 @@ import type { CodeRefusal } from "../login/requests/codes";
 import { matchCode } from "../login/requests/codes";
 import { withinLimits } from "../login/requests/limited";
 import type { StartRefusal } from "../login/start";
-import type { RecipientProof } from "./passes";
+import type { GuestProof } from "./passes";
 
 // How the recipient of a link proves their mailbox without an account.
 
@@ -45,7 +45,7 @@ export async function checkRecipientCode(
   context: LoginContext,
   series: CodeSeries,
   code: string,
-): Promise<Result<{ readonly proof: RecipientProof }, CodeRefusal | "code_expired">> {
+): Promise<Result<{ readonly proof: GuestProof }, CodeRefusal | "code_expired">> {
   const requests = await liveCodeRequests(context, series);
   if (requests.length === 0) return refused("code_expired");
   const matched = await matchCode(context, requests, code, "codeGuesses");

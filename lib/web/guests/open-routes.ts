@@ -4,14 +4,16 @@ import { newRecordId } from "../../auth/core/record-tokens";
 import type { Pass, ShareLink } from "../../auth/core/records";
 import { publicLinkReason } from "../../auth/guard/refusal-reason";
 import type { AskingLink } from "../../auth/guests/asking-links";
-import { heldPass, readAskingLink, sessionOfRecipient } from "../../auth/guests/asking-links";
-import type { RecipientProof } from "../../auth/guests/passes";
+import { heldPass, proofBySession, readAskingLink } from "../../auth/guests/asking-links";
+import type { GuestProof } from "../../auth/guests/passes";
 import {
   givePass,
   HOLDER_COOKIE_SECONDS,
   hasSpentUse,
   hasUseFor,
   holderIdsIn,
+  isOwnersTrial,
+  isRecipientDisabled,
   noteVisit,
   signHolder,
 } from "../../auth/guests/passes";
@@ -115,8 +117,13 @@ async function showPage(context: LoginContext, exchange: Exchange, visit: Visit)
     if (isPerson) await noteVisit(context, link, pass);
     return sendOn(context, exchange, visit, pass);
   }
-  if (!link.recipient || (await sessionOfRecipient(context, link, exchange.credential))) {
-    const view: View = { ...formView(exchange, visit), label: isPreview(exchange) ? undefined : link.label };
+  const proof = await proofBySession(context, link, exchange.credential);
+  if (!link.recipient || proof) {
+    const view: View = {
+      ...formView(exchange, visit),
+      label: isPreview(exchange) ? undefined : link.label,
+      ...(isOwnersTrial(link, proof) && { limitNotice: undefined }),
+    };
     return exchange.page("openLink", view, { step: "confirm", label: view.label, senderName: view.sender });
   }
   const hasAsked = isKnown && (await liveCodeRequests(context, seriesOf(visit))).length > 0;
@@ -129,7 +136,7 @@ async function open(
   context: LoginContext,
   exchange: Exchange,
   visit: Visit,
-  proof?: RecipientProof,
+  proof?: GuestProof,
 ): Promise<Reply> {
   const given = await givePass(context, visit.link, visit.holderId, proof);
   return given.ok ? sendOn(context, exchange, visit, given.pass) : showUsedUp(exchange, visit.link);
@@ -169,6 +176,9 @@ async function tryCode(
   const code = parseCode(typed);
   if (!code) return askAgain({ error: "invalid_code" });
   const checked = await checkRecipientCode(context, seriesOf(visit), code);
+  // Only now, since whoever the link was forwarded to should not learn it.
+  if (checked.ok && (await isRecipientDisabled(context, visit.link)))
+    return showRefusal(exchange, { reason: "link_invalid", senderName: visit.link.senderName });
   if (checked.ok) {
     const reply = await open(context, exchange, visit, checked.proof);
     await endRecipientCodes(context, seriesOf(visit)).catch((error) =>
@@ -189,9 +199,8 @@ async function press(context: MailingContext, exchange: Exchange, visit: Visit):
   // The form may be a second tab's, or have been sent again after Back.
   const pass = isKnown ? await heldPass(context, link, holderId) : undefined;
   if (pass) return sendOn(context, exchange, visit, pass);
-  if (!link.recipient) return open(context, exchange, visit);
-  const session = await sessionOfRecipient(context, link, exchange.credential);
-  if (session) return open(context, exchange, visit, session);
+  const proof = await proofBySession(context, link, exchange.credential);
+  if (!link.recipient || proof) return open(context, exchange, visit, proof);
   const code = body.optional("code");
   return code === undefined
     ? sendCode(context, exchange, visit, link.recipient)

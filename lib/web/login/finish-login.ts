@@ -1,6 +1,7 @@
 import Bowser from "bowser";
 import type { LoginContext } from "../../auth/core/ports";
 import type { Result } from "../../auth/core/result";
+import { endRecipientPasses } from "../../auth/guests/passes";
 import type { Login } from "../../auth/login/gate/gate";
 import { UnconfirmedLogin } from "../../auth/login/gate/gate";
 import { invitationFor } from "../../auth/login/invitation-link";
@@ -91,6 +92,12 @@ async function loggedIn(
   const { user, credential, next, isFirst, person } = login;
   const { sessionMaxAge } = context.config;
   const result = { user: profileOf(user), next: exchange.setup.afterLogin(next, isFirst) };
+  // The person must get their cookie whatever happens here.
+  if (login.hasSwitchedUser)
+    await endRecipientPasses(context, exchange.cookies("pass")).catch((error) => {
+      context.log.error("the earlier user's passes were not ended", error);
+      exchange.setCookie("pass", "", 0);
+    });
   if (visitor.askingBrowser)
     await setBrowserCookie(context, exchange, { ...visitor.askingBrowser, hasLoggedIn: true });
   const session = user.sessions[login.sessionId ?? ""];

@@ -38,6 +38,8 @@ export interface Login {
   /** The address of the member of staff who has logged in, which may not be the account's. */
   readonly person?: string;
   readonly mayBeInvited?: boolean;
+  /** The device was logged in as someone else, and that session has ended. */
+  readonly hasSwitchedUser?: boolean;
 }
 
 /**
@@ -158,5 +160,7 @@ export async function logIn(
     invitedTo: proof.invitation?.next,
     person: proof.staff?.person,
     mayBeInvited: proof.mayBeInvited && !proof.invitation,
+    hasSwitchedUser:
+      replaced && (replaced.user.id !== proof.userId || replaced.session.person !== session.person),
   };
 }
