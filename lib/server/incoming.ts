@@ -26,41 +26,41 @@ export interface Incoming {
 const isHeaders = (request: AnyRequest): request is RequestHeaders =>
   "has" in request && typeof request.has === "function";
 
-function fromHeaders(
-  headers: RequestHeaders,
-  origin: string | undefined,
-  page: string | undefined,
-): Incoming {
+function fromHeaders(headers: RequestHeaders): Incoming {
   const header = (name: string): string | undefined => headers.get(name) ?? undefined;
-  const base = origin ?? `${header("x-forwarded-proto") === "https" ? "https" : "http"}://${header("host")}`;
-  const url = page?.startsWith("/") ? base + page : page;
   // A browser names its origin on every request that changes something. Such a request must not get a GET's favours.
-  return {
-    method: header("origin") ? "POST" : "GET",
-    // It travels in a header, which cannot hold a space or anything beyond ASCII.
-    url: url?.replace(/[^!-~]+/g, encodeURIComponent),
-    isPage: url !== undefined,
-    header,
-  };
+  return { method: header("origin") ? "POST" : "GET", header };
 }
 
 const isFetchRequest = (request: Request | NodeRequest): request is Request =>
   typeof request.headers.get === "function";
+
+function viewOf(
+  request: AnyRequest,
+): Incoming & { readonly origin?: string; readonly path?: string; readonly isHttps?: boolean } {
+  if (isHeaders(request)) return fromHeaders(request);
+  if (isFetchRequest(request)) {
+    const { origin, pathname, search } = new URL(request.url);
+    return { ...fromHeaders(request.headers), method: request.method, origin, path: pathname + search };
+  }
+  return {
+    method: request.method ?? "GET",
+    path: request.originalUrl ?? request.url ?? "/",
+    isHttps: "encrypted" in (request.socket ?? {}),
+    header: (name) => [request.headers[name] ?? []].flat().join(name === "cookie" ? "; " : ",") || undefined,
+  };
+}
 
 /**
  * One view of any kind of request. Without `origin`, the URL's host is the caller's word. That is safe, since the
  * login follows a destination only on a listed origin.
  */
 export function incomingOf(request: AnyRequest, origin: string | undefined, page?: string): Incoming {
-  if (isHeaders(request)) return fromHeaders(request, origin, page);
-  if (isFetchRequest(request)) {
-    const url = new URL(request.url);
-    const header = (name: string): string | undefined => request.headers.get(name) ?? undefined;
-    return { method: request.method, url: (origin ?? url.origin) + url.pathname + url.search, header };
-  }
-  const header = (name: string): string | undefined =>
-    [request.headers[name] ?? []].flat().join(name === "cookie" ? "; " : ",") || undefined;
-  const isHttps = header("x-forwarded-proto") === "https" || "encrypted" in (request.socket ?? {});
-  const base = origin ?? `${isHttps ? "https" : "http"}://${header("host") ?? header(":authority")}`;
-  return { method: request.method ?? "GET", url: base + (request.originalUrl ?? request.url ?? "/"), header };
+  const { method, header, path, isHttps, origin: own } = viewOf(request);
+  const scheme = isHttps || header("x-forwarded-proto") === "https" ? "https" : "http";
+  const base = origin ?? own ?? `${scheme}://${header("host") ?? header(":authority")}`;
+  if (page === undefined) return { method, header, url: path && base + path };
+  const url = page.startsWith("/") ? base + page : page;
+  // It travels in a header, which cannot hold a space or anything beyond ASCII.
+  return { method, header, url: url.replace(/[^!-~]+/g, encodeURIComponent), isPage: true };
 }

@@ -34,7 +34,7 @@ export interface Demand {
   readonly anyGroup?: readonly string[];
   /** A share link counts only while its owner is in every one of these groups. */
   readonly ownerGroups?: readonly string[];
-  /** For `Headers`, which have none: the page's path and query, with any link's token. */
+  /** The page's path and query, with any link's token. Give it for `Headers`, and where a framework requests another URL than the page's. */
   readonly url?: string;
   /** Seconds since the user proved themselves, or since the link was made. */
   readonly maxAge?: number;

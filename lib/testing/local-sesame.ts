@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
+import { refuseOptions } from "../auth/core/validate";
 import type { Profile } from "../auth/users/profile";
 import { canonicalAddress } from "../auth/users/profile";
 import { projectAppIn, synthesizeProject } from "../cli/dev/project-app";
@@ -103,6 +104,9 @@ async function logInWith(
   email: string,
   options: Parameters<LocalSesame["logIn"]>[1] = {},
 ): Promise<TestLogin> {
+  refuseOptions("logIn", options, {
+    method: "It logs in by link. For a passkey, see the manual's page on testing.",
+  });
   const { groups, credential = "cookie" } = options;
   const target = flagsFor(dev, options);
   // Reusable, so that two tests which log one user in at the same time do not end each other's link.
