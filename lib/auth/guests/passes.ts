@@ -166,6 +166,9 @@ export async function endRecipientPasses(context: Context, cookies: readonly str
   for (const holderId of await holderIdsIn(context, cookies)) {
     const passes = await store.links.passesOf(holderId);
     const removals = passes.map(async (pass) => {
+      const { session } = pass;
+      // One that has ended with its session stays, so that the guest can be told so.
+      if (session && !(await store.users.findBy("id", session.userId))?.sessions[session.id]) return;
       const { link } = await store.lookup({ link: { ownerId: pass.ownerId, id: pass.linkId } });
       if (!link?.recipient) return;
       if (pass.grantId === undefined && !pass.session) await store.links.endOldPasses(link);
