@@ -32,7 +32,20 @@ const TARGETS: Readonly<Record<string, number | undefined>> = {
 
 const rounded = (value: number): number => Number(value.toFixed(3));
 
+async function printColdLogin(): Promise<void> {
+  const system = new System(10_000);
+  try {
+    await system.start();
+    // As in a whole run, the stand-ins have served a login before.
+    await system.logIn();
+    console.log(JSON.stringify(await measureColdLogin(system)));
+  } finally {
+    await system.stop();
+  }
+}
+
 async function main(): Promise<void> {
+  if (process.argv.includes("--cold-login")) return printColdLogin();
   const edge = measureEdge();
   if (process.argv.includes("--edge")) return console.log(JSON.stringify(edge));
   // First, while nothing else is running in this process.
