@@ -5,9 +5,9 @@ import { Languages } from "../wording/languages";
 import { shellOf } from "./action";
 import { printLine } from "./shell";
 
-function printSentences(this: Command): void {
+async function printSentences(this: Command): Promise<void> {
   const { language, json } = this.optsWithGlobals<{ language: string; json?: boolean }>();
-  const { strings } = new Languages({}).choose(language);
+  const { strings } = await new Languages({}).choose(language);
   const lines = Object.entries(strings).map(([key, sentence]) => `${key}: ${sentence}`);
   printLine(shellOf(this).stdout, json ? JSON.stringify(strings, null, 2) : lines.join("\n"));
 }

@@ -107,9 +107,9 @@ function withTime({ resendInterval }: LoginConfig, title: string, requestedAt: n
   return `${title}, ${resendInterval === 0 ? time : time.replace(/\..*/, "")} UTC`;
 }
 
-export function compose(config: LoginConfig, branding: Branding, letter: Letter): Content {
+export async function compose(config: LoginConfig, branding: Branding, letter: Letter): Promise<Content> {
   const { purpose, user, link, code, label, message } = letter;
-  const { language, strings } = new Languages(branding).choose(letter.language);
+  const { language, strings } = await new Languages(branding).choose(letter.language);
   const { accent, onAccent } = paletteOf(branding.colors).light;
   const values = withStrings(strings, sentenceValues(config, letter, language));
   const kind = KINDS[purpose];

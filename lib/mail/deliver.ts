@@ -102,7 +102,7 @@ async function sendFor(
   const { purpose } = written.letter;
   try {
     await mailer.send({
-      ...compose(context.config, branding, written.letter),
+      ...(await compose(context.config, branding, written.letter)),
       to,
       purpose,
       requestId,

@@ -14,14 +14,14 @@ const fitsOneSegment = (text: string): boolean => text.length <= (GSM_CHARACTERS
  * A second segment would double the price, so a sentence that is too long gives way to a shorter one. The last line lets a
  * phone fill in the code on our page, and on no other.
  */
-export function composeSms(
+export async function composeSms(
   config: LoginConfig,
   branding: Branding,
   language: string,
   purpose: SmsPurpose,
   code: string,
-): string {
-  const { strings } = new Languages(branding).choose(language);
+): Promise<string> {
+  const { strings } = await new Languages(branding).choose(language);
   const key = purpose === "login" ? "textLogin" : "textAddPhone";
   const lastLine = `@${new URL(config.url).hostname} #${code}`;
   const sentences = [strings[key], strings.textShort, en[key], en.textShort];

@@ -114,7 +114,7 @@ export async function deliverSms(
     requestId,
     purpose,
     to: request.phone,
-    text: composeSms(context.config, branding, request.language, purpose, prepared.code),
+    text: await composeSms(context.config, branding, request.language, purpose, prepared.code),
     timeToLive: Math.floor((request.expiresAt - context.now()) / 1000),
   });
 }

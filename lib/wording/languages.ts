@@ -1,11 +1,13 @@
 import { type Branding, LANGUAGES } from "../contract/branding";
-import { de } from "./de";
 import { en, type Strings } from "./en";
-import { es } from "./es";
-import { fr } from "./fr";
-import { ja } from "./ja";
 
-const BUILT_IN: Readonly<Record<string, Strings | undefined>> = { en, de, fr, es, ja };
+/** On demand. Together they are a quarter of what a cold start would have to compile. */
+const TRANSLATIONS: Readonly<Record<string, (() => Promise<Strings>) | undefined>> = {
+  de: async () => (await import("./de")).de,
+  fr: async () => (await import("./fr")).fr,
+  es: async () => (await import("./es")).es,
+  ja: async () => (await import("./ja")).ja,
+};
 
 export interface Wording {
   readonly language: string;
@@ -36,7 +38,7 @@ export class Languages {
     this.offered = branding.languages ?? [...new Set([...LANGUAGES, ...Object.keys(branding.strings ?? {})])];
   }
 
-  choose(acceptLanguage = ""): Wording {
+  async choose(acceptLanguage = ""): Promise<Wording> {
     const { offered, branding } = this;
     const [language = offered[0] ?? "en"] = wanted(acceptLanguage).flatMap(
       (tag) =>
@@ -45,9 +47,8 @@ export class Languages {
         [],
     );
     const base = primary(language);
-    return {
-      language,
-      strings: { ...(BUILT_IN[base] ?? en), ...branding.strings?.[base], ...branding.strings?.[language] },
-    };
+    const builtIn = (await TRANSLATIONS[base]?.()) ?? en;
+    const own = branding.strings;
+    return { language, strings: own ? { ...builtIn, ...own[base], ...own[language] } : builtIn };
   }
 }

@@ -5,11 +5,11 @@ const HOSTS = ["example.com", "abcdefghij.execute-api.ap-southeast-2.amazonaws.c
 // Every language with a long host and a name outside the GSM alphabet, which leaves a segment 70 characters.
 test.each(["en", "de", "fr", "es", "ja"])(
   "a text in %s fits one segment and ends with the line for autofill",
-  (language) => {
+  async (language) => {
     for (const host of HOSTS)
       for (const productName of ["Bookings", "Zażółć 予約", "x".repeat(100)])
         for (const purpose of ["login", "add_phone"]) {
-          const text = composeSms(
+          const text = await composeSms(
             { url: `https://${host}/auth`, productName },
             {},
             language,
@@ -24,10 +24,10 @@ test.each(["en", "de", "fr", "es", "ja"])(
 
 test.each(["de", "fr", "es", "ja"])(
   "with a short host, the text in %s is translated and names the product",
-  (language) => {
+  async (language) => {
     const compose = (each) =>
       composeSms({ url: "https://example.com", productName: "Shop" }, {}, each, "login", "12345678");
-    expect(compose(language)).toContain("Shop");
-    expect(compose(language)).not.toBe(compose("en"));
+    expect(await compose(language)).toContain("Shop");
+    expect(await compose(language)).not.toBe(await compose("en"));
   },
 );

@@ -54,24 +54,19 @@ export class Exchange {
   /** The page to which "try again" leads after an outage, if not the login page. */
   retryPath?: string;
   private fields?: Fields;
-  private chosenWording?: Wording;
   private readonly setCookies: string[] = [];
   private readonly headers: Record<string, string> = {};
 
   constructor(
     readonly setup: WebSetup,
     readonly event: APIGatewayProxyEventV2,
+    readonly wording: Wording,
   ) {
     const accept = this.header("accept")?.toLowerCase() ?? "";
     this.sendsJson = mediaType(this.header("content-type")) === "application/json";
     this.wantsJson =
       this.sendsJson || (accept.includes("application/json") && !accept.startsWith("text/html"));
     this.query = urlEncodedFields(this.rawQuery);
-  }
-
-  get wording(): Wording {
-    this.chosenWording ??= this.setup.languages.choose(this.header("accept-language"));
-    return this.chosenWording;
   }
 
   get method(): string {

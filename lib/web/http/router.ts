@@ -23,7 +23,11 @@ export function webHandler<Fn extends WebFunction>(
   const otherRoute = context.config.django && byKey.get("GET <django>");
 
   async function answer(event: APIGatewayProxyEventV2): Promise<Reply> {
-    const exchange = new Exchange(setup, event);
+    const exchange = new Exchange(
+      setup,
+      event,
+      await setup.languages.choose(event.headers?.["accept-language"]),
+    );
     try {
       if (exchange.method === "OPTIONS") return exchange.noContent();
       const route = byKey.get(event.routeKey?.replace(` ${context.config.basePath}/`, " /")) ?? otherRoute;

@@ -14,13 +14,13 @@ import { REFUSAL_WORDING, refusalMessage } from "./refused-page";
 import { renderPage } from "./templates";
 
 /** A refusal page from a function of the user's. It has the product's name and language, but not its templates or colours. */
-export function standaloneRefusal(
+export async function standaloneRefusal(
   config: CoreConfig,
   request: GatewayRequest,
   told: Told,
   next: string | undefined,
-): Interception {
-  const { language, strings } = new Languages({}).choose(request.header("accept-language"));
+): Promise<Interception> {
+  const { language, strings } = await new Languages({}).choose(request.header("accept-language"));
   const product = config.productName ?? new URL(config.url).hostname;
   const { title, action, fresh, isForGuest } = REFUSAL_WORDING[told.pageReason];
   const say = (key: StringKey, view?: View): string => fillString(strings[key], { product, ...view });
