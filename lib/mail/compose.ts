@@ -91,8 +91,9 @@ function sentenceValues(config: LoginConfig, letter: Letter, language: string): 
     ip,
     provider: provider && (config.providers[provider] ?? provider),
     reference: referenceOf(letter.id),
-    requestedAt: describeTime(requestedAt, language),
-    expiresAt: describeTime(expiresAt, language),
+    // Few mails show these, and formatting them is slow at a cold start.
+    requestedAt: { toString: () => describeTime(requestedAt, language) },
+    expiresAt: { toString: () => describeTime(expiresAt, language) },
     lifetime: describeDuration((expiresAt - requestedAt) / 1000, Math.floor, language),
   };
 }

@@ -41,10 +41,12 @@ export function fillString(text: string, view: View): string {
   );
 }
 
-/** The view with `t`: every string, filled from that view. They stay plain text until a template escapes them. */
+/** The view with `t`: the strings, each filled from that view when it is read. They stay plain text until a template escapes them. */
 export function withStrings(strings: Strings, view: View): View & { readonly t: Strings } {
-  const filled = Object.entries(strings).map(([key, text]) => [key, fillString(text, view)]);
-  return { ...view, t: Object.fromEntries(filled) };
+  const t = new Proxy(strings, {
+    get: (all, key: keyof Strings) => (Object.hasOwn(all, key) ? fillString(all[key], view) : undefined),
+  });
+  return { ...view, t };
 }
 
 const UNITS = [
@@ -60,9 +62,10 @@ export function describeDuration(
   language: string,
 ): string {
   const [unit, size] = UNITS.find(([, size]) => seconds >= 2 * size || seconds === size) ?? ["second", 1];
-  return new Intl.NumberFormat(language, { style: "unit", unit, unitDisplay: "long" }).format(
-    round(seconds / size),
-  );
+  const count = round(seconds / size);
+  // The first use of Intl costs a cold start some 20 ms, and the usual lifetimes in English can do without.
+  if (language === "en" && count < 1000) return count === 1 ? `1 ${unit}` : `${count} ${unit}s`;
+  return new Intl.NumberFormat(language, { style: "unit", unit, unitDisplay: "long" }).format(count);
 }
 
 /** In UTC, since the reader's zone is not known. */

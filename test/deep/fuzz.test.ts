@@ -182,16 +182,16 @@ test("a body gives text or a 4xx", () => {
   );
 });
 
-test("a code, a range and Accept-Language give something usable, or nothing", () => {
-  const languages = new Languages({});
-  fuzz(
-    [textOf("1234", "５", " ", "-", "10.0.0.1", "/", "8", "::", "1", "de", ";q=", ",", "constructor")],
-    (text) => {
-      expect(parseCode(text) ?? "00000000").toMatch(/^\d{8}$/);
-      expect(["en", "de", "fr", "es", "ja"]).toContain(languages.choose(text).language);
-      const range = parseRange(text);
-      if (range) expect(inRanges(range.split("/")[0], [range])).toBe(true);
-      return range !== undefined;
-    },
-  );
+test("any Accept-Language gives a language that is offered", async () => {
+  for (const header of fc.sample(textOf("de", "JA", "-", "_", " ", "*", "1", ";q=", ",", "constructor"), 500))
+    expect(["en", "de", "fr", "es", "ja"]).toContain((await new Languages({}).choose(header)).language);
+});
+
+test("a code and a range give something usable, or nothing", () => {
+  fuzz([textOf("1234", "５", " ", "-", "10.0.0.1", "/", "8", "::", "1")], (text) => {
+    expect(parseCode(text) ?? "00000000").toMatch(/^\d{8}$/);
+    const range = parseRange(text);
+    if (range) expect(inRanges(range.split("/")[0], [range])).toBe(true);
+    return range !== undefined;
+  });
 });
