@@ -1,5 +1,5 @@
 import { configFromEnvironment, createContext } from "../lib/aws/context";
-import { leanServices } from "../lib/aws/lean-services";
+import { leanParameter, leanServices } from "../lib/aws/lean-services";
 import { packagedJson } from "../lib/aws/packaged-file";
 import { followingPublishedRules } from "../lib/aws/published-rules";
 import type { AuthorizerConfig } from "../lib/contract/config";
@@ -11,4 +11,6 @@ const rules = packagedJson<RouteRules>(RULES_FILE, import.meta.url) ?? {};
 
 const context = createContext(config, leanServices(config.urlSuffix));
 
-export const handler = authorizerHandler(followingPublishedRules(context), rules);
+const currentContext = followingPublishedRules(context, (name) => leanParameter(config.urlSuffix, name));
+
+export const handler = authorizerHandler(currentContext, rules);

@@ -15,6 +15,20 @@ const SECRETS: JsonService = {
   contentType: "application/x-amz-json-1.1",
 };
 
+const SSM: JsonService = {
+  name: "ssm",
+  endpointVariable: "AWS_ENDPOINT_URL_SSM",
+  target: "AmazonSSM",
+  // It is called once a minute.
+  keepAlive: false,
+  contentType: "application/x-amz-json-1.1",
+};
+
+export async function leanParameter(urlSuffix: string, Name: string): Promise<string> {
+  const answer = await leanClient(SSM, urlSuffix)("GetParameter", { Name });
+  return (answer as { Parameter: { Value: string } }).Parameter.Value;
+}
+
 export function leanSecretReader(urlSuffix: string): Services["readSecret"] {
   const secrets = leanClient(SECRETS, urlSuffix);
   return async (SecretId) => secretText(SecretId, await secrets("GetSecretValue", { SecretId }));

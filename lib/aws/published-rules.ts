@@ -1,16 +1,12 @@
+import { errorName } from "../auth/core/errors";
 import type { Context } from "../auth/core/ports";
 import { type AccessRules, accessRulesOf } from "../contract/access-rules";
 import type { CoreConfig } from "../contract/config";
 import { cached } from "./cached";
 import { SECRET_CACHE_SECONDS } from "./key-cache";
-import { type JsonService, leanClient, parseAnswer } from "./lean-client";
 
-const SSM: JsonService = {
-  name: "ssm",
-  endpointVariable: "AWS_ENDPOINT_URL_SSM",
-  target: "AmazonSSM",
-  contentType: "application/x-amz-json-1.1",
-};
+/** Parameter Store's low quota is shared by the whole account, so the last rules stand in while it gives none. */
+const KEPT_IN_OUTAGE_MS = 5 * 60_000;
 
 function withRules(config: CoreConfig, published: AccessRules): CoreConfig {
   // This app may deny more groups than the stack does.
@@ -19,20 +15,37 @@ function withRules(config: CoreConfig, published: AccessRules): CoreConfig {
 }
 
 /** Gives the context by which to judge a session. In another app than the stack's own, that follows the stack's rules. */
-export function followingPublishedRules(context: Context): () => Promise<Context> {
-  const { accessRules } = context.config;
-  if (!accessRules) return async () => context;
-  const ssm = leanClient(SSM, accessRules.urlSuffix);
+export function followingPublishedRules(
+  context: Context,
+  readParameter: (name: string) => Promise<string>,
+): () => Promise<Context> {
+  const { config, log, now } = context;
+  const name = config.accessRulesParameter;
+  if (!name) return async () => context;
 
-  async function load(Name: string): Promise<Context> {
+  const read = async (): Promise<Context> => {
     try {
-      const { Parameter } = (await ssm("GetParameter", { Name })) as { Parameter: { Value: string } };
-      return { ...context, config: withRules(context.config, parseAnswer("ssm", Parameter.Value)) };
+      return { ...context, config: withRules(config, JSON.parse(await readParameter(name))) };
     } catch (error) {
-      // Up to release 0.2 a stack publishes nothing, and the settings that this app repeats have to do.
-      if (error instanceof Error && error.name === "ParameterNotFound") return context;
-      throw error;
+      if (errorName(error) !== "ParameterNotFound") throw error;
+      // The stack is on release 0.2, or has been deleted.
+      log.info("no published rules, so this app's own settings count", { parameter: name });
+      return context;
     }
-  }
-  return cached(() => load(accessRules.parameterName), SECRET_CACHE_SECONDS, context.now);
+  };
+
+  let last: { readonly context: Context; readonly readAt: number } | undefined;
+  const current = cached(
+    async () => {
+      last = { context: await read(), readAt: now() };
+      return last.context;
+    },
+    SECRET_CACHE_SECONDS,
+    now,
+  );
+  return () =>
+    current().catch((error: unknown) => {
+      if (!last || now() - last.readAt >= KEPT_IN_OUTAGE_MS) throw error;
+      return last.context;
+    });
 }

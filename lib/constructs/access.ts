@@ -69,13 +69,13 @@ export function grantSessionCheck(
   sesame: { readonly table: ITable; readonly config: CoreConfig },
 ): void {
   const { table, config } = sesame;
-  if (!config.accessRules) {
+  if (!config.accessRulesParameter) {
     grantPasskeyCheck(grantee, sesame);
     return;
   }
   // The other app may come to require passkeys at any time.
   grantTable(grantee, table, ACCESS.readPasskeys);
-  const resource = `parameter${config.accessRules.parameterName}`;
+  const resource = `parameter${config.accessRulesParameter}`;
   Grant.addToPrincipal({
     grantee,
     actions: ["ssm:GetParameter"],

@@ -1,4 +1,3 @@
-import { Stack } from "aws-cdk-lib";
 import { type ITable, Table } from "aws-cdk-lib/aws-dynamodb";
 import { type ISecret, Secret } from "aws-cdk-lib/aws-secretsmanager";
 import { type IQueue, Queue } from "aws-cdk-lib/aws-sqs";
@@ -41,10 +40,7 @@ export class ImportedSesame extends SesameBase {
       this.mailQueue = Queue.fromQueueAttributes(this, "Queue", { queueArn, keyArn: encryptionKey?.keyArn });
     this.config = {
       ...coreConfig(attributes, this.table, this.keys, publicUrlOf("publicUrl", attributes.publicUrl)),
-      accessRules: {
-        parameterName: accessRulesName(this.table.tableName),
-        urlSuffix: Stack.of(this).urlSuffix,
-      },
+      accessRulesParameter: accessRulesName(this.table.tableName),
     };
   }
 }

@@ -1,4 +1,3 @@
-import { Stack } from "aws-cdk-lib";
 import { CfnParameter } from "aws-cdk-lib/aws-ssm";
 import type { Construct } from "constructs";
 import { accessRulesName, accessRulesOf } from "../contract/access-rules";
@@ -10,6 +9,7 @@ export function publishAccessRules(scope: Construct, config: CoreConfig): void {
     type: "String",
     name: accessRulesName(config.tableName),
     description: "cdk-sesame: which sessions hold. Guards in other apps read this.",
-    value: Stack.of(scope).toJsonString(accessRulesOf(config)),
+    // A parameter may not hold "{{", as a group's name could.
+    value: JSON.stringify(accessRulesOf(config)).replace(/(?<=\{)\{/g, "\\u007b"),
   });
 }

@@ -89,7 +89,7 @@ export interface CoreConfig {
   /** Present if passkeys are on. */
   readonly passkeys?: { readonly relyingPartyId?: string; readonly requiredForGroups: readonly string[] };
   /** Present in another app than the stack's own: where a guard finds the stack's present `AccessRules`. */
-  readonly accessRules?: { readonly parameterName: string; readonly urlSuffix: string };
+  readonly accessRulesParameter?: string;
   /** Another app has this only from those rules. Without it, `sms` and `passkeys` may be on though they are not given. */
   readonly waysIn?: {
     /** By provider: a digest of its issuer and its rules. The rules would not fit into an environment. */

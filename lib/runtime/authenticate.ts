@@ -14,8 +14,8 @@ import { presentedBy, wantsPage } from "../gateway/presented";
 import { explainRefusal } from "../gateway/refusal-response";
 import { unverifiedUrlOf, urlWithoutToken } from "../gateway/request-url";
 import { standaloneRefusal } from "../web/pages/standalone-refusal";
-import { guardContext } from "./context";
 import { credentialsFor, ONLY_FOR_GUARDS } from "./get-user";
+import { guardContext } from "./guard-context";
 
 export interface AuthenticateOptions {
   /**

@@ -1,6 +1,5 @@
 import type { Context, MailingContext, MailQueue } from "../auth/core/ports";
 import { configFromEnvironment, createContext } from "../aws/context";
-import { followingPublishedRules } from "../aws/published-rules";
 import { sdkMailQueue } from "../aws/sdk-queue";
 import { sdkServices } from "../aws/sdk-services";
 import type { CoreConfig } from "../contract/config";
@@ -11,14 +10,6 @@ let context: Context | undefined;
 export function runtimeContext(): Context {
   context ??= createContext(configFromEnvironment(), sdkServices());
   return context;
-}
-
-let following: (() => Promise<Context>) | undefined;
-
-/** For the calls that judge a session. */
-export function guardContext(): Promise<Context> {
-  following ??= followingPublishedRules(runtimeContext());
-  return following();
 }
 
 let queue: MailQueue | undefined;

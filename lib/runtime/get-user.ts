@@ -7,7 +7,7 @@ import type { LinkIdentity, SessionFacts } from "../contract/identity";
 import type { CredentialSource } from "../contract/route-rules";
 import { type GatewayEvent, gatewayRequest } from "../gateway/gateway-request";
 import { presentedBy } from "../gateway/presented";
-import { guardContext } from "./context";
+import { guardContext } from "./guard-context";
 
 export interface GetUserOptions {
   /**

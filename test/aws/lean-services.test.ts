@@ -7,10 +7,11 @@ import { InvokeCommand, LambdaClient } from "@aws-sdk/client-lambda";
 import { PinpointSMSVoiceV2Client, SendTextMessageCommand } from "@aws-sdk/client-pinpoint-sms-voice-v2";
 import { GetSecretValueCommand, SecretsManagerClient } from "@aws-sdk/client-secrets-manager";
 import { SendMessageCommand, SQSClient } from "@aws-sdk/client-sqs";
+import { GetParameterCommand, SSMClient } from "@aws-sdk/client-ssm";
 import { EVENT_BRIDGE } from "../../lib/aws/event-publisher";
 import { functionInvoker } from "../../lib/aws/invoke";
 import { leanClient } from "../../lib/aws/lean-client";
-import { leanServices } from "../../lib/aws/lean-services";
+import { leanParameter, leanServices } from "../../lib/aws/lean-services";
 import { sqsMailQueue } from "../../lib/aws/mail-queue";
 import { sdkServices } from "../../lib/aws/sdk-services";
 import { awsSmsSender } from "../../lib/aws/sms";
@@ -32,10 +33,9 @@ beforeAll(async () => {
   await once(server.listen(0, "127.0.0.1"), "listening");
   Object.assign(process.env, {
     ...Object.fromEntries(
-      ["DYNAMODB", "SECRETS_MANAGER", "SQS", "EVENTBRIDGE", "LAMBDA", "PINPOINT_SMS_VOICE_V2"].map((name) => [
-        `AWS_ENDPOINT_URL_${name}`,
-        `http://127.0.0.1:${server.address().port}`,
-      ]),
+      ["DYNAMODB", "SECRETS_MANAGER", "SQS", "SSM", "EVENTBRIDGE", "LAMBDA", "PINPOINT_SMS_VOICE_V2"].map(
+        (name) => [`AWS_ENDPOINT_URL_${name}`, `http://127.0.0.1:${server.address().port}`],
+      ),
     ),
     AWS_SESSION_TOKEN: "session",
   });
@@ -89,6 +89,12 @@ test.each([
     new GetSecretValueCommand({ SecretId: "keys" }),
   ],
   [
+    "Parameter Store",
+    () => leanParameter("invalid", "/rules"),
+    new SSMClient({}),
+    new GetParameterCommand({ Name: "/rules" }),
+  ],
+  [
     "SQS",
     () => sqsMailQueue(QueueUrl, "invalid").send({ requestId: "1" }),
     new SQSClient({ useQueueUrlAsEndpoint: false, md5: false }),
@@ -126,7 +132,7 @@ test.each([
 ])(
   "the lean client asks %s what the SDK asks, and signs it as the SDK would",
   async (_, callLean, client, command) => {
-    answers = Array(2).fill(answer(200, { SecretString: "text" }));
+    answers = Array(2).fill(answer(200, { Parameter: { Value: "{}" }, SecretString: "text" }));
     await callLean();
     await client.send(command);
     const [lean, sdk] = requests.map(({ path, headers, body }) => ({

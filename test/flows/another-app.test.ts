@@ -51,9 +51,9 @@ test("another app refuses a session once its provider is removed", async () => {
 });
 
 test("it follows denied groups that it has not repeated, and keeps its own", async () => {
-  const [contractor, outsider] = [await memberOf("contractors"), await memberOf("outsiders")];
+  const [contractor, outsider] = [await memberOf("{{contractors}}"), await memberOf("outsiders")];
   expect([await admits(contractor), await admits(outsider)]).toEqual([BOTH, NEITHER]);
-  await stack.redeploy({ linkPolicy: { deniedGroups: ["contractors"] } });
+  await stack.redeploy({ linkPolicy: { deniedGroups: ["{{contractors}}"] } });
   expect([await admits(contractor), await admits(outsider)]).toEqual([NEITHER, NEITHER]);
 });
 
@@ -64,7 +64,7 @@ test("it may read passkeys once the stack requires them", async () => {
   expect(calls.filter(({ input }) => input.Key?.pk.S.startsWith("PASSKEYS#"))).toHaveLength(2);
 });
 
-test("it reads the rules once a minute, does without them if the stack publishes none, and fails closed", async () => {
+test("it does without the rules if the stack publishes none, and fails closed after five minutes of an outage", async () => {
   const browser = await stack.logIn();
   const answerWith = (error) => {
     stack.fault = ({ service }) => (service === "ssm" ? Promise.resolve(error) : undefined);
@@ -72,7 +72,8 @@ test("it reads the rules once a minute, does without them if the stack publishes
   answerWith(awsError("ParameterNotFound", ""));
   expect(await statusFor(browser)).toBe(200);
   answerWith(awsError("AccessDeniedException", ""));
+  stack.advance(61);
   expect(await statusFor(browser)).toBe(200);
-  stack.advance(60);
+  stack.advance(240);
   expect(await statusFor(browser)).toBe(500);
 });

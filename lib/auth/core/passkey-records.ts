@@ -52,7 +52,7 @@ export function livePasskeys(
 ): readonly Passkey[] {
   if (list?.credentialStamp !== user.credentialStamp) return [];
   // Another app may have been given the wrong id, and must not conclude that the mailbox is enough.
-  if (config.accessRules || !config.waysIn) return list.passkeys;
+  if (config.accessRulesParameter || !config.waysIn) return list.passkeys;
   const id = relyingPartyIdOf(config);
   return list.passkeys.filter(({ relyingPartyId = id }) => relyingPartyId === id);
 }
