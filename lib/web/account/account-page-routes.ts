@@ -1,9 +1,9 @@
 import type { LoginContext } from "../../auth/core/ports";
 import { revokeShareLink } from "../../auth/links/share-links";
-import { withoutIdentity } from "../../auth/login/provider/detach-identity";
 import { removeOwnWayIn } from "../../auth/login/way-in-changes";
 import { changeUser } from "../../auth/users/accounts";
 import { CHANGES } from "../../auth/users/changes";
+import { withoutIdentity } from "../../auth/users/identities";
 import { currentSession } from "../../auth/users/sessions";
 import type { Reply } from "../http/exchange";
 import { BadInput } from "../http/input";

@@ -8,13 +8,13 @@ import { type Attachment, identityField, type User, vouchedField } from "../../c
 import type { StaffCheck } from "../../core/requests";
 import type { Refusal } from "../../core/result";
 import { refused } from "../../core/result";
+import { wasDetached } from "../../users/identities";
 import { waitingInvitation } from "../../users/invitation-state";
 import { standingOf } from "../../users/shared-accounts";
 import { askDirectory } from "../gate/gate";
 import { proposeAccount } from "../new-account";
 import type { Proof } from "../proof";
 import { DEFAULT_STAFF_GROUP, matchesStaffRule } from "../staff-rules";
-import { wasDetached } from "./detach-identity";
 import { HANDSHAKE_LIFETIME_MS } from "./handshake";
 
 /** What a provider has said of the person, once its answer has been checked. */

@@ -1,7 +1,7 @@
-import { shortDigest } from "../../../contract/digest";
-import type { UserPatch } from "../../core/ports";
-import type { Attachment, IdentityField, User } from "../../core/records";
-import { identityField } from "../../core/records";
+import { shortDigest } from "../../contract/digest";
+import type { UserPatch } from "../core/ports";
+import type { Attachment, IdentityField, User } from "../core/records";
+import { identityField } from "../core/records";
 
 const DETACHED_REMEMBERED = 20;
 
