@@ -88,7 +88,7 @@ export interface User extends Epochs {
   readonly logoutCount?: number;
   /** Digests of the groups that the user has left lately, each with the revision until then. "*" stands for all earlier ones. */
   readonly leftGroups?: readonly { readonly group: string; readonly revision: number }[];
-  /** Digests of the identities that the user has detached, newest first. Each needs the mailbox to come back. */
+  /** Digests of the identities that have been taken off the account, newest first. Each needs the mailbox to come back. */
   readonly detachedIdentities?: readonly string[];
   /** When `linkEpoch` or `credentialStamp` was last raised, since release 0.3. */
   readonly linksEndedAt?: number;

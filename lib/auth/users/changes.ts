@@ -1,8 +1,9 @@
 import { invalidArgument } from "../core/errors";
 import type { UserPatch } from "../core/ports";
 import type { User } from "../core/records";
-import { identitiesOf, identityField } from "../core/records";
+import { identitiesOf } from "../core/records";
 import { historyAfterEnabling, onlyEarliestUndo, withoutUndoLinks } from "./former-addresses";
+import { withoutIdentities } from "./identities";
 import type { UserChanges } from "./profile";
 import { checkFields } from "./profile";
 
@@ -16,8 +17,7 @@ export function movedTo(user: User, email: string | null): UserPatch {
 
 /** Every way in but the address. Whoever had the account for a while may have attached them. Passkeys end with the credential stamp. */
 export function withoutAttachedWaysIn(user: User): UserPatch {
-  const identities = Object.keys(identitiesOf(user)).map((provider) => [identityField(provider), null]);
-  return { ...Object.fromEntries(identities), ...(user.phone && { phone: null }) };
+  return { ...withoutIdentities(user, Object.keys(identitiesOf(user))), ...(user.phone && { phone: null }) };
 }
 
 /** Trimming would turn the group of a company called "acme " into that of "acme". */

@@ -1,6 +1,6 @@
 import { shortDigest } from "../../contract/digest";
 import type { UserPatch } from "../core/ports";
-import type { Attachment, IdentityField, User } from "../core/records";
+import type { Attachment, User } from "../core/records";
 import { identityField } from "../core/records";
 
 const DETACHED_REMEMBERED = 20;
@@ -10,11 +10,14 @@ export function wasDetached({ detachedIdentities = [] }: User, { identity }: Att
   return detachedIdentities.includes(shortDigest(identity));
 }
 
-/** The same for the user and for an operator. It also ends the sessions that the identity began. */
-export function withoutIdentity(user: User, provider: string): UserPatch {
-  const identity = user[identityField(provider)];
-  if (identity === undefined) return {};
-  const detached = new Set([shortDigest(identity), ...(user.detachedIdentities ?? [])]);
-  const removed: Record<IdentityField, null> = { [identityField(provider)]: null };
-  return { ...removed, detachedIdentities: [...detached].slice(0, DETACHED_REMEMBERED) };
+/** The one way to take identities off an account. It also ends the sessions that they began. */
+export function withoutIdentities(user: User, providers: readonly string[]): UserPatch {
+  const held = providers.filter((provider) => user[identityField(provider)] !== undefined);
+  if (held.length === 0) return {};
+  const digests = held.map((provider) => shortDigest(user[identityField(provider)] ?? ""));
+  const detached = new Set([...digests, ...(user.detachedIdentities ?? [])]);
+  return {
+    ...Object.fromEntries(held.map((provider) => [identityField(provider), null])),
+    detachedIdentities: [...detached].slice(0, DETACHED_REMEMBERED),
+  };
 }

@@ -11,7 +11,7 @@ import { changeUser, deleteUser } from "../../auth/users/accounts";
 import type { Change } from "../../auth/users/changes";
 import { CHANGES } from "../../auth/users/changes";
 import { liveFormerAddresses } from "../../auth/users/former-addresses";
-import { withoutIdentity } from "../../auth/users/identities";
+import { withoutIdentities } from "../../auth/users/identities";
 import { passkeysOf } from "../../auth/users/passkeys";
 import type { UserChanges } from "../../auth/users/profile";
 import { canonicalAddress, profileOf, type UserFields } from "../../auth/users/profile";
@@ -196,7 +196,7 @@ function addAccountCommands(users: Command): void {
         return report(
           context,
           `Unlinked ${provider} from`,
-          await changeUser(context, user.id, (current) => withoutIdentity(current, provider)),
+          await changeUser(context, user.id, (current) => withoutIdentities(current, [provider])),
         );
       }),
     );

@@ -3,7 +3,7 @@ import { revokeShareLink } from "../../auth/links/share-links";
 import { removeOwnWayIn } from "../../auth/login/way-in-changes";
 import { changeUser } from "../../auth/users/accounts";
 import { CHANGES } from "../../auth/users/changes";
-import { withoutIdentity } from "../../auth/users/identities";
+import { withoutIdentities } from "../../auth/users/identities";
 import { currentSession } from "../../auth/users/sessions";
 import type { Reply } from "../http/exchange";
 import { BadInput } from "../http/input";
@@ -34,7 +34,7 @@ const rename: Action = async (visit) => {
 
 const detach: Action = async ({ context, exchange, loggedIn }) => {
   const provider = exchange.body().required("id");
-  const detached = await removeOwnWayIn(context, loggedIn, (user) => withoutIdentity(user, provider));
+  const detached = await removeOwnWayIn(context, loggedIn, (user) => withoutIdentities(user, [provider]));
   if (detached.ok || detached.reason === "taken") return undefined;
   return refuseWayInChange(exchange, detached.reason, accountPath(exchange));
 };
