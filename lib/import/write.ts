@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 import { parseAddress } from "../auth/core/address";
 import type { Context } from "../auth/core/ports";
 import { type User, uniqueValuesOf } from "../auth/core/records";
+import { otherWaysWarning } from "../auth/support/update-user";
 import { changeUser } from "../auth/users/accounts";
 import type { Change } from "../auth/users/changes";
 import { CHANGES } from "../auth/users/changes";
@@ -75,10 +76,10 @@ async function fillInAddress(context: Context, row: UserRow, user: User, dryRun:
   // The address is what lets a barred user in, so their state comes with it.
   const change: Change = (current, now) => ({
     ...(!active && CHANGES.disable(current, now)),
-    ...(mayGetAddress(row, current) && { email }),
+    ...(mayGetAddress(row, current) && { email, unprovedEmail: email }),
   });
   if (!dryRun) await changeUser(context, user.id, change);
-  return { result: "completed", messages: [] };
+  return { result: "completed", messages: await otherWaysWarning(context, user) };
 }
 
 /** A user who is there stays as they are, but for a missing address. */

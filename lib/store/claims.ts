@@ -40,13 +40,21 @@ export class Claims {
   ): Promise<"held" | "taken" | "contested"> {
     const key = keyOf.claim(claim.field, claim.value);
     const mine = { userId, nonce: newRecordId() };
-    const released = signUp ? "#released = :released" : "attribute_exists(#released)";
-    const condition = `attribute_not_exists(#pk) OR #userId = :userId OR ${released}`;
-    const values = { userId, released: signUp?.released ?? "" };
-    if (await this.table.put(key, mine, { condition, values })) return "held";
+    // The claim keeps the mark that it replaces, by which an older invitation knows that this account is not the first.
+    const claimOver = (released = ""): Promise<boolean> =>
+      this.table.put(
+        key,
+        { ...mine, earlierRelease: released || undefined },
+        {
+          condition: "attribute_not_exists(#pk) OR #userId = :userId OR #released = :released",
+          values: { userId, released },
+        },
+      );
+    if (await claimOver(signUp?.released)) return "held";
 
     const other = await this.read(claim);
     if (signUp && other?.released) return "taken";
+    if (other?.released) return (await claimOver(String(other.released))) ? "held" : "contested";
     if (typeof other?.userId !== "string") return "contested";
     const otherKey = keyOf.user(other.userId);
     if ((await this.table.get(otherKey))?.[claim.field] === claim.value) return "taken";

@@ -80,6 +80,11 @@ export class DynamoUsers implements UserStore {
     return (await this.claims.read({ field: "email", value: email }))?.released as string | undefined;
   }
 
+  async lastRelease(email: string): Promise<string | undefined> {
+    const claim = await this.claims.read({ field: "email", value: email });
+    return (claim?.released ?? claim?.earlierRelease) as string | undefined;
+  }
+
   create(user: User, { signUp, idSeenFree }: CreateUserOptions = {}): Promise<CreatedUser> {
     const key = keyOf.user(user.id);
     return untilSettled<CreatedUser>("creating the user", async (round) => {

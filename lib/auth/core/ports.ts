@@ -82,6 +82,8 @@ export interface UserStore {
   cursorAfter(user: User): string;
   /** The mark left when an account last gave this address up, if that was recently. */
   releaseMark(email: string): Promise<string | undefined>;
+  /** The same, even if another account has taken the address since. */
+  lastRelease(email: string): Promise<string | undefined>;
   create(user: User, options?: CreateUserOptions): Promise<CreatedUser>;
   update(user: User, patch: UserPatch, sessions?: SessionChanges): Promise<UpdatedUser>;
   remove(user: User): Promise<boolean>;

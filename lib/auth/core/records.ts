@@ -269,3 +269,8 @@ export function identitiesOf(user: User): Record<string, string | undefined> {
       .map((field) => [field.replace("identity_", ""), user[field]]),
   );
 }
+
+/** The account's address, unless only an operator's word has given it since the account was made. */
+export function provedAddressOf({ email, unprovedEmail }: User): string | undefined {
+  return email === unprovedEmail ? undefined : email;
+}

@@ -1,6 +1,7 @@
 import type { Context } from "../core/ports";
 import { openRecord } from "../core/record-tokens";
 import type { Pass, ShareLink } from "../core/records";
+import { provedAddressOf } from "../core/records";
 import { refused } from "../core/result";
 import type { GuestRefusal, ShareLinkRefusal } from "../links/share-links";
 import { readLiveLink } from "../links/share-links";
@@ -60,7 +61,7 @@ export async function proofBySession(
   if (!current) return undefined;
   const { user, session, sessionId } = current;
   // Someone on a shared account has proved their own mailbox, not the account's.
-  const address = session.person ?? (user.email === user.unprovedEmail ? undefined : user.email);
+  const address = session.person ?? provedAddressOf(user);
   const isMeant = recipient === undefined ? user.id === ownerId : address === recipient;
   return isMeant ? { session: { userId: user.id, id: sessionId }, grantId: sessionId } : undefined;
 }

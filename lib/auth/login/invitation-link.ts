@@ -4,6 +4,7 @@ import type { V3 } from "../../tokens/v3";
 import type { Context, LoginContext, MailingContext } from "../core/ports";
 import { openRecord, signRecord } from "../core/record-tokens";
 import type { Invitation, User, Way } from "../core/records";
+import { provedAddressOf } from "../core/records";
 import type { Result } from "../core/result";
 import { refused } from "../core/result";
 import { withToken } from "../links/link-urls";
@@ -88,7 +89,8 @@ export async function invitationFor(
   way: Way | undefined,
 ): Promise<Invitation | undefined> {
   const isOwnAccount = way !== undefined && !isStaffWay(way) && !isSharedAccount(context.config, user);
-  return user.email && isOwnAccount ? waitingInvitation(context, user.email, user) : undefined;
+  const email = provedAddressOf(user);
+  return email && isOwnAccount ? waitingInvitation(context, email, user) : undefined;
 }
 
 /** It proves nothing new, so the session that it makes has the way in, the time and the end of the one that it replaces. */

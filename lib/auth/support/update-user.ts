@@ -6,8 +6,10 @@ import { tellOfWayIn } from "../login/notices";
 import type { UserRef } from "../users/accounts";
 import { changeUser, createUser, findUser } from "../users/accounts";
 import { CHANGES } from "../users/changes";
+import { passkeysOf } from "../users/passkeys";
 import type { UserChanges } from "../users/profile";
 import { readmitPerson } from "../users/shared-accounts";
+import { usableWaysIn } from "../users/usable-ways";
 
 /** `createUser` for a backend or an operator, who may write the number as people do. */
 export async function addUser(context: Context, fields: Parameters<typeof createUser>[1]): Promise<User> {
@@ -34,4 +36,15 @@ export async function updateUser(
   const user = await changeUser(context, ref, CHANGES.edit({ ...fields, phone }));
   if (before?.phone !== phone) await tellOfWayIn(context, user, { purpose: "phone_added", phone });
   return user;
+}
+
+/** Whoever signed up with an address that they never proved may have attached these, and may not be its owner. */
+export async function otherWaysWarning(context: Context, user: User): Promise<string[]> {
+  const others = (
+    await usableWaysIn(context, { ...user, active: true }, await passkeysOf(context, user))
+  ).filter((way) => way !== "mail");
+  if (others.length === 0) return [];
+  return [
+    `The account can also be entered by: ${others.join(", ")}. If you do not know these to be the owner's, run "sesame users recover".`,
+  ];
 }

@@ -17,9 +17,9 @@ export function isOverruled({ groups, pin }: Invitation, user: User): boolean {
   return hasLeftAnyOf(user, groups, pin?.membership);
 }
 
-/** Whatever happened to an account that has had the address meanwhile, the invitation must not make a second one. */
+/** Whatever happened to an account that has had the address meanwhile, the invitation is not for a second one. */
 async function wasAddressGivenUp({ store }: Context, { email, released }: Invitation): Promise<boolean> {
-  const mark = released === undefined ? undefined : await store.users.releaseMark(email);
+  const mark = released === undefined ? undefined : await store.users.lastRelease(email);
   return mark !== undefined && mark !== released;
 }
 
@@ -54,7 +54,7 @@ export async function invitationRefusal(
 ): Promise<Refusal<InvitationRefusal> | undefined> {
   const refusal = refusalByAccount(context, invitation, user);
   if (refusal?.reason === "invitation_used") return refusal;
-  if (!user && (await wasAddressGivenUp(context, invitation))) return refused("invitation_ended");
+  if (await wasAddressGivenUp(context, invitation)) return refused("invitation_ended");
   return (await senderStands(context, invitation)) ? refusal : refused("invitation_ended");
 }
 

@@ -154,7 +154,7 @@ async function send(
     id: newRecordId(),
     createdAt: now,
     expiresAt: now + INVITATION_LIFETIME_MS,
-    released: user ? undefined : ((await context.store.users.releaseMark(content.email)) ?? null),
+    released: user ? undefined : ((await context.store.users.lastRelease(content.email)) ?? null),
     pin: user && {
       userId: user.id,
       ...epochsOf(active(user)),

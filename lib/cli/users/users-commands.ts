@@ -1,21 +1,18 @@
 import type { Command } from "commander";
 import { iso } from "../../auth/core/iso";
-import type { Context } from "../../auth/core/ports";
 import { identitiesOf, type User } from "../../auth/core/records";
 import { lookUp, nameOf, userNamed, userOrAddress } from "../../auth/support/find-user";
 import { liftSuppression, resetLimits } from "../../auth/support/mail-trouble";
 import type { RecoverOptions } from "../../auth/support/recover";
 import { recoverUser } from "../../auth/support/recover";
-import { addUser, updateUser } from "../../auth/support/update-user";
+import { addUser, otherWaysWarning, updateUser } from "../../auth/support/update-user";
 import { changeUser, deleteUser } from "../../auth/users/accounts";
 import type { Change } from "../../auth/users/changes";
 import { CHANGES } from "../../auth/users/changes";
 import { liveFormerAddresses } from "../../auth/users/former-addresses";
 import { withoutIdentities } from "../../auth/users/identities";
-import { passkeysOf } from "../../auth/users/passkeys";
 import type { UserChanges } from "../../auth/users/profile";
 import { canonicalAddress, profileOf, type UserFields } from "../../auth/users/profile";
-import { usableWaysIn } from "../../auth/users/usable-ways";
 import { action, type Invocation, type Result } from "../action";
 import type { Operator } from "../connect";
 import { groupsArgument } from "../format";
@@ -59,17 +56,6 @@ function undoWarnings(user: User, now: number): string[] {
       ({ email, expiresAt }) =>
         `${email} can take the account back until ${iso(expiresAt)}. "sesame users recover" ends that.`,
     );
-}
-
-/** Whoever signed up with an address that they never proved may have attached these, and may not be its owner. */
-async function otherWaysWarning(context: Context, user: User): Promise<string[]> {
-  const others = (
-    await usableWaysIn(context, { ...user, active: true }, await passkeysOf(context, user))
-  ).filter((way) => way !== "mail");
-  if (others.length === 0) return [];
-  return [
-    `The account can also be entered by: ${others.join(", ")}. If you do not know these to be the owner's, run "sesame users recover".`,
-  ];
 }
 
 const report = ({ now }: Pick<Operator["context"], "now">, done: string, user: User): Result => ({
