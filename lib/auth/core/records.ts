@@ -226,7 +226,7 @@ export interface InvitationSender extends Pick<Epochs, "linkEpoch" | "credential
     readonly group: string;
     readonly revision: number;
     /** How they had come in, if as staff. */
-    readonly staffWay?: Way;
+    readonly staffWay?: Way & Pick<Session, "source">;
     /** On a shared account: the state of the person's own links. */
     readonly ownLinks?: string;
   };

@@ -39,6 +39,8 @@ export interface StaffCheck {
   readonly rules?: string;
   /** Absent if the rule leads to the person's own account. */
   readonly sharedAccountId?: string;
+  /** For a shared account: the address that it had, and by which the rule may have named it. */
+  readonly sharedAddress?: string;
   /** For a shared account: the state of the person's own links at the time. */
   readonly ownLinks?: string;
   /** After this, the mail cannot be sent again without a new visit to the provider. */

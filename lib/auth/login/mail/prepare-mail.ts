@@ -41,7 +41,9 @@ async function userFor(
   const { store } = context;
   if (request.kind === "staff" && request.staff.sharedAccountId) {
     const user = await store.users.findBy("id", request.staff.sharedAccountId);
-    return user ? { ok: true, user } : refused("unknown_address");
+    if (!user) return refused("unknown_address");
+    const { sharedAddress = user.email } = request.staff;
+    return user.email === sharedAddress ? { ok: true, user } : refused("superseded");
   }
   if (request.kind !== "changeEmail") return { ok: true, user: holder };
   const user = await store.users.findBy("id", request.change.userId);

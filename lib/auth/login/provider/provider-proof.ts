@@ -162,6 +162,7 @@ export async function proveByProvider(
       group,
       rules: member.staff.rules,
       sharedAccountId,
+      sharedAddress: isShared ? member.user?.email : undefined,
       ownLinks: standing?.links,
       resendUntil: context.now() + HANDSHAKE_LIFETIME_MS,
     };
