@@ -1,4 +1,5 @@
 import type { CoreConfig } from "../../contract/config";
+import { SesameError } from "../core/errors";
 import { canonicalPhone } from "../core/phone";
 import type { Context, MailingContext } from "../core/ports";
 import type { User } from "../core/records";
@@ -33,8 +34,17 @@ export async function updateUser(
     );
   const phone = await canonicalPhone(context.config, fields.phone);
   const before = await findUser(context, ref);
-  const user = await changeUser(context, ref, CHANGES.edit({ ...fields, phone }));
-  if (before?.phone !== phone) await tellOfWayIn(context, user, { purpose: "phone_added", phone });
+  async function tellOwner(owner: User): Promise<void> {
+    if (before?.phone !== phone) await tellOfWayIn(context, owner, { purpose: "phone_added", phone });
+  }
+  const user = await changeUser(context, ref, CHANGES.edit({ ...fields, phone })).catch(
+    async (error: unknown) => {
+      // It may have been stored all the same, and a repeated call would then find nothing new to tell.
+      if (before && !(error instanceof SesameError)) await tellOwner(before);
+      throw error;
+    },
+  );
+  await tellOwner(user);
   return user;
 }
 

@@ -39,7 +39,7 @@ export function active(user: User | undefined): User {
   return existing(user);
 }
 
-function conflict({ field }: Taken): SesameError {
+function conflict({ field }: Pick<Taken, "field">): SesameError {
   return new SesameError("conflict", `Another user already has that ${field}.`);
 }
 
@@ -103,21 +103,37 @@ export async function patchUser(
   return result;
 }
 
+/** The old address is barred before the write, since nothing says afterwards which it was. */
+async function prepareMove(context: Context, user: User, email: string | null): Promise<void> {
+  const holder = email === null ? undefined : await context.store.users.findBy("email", email);
+  if (holder && holder.id !== user.id) throw conflict({ field: "email" });
+  await barPerson(context, user);
+}
+
 export function changeUser(context: Context, ref: UserRef, change: Change): Promise<User> {
   let target = ref;
+  let move: { readonly oldEmail?: string; readonly email: string | null } | undefined;
   return untilSettled("changing the user", async () => {
     const user = existing(await findUser(context, target));
     // The first write may have changed the address and lost its answer, so a retry goes by the id.
     target = user.id;
     const patch = change(user, context.now());
-    const isMoved = patch.email !== undefined && patch.email !== user.email;
-    // First, so that no failure lets a disabled person in.
-    if (isMoved && !user.active) await barPerson(context, user);
+    const newAddress = patch.email === user.email ? undefined : patch.email;
+    if (newAddress !== undefined) {
+      await prepareMove(context, user, newAddress);
+      move = { oldEmail: user.email, email: newAddress };
+    }
     const result = await patchUser(context, user, patch);
     if (!result.ok && result.reason === "stale") return AGAIN;
     if (!result.ok) throw conflict(result);
-    if (isMoved && user.active) await barPerson(context, user);
-    if (isMoved || patch.active) await readmitPerson(context, result.user);
+    if (move?.email && newAddress === undefined)
+      await context.emit({
+        type: "email.changed",
+        userId: user.id,
+        email: move.email,
+        oldEmail: move.oldEmail,
+      });
+    if (move || patch.active) await readmitPerson(context, result.user);
     return result.user;
   });
 }
