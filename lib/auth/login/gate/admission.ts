@@ -29,7 +29,7 @@ export function mayCreate(
   const { email, way, fromDirectory } = newAccount;
   return (
     invitation !== undefined ||
-    fromDirectory !== undefined ||
+    (fromDirectory !== undefined && config.hooks?.directoryArn !== undefined) ||
     (way !== "invitation" && maySignUp(config, email, way))
   );
 }

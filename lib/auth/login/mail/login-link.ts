@@ -1,7 +1,7 @@
 import type { CoreConfig } from "../../../contract/config";
 import type { LoginContext } from "../../core/ports";
 import { openRecord } from "../../core/record-tokens";
-import type { Invitation } from "../../core/records";
+import type { Invitation, User } from "../../core/records";
 import type { LinkRequest, MailedRequest } from "../../core/requests";
 import { asLinkRequest, asMailedRequest, providerOf } from "../../core/requests";
 import { refused } from "../../core/result";
@@ -45,6 +45,18 @@ async function invitationOfSignUp(
   return invitation?.id === request.pin.invitationId ? invitation : undefined;
 }
 
+/** A link that works again may come from a browser's history, and shows nothing about the present. */
+function mayHaveBeenUsed(request: LinkRequest, user: User | undefined): boolean {
+  if (request.kind === "backend") return request.reusable === true;
+  return (user?.loginCount ?? 0) > (request.pin?.loginCount ?? 0);
+}
+
+/** The login's write finds this out too, but a landing page and `explain` write nothing. */
+async function hasHadAccountSince({ store }: LoginContext, { email, pin }: MailedRequest): Promise<boolean> {
+  const mark = pin?.signUp && (await store.users.releaseMark(email));
+  return mark !== undefined && mark !== pin?.released;
+}
+
 /** What the link or the code of a stored request proves. */
 export async function proofOfRequest(
   context: LoginContext,
@@ -54,6 +66,7 @@ export async function proofOfRequest(
 ): Promise<Proof> {
   const mailed = asMailedRequest(request);
   const invitation = user ? undefined : await invitationOfSignUp(context, mailed);
+  const isOvertaken = !user && mailed && (await hasHadAccountSince(context, mailed));
   return {
     invitation,
     mayBeInvited: mailed?.pin?.invitationId !== undefined,
@@ -61,8 +74,7 @@ export async function proofOfRequest(
     user,
     newAccount: newAccountOf(mailed),
     method,
-    // A link that works again and again may come from a browser's history, and shows nothing about the present.
-    authTime: request?.kind === "backend" && request.reusable ? request.createdAt : context.now(),
+    authTime: request && mayHaveBeenUsed(request, user) ? request.createdAt : context.now(),
     provider: providerOf(mailed),
     attach: mailed?.kind === "attach" ? mailed.attach : undefined,
     staff: staffAccessOf(context.config, mailed),
@@ -74,7 +86,10 @@ export async function proofOfRequest(
       // Only the table's TTL removes a request, and only after it has expired.
       if (!request) return refused("link_expired");
       if (request.pin?.userId !== userId) return refused("link_invalid");
-      return linkRefusal(context, request, request.pin, current);
+      return (
+        linkRefusal(context, request, request.pin, current) ??
+        (isOvertaken ? refused("link_used") : undefined)
+      );
     },
   };
 }
