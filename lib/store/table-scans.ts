@@ -28,10 +28,10 @@ export async function* allUsers(table: Table): AsyncGenerator<User> {
   }
 }
 
-/** Removes what names the user but is not kept under their id: login requests, and the notes of imports. */
+/** Removes what names the user but is not kept under their id: login requests, the invitations that they sent, and the notes of imports. */
 export async function removeTracesOf(table: Table, { id, email = "-", phone = "-" }: User): Promise<void> {
   const filter =
-    "begins_with(#pk, :request) AND (#email = :email OR #phone = :phone OR #userId = :id OR #pin.#userId = :id OR #change.#userId = :id) OR #importedAs = :id";
+    "begins_with(#pk, :request) AND (#email = :email OR #phone = :phone OR #userId = :id OR #pin.#userId = :id OR #change.#userId = :id) OR #importedAs = :id OR #sentBy.#userId = :id";
   for await (const { pk, sk } of scan(table, {
     filter,
     values: { request: PREFIX.request, email, phone, id },

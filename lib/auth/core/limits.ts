@@ -28,10 +28,17 @@ export const wrongCodeLimit = (address: string): Limit => ({
   windowSeconds: DAY,
 });
 
+/** Apart, so that a stranger's guesses at a login do not keep the owner from deleting their account. */
+export const wrongDeletionCodeLimit = (address: string): Limit => ({
+  ...wrongCodeLimit(address),
+  name: "deletionCodes",
+});
+
 /** The counters that an address alone leads to. */
 export const limitsOn = (address: string): Counter[] => [
   { name: "address", subject: address },
   wrongCodeLimit(address),
+  wrongDeletionCodeLimit(address),
 ];
 
 /** It is counted by the day, so that a scanner which types digits cannot end the link for good. */

@@ -6,7 +6,7 @@ import type { Refusal, Result } from "../core/result";
 import { refused } from "../core/result";
 import { removeBelongings, removeUser } from "../users/accounts";
 import { CHANGES } from "../users/changes";
-import { liveFormerAddresses } from "../users/former-addresses";
+import { hasUndoableChange } from "../users/undoable-changes";
 import type { AddressChangeRefusal } from "./mail/address-change-rule";
 import { addressChangeRefusal } from "./mail/address-change-rule";
 import { addToSeries, liveInSeries } from "./requests/code-series";
@@ -32,9 +32,7 @@ export async function deletionRefusal(
 ): Promise<Refusal<DeletionRefusal> | undefined> {
   const refusal = await addressChangeRefusal(context, changer);
   if (refusal && refusal.reason !== "login_too_old") return refusal;
-  const canBeUndone =
-    !context.config.endsUndoLinks && liveFormerAddresses(changer.user, context.now()).length > 0;
-  return canBeUndone ? refused("address_just_changed") : refusal;
+  return (await hasUndoableChange(context, changer.user)) ? refused("address_just_changed") : refusal;
 }
 
 export async function hasDeletionCode(context: LoginContext, changer: Changer): Promise<boolean> {

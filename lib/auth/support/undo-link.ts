@@ -3,7 +3,6 @@ import { equalInConstantTime } from "../../tokens/compare";
 import type { SigningKey } from "../../tokens/key-ring";
 import { unverifiedKeyId } from "../../tokens/v3";
 import { undoCodeLimit } from "../core/limits";
-import { protectedSince } from "../core/passkey-records";
 import type { LoginContext } from "../core/ports";
 import { openRecord, signRecord } from "../core/record-tokens";
 import type { FormerAddress, User } from "../core/records";
@@ -12,9 +11,8 @@ import { refused } from "../core/result";
 import { AGAIN, untilSettled } from "../core/retry";
 import type { CodeRefusal } from "../login/requests/codes";
 import { patchUser } from "../users/accounts";
-import { afterOwnMove, afterUndo, liveFormerAddresses, UNDO_LIFETIME_MS } from "../users/former-addresses";
-import { passkeysOf } from "../users/passkeys";
-import { isSharedAccount, requiresPasskey, waysInTo } from "../users/ways-in";
+import { afterOwnMove, afterUndo, UNDO_LIFETIME_MS } from "../users/former-addresses";
+import { formerAddressFor, undoableEntry } from "../users/undoable-changes";
 import { recoveredTo } from "./recover";
 
 // The "This was not me" link, in the notice to an address that an account has left.
@@ -23,31 +21,6 @@ export type UndoRefusal = "link_invalid" | "undo_ended" | CodeRefusal | "old_ema
 
 /** The request's own code went to the new address, so an intruder knows that one. */
 const codeFor = (key: SigningKey, requestId: string): string => key.code(`undo ${requestId}`);
-
-function entryFor(
-  context: LoginContext,
-  user: User | undefined,
-  requestId: string,
-): FormerAddress | undefined {
-  if (!user || context.config.endsUndoLinks || isSharedAccount(context.config, user)) return undefined;
-  return liveFormerAddresses(user, context.now()).find((entry) => entry.requestId === requestId);
-}
-
-/**
- * Undoing removes the passkeys, which a mailbox may not do to a user who has to log in by one. A passkey that came after
- * the change may be the intruder's, and does not count.
- */
-async function undoableEntry(
-  context: LoginContext,
-  user: User | undefined,
-  requestId: string,
-): Promise<FormerAddress | undefined> {
-  const entry = entryFor(context, user, requestId);
-  if (!user || !entry || !requiresPasskey(context.config, user)) return entry;
-  const changedAt = entry.expiresAt - UNDO_LIFETIME_MS;
-  const older = (await passkeysOf(context, user)).filter((passkey) => protectedSince(passkey) < changedAt);
-  return (await waysInTo(context, user, older).refusalOf({ method: "link" })) ? undefined : entry;
-}
 
 /** There is no link if the change can no longer be undone. */
 export async function createUndoLink(
@@ -101,7 +74,7 @@ function restore(
 ): Promise<Restored> {
   return untilSettled<Restored>("undoing a change of address", async (round) => {
     const user = round === 0 ? first : await context.store.users.findBy("id", first.id);
-    if (!user || !entryFor(context, user, requestId)) {
+    if (!user || !formerAddressFor(context, user, requestId)) {
       // The SDK may have retried a write that had succeeded.
       return user?.email === email ? { ok: true, user } : refused("undo_ended");
     }

@@ -1,4 +1,5 @@
 import type { Passkey } from "../core/passkey-records";
+import { parsePhone } from "../core/phone";
 import type { Context } from "../core/ports";
 import type { User, Way } from "../core/records";
 import { identitiesOf } from "../core/records";
@@ -10,9 +11,11 @@ export async function usableWaysIn(
   user: User,
   passkeys: readonly Passkey[],
 ): Promise<string[]> {
+  const { sms } = context.config;
+  const isReachable = user.phone && sms && (await parsePhone(user.phone, sms)).ok;
   const held: [words: string | false | undefined, way: Way][] = [
     [user.email && "mail", { method: "link" }],
-    [user.phone && `text message to ${user.phone}`, { method: "sms" }],
+    [isReachable && `text message to ${user.phone}`, { method: "sms" }],
     [passkeys.length > 0 && "passkey", { method: "passkey" }],
     ...Object.keys(identitiesOf(user)).map((provider): [string, Way] => [
       `an account at ${provider}`,

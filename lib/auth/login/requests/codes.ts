@@ -1,5 +1,5 @@
 import { equalInConstantTime } from "../../../tokens/compare";
-import { GUESSES_PER_MESSAGE, wrongCodeLimit } from "../../core/limits";
+import { GUESSES_PER_MESSAGE, wrongCodeLimit, wrongDeletionCodeLimit } from "../../core/limits";
 import type { GuessCounter, LoginContext } from "../../core/ports";
 import { newRecordId } from "../../core/record-tokens";
 import type { PinnedState } from "../../core/requests";
@@ -27,9 +27,11 @@ export function parseCode(input: string): string | undefined {
 }
 
 /** A request whose mail or text has a code. */
-export type CodedRequest = { readonly id: string; readonly pin?: Pick<PinnedState, "keyId"> } & Parameters<
-  typeof sentTo
->[0];
+export type CodedRequest = {
+  readonly id: string;
+  readonly kind: string;
+  readonly pin?: Pick<PinnedState, "keyId">;
+} & Parameters<typeof sentTo>[0];
 
 /** A guess that has been counted, and can be taken off the counts again. */
 interface CountedGuess {
@@ -53,7 +55,7 @@ async function countGuess(
   }
   if (counter === "linkGuesses") return { takeBack };
 
-  const daily = wrongCodeLimit(sentTo(request));
+  const daily = (request.kind === "deletion" ? wrongDeletionCodeLimit : wrongCodeLimit)(sentTo(request));
   const wait = await store.limits.take(daily, context.now()).catch(async (error: unknown) => {
     await takeBack();
     throw error;
