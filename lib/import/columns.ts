@@ -20,6 +20,7 @@ const SPELLINGS = {
   roles: "roles role",
   attributes: "attributes",
   identities: "identities",
+  sesameProofs: "sesameproofs",
   staff: "isstaff",
   superuser: "issuperuser",
   createdAt: "createdat created datejoined",
@@ -198,7 +199,7 @@ export class Columns {
 }
 
 export const holdsStructure = (column: Column): boolean =>
-  ["attributes", "identities", "groups", "roles"].includes(column);
+  ["attributes", "identities", "sesameProofs", "groups", "roles"].includes(column);
 
 /** A file can give several reasons to keep someone out, and any of them counts. */
 export const mayRepeat = (column: Column): boolean => column === "disabled" || column === "active";

@@ -8,6 +8,8 @@ import { type ExactTime, isoformat, millisecondsOf } from "../django/times";
 import { type Column, type Columns, mayRepeat, twinsMessage } from "./columns";
 import type { DateOrders } from "./dates";
 import type { Cells } from "./problem";
+import type { ProofFields } from "./proofs";
+import { proofFields } from "./proofs";
 import {
   activeValue,
   idValue,
@@ -36,7 +38,8 @@ export type ImportedFields = Partial<
     | "createdAt"
     | "lastLoginAt"
     | "djangoKey"
-  >
+  > &
+    ProofFields
 >;
 
 export interface UserRow {
@@ -202,11 +205,12 @@ export function readRow(cells: Cells, settings: RowSettings): UserRow {
     isWhole || (last && whole?.endsWith(` ${last}`)) || (first && whole?.startsWith(`${first} `))
       ? [whole]
       : [first, whole, last];
-  const checked = checkFields({
-    name: parts.filter(Boolean).join(" "),
-    groups,
-    attributes: read("attributes", objectValue),
-  });
+  // A user in our own export may have been invited past the limit on groups.
+  const isOwnExport = known.has("attributes") && known.has("identities");
+  const checked = checkFields(
+    { name: parts.filter(Boolean).join(" "), groups, attributes: read("attributes", objectValue) },
+    isOwnExport ? { groups } : undefined,
+  );
 
   const phone = read("phone", textValue);
   const isMarked = (column: Column): boolean =>
@@ -232,6 +236,7 @@ export function readRow(cells: Cells, settings: RowSettings): UserRow {
       groups: checked.groups ?? [],
       attributes: checked.attributes ?? undefined,
       ...identityFields(read("identities", objectValue)),
+      ...proofFields(read("sesameProofs", objectValue)),
       active: state.active,
       createdAt: created && millisecondsOf(created),
       lastLoginAt: lastLogin && millisecondsOf(lastLogin),

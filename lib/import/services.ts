@@ -71,8 +71,8 @@ const SUPABASE: Service = {
     const { full_name, name, display_name } = objectIn(row.raw_user_meta_data ?? row.user_metadata);
     const stated = [full_name, name, display_name].find((value) => typeof value === "string" && value);
     return {
-      // The admin API leaves this out for an address that is not confirmed.
-      ...(hasAny(row, "user_metadata") && { email_confirmed_at: null }),
+      // The admin API leaves these out for what is not confirmed.
+      ...(hasAny(row, "user_metadata") && { email_confirmed_at: null, phone_confirmed_at: null }),
       ...(stated !== undefined && !hasAny(row, "name", "full_name") && { name: stated }),
       ...row,
       // It keeps a number without the plus.

@@ -5,6 +5,7 @@ import { stringify } from "csv-stringify/sync";
 import { identitiesOf, type User } from "../../auth/core/records";
 import { profileOf } from "../../auth/users/profile";
 import type { CoreConfig } from "../../contract/config";
+import { proofsOf } from "../../import/proofs";
 import { allUsers } from "../../store/table-scans";
 import { type GlobalOptions, printable, type Result } from "../action";
 import type { Operator } from "../connect";
@@ -23,9 +24,14 @@ const COLUMNS = [
   "identities",
 ] as const;
 
-type ExportColumn = (typeof COLUMNS)[number] | "phone";
+type ExportColumn = (typeof COLUMNS)[number] | "phone" | "sesameProofs";
 
-const columnsFor = ({ sms }: CoreConfig): readonly ExportColumn[] => (sms ? [...COLUMNS, "phone"] : COLUMNS);
+function columnsFor({ sms, waysIn }: CoreConfig): readonly ExportColumn[] {
+  const columns: ExportColumn[] = [...COLUMNS];
+  if (sms) columns.push("phone");
+  if (sms || Object.keys(waysIn?.providers ?? {}).length > 0) columns.push("sesameProofs");
+  return columns;
+}
 
 /** Every column is there for every user. What Django's tokens sign never is. */
 function recordOf(user: User, columns: readonly ExportColumn[]): Record<string, unknown> {
@@ -33,6 +39,7 @@ function recordOf(user: User, columns: readonly ExportColumn[]): Record<string, 
   const fields = {
     ...profileOf(user),
     identities: Object.keys(identities).length > 0 ? identities : undefined,
+    sesameProofs: proofsOf(user),
   };
   return Object.fromEntries(columns.map((column) => [column, fields[column] ?? null]));
 }
