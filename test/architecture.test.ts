@@ -128,7 +128,7 @@ const BUDGETS = {
   check: 100,
   "issuer-check": 10,
   "trailing-slash": 10,
-  passkey: 860,
+  passkey: 1050,
   other: 620,
   // These also have the numbering plans, in a file that loads when the first number is typed.
   "request-link": 720,

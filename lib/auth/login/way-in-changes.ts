@@ -5,11 +5,8 @@ import type { Refusal, Result } from "../core/result";
 import { refused } from "../core/result";
 import { AGAIN, untilSettled } from "../core/retry";
 import { patchUser } from "../users/accounts";
-import { patched } from "../users/history";
-import { passkeysOf } from "../users/passkeys";
 import { validSession } from "../users/session-validity";
 import { authTimeOf } from "../users/sessions";
-import { locksOut } from "../users/usable-ways";
 import { usesSharedAccount, waysInTo } from "../users/ways-in";
 
 // The one rule for changing a way in, the address included. It is asked when a change is requested, and again when it is made.
@@ -44,7 +41,7 @@ export async function wayInChangeRefusal(
 type OwnChange<Reason extends string> = (
   user: User,
 ) => Promise<Result<{ readonly patch: UserPatch }, Reason>>;
-type OwnChangeResult<Reason extends string> = Result<
+export type OwnChangeResult<Reason extends string> = Result<
   { readonly user: User },
   WayInChangeRefusal | "taken" | Reason
 >;
@@ -66,23 +63,6 @@ export function changeOwnWaysIn<Reason extends string = never>(
     const written = await patchUser(context, user, changed.patch, sessionId);
     if (written.ok) return written;
     return written.reason === "stale" ? AGAIN : refused("taken");
-  });
-}
-
-export async function isLastWayIn(context: Context, user: User, removal: UserPatch): Promise<boolean> {
-  const passkeys = await passkeysOf(context, user);
-  return locksOut(context, { user, passkeys }, { user: patched(user, removal), passkeys });
-}
-
-/** For a number or an identity. `removal` works out the patch from the user as just read. */
-export function removeOwnWayIn(
-  context: Context,
-  changer: Changer,
-  removal: (user: User) => UserPatch,
-): Promise<OwnChangeResult<"only_way_in">> {
-  return changeOwnWaysIn<"only_way_in">(context, changer, async (user) => {
-    const patch = removal(user);
-    return (await isLastWayIn(context, user, patch)) ? refused("only_way_in") : { ok: true, patch };
   });
 }
 

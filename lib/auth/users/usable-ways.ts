@@ -28,16 +28,3 @@ export async function usableWaysIn(
     if (words && user.active && !(await ways.refusalOf(way))) usable.push(words);
   return usable;
 }
-
-/** An account, with the passkeys that it has apart from its item. */
-interface Holdings {
-  readonly user: User;
-  readonly passkeys: readonly Passkey[];
-}
-
-/** Whether a user who removes something would take their last way in with it. */
-export async function locksOut(context: Context, before: Holdings, after: Holdings): Promise<boolean> {
-  const hasOne = async ({ user, passkeys }: Holdings): Promise<boolean> =>
-    (await usableWaysIn(context, user, passkeys)).length > 0;
-  return !(await hasOne(after)) && hasOne(before);
-}

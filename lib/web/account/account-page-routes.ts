@@ -1,6 +1,6 @@
 import type { LoginContext } from "../../auth/core/ports";
 import { revokeShareLink } from "../../auth/links/share-links";
-import { removeOwnWayIn } from "../../auth/login/way-in-changes";
+import { removeOwnWayIn } from "../../auth/login/last-way-in";
 import { changeUser } from "../../auth/users/accounts";
 import { CHANGES } from "../../auth/users/changes";
 import { withoutIdentities } from "../../auth/users/identities";

@@ -1,13 +1,9 @@
 import { parsePhone } from "../../auth/core/phone";
 import type { MailingContext } from "../../auth/core/ports";
+import { isLastWayIn, removeOwnWayIn } from "../../auth/login/last-way-in";
 import { parseCode } from "../../auth/login/requests/codes";
 import { confirmPhone, pendingPhone, requestPhoneProof } from "../../auth/login/sms/add-phone";
-import {
-  isLastWayIn,
-  isWayInChangeRefusal,
-  removeOwnWayIn,
-  wayInChangeRefusal,
-} from "../../auth/login/way-in-changes";
+import { isWayInChangeRefusal, wayInChangeRefusal } from "../../auth/login/way-in-changes";
 import type { CurrentSession } from "../../auth/users/sessions";
 import { currentSession } from "../../auth/users/sessions";
 import type { SmsConfig } from "../../contract/config";
