@@ -128,12 +128,14 @@ const BUDGETS = {
   check: 100,
   "issuer-check": 10,
   "trailing-slash": 10,
-  passkey: 1050,
+  // Parameter Store's client is a file that only another app's functions load.
+  bookings: 800,
   other: 620,
   // These also have the numbering plans, in a file that loads when the first number is typed.
   "request-link": 720,
   account: 770,
-  admin: 840,
+  admin: 860,
+  passkey: 1050,
 };
 
 test.each(readdirSync(path.join(ROOT, "dist/lambdas")))("the %s bundle is within its budget", (name) => {

@@ -25,10 +25,14 @@ export class Cookies {
   /** Under `cookieDomain`, a browser can hold several cookies of one name, and ours need not come first. */
   readAll(name: CookieName, header = ""): string[] {
     // A deployment that sets or removes `cookieDomain` renames this cookie, and must not take a guest's passes away.
-    const names = new Set([
-      this.fullName(name),
-      ...(name === "pass" ? ["__Host-sesame_pass", "__Secure-sesame_pass"] : []),
-    ]);
+    return name === "pass"
+      ? this.readUnderBothNames(name, header)
+      : this.valuesOf(`${this.fullName(name)}=`, header);
+  }
+
+  /** As it is named now, and as it was with or without `cookieDomain`. */
+  readUnderBothNames(name: "session" | "pass", header = ""): string[] {
+    const names = new Set([this.fullName(name), `__Host-sesame_${name}`, `__Secure-sesame_${name}`]);
     return [...names].flatMap((fullName) => this.valuesOf(`${fullName}=`, header));
   }
 

@@ -160,8 +160,12 @@ export async function checkPass(context: Context, pass: Pass): Promise<CheckedPa
     : { ...checked, earnedBy };
 }
 
-/** For a logout: the next person at this browser must not be taken for the recipient. Other passes stay. */
-export async function endRecipientPasses(context: Context, cookies: readonly string[]): Promise<void> {
+/** The next person at this browser must not be taken for the recipient. At a login, `newcomer` is that person's address. */
+export async function endRecipientPasses(
+  context: Context,
+  cookies: readonly string[],
+  newcomer?: string,
+): Promise<void> {
   const { store } = context;
   for (const holderId of await holderIdsIn(context, cookies)) {
     const passes = await store.links.passesOf(holderId);
@@ -170,7 +174,7 @@ export async function endRecipientPasses(context: Context, cookies: readonly str
       // One that has ended with its session stays, so that the guest can be told so.
       if (session && !(await store.users.findBy("id", session.userId))?.sessions[session.id]) return;
       const { link } = await store.lookup({ link: { ownerId: pass.ownerId, id: pass.linkId } });
-      if (!link?.recipient) return;
+      if (!link?.recipient || link.recipient === newcomer) return;
       if (pass.grantId === undefined && !pass.session) await store.links.endOldPasses(link);
       await store.links.removePass(pass);
     });

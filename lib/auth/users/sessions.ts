@@ -59,9 +59,13 @@ export async function endSession(context: Context, userId: string, sessionId: st
     await context.emit({ type: "logout", userId, everywhere: false });
 }
 
-export async function logOut(context: Context, credential: SessionCredential): Promise<void> {
+export async function logOut(
+  context: Context,
+  credential: SessionCredential,
+  exceptUserId?: string,
+): Promise<void> {
   for (const token of await signedTokens(context, credential))
-    await endSession(context, token.subject, token.id);
+    if (token.subject !== exceptUserId) await endSession(context, token.subject, token.id);
 }
 
 export const authTimeOf = ({ authTime, createdAt }: Session): number => authTime ?? createdAt;

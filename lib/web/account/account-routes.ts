@@ -87,7 +87,11 @@ export function accountRoutes(context: LoginContext): Routes<"account"> {
     async "POST /logout"(exchange) {
       // No field is needed, but a body that cannot be read is refused here as on every other route.
       exchange.body();
-      await logOut(context, exchange.credential);
+      const { credential } = exchange;
+      await logOut(
+        context,
+        credential.kind === "cookie" ? { ...credential, tokens: exchange.everySessionCookie() } : credential,
+      );
       return loggedOut(context, exchange);
     },
 

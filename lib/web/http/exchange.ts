@@ -109,6 +109,11 @@ export class Exchange {
     return this.setup.cookies.readAll(name, this.header("cookie"));
   }
 
+  /** For ending them. A private site goes on using a session whose cookie a deployment has renamed. */
+  everySessionCookie(): string[] {
+    return this.setup.cookies.readUnderBothNames("session", this.header("cookie"));
+  }
+
   body(): Fields {
     const { body, isBase64Encoded } = this.event;
     this.fields ??= bodyFields(

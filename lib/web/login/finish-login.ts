@@ -9,6 +9,7 @@ import { KNOWN_BROWSER_SECONDS, withKnownAddress } from "../../auth/login/known-
 import type { Visitor } from "../../auth/login/visitor";
 import { profileOf } from "../../auth/users/profile";
 import type { SessionKind } from "../../auth/users/sessions";
+import { logOut } from "../../auth/users/sessions";
 import type { LoginMethod } from "../../contract/events";
 import { clientIp } from "../http/client-ip";
 import type { Exchange, Reply } from "../http/exchange";
@@ -38,6 +39,11 @@ export async function visitorOf(context: LoginContext, exchange: Exchange): Prom
     carried: {
       cookie: exchange.cookies("session"),
       bearer: exchange.credential.kind === "bearer" ? exchange.credential.tokens : [],
+    },
+    async clearFor({ userId, address }) {
+      await endRecipientPasses(context, exchange.cookies("pass"), address);
+      if (exchange.wantedCredential() === "cookie")
+        await logOut(context, { kind: "cookie", tokens: exchange.everySessionCookie() }, userId);
     },
   };
 }
@@ -92,12 +98,6 @@ async function loggedIn(
   const { user, credential, next, isFirst, person } = login;
   const { sessionMaxAge } = context.config;
   const result = { user: profileOf(user), next: exchange.setup.afterLogin(next, isFirst) };
-  // The person must get their cookie whatever happens here.
-  if (login.hasSwitchedUser)
-    await endRecipientPasses(context, exchange.cookies("pass")).catch((error) => {
-      context.log.error("the earlier user's passes were not ended", error);
-      exchange.setCookie("pass", "", 0);
-    });
   if (visitor.askingBrowser)
     await setBrowserCookie(context, exchange, { ...visitor.askingBrowser, hasLoggedIn: true });
   const session = user.sessions[login.sessionId ?? ""];

@@ -24,6 +24,8 @@ export interface Device extends Pick<Session, "browser" | "os"> {
   readonly language: string;
   /** The credentials that the request carried. The new session takes the place of the one of its own kind. */
   readonly carried: Readonly<Record<SessionKind, readonly string[]>>;
+  /** Ends what other people have left on the device. The login is written only once that has succeeded. */
+  clearFor(newcomer: { readonly userId: string; readonly address?: string }): Promise<void>;
 }
 
 export interface Login {
@@ -38,8 +40,6 @@ export interface Login {
   /** The address of the member of staff who has logged in, which may not be the account's. */
   readonly person?: string;
   readonly mayBeInvited?: boolean;
-  /** The device was logged in as someone else, and that session has ended. */
-  readonly hasSwitchedUser?: boolean;
 }
 
 /**
@@ -133,6 +133,7 @@ export async function logIn(
     id: sessionId,
     issuedAt: session.createdAt,
   });
+  await device.clearFor({ userId: proof.userId, address: proof.staff?.person ?? accountOf(proof, 0).email });
   const pending = { proof, fromDirectory: directory.fields, sessionId, session, replaced };
   const written = await writeLogin(context, pending).catch(async (error: unknown) => {
     // The identity may be attached, and a needless warning is better than a missing one.
@@ -160,7 +161,5 @@ export async function logIn(
     invitedTo: proof.invitation?.next,
     person: proof.staff?.person,
     mayBeInvited: proof.mayBeInvited && !proof.invitation,
-    hasSwitchedUser:
-      replaced && (replaced.user.id !== proof.userId || replaced.session.person !== session.person),
   };
 }
