@@ -1,4 +1,5 @@
 import type {
+  Bar,
   CreatedUser,
   CreateUserOptions,
   LoginWrite,
@@ -180,13 +181,13 @@ export class DynamoUsers implements UserStore {
     return new Map(rowIds.map((id) => [id, String(itemAt(keyOf.claim("import", id))?.importedAs ?? id)]));
   }
 
-  async setBarred(address: string, isBarred: boolean): Promise<void> {
-    const condition = isBarred ? undefined : "attribute_exists(#pk)";
-    await this.table.put(keyOf.claim("barred", address), { isBarred }, { condition });
+  async setBar(address: string, bar: Bar | undefined): Promise<void> {
+    const condition = bar ? undefined : "attribute_exists(#pk)";
+    await this.table.put(keyOf.claim("barred", address), { bar }, { condition });
   }
 
-  async isBarred(address: string): Promise<boolean> {
-    return (await this.table.get(keyOf.claim("barred", address)))?.isBarred === true;
+  async barOf(address: string): Promise<Bar | undefined> {
+    return (await this.table.get(keyOf.claim("barred", address)))?.bar as Bar | undefined;
   }
 
   async touchSession(userId: string, sessionId: string, at: number): Promise<void> {

@@ -60,6 +60,7 @@ describe("an invitation can be accepted", () => {
     ["a text message", ({ phone }) => bySms(phone)],
   ])("in a session that %s began", async (_, logIn) => {
     const user = await create({ phone: newNumber() });
+    await stack.logIn(user.email);
     await invite(user.email);
     expect((await acceptInSession(await logIn(user))).json).toMatchObject({ user: { groups: ["team"] } });
   });

@@ -243,7 +243,8 @@ describe("a recipient who has an account", () => {
     stack.advance(301);
     expect([(await surfer.fetch(url)).status, (await open(link)).next]).toEqual([403, undefined]);
     await stack.call("users.enable", id);
-    expect((await surfer.fetch(url)).status).toBe(200);
+    expect((await surfer.fetch(url)).status).toBe(403);
+    expect((await surfer.visit((await open(link, surfer)).next)).status).toBe(200);
   });
 });
 

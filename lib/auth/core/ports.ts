@@ -69,6 +69,9 @@ export interface CreateUserOptions {
   readonly idSeenFree?: boolean;
 }
 
+/** The state in which an operator deleted or moved the account that had an address. */
+export type Bar = "active" | "disabled";
+
 /** A method that takes a `User` writes only if that reading is still current, and says whether it was. */
 export interface UserStore {
   findBy(field: UniqueField | "id", value: string): Promise<User | undefined>;
@@ -99,9 +102,9 @@ export interface UserStore {
   /** Remembers that an import took an existing user for the row that would have had this id. */
   noteImport(rowId: string, userId: string): Promise<void>;
   importedAs(rowIds: readonly string[]): Promise<ReadonlyMap<string, string>>;
-  /** Notes that the person at this address may, or may not, use shared accounts. It outlasts their own account. */
-  setBarred(address: string, isBarred: boolean): Promise<void>;
-  isBarred(address: string): Promise<boolean>;
+  /** It outlasts the person's own account. `undefined` lifts it. */
+  setBar(address: string, bar: Bar | undefined): Promise<void>;
+  barOf(address: string): Promise<Bar | undefined>;
   touchSession(userId: string, sessionId: string, at: number): Promise<void>;
 }
 

@@ -102,8 +102,10 @@ export interface User extends Epochs {
   readonly acceptedInvitation?: string;
   /** A random id, written by the request that disables the user in order to delete them at their own wish. */
   readonly deletionAttempt?: string;
-  /** An address that an operator gave the account, until its mailbox has logged in. */
+  /** An address that an operator gave to an account that can be entered without it, until its mailbox has logged in. */
   readonly unprovedEmail?: string;
+  /** When that was. An older session may be that of whoever had the account before. */
+  readonly emailProvedAt?: number;
   /** When the account was last recovered. A request from before then gets no mail. */
   readonly recoveredAt?: number;
   /** What `linkEpoch` started at. Django's tokens carry no epoch, and hold only while the two are equal. */
@@ -170,6 +172,10 @@ export interface Pass {
   readonly expiresAt: number;
   /** The session that showed the browser to be the recipient's. The pass ends with it. */
   readonly session?: { readonly userId: string; readonly id: string };
+  /** If a code showed that instead: the recipient's account, if they had one. The pass ends with that account's links. */
+  readonly account?: { readonly id: string; readonly linkEpoch: number };
+  /** With a code, the key that signed the browser's cookie. Without that key, no logout could find the pass. */
+  readonly keyId?: number;
   /** New each time that a browser earns the pass, and the same in its copies. Passes from release 0.2 lack it. */
   readonly grantId?: string;
   /** For a ticket, and for the copy that it leaves on another host: the holder on the login page's host. */
@@ -270,7 +276,8 @@ export function identitiesOf(user: User): Record<string, string | undefined> {
   );
 }
 
-/** The account's address, unless only an operator's word has given it since the account was made. */
-export function provedAddressOf({ email, unprovedEmail }: User): string | undefined {
-  return email === unprovedEmail ? undefined : email;
+/** The account's address, unless the session may be that of someone who has never had its mailbox. */
+export function provedAddressOf(user: User, session: Pick<Session, "createdAt">): string | undefined {
+  const isProved = user.email !== user.unprovedEmail && session.createdAt >= (user.emailProvedAt ?? 0);
+  return isProved ? user.email : undefined;
 }

@@ -61,7 +61,7 @@ export async function proofBySession(
   if (!current) return undefined;
   const { user, session, sessionId } = current;
   // Someone on a shared account has proved their own mailbox, not the account's.
-  const address = session.person ?? provedAddressOf(user);
+  const address = session.person ?? provedAddressOf(user, session);
   const isMeant = recipient === undefined ? user.id === ownerId : address === recipient;
   return isMeant ? { session: { userId: user.id, id: sessionId }, grantId: sessionId } : undefined;
 }

@@ -79,7 +79,7 @@ export async function noteVisit(context: Context, link: ShareLink, pass: Pass): 
 }
 
 /** How a link's recipient or owner has shown who they are. Two presses with one proof give the same grant, so that neither ends the other. */
-export type GuestProof = Pick<Pass, "session" | "grantId">;
+export type GuestProof = Pick<Pass, "session" | "account" | "keyId" | "grantId">;
 
 /** Spends a use of a live link, and gives the browser its pass. */
 export async function givePass(
@@ -128,18 +128,29 @@ async function sessionBehindPass(
   return (await isKeyGone(context, session)) ? undefined : { user, session, sessionId };
 }
 
-/** A recipient needs no account. But if they have one, whoever disables it means to shut them out. */
+/** A recipient needs no account. But whoever disables one means to shut them out, even if it is deleted afterwards. */
 export async function isRecipientDisabled({ store }: Context, { recipient }: ShareLink): Promise<boolean> {
-  return recipient !== undefined && (await store.users.findBy("email", recipient))?.active === false;
+  if (recipient === undefined) return false;
+  const account = await store.users.findBy("email", recipient);
+  return account ? !account.active : (await store.users.barOf(recipient)) === "disabled";
+}
+
+async function codeStillCounts(
+  context: Context,
+  { account, keyId }: Pass,
+  { users }: Found,
+): Promise<boolean> {
+  if (account && users.get(account.id)?.linkEpoch !== account.linkEpoch) return false;
+  return keyId === undefined || (await context.v3(keyId)).ring.withId(keyId) !== undefined;
 }
 
 type CheckedPass = CheckedLink<PassRefusal> & { readonly earnedBy?: CurrentSession };
 
 /** Reads the link behind a pass, and says whether the pass still holds. */
 export async function checkPass(context: Context, pass: Pass): Promise<CheckedPass> {
-  const { ownerId, linkId, scope, session, copyOf } = pass;
+  const { ownerId, linkId, scope, session, account, copyOf } = pass;
   const found = await context.store.lookup({
-    userIds: session ? [ownerId, session.userId] : [ownerId],
+    userIds: [ownerId, session?.userId ?? account?.id ?? ownerId],
     link: { ownerId, id: linkId },
     scope,
     passHolderIds: copyOf ? [copyOf] : [],
@@ -154,7 +165,8 @@ export async function checkPass(context: Context, pass: Pass): Promise<CheckedPa
     link.recipient && (original?.linkId !== linkId || original.grantId !== pass.grantId || isOldAndEnded);
   const earnedBy = session && (await sessionBehindPass(context, found.users.get(session.userId), session.id));
   const hasLostItsSession = session && !earnedBy;
-  if (hasLostItsOriginal || hasLostItsSession) return refusedFor(link, "pass_ended");
+  if (hasLostItsOriginal || hasLostItsSession || !(await codeStillCounts(context, pass, found)))
+    return refusedFor(link, "pass_ended");
   return !session && (await isRecipientDisabled(context, link))
     ? refusedFor(link, "revoked")
     : { ...checked, earnedBy };

@@ -52,7 +52,12 @@ export async function checkRecipientCode(
   if (!matched.ok) return matched;
   // As after a login, the request is taken off the day's count, and the next need not wait.
   await context.store.limits.giveBack(addressLimit(context.config, matched.request.email));
-  return { ok: true, proof: { grantId: matched.request.id } };
+  const user = await context.store.users.findBy("email", matched.request.email);
+  const account = user && { id: user.id, linkEpoch: user.linkEpoch };
+  return {
+    ok: true,
+    proof: { grantId: matched.request.id, account, keyId: (await context.v3()).ring.current.id },
+  };
 }
 
 /** Enough for the recipient to know which of their mailboxes is meant, as in `a•••@e•••.com`. */

@@ -51,10 +51,10 @@ export async function settleTicket({ store }: Context, record: Pass, use: Ticket
 /** Gives the pass behind an exchanged ticket to the holder that the other host's own cookie names. */
 export async function copyPass(
   context: Context,
-  { ownerId, linkId, scope, expiresAt, session, copyOf, grantId }: Pass,
+  { ticket: _ticket, replacedAnother: _replaced, ...pass }: Pass,
   holderId: string,
 ): Promise<void> {
-  await storePass(context, { holderId, ownerId, linkId, scope, expiresAt, session, copyOf, grantId });
+  await storePass(context, { ...pass, holderId });
 }
 
 /** For an operator, who does not know the scope for which the ticket was signed. */

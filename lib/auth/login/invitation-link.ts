@@ -3,7 +3,7 @@ import { PATHS } from "../../contract/routes";
 import type { V3 } from "../../tokens/v3";
 import type { Context, LoginContext, MailingContext } from "../core/ports";
 import { openRecord, signRecord } from "../core/record-tokens";
-import type { Invitation, User, Way } from "../core/records";
+import type { Invitation, Session, User } from "../core/records";
 import { provedAddressOf } from "../core/records";
 import type { Result } from "../core/result";
 import { refused } from "../core/result";
@@ -86,11 +86,11 @@ export async function acceptInvitation(
 export async function invitationFor(
   context: Context,
   user: User,
-  way: Way | undefined,
+  session: Session | undefined,
 ): Promise<Invitation | undefined> {
-  const isOwnAccount = way !== undefined && !isStaffWay(way) && !isSharedAccount(context.config, user);
-  const email = provedAddressOf(user);
-  return email && isOwnAccount ? waitingInvitation(context, email, user) : undefined;
+  if (!session || isStaffWay(session) || isSharedAccount(context.config, user)) return undefined;
+  const email = provedAddressOf(user, session);
+  return email ? waitingInvitation(context, email, user) : undefined;
 }
 
 /** It proves nothing new, so the session that it makes has the way in, the time and the end of the one that it replaces. */

@@ -15,6 +15,7 @@ export function newUser(fields: Pick<User, "id"> & Partial<User>, now: number): 
     credentialStamp: 0,
     emailVersion: 0,
     sessions: {},
+    ...(fields.phone && { unprovedEmail: fields.email }),
     ...fields,
   };
 }

@@ -18,11 +18,8 @@ export async function standingOf(
   { store }: Context,
   person: string,
 ): Promise<Result<Standing, "login_refused">> {
-  const [own, isBarred] = await Promise.all([
-    store.users.findBy("email", person),
-    store.users.isBarred(person),
-  ]);
-  if (isBarred || own?.active === false) return refused("login_refused");
+  const [own, bar] = await Promise.all([store.users.findBy("email", person), store.users.barOf(person)]);
+  if (bar || own?.active === false) return refused("login_refused");
   return {
     ok: true,
     own,
@@ -46,10 +43,10 @@ export async function sharedSessionHolds(
 export async function barPerson({ config, store }: Context, { email, active }: User): Promise<void> {
   // A rule that shares an account may be deployed later.
   const mayMatter = !active || Boolean(config.waysIn?.sharedAccounts.length);
-  if (email && mayMatter) await store.users.setBarred(email, true);
+  if (email && mayMatter) await store.users.setBar(email, active ? "active" : "disabled");
 }
 
 /** For an operator who adds or enables the person, or gives their address to an account. Signing up again does not lift the mark. */
 export async function readmitPerson({ store }: Context, { email, active }: User): Promise<void> {
-  if (email && active) await store.users.setBarred(email, false);
+  if (email && active) await store.users.setBar(email, undefined);
 }

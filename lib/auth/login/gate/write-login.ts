@@ -73,7 +73,8 @@ async function addSession(context: LoginContext, login: PendingLogin, user: User
     spentAt: proof.spentAt,
     changes: {
       ...withHistory(user, changes, session.createdAt),
-      ...(user.unprovedEmail && proof.isByOwnMailbox && { unprovedEmail: null }),
+      ...(user.unprovedEmail &&
+        proof.isByOwnMailbox && { unprovedEmail: null, emailProvedAt: session.createdAt }),
       ...withoutExpiredUndos(user, session.createdAt),
     },
   });
