@@ -165,6 +165,11 @@ export class LoginFunctions {
 
   private noteSharingSite(site: Construct, sharing: SharingSite): void {
     const template = sharing.scope;
+    if (/\}[^:]/.test(template))
+      Annotations.of(site).addWarningV2(
+        "cdk-sesame:textAfterPath",
+        `In the scope "${template}", text follows {path} with no colon. Revoking a folder then leaves the links to its files.`,
+      );
     const other = this.sharingSites
       .map(({ scope }) => scope)
       .find((known) => known === template || templatesCollide(known, template));

@@ -54,3 +54,6 @@ export function templatesCollide(left: string, right: string): boolean {
   const [a, b] = [left.split(":"), right.split(":")];
   return a.length === b.length && a.every((segment, index) => segmentsMayMatch(segment, b[index] ?? ""));
 }
+
+/** The most slashes that a folder can have and still be revoked with its files. Each costs a guard a read or two. */
+export const MAX_REVOKED_DEPTH = 32;

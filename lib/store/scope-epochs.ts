@@ -1,18 +1,19 @@
-import { MAX_FOLDER_DEPTH } from "../edge/paths";
+import { MAX_REVOKED_DEPTH } from "../contract/scope-template";
 import { type Key, keyOf } from "./keys";
 import type { Item } from "./table";
 
 // A link holds while its scope has the epoch that it had when the link was made. Revoking a scope raises that epoch, and
 // revoking a folder raises it for everything in the folder too.
 
-/** For `docs:/a/b.pdf:read`, these are `docs:/:read` and `docs:/a/:read`. */
+/** For `docs:/a/b.pdf:read`, these are `docs:/` and `docs:/a/`, each with and without `:read`. */
 function foldersAround(scope: string): string[] {
-  // A colon ends the path, since one inside it is escaped.
-  const slashes = [...scope.matchAll(/\/(?=[^:])/g)].slice(0, MAX_FOLDER_DEPTH);
-  return slashes.map(({ index }) => {
+  const slashes = [...scope.matchAll(/\//g)].slice(0, MAX_REVOKED_DEPTH);
+  const folders = slashes.flatMap(({ index }) => {
+    const folder = scope.slice(0, index + 1);
     const endOfPath = scope.indexOf(":", index);
-    return scope.slice(0, index + 1) + (endOfPath < 0 ? "" : scope.slice(endOfPath));
+    return endOfPath < 0 ? [folder] : [folder, folder + scope.slice(endOfPath)];
   });
+  return folders.filter((folder) => folder !== scope);
 }
 
 export function keysOfEpoch(scope: string): Key[] {

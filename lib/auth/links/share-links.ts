@@ -1,4 +1,5 @@
 import { hash, randomBytes } from "node:crypto";
+import { MAX_REVOKED_DEPTH } from "../../contract/scope-template";
 import type { V3 } from "../../tokens/v3";
 import { unverifiedKeyId } from "../../tokens/v3";
 import { invalidArgument } from "../core/errors";
@@ -202,4 +203,8 @@ export async function revokeShareLink(
 export async function revokeScope(context: Context, scope: string): Promise<void> {
   await context.store.links.raiseScopeEpoch(checkScope(scope));
   await context.emit({ type: "link.revoked", scope });
+  if (scope.endsWith("/") && scope.split("/").length - 1 > MAX_REVOKED_DEPTH)
+    throw invalidArgument(
+      "The folder's own links have ended, but it is too deep for those of its files to end with them.",
+    );
 }
