@@ -1,11 +1,20 @@
 import { invalidArgument } from "../auth/core/errors";
 import { iso } from "../auth/core/iso";
+import { refuseOptions } from "../auth/core/validate";
 import { createStatelessToken } from "../auth/links/stateless-tokens";
 import { createBackendLogin, type LoginLinkOptions } from "../auth/login/mail/backend-login";
 import type { UserRef } from "../auth/users/accounts";
 import { type Profile, profileOf } from "../auth/users/profile";
 import { fillTemplate, templateProblem } from "../contract/scope-template";
 import { runtimeContext } from "./context";
+
+const NEEDS_A_RECORD = "Make a share link with links.create.";
+const MISNAMED_LIMITS = {
+  maxAge: "Give it where the token is checked, or set tokens.maxAge.",
+  oneTime: "Give singleUse.",
+  maxUses: NEEDS_A_RECORD,
+  recipient: NEEDS_A_RECORD,
+};
 
 export interface TokenOptions {
   /** @default none: the token logs its holder in */
@@ -27,6 +36,7 @@ export interface TokenOptions {
  * const url = `https://example.com/reports/66${await getQueryString(userId, { scope: "report:66" })}`;
  */
 export async function getToken(user: UserRef, options: TokenOptions = {}): Promise<string> {
+  refuseOptions("getToken", options, MISNAMED_LIMITS);
   return createStatelessToken(runtimeContext(), user, options);
 }
 

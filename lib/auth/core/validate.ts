@@ -53,6 +53,8 @@ export function checkLanguage(language: string | undefined): string | undefined 
  * `advice` says by option what to do instead.
  */
 export function refuseOptions(call: string, options: object, advice: Readonly<Record<string, string>>): void {
+  if (typeof options !== "object")
+    throw invalidArgument(`${call} takes an object of options, such as { scope }.`);
   for (const [name, value] of Object.entries(options))
     if (value !== undefined && Object.hasOwn(advice, name))
       throw invalidArgument(`${call} has no option "${name}". ${advice[name]}`);

@@ -30,6 +30,7 @@ import { parseCode } from "../../auth/login/requests/codes";
 import { statusOf } from "../../contract/error-codes";
 import { withQuery } from "../../gateway/interceptions";
 import { isPreview } from "../../gateway/previews";
+import { unverifiedKind } from "../../tokens/v3";
 import type { View } from "../../wording/render";
 import { clientIp } from "../http/client-ip";
 import { PROBE_FIELD, refuseForCookies } from "../http/cookie-probe";
@@ -210,7 +211,9 @@ async function press(context: MailingContext, exchange: Exchange, visit: Visit):
 export function openRoutes(context: MailingContext): Routes<"open"> {
   const show: Route = (exchange) => {
     const ticket = exchange.query.optional("ticket");
-    if (ticket) return renewTicket(context, exchange, ticket);
+    // The links' own parameter may be called "ticket" too.
+    if (ticket && unverifiedKind(tidyToken(ticket)) !== "askingLink")
+      return renewTicket(context, exchange, ticket);
     return withVisit(context, exchange, exchange.query, (visit) => showPage(context, exchange, visit));
   };
   return {
