@@ -128,7 +128,7 @@ const BUDGETS = {
   check: 100,
   "issuer-check": 10,
   "trailing-slash": 10,
-  // Parameter Store's client is a file that only another app's functions load.
+  // esbuild also writes the files that the runtime library loads on demand, though the example loads none.
   bookings: 800,
   other: 620,
   // These also have the numbering plans, in a file that loads when the first number is typed.

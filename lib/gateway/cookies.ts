@@ -13,6 +13,7 @@ export type CookieName =
   | "passkey"
   | "sites"
   | "site_state"
+  | "site_probe"
   | "site_refetch"
   | "site_session"
   | `site_pass_${string}`;

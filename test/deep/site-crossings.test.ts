@@ -192,3 +192,15 @@ test("synth warns of Vue CLI's bundles and Sphinx's sources in publicPaths", () 
   new SesameSite(scope, "Site", { sesame, source: filledFolder(), publicPaths: ["/js/*", "/_sources/*"] });
   Annotations.fromStack(scope).hasWarning("*", Match.stringLikeRegexp('"/js/\\*" and "/_sources/\\*"'));
 });
+
+test.each([
+  ["docs:{path}@v2", 1],
+  ["docs:{path}:v2", 0],
+])("synth warns if revoking a folder of %s would leave its files", (template, warnings) => {
+  const scope = new Stack(newApp(), "App");
+  const sesame = new Sesame(scope, "Auth", PROPS);
+  new SesameSite(scope, "Site", { sesame, source: filledFolder(), scope: template });
+  expect(
+    Annotations.fromStack(scope).findWarning("*", Match.stringLikeRegexp("Revoking a folder")),
+  ).toHaveLength(warnings);
+});

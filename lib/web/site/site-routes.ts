@@ -101,10 +101,13 @@ function sameRequest({ query }: Exchange, again?: "1"): string {
   });
 }
 
-/** No use of the link is spent until the browser has shown that it keeps the cookie. */
+/**
+ * No use of the link is spent until the browser has shown that it keeps the cookie. That has a name of its own, so that a
+ * slower tab's answer cannot replace the cookie under which another has spent the use.
+ */
 async function probeForHolder(context: SiteContext, exchange: Exchange): Promise<Reply> {
   if (exchange.query.optional("again")) return refuseForCookies(exchange, sameRequest(exchange));
-  exchange.setCookie("host_pass", await signHolder(context, newRecordId()), HOLDER_COOKIE_SECONDS);
+  exchange.setCookie("site_probe", await signHolder(context, newRecordId()), STATE_SECONDS);
   return exchange.redirect(sameRequest(exchange, "1"));
 }
 
@@ -166,7 +169,10 @@ async function issueSitePass(context: SiteContext, exchange: Exchange): Promise<
   const token = target.token ? await readSiteToken(context, target.token, areas) : undefined;
   let byToken: SiteDecision | undefined;
   if (token) {
-    const [holderId] = await holderIdsIn(context, exchange.cookies("host_pass"));
+    const [holderId] = await holderIdsIn(context, [
+      ...exchange.cookies("host_pass"),
+      ...exchange.cookies("site_probe"),
+    ]);
     if (!holderId) return probeForHolder(context, exchange);
     // Signed anew, so that the cookie outlives the key with which it was first signed.
     exchange.setCookie("host_pass", await signHolder(context, holderId), HOLDER_COOKIE_SECONDS);
