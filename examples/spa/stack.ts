@@ -13,6 +13,7 @@ const auth = new Sesame(stack, "Auth", {
   from: "login@example.com",
   signUp: "open",
   corsOrigins: [PAGE_ORIGIN],
+  bearerPages: [`${PAGE_ORIGIN}/`],
 });
 const guard = new SesameAuthorizer(stack, "Guard", { sesame: auth });
 

@@ -110,7 +110,7 @@ export function createClient(options: ClientOptions): Client {
         throw error;
       }
     }
-    if (asked === version) store.setUser(user, user ? undefined : linkError);
+    if (asked === version) store.setUser(user, user && !waitingLink ? undefined : linkError);
     return user;
   }
 
@@ -133,7 +133,7 @@ export function createClient(options: ClientOptions): Client {
       // A second click on the link is no error for someone who is logged in.
       const user = await getUser();
       if (!user) throw error;
-      linkError = undefined;
+      if (!waitingLink) linkError = undefined;
       return user;
     }
   }
@@ -150,8 +150,8 @@ export function createClient(options: ClientOptions): Client {
       .catch(() => undefined);
   }
 
-  async function askForMessage(fields: object): Promise<void> {
-    const answer = await call<{ request?: string }>("/login", fields);
+  async function askForMessage(fields: object, path = "/login"): Promise<void> {
+    const answer = await call<{ request?: string }>(path, fields);
     waitingLink = undefined;
     linkError = undefined;
     save("request", answer.request);
@@ -160,9 +160,12 @@ export function createClient(options: ClientOptions): Client {
   return {
     finishLink,
     getUser,
-    async requestLink(email, { next = globalThis.location?.href, fresh } = {}) {
+    async requestLink(email, { next = globalThis.location?.href, fresh, signUp } = {}) {
       const destination = next && new URL(next, globalThis.location?.href).href;
-      await askForMessage({ email, next: destination, fresh: fresh ? "1" : undefined });
+      await askForMessage(
+        { ...signUp, email, next: destination, fresh: fresh ? "1" : undefined },
+        signUp && "/signup",
+      );
     },
     requestText: (phone) => askForMessage({ phone }),
     async enterCode(code) {
@@ -183,9 +186,11 @@ export function createClient(options: ClientOptions): Client {
       return { deleted };
     },
     async logOut() {
-      // Without its credential this device is logged out, even if the server was not reached. Only the server can remove a cookie.
-      await call("/logout", {}).catch((error) => isBearer || Promise.reject(error));
+      const answer = call("/logout", {});
+      // Without its credential this device is logged out, even if the server never answers. Only the server can remove a cookie.
+      if (!isBearer) await answer;
       forgetUser();
+      await answer.catch(() => undefined);
     },
     async fetch(input, init) {
       const response = await send(input, init);

@@ -54,7 +54,12 @@ export interface Client {
   /** Asks for a mail with a login link and a code. `next` is where the link leads: by default, this page. */
   readonly requestLink: (
     email: string,
-    options?: { readonly next?: string; readonly fresh?: boolean },
+    options?: {
+      readonly next?: string;
+      readonly fresh?: boolean;
+      /** For `signUp: "form"`: the form's fields. */
+      readonly signUp?: { readonly name?: string; readonly username?: string };
+    },
   ) => Promise<void>;
   /** Asks for a text message with a code. It needs `sms` in the stack. */
   readonly requestText: (phone: string) => Promise<void>;
