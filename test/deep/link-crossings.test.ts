@@ -93,6 +93,13 @@ describe("/me/check, called by the holder of an expired token with a maxAge of t
   });
 });
 
+test("a guard says that a stateless token has expired", async () => {
+  const token = await stack.call("getToken", owner.user.id, { scope: "doc:0" });
+  stack.advance(31 * DAY);
+  expect((await stack.client().getJson(`/docs/0?sesame=${token}`)).json.error).toBe("link_expired");
+  owner = await stack.logIn(owner.email);
+});
+
 describe("an option that the runtime library does not know", () => {
   test("does not let everyone through authenticate", async () => {
     const outsider = await stack.logIn();

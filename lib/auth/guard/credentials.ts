@@ -145,7 +145,8 @@ export async function linkCredentials(context: Context, text: string, demand: De
   const stored = scope ? openRecord(await context.v3(text), "shareLink", text, scope) : undefined;
   if (stored) return [shareLinkCredential(context, stored, demand)];
 
-  const { readings } = await readStatelessToken(context, text, demand);
+  const { readings, isExpired } = await readStatelessToken(context, text, demand);
+  if (isExpired && scope) return [{ needs: {}, judge: () => refused("expired") }];
   // A single-use token with no scope is a login link. A GET must not spend it, or a mail scanner would.
   const isVisit = method === "GET" || method === "HEAD";
   return readings
