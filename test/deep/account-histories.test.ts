@@ -304,3 +304,23 @@ describe("across deployments", () => {
     expect(await isLoggedIn(await byProvider("work", email))).toBe(false);
   });
 });
+
+test("an invitation ends when its sender is no longer an owner, though they stay a member", async () => {
+  const sender = await create({ groups: ["org:acme", "org:acme:owner", "org:acme2"] });
+  const tokens = [];
+  for (const email of [newAddress(), newAddress()])
+    tokens.push(await invite(email, { groups: ["org:acme"], invitedBy: sender.id }));
+  await update(sender, { removeGroups: ["org:acme2"] });
+  expect((await useLink(tokens[0])).status).toBe(200);
+  await update(sender, { removeGroups: ["org:acme:owner"] });
+  expect((await useLink(tokens[1])).json.error).toBe("invitation_ended");
+});
+
+test("an invitation into a bearer app gives the groups, and leaves no cookie that the app could not end", async () => {
+  const app = "https://app.example.org";
+  await stack.redeploy({ corsOrigins: [app], bearerPages: [`${app}/`] });
+  const [email, browser] = [newAddress(), stack.client()];
+  const reply = await useLink(await invite(email, { next: `${app}/welcome` }), browser);
+  expect(reply.json).toMatchObject({ user: { groups: ["team"] }, next: `${app}/welcome` });
+  expect([browser.session, (await stack.cliJson("users", "show", email)).devices]).toEqual([undefined, []]);
+});

@@ -23,10 +23,14 @@ function asSender({ id: userId, linkEpoch, credentialStamp }: User): InvitationS
   return { userId, linkEpoch, credentialStamp };
 }
 
-/** Someone who is in none of the groups to which they invite has the right from another, and nothing says from which. */
+/**
+ * An invitation to `org:acme` depends on its sender's place in that group, and in those below it such as `org:acme:owner`.
+ * A sender who has no such place has the right from another group, and nothing says from which.
+ */
 export function asMemberSender(user: User, groups: readonly string[]): InvitationSender {
-  const isOutsider = groups.length > 0 && !groups.some((group) => user.groups.includes(group));
-  return { ...asSender(user), membership: membershipOf(user, isOutsider ? user.groups : groups) };
+  const related = user.groups.filter((own) => groups.some((group) => `${own}:`.startsWith(`${group}:`)));
+  const isOutsider = groups.length > 0 && related.length === 0;
+  return { ...asSender(user), membership: membershipOf(user, isOutsider ? user.groups : related) };
 }
 
 export async function asAdminSender(

@@ -1,7 +1,7 @@
 import type { LoginContext, MailingContext } from "../../auth/core/ports";
 import { openRecord } from "../../auth/core/record-tokens";
 import { admissionRefusal } from "../../auth/login/gate/admission";
-import type { GateRefusal } from "../../auth/login/gate/gate";
+import type { GateRefusal, Login } from "../../auth/login/gate/gate";
 import { acceptInvitation, proofOfInvitation, readInvitation } from "../../auth/login/invitation-link";
 import type { InvitationRefusal } from "../../auth/users/invitation-state";
 import { invitationRefusal } from "../../auth/users/invitation-state";
@@ -70,6 +70,15 @@ export async function showInvitation(
   );
 }
 
+/** Such an app can neither use a cookie nor end it, so its logout would leave the session to the next person. */
+function leadsToBearerApp({ setup }: Exchange, { next, isFirst }: Login): boolean {
+  const { origin } = new URL(setup.afterLogin(next, isFirst), setup.origins.own);
+  return (
+    origin !== setup.origins.own &&
+    (setup.config.bearerPages ?? []).some((page) => page.startsWith(`${origin}/`))
+  );
+}
+
 export function submitInvitation(
   context: MailingContext,
   exchange: Exchange,
@@ -79,7 +88,13 @@ export function submitInvitation(
   if (exchange.body().optional("automatic")) return exchange.refuse("other_browser");
   return finishLogin(context, exchange, {
     method: "link",
-    run: (visitor) => acceptInvitation(context, opened.token, visitor),
+    async run(visitor) {
+      const login = await acceptInvitation(context, opened.token, visitor);
+      const needsNoCookie = login.ok && visitor.kind === "cookie" && leadsToBearerApp(exchange, login);
+      if (!needsNoCookie) return login;
+      await context.store.users.endSessions(login.user.id, [login.sessionId ?? ""]);
+      return { ...login, credential: undefined, sessionId: undefined };
+    },
     refuse: (reason) => refuseInvitation(context, exchange, opened, reason),
   });
 }
