@@ -118,7 +118,8 @@ export async function logIn(
   const directory = await askDirectory(context, proof, device.ip);
   if (!directory.ok) return directory;
 
-  const replaced = await currentSession(context, { kind: device.kind, tokens: device.carried[device.kind] });
+  const carried = { kind: device.kind, tokens: device.carried[device.kind] };
+  const replaced = await currentSession(context, carried);
   const v3 = await context.v3();
   const sessionId = newRecordId();
   const session: Session = {
@@ -133,12 +134,14 @@ export async function logIn(
     id: sessionId,
     issuedAt: session.createdAt,
   });
-  await device.clearFor({ userId: proof.userId, address: proof.staff?.person ?? accountOf(proof, 0).email });
-  const pending = { proof, fromDirectory: directory.fields, sessionId, session, replaced };
+  const newcomer = { userId: proof.userId, address: proof.staff?.person ?? accountOf(proof, 0).email };
+  const clearDevice = (): Promise<void> => device.clearFor(newcomer);
+  const pending = { proof, fromDirectory: directory.fields, sessionId, session, replaced, clearDevice };
   const written = await writeLogin(context, pending).catch(async (error: unknown) => {
     // The identity may be attached, and a needless warning is better than a missing one.
     await tellOfAttachment(context, proof, device);
-    throw new UnconfirmedLogin(replaced ? undefined : credential, error);
+    const keepsItsSession = replaced && (await currentSession(context, carried).catch(() => replaced));
+    throw new UnconfirmedLogin(keepsItsSession ? undefined : credential, error);
   });
   if (!written.ok) return written;
   const overtaken = await overtakenRefusal(context, proof, written.user);

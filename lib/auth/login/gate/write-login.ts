@@ -23,6 +23,8 @@ export interface PendingLogin {
   readonly session: Session;
   /** The session that the device had, which ends once the new one is certain. */
   readonly replaced?: CurrentSession;
+  /** To be called last before the write, so that a refused login leaves the device as it is. */
+  clearDevice(): Promise<void>;
 }
 
 export interface WrittenLogin {
@@ -66,6 +68,7 @@ async function addSession(context: LoginContext, login: PendingLogin, user: User
     ...(await sessionsToEnd(context, user, config.maxSessions - 1, replaced?.sessionId)),
     ...sessionsEndedBy(user, patched(user, changes)),
   ];
+  await login.clearDevice();
   const written = await store.users.recordLogin(user, {
     sessionId,
     session,
@@ -96,6 +99,9 @@ async function createAccount(context: LoginContext, login: PendingLogin): Promis
   };
   const denied = await wayRefusal(context, proof, blank, fromDirectory);
   if (denied) return denied;
+  const holder = account.username && (await context.store.users.findBy("username", account.username));
+  if (holder && holder.email !== account.email) return refused("username_taken");
+  await login.clearDevice();
   const created = await context.store.users.create(account, {
     signUp: { released: proof.newAccount?.released },
   });
