@@ -77,10 +77,6 @@ export class DynamoUsers implements UserStore {
     return cursorOf(keyOf.user(id));
   }
 
-  async releaseMark(email: string): Promise<string | undefined> {
-    return (await this.claims.read({ field: "email", value: email }))?.released as string | undefined;
-  }
-
   async lastRelease(email: string): Promise<string | undefined> {
     const claim = await this.claims.read({ field: "email", value: email });
     return (claim?.released ?? claim?.earlierRelease) as string | undefined;

@@ -83,9 +83,7 @@ export interface UserStore {
   }): Promise<{ readonly users: readonly User[]; readonly cursor?: string }>;
   /** The cursor from which a scan goes on after this user. */
   cursorAfter(user: User): string;
-  /** The mark left when an account last gave this address up, if that was recently. */
-  releaseMark(email: string): Promise<string | undefined>;
-  /** The same, even if another account has taken the address since. */
+  /** The mark left when an account last gave this address up, if that was recently. A later account's claim keeps it. */
   lastRelease(email: string): Promise<string | undefined>;
   create(user: User, options?: CreateUserOptions): Promise<CreatedUser>;
   update(user: User, patch: UserPatch, sessions?: SessionChanges): Promise<UpdatedUser>;

@@ -55,6 +55,7 @@ export function proofOfInvitation(
     authTime: byPasskey ? authTimeOf(byPasskey.session) : context.now(),
     continues: byPasskey,
     next: invitation.next,
+    isByOwnMailbox: true,
     endedFor(current) {
       const ended = refusalByAccount(context, invitation, current);
       return ended && refused(ended.reason === "invitation_used" ? "link_used" : "link_invalid");
@@ -107,6 +108,7 @@ export function acceptInSession(
     method: session.method ?? "link",
     provider: session.provider,
     continues: current,
+    isByOwnMailbox: false,
     authTime: authTimeOf(session),
     endedFor: (now) => (now?.sessions[sessionId] ? byLink.endedFor(now) : refused("login_refused")),
   };

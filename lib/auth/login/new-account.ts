@@ -11,7 +11,7 @@ export async function proposeAccount(
 ): Promise<{ readonly userId: string; readonly newAccount: NewAccount } | undefined> {
   const [listed, released] = await Promise.all([
     lookUpInDirectory(context, email),
-    context.store.users.releaseMark(email),
+    context.store.users.lastRelease(email),
   ]);
   if (!listed.ok) return undefined;
   const { entry } = listed;

@@ -62,7 +62,7 @@ export interface Proof {
   readonly spentAt?: number;
   /** The request for the proof was counted against the address's daily allowance, and the login takes it off again. */
   readonly refundsRequest?: boolean;
-  /** The account's own mailbox got the link or the code. */
+  /** The account's own mailbox got the link or the code, or a provider has verified that address. */
   readonly isByOwnMailbox?: boolean;
   readonly next?: string;
   /** Whether the proof still fits the user. The gate asks again each time that it reads the user anew. */

@@ -51,7 +51,10 @@ function edit(fields: UserChanges): Change {
       groups: groupsAfter(user, fields),
       ...(fields.phone !== undefined && { phone: fields.phone }),
     };
-    if (!patch.email || patch.email === user.email) return patch;
+    // As for a user who is made with both: nobody has shown yet that the number's holder has the mailbox.
+    const getsNumberFirst = fields.phone && user.loginCount === 0;
+    if (!patch.email || patch.email === user.email)
+      return getsNumberFirst ? { ...patch, unprovedEmail: user.email } : patch;
     // A user who is only being given their first address has lost nothing to an intruder.
     const dropped = user.email === undefined ? {} : withoutAttachedWaysIn(user);
     return {

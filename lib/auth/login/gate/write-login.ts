@@ -2,12 +2,14 @@ import { isDeepStrictEqual } from "node:util";
 import type { DirectoryFields } from "../../../contract/hooks";
 import type { LoginContext, UserPatch } from "../../core/ports";
 import type { Session, User } from "../../core/records";
+import { identityField } from "../../core/records";
 import type { Result } from "../../core/result";
 import { refused } from "../../core/result";
 import { AGAIN, untilSettled } from "../../core/retry";
 import { patchUser } from "../../users/accounts";
 import { withoutExpiredUndos } from "../../users/former-addresses";
 import { patched, withHistory } from "../../users/history";
+import { withoutIdentities } from "../../users/identities";
 import { sessionsEndedBy, sessionsToEnd } from "../../users/session-validity";
 import type { CurrentSession } from "../../users/sessions";
 import type { Proof } from "../proof";
@@ -64,6 +66,9 @@ async function addSession(context: LoginContext, login: PendingLogin, user: User
   const denied = await wayRefusal(context, proof, user, fromDirectory);
   if (denied) return (await keepDirectoryAnswer(context, login, user)) ? denied : refused("stale");
   const changes = changesTo(user, { ...invited, ...fromDirectory, ...identityOf(proof) });
+  const { attach } = proof;
+  const isReplacing = attach && user[identityField(attach.provider)] !== attach.identity;
+  const { detachedIdentities } = isReplacing ? withoutIdentities(user, [attach.provider]) : {};
   const ending = [
     ...(await sessionsToEnd(context, user, config.maxSessions - 1, replaced?.sessionId)),
     ...sessionsEndedBy(user, patched(user, changes)),
@@ -76,8 +81,9 @@ async function addSession(context: LoginContext, login: PendingLogin, user: User
     spentAt: proof.spentAt,
     changes: {
       ...withHistory(user, changes, session.createdAt),
-      ...(user.unprovedEmail &&
-        proof.isByOwnMailbox && { unprovedEmail: null, emailProvedAt: session.createdAt }),
+      ...(proof.isByOwnMailbox &&
+        user.unprovedEmail === user.email && { unprovedEmail: null, emailProvedAt: session.createdAt }),
+      ...(detachedIdentities && { detachedIdentities }),
       ...withoutExpiredUndos(user, session.createdAt),
     },
   });

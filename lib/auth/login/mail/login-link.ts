@@ -51,9 +51,9 @@ function mayHaveBeenUsed(request: LinkRequest, user: User | undefined): boolean 
   return (user?.loginCount ?? 0) > (request.pin?.loginCount ?? 0);
 }
 
-/** The login's write finds this out too, but a landing page and `explain` write nothing. */
-async function hasHadAccountSince({ store }: LoginContext, { email, pin }: MailedRequest): Promise<boolean> {
-  const mark = pin?.signUp && (await store.users.releaseMark(email));
+/** Whether an account has given the address up since the link for a sign-up was sent. */
+async function wasGivenUpSince({ store }: LoginContext, { email, pin }: MailedRequest): Promise<boolean> {
+  const mark = pin?.signUp && (await store.users.lastRelease(email));
   return mark !== undefined && mark !== pin?.released;
 }
 
@@ -66,7 +66,7 @@ export async function proofOfRequest(
 ): Promise<Proof> {
   const mailed = asMailedRequest(request);
   const invitation = user ? undefined : await invitationOfSignUp(context, mailed);
-  const isOvertaken = !user && mailed && (await hasHadAccountSince(context, mailed));
+  const isOvertaken = mailed && (await wasGivenUpSince(context, mailed));
   return {
     invitation,
     mayBeInvited: mailed?.pin?.invitationId !== undefined,

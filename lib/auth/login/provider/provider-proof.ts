@@ -133,6 +133,7 @@ export async function proveByProvider(
   ip: string,
 ): Promise<ProviderOutcome> {
   const { users } = context.store;
+  const email = provenAddress(assertion, rules);
   const outcomeFor = (holder: Holder | undefined): ProviderOutcome =>
     holder
       ? {
@@ -144,11 +145,11 @@ export async function proveByProvider(
             provider,
             authTime: assertion.authTime,
             mayBeInvited: true,
+            isByOwnMailbox: email !== undefined && email === holder.user?.email,
           },
         }
       : refused("login_refused");
 
-  const email = provenAddress(assertion, rules);
   if (rules.staff) {
     const member = email ? await staffProof(context, provider, rules.staff, email, ip) : undefined;
     if (!member?.staff || !rules.staffProofByMail) return outcomeFor(member);
