@@ -232,7 +232,7 @@ export interface InvitationSender extends Pick<Epochs, "linkEpoch" | "credential
     readonly group: string;
     readonly revision: number;
     /** How they had come in, if as staff. */
-    readonly staffWay?: Way & Pick<Session, "source">;
+    readonly staffWay?: Way & Pick<Epochs, "emailVersion">;
     /** On a shared account: the state of the person's own links. */
     readonly ownLinks?: string;
   };

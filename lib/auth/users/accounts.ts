@@ -6,6 +6,7 @@ import { passkeyHandleOf } from "../core/passkey-records";
 import { checkStoredForm } from "../core/phone-spelling";
 import type { Context, SessionChanges, Taken, UpdatedUser, UserPatch } from "../core/ports";
 import type { User } from "../core/records";
+import { uniqueValuesOf } from "../core/records";
 import { AGAIN, untilSettled } from "../core/retry";
 import { happeningsOf } from "./change-events";
 import type { Change } from "./changes";
@@ -103,10 +104,12 @@ export async function patchUser(
   return result;
 }
 
-/** The old address is barred before the write, since nothing says afterwards which it was. */
-async function prepareMove(context: Context, user: User, email: string | null): Promise<void> {
-  const holder = email === null ? undefined : await context.store.users.findBy("email", email);
-  if (holder && holder.id !== user.id) throw conflict({ field: "email" });
+/** The old address is barred before the write, since nothing says afterwards which it was. So a conflict has to show first. */
+async function prepareMove(context: Context, user: User, patch: UserPatch): Promise<void> {
+  for (const { field, value } of uniqueValuesOf(patch)) {
+    const holder = await context.store.users.findBy(field, value);
+    if (holder && holder.id !== user.id) throw conflict({ field });
+  }
   await barPerson(context, user);
 }
 
@@ -120,7 +123,7 @@ export function changeUser(context: Context, ref: UserRef, change: Change): Prom
     const patch = change(user, context.now());
     const newAddress = patch.email === user.email ? undefined : patch.email;
     if (newAddress !== undefined) {
-      await prepareMove(context, user, newAddress);
+      await prepareMove(context, user, patch);
       move = { oldEmail: user.email, email: newAddress };
     }
     const result = await patchUser(context, user, patch);

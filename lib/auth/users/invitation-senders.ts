@@ -3,7 +3,6 @@ import { parseAddress } from "../core/address";
 import type { Context } from "../core/ports";
 import type { Invitation, InvitationSender, User } from "../core/records";
 import { hasLeftAnyOf, hasLeftSince, membershipOf } from "./history";
-import { sourceIn } from "./session-validity";
 import type { CurrentSession } from "./sessions";
 import { standingOf } from "./shared-accounts";
 import { isStaffWay, waysInTo } from "./ways-in";
@@ -38,10 +37,10 @@ export async function asAdminSender(
   { user, session }: CurrentSession,
   group: string,
 ): Promise<InvitationSender> {
-  const { isStaff, person, provider, staffGroup, providerRules, source } = session;
+  const { isStaff, person, provider, staffGroup, providerRules } = session;
   const standing = person === undefined ? undefined : await standingOf(context, person);
   const staffWay = isStaffWay(session)
-    ? { isStaff, person, provider, staffGroup, providerRules, source }
+    ? { isStaff, person, provider, staffGroup, providerRules, emailVersion: user.emailVersion }
     : undefined;
   const ownLinks = standing?.ok ? standing.links : undefined;
   return { ...asSender(user), asAdmin: { group, revision: user.revision, staffWay, ownLinks } };
@@ -74,7 +73,10 @@ async function isStillAdmin(
   const { waysIn } = context.config;
   const group = waysIn ? waysIn.adminGroup : then;
   if (group === undefined || hasLeftSince(user, group, revision)) return false;
-  if (staffWay?.source && staffWay.source !== sourceIn(user, staffWay)) return false;
+  if (staffWay && staffWay.emailVersion !== user.emailVersion) return false;
+  if (staffWay?.staffGroup && hasLeftSince(user, staffWay.staffGroup, revision)) return false;
+  // Whoever has left a denied group since has been in it.
+  if (!staffWay && hasLeftAnyOf(user, context.config.deniedGroups, { groups: [], revision })) return false;
   // No passkey is given, since adding one does not make an admin less of one.
   if (await waysInTo(context, user, []).refusalOf(staffWay ?? { method: "link" })) return false;
   if (staffWay?.person === undefined) return true;

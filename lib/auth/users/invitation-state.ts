@@ -13,7 +13,7 @@ import { senderStands } from "./invitation-senders";
 export type InvitationRefusal = "invitation_ended" | "invitation_expired" | "invitation_used";
 
 /** A removal from a group overrules an earlier invitation to it. */
-export function isOverruled({ groups, pin }: Invitation, user: User): boolean {
+function isOverruled({ groups, pin }: Invitation, user: User): boolean {
   return hasLeftAnyOf(user, groups, pin?.membership);
 }
 
@@ -73,4 +73,12 @@ export async function waitingInvitation(
   user: User | undefined,
 ): Promise<Invitation | undefined> {
   return ifWaiting(context, await context.store.invitations.get(slotOf(email)), user);
+}
+
+/** Whether sending it again would undo what has happened to the invited person: a removal, or a move to another address. */
+export async function isOvertaken(context: Context, invitation: Invitation): Promise<boolean> {
+  const { email, pin } = invitation;
+  const user = await context.store.users.findBy("email", email);
+  if (pin && pin.userId !== user?.id) return true;
+  return (user !== undefined && isOverruled(invitation, user)) || wasAddressGivenUp(context, invitation);
 }

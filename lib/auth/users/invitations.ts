@@ -13,7 +13,7 @@ import { checkCount, checkLanguage, checkMessage, checkText } from "../core/vali
 import { active } from "./accounts";
 import { membershipOf } from "./history";
 import { asAdminSender, asMemberSender, senderStands, userNamedBy } from "./invitation-senders";
-import { invitationRefusal, isOverruled } from "./invitation-state";
+import { invitationRefusal, isOvertaken } from "./invitation-state";
 import { canonicalAddress, checkFields } from "./profile";
 import type { CurrentSession } from "./sessions";
 import { hasDeniedGroup } from "./ways-in";
@@ -213,10 +213,9 @@ export async function resendInvitation(
     throw invalidArgument(
       "The invitation has ended with its sender's access. Check it, and invite the address anew.",
     );
-  const user = admin ? undefined : await context.store.users.findBy("email", invitation.email);
-  if (user && isOverruled(invitation, user))
+  if (!admin && (await isOvertaken(context, invitation)))
     throw invalidArgument(
-      "The user has left one of the invitation's groups since. To let them back in, invite them anew.",
+      "The invited person has left one of its groups since, or the address. Check it, and invite them anew.",
     );
   const keepsSender = !admin && invitation.sentBy !== undefined;
   const sender = keepsSender ? {} : await senderFields(context, invitation, admin);

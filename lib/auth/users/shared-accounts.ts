@@ -23,8 +23,8 @@ export async function standingOf(
   return {
     ok: true,
     own,
-    sessions: shortDigest(`${own?.firstLinkEpoch} ${own?.logoutCount}`),
-    links: shortDigest(`${own?.linkEpoch} ${own?.credentialStamp}`),
+    sessions: shortDigest(`${own?.firstLinkEpoch} ${own?.logoutCount} ${own?.emailVersion}`),
+    links: shortDigest(`${own?.linkEpoch} ${own?.credentialStamp} ${own?.emailVersion}`),
   };
 }
 
