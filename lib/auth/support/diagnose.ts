@@ -54,6 +54,11 @@ async function noAccountProblem(
       remedy: "giveAddress",
       userId: imported.id,
     };
+  if (config.waysIn?.sharedAccounts.length && (await store.users.barOf(email)))
+    return {
+      text: "An account with this address was deleted or moved, so shared accounts refuse the person.",
+      remedy: "add",
+    };
   if (invitation && !invitation.expired)
     return { text: "No account has this address yet. It is invited, so its first login makes one." };
   if (config.hooks?.directoryArn)

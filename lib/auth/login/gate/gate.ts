@@ -118,8 +118,7 @@ export async function logIn(
   const directory = await askDirectory(context, proof, device.ip);
   if (!directory.ok) return directory;
 
-  const carried = { kind: device.kind, tokens: device.carried[device.kind] };
-  const replaced = await currentSession(context, carried);
+  const replaced = await currentSession(context, { kind: device.kind, tokens: device.carried[device.kind] });
   const v3 = await context.v3();
   const sessionId = newRecordId();
   const session: Session = {
@@ -140,7 +139,8 @@ export async function logIn(
   const written = await writeLogin(context, pending).catch(async (error: unknown) => {
     // The identity may be attached, and a needless warning is better than a missing one.
     await tellOfAttachment(context, proof, device);
-    const keepsItsSession = replaced && (await currentSession(context, carried).catch(() => replaced));
+    // Another user's cookie session has been ended by now.
+    const keepsItsSession = replaced && (device.kind === "bearer" || replaced.user.id === proof.userId);
     throw new UnconfirmedLogin(keepsItsSession ? undefined : credential, error);
   });
   if (!written.ok) return written;
