@@ -115,7 +115,7 @@ test("the Python handler in the docs reads the authorizer's context", async () =
     withLink({ version: "2.0" }, { scope: "doc:1", ownerId: "ada" }),
     withRefusal({ version: "2.0" }),
   ];
-  const script = `${snippetsIn("python").find(({ name }) => name === "servers-0").code}
+  const script = `${snippetsIn("python").find(({ name }) => name === "other-languages-0").code}
 import sys
 print(json.dumps([handler(event, None) for event in json.loads(sys.argv[1])]))`;
   const replies = JSON.parse(await run(ROOT, "python3", ["-c", script, JSON.stringify(events)]));
