@@ -1,6 +1,7 @@
+import { isTime } from "./dates";
 import { wordsOf } from "./headers";
 import { UnreadableFile } from "./problem";
-import { isBarringState, isBlank, namesAnEnd, plainAnswer } from "./values";
+import { isBarringState, isBlank, namesAnEnd, namesAStart, plainAnswer } from "./values";
 
 const BARS =
   /banned|blocked|deleted|(?<!c)locked|lockout|suspen[ds]|deactivat|disabled|compromised|(?<!log|sign|adm)inactive|unapproved|disallow|archived|terminated|deprovisioned|revoked|gesperrt|\b(ban|block|lock)\b/;
@@ -37,7 +38,9 @@ function senseOfState(header: string, value: unknown): Sense | undefined {
 function mayBar(header: string, sense: Sense, value: unknown): boolean {
   const answer = plainAnswer(value);
   if (sense === "disabled") return answer !== false;
-  return sense === "either" || answer !== true || namesAnEnd(header);
+  return (
+    sense === "either" || answer !== true || namesAnEnd(header) || (isTime(value) && !namesAStart(header))
+  );
 }
 
 function adviceOn(header: string, sense: Sense): string {

@@ -49,9 +49,16 @@ export function plainAnswer(value: unknown): boolean | undefined {
   return YES.has(word) || ALLOWING_STATES.test(word) || isTime(value) ? true : undefined;
 }
 
-/** Whether a date in this column is when something ends, as in `banned_until`. */
+/** Whether a date in this column is when something ends, as in `banned_until` or `Aktiv bis`. */
 export const namesAnEnd = (column: string): boolean =>
-  /until\b|\b(expires|expiry|end|ends)\b/.test(wordsOf(column));
+  /until\b|\b(expires|expiry|expiration|ends?|till|through|thru|bis|ende|ablauf|jusqu|hasta|fin)\b|\bto\s*$/.test(
+    wordsOf(column),
+  );
+
+/** Whether it is when something began, as in `approved_at` or `active since`. */
+export const namesAStart = (column: string): boolean =>
+  !namesAnEnd(column) &&
+  /\b(at|on|since|from|start|date|seit|ab|am|depuis|desde)\b|ed\b/.test(wordsOf(column));
 
 /** A cell that says yes or no, or gives the time at which the answer became yes. A blank one says nothing. */
 function flagOrTime(column: string, value: unknown, dates: DateOrders): boolean | ExactTime | undefined {
@@ -78,6 +85,10 @@ export function activeValue(
   if (typeof answer === "boolean") return answer === yesMeansActive;
   const hasCome = millisecondsOf(answer) <= Date.now();
   if (namesAnEnd(column)) return yesMeansActive ? !hasCome : hasCome;
+  if (yesMeansActive && !namesAStart(column))
+    throw invalidArgument(
+      `"${column}" has a date, and its name does not say whether access begins or ends then. Put "since" or "until" in the header.`,
+    );
   return yesMeansActive && hasCome;
 }
 

@@ -16,6 +16,9 @@ test.each([
   ["approved_at", "2024-01-01", ""],
   ["activated_on", "45376", "NULL"],
   ["active_until", "2224-01-01", "2024-01-01"],
+  ["Aktiv bis", "31.07.2230", "31.07.2025"],
+  ["active_to", "2224-01-01", "2024-01-01"],
+  ["Active through", "2224-01-01", "2024-01-01"],
 ])("%s stops the import until it is mapped or ignored", async (header, allowed, barred) => {
   const content = withColumn(header, allowed, barred);
   await expect(survey(content)).rejects.toThrow(`--map "${header}=active"`);
@@ -113,4 +116,10 @@ describe("nested fields", () => {
   test("an object that is ignored is ignored whole", async () => {
     expect(await statesOf(json({ email, meta: { banned: true } }), { ignore: ["meta"] })).toEqual([true]);
   });
+});
+
+test("a date whose header says neither beginning nor end stops the import, and lets nobody in if it is mapped", async () => {
+  const content = withColumn("Aktiv t.o.m.", "2024-01-01", "2024-02-01");
+  await expect(survey(content)).rejects.toThrow("may be barred");
+  expect(await statesOf(content, { map: ["Aktiv t.o.m.=active"] })).not.toContain(true);
 });
