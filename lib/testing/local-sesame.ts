@@ -60,6 +60,8 @@ export interface LocalSesame {
   readonly url: string;
   /** Each API's origin, by its logical id. */
   readonly apis: Readonly<Record<string, string>>;
+  /** Each private site's origin, by the logical id of its distribution. */
+  readonly sites: Readonly<Record<string, string>>;
   /** Logs a user in with no mail, and first creates them if need be, whatever `signUp` says. */
   logIn(
     email: string,
@@ -186,6 +188,7 @@ export async function startSesame({
   return {
     url: dev.info.url,
     apis: dev.info.apis,
+    sites: dev.info.sites ?? {},
     output: dev.output,
     logIn: (email, options) => logInWith(dev, email, options),
     mails: () => mailsOf(dev),
