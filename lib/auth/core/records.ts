@@ -173,7 +173,9 @@ export interface Pass {
   /** The session that showed the browser to be the recipient's. The pass ends with it. */
   readonly session?: { readonly userId: string; readonly id: string };
   /** If a code showed that instead: the recipient's account, if they had one. The pass ends with that account's links. */
-  readonly account?: { readonly id: string; readonly linkEpoch: number };
+  readonly account?: Pick<User, "id" | "linkEpoch" | "credentialStamp">;
+  /** When that code was asked for. An account that the recipient makes later can end the pass too. */
+  readonly askedAt?: number;
   /** With a code, the key that signed the browser's cookie. Without that key, no logout could find the pass. */
   readonly keyId?: number;
   /** New each time that a browser earns the pass, and the same in its copies. Passes from release 0.2 lack it. */

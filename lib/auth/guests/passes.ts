@@ -79,7 +79,7 @@ export async function noteVisit(context: Context, link: ShareLink, pass: Pass): 
 }
 
 /** How a link's recipient or owner has shown who they are. Two presses with one proof give the same grant, so that neither ends the other. */
-export type GuestProof = Pick<Pass, "session" | "account" | "keyId" | "grantId">;
+export type GuestProof = Pick<Pass, "session" | "account" | "askedAt" | "keyId" | "grantId">;
 
 /** Spends a use of a live link, and gives the browser its pass. */
 export async function givePass(
@@ -128,11 +128,21 @@ async function sessionBehindPass(
   return (await isKeyGone(context, session)) ? undefined : { user, session, sessionId };
 }
 
-/** A recipient needs no account. But whoever disables one means to shut them out, even if it is deleted afterwards. */
-export async function isRecipientDisabled({ store }: Context, { recipient }: ShareLink): Promise<boolean> {
+/**
+ * A recipient needs no account. But whoever disables one means to shut them out, even if it is deleted afterwards. And
+ * whatever ends the account's links ends a code that was asked for before, at `askedAt`.
+ */
+export async function isRecipientShutOut(
+  { store, now }: Context,
+  { recipient }: ShareLink,
+  askedAt?: number,
+): Promise<boolean> {
   if (recipient === undefined) return false;
   const account = await store.users.findBy("email", recipient);
-  return account ? !account.active : (await store.users.barOf(recipient)) === "disabled";
+  if (!account) return (await store.users.barOf(recipient)) === "disabled";
+  const { active, linksEndedAt = 0 } = account;
+  // A time in the future comes from a wrong clock, and must not hold up new codes.
+  return !active || (askedAt !== undefined && askedAt <= linksEndedAt && linksEndedAt <= now());
 }
 
 async function codeStillCounts(
@@ -140,7 +150,9 @@ async function codeStillCounts(
   { account, keyId }: Pass,
   { users }: Found,
 ): Promise<boolean> {
-  if (account && users.get(account.id)?.linkEpoch !== account.linkEpoch) return false;
+  const user = account && users.get(account.id);
+  if (user?.linkEpoch !== account?.linkEpoch || user?.credentialStamp !== account?.credentialStamp)
+    return false;
   return keyId === undefined || (await context.v3(keyId)).ring.withId(keyId) !== undefined;
 }
 
@@ -164,10 +176,11 @@ export async function checkPass(context: Context, pass: Pass): Promise<CheckedPa
   const hasLostItsOriginal =
     link.recipient && (original?.linkId !== linkId || original.grantId !== pass.grantId || isOldAndEnded);
   const earnedBy = session && (await sessionBehindPass(context, found.users.get(session.userId), session.id));
-  const hasLostItsSession = session && !earnedBy;
+  const address = earnedBy?.session.person ?? earnedBy?.user.email;
+  const hasLostItsSession = session && (!earnedBy || (link.recipient ?? address) !== address);
   if (hasLostItsOriginal || hasLostItsSession || !(await codeStillCounts(context, pass, found)))
     return refusedFor(link, "pass_ended");
-  return !session && (await isRecipientDisabled(context, link))
+  return !session && (await isRecipientShutOut(context, link, pass.askedAt))
     ? refusedFor(link, "revoked")
     : { ...checked, earnedBy };
 }

@@ -53,10 +53,15 @@ export async function checkRecipientCode(
   // As after a login, the request is taken off the day's count, and the next need not wait.
   await context.store.limits.giveBack(addressLimit(context.config, matched.request.email));
   const user = await context.store.users.findBy("email", matched.request.email);
-  const account = user && { id: user.id, linkEpoch: user.linkEpoch };
+  const account = user && { id: user.id, linkEpoch: user.linkEpoch, credentialStamp: user.credentialStamp };
   return {
     ok: true,
-    proof: { grantId: matched.request.id, account, keyId: (await context.v3()).ring.current.id },
+    proof: {
+      grantId: matched.request.id,
+      askedAt: matched.request.createdAt,
+      account,
+      keyId: (await context.v3()).ring.current.id,
+    },
   };
 }
 

@@ -7,7 +7,7 @@ import { openRecord } from "../core/record-tokens";
 import type { Epochs, ShareLink, User } from "../core/records";
 import type { LinkRequest } from "../core/requests";
 import { refused } from "../core/result";
-import { checkPass, isRecipientDisabled } from "../guests/passes";
+import { checkPass, isRecipientShutOut } from "../guests/passes";
 import { canBeUsed, findTicket } from "../guests/tickets";
 import { checkShareLink } from "../links/share-links";
 import { readStatelessToken } from "../links/stateless-tokens";
@@ -140,7 +140,7 @@ async function shareVerdict(
     link.lastOpenedAt && `It was last opened at ${iso(link.lastOpenedAt)}.`,
   ].filter(Boolean);
   const until = `It is valid until ${iso(link.expiresAt)}, on routes whose scope is "${link.scope}".`;
-  if (!refusal && (await isRecipientDisabled(context, link)))
+  if (!refusal && (await isRecipientShutOut(context, link)))
     return no("inactive_user", `It is for ${link.recipient}, whose account has been disabled.`);
   if (!refusal) return yes([until, ...facts].join(" "));
   if (refusal === "expired") return no(refusal, `It expired at ${iso(link.expiresAt)}.`);

@@ -30,6 +30,7 @@ export function recoverUser(context: Context, ref: UserRef, options: RecoverOpti
   const email = options.email === undefined ? undefined : canonicalAddress(options.email);
   return changeUser(context, ref, (user, now) => ({
     ...recoveredTo(user, email ?? user.email ?? null, now),
+    ...(email && email !== user.email && { unprovedEmail: email }),
     formerAddresses: null,
     pastAddresses: null,
   }));

@@ -13,7 +13,7 @@ import {
   hasUseFor,
   holderIdsIn,
   isOwnersTrial,
-  isRecipientDisabled,
+  isRecipientShutOut,
   noteVisit,
   signHolder,
 } from "../../auth/guests/passes";
@@ -178,7 +178,7 @@ async function tryCode(
   if (!code) return askAgain({ error: "invalid_code" });
   const checked = await checkRecipientCode(context, seriesOf(visit), code);
   // Only now, since whoever the link was forwarded to should not learn it.
-  if (checked.ok && (await isRecipientDisabled(context, visit.link)))
+  if (checked.ok && (await isRecipientShutOut(context, visit.link, checked.proof.askedAt)))
     return showRefusal(exchange, { reason: "link_invalid", senderName: visit.link.senderName });
   if (checked.ok) {
     const reply = await open(context, exchange, visit, checked.proof);
