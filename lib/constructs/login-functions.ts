@@ -168,7 +168,7 @@ export class LoginFunctions {
     if (/\}[^:]/.test(template))
       Annotations.of(site).addWarningV2(
         "cdk-sesame:textAfterPath",
-        `In the scope "${template}", text follows {path} with no colon. Revoking a folder then leaves the links to its files.`,
+        `In the scope "${template}", text follows {path} with no colon. Revoking a folder in code ends the links to its files only if you also revoke it without that text.`,
       );
     const other = this.sharingSites
       .map(({ scope }) => scope)

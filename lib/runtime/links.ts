@@ -15,6 +15,8 @@ const MISNAMED_LIMITS = {
   for: "Give recipient.",
   recipients: "Make one link for each recipient.",
   singleUse: "Give maxUses: 1.",
+  oneTime: "Give maxUses: 1.",
+  expiresAt: "Give maxAge, in seconds.",
   expiresIn: "Give maxAge, in seconds.",
 };
 

@@ -60,6 +60,7 @@ export async function createLoginLink(
   user: UserRef,
   options: LoginLinkOptions = {},
 ): Promise<{ readonly url: string; readonly expiresAt: string; readonly user: Profile }> {
+  refuseOptions("createLoginLink", options, { scope: NEEDS_A_RECORD });
   const login = await createBackendLogin(runtimeContext(), user, options);
   return {
     url: login.url,

@@ -84,3 +84,14 @@ export function spellingsOf(sites: readonly SharingSite[], scope: string): strin
   );
   return [...new Set([scope, ...mended])];
 }
+
+/** What to revoke for it. Text after `{path}` hides that a scope is a folder, so the folder is also named without that. */
+export function scopesToRevoke(sites: readonly SharingSite[], scope: string): string[] {
+  const folders = sites.flatMap((site) => {
+    const [, start] = /^(.*\})[^:]/.exec(site.scope) ?? [];
+    return start
+      ? pathsIn(site, scope).map((path) => scopeOf({ ...site, scope: start }, asFolder(path)))
+      : [];
+  });
+  return [...new Set([...spellingsOf(sites, scope), ...folders])];
+}
