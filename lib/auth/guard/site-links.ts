@@ -9,8 +9,8 @@ import { openRecord } from "../core/record-tokens";
 import type { ShareLink } from "../core/records";
 import { refused } from "../core/result";
 import { passForScope } from "../guests/asking-links";
+import { checkPass } from "../guests/check-pass";
 import {
-  checkPass,
   destinationOfLink,
   givePass,
   holderIdsIn,

@@ -7,8 +7,9 @@ import type { GuestRefusal, ShareLinkRefusal } from "../links/share-links";
 import { readLiveLink } from "../links/share-links";
 import type { SessionCredential } from "../users/sessions";
 import { currentSession } from "../users/sessions";
+import { checkPass } from "./check-pass";
 import type { GuestProof } from "./passes";
-import { checkPass, destinationOfLink } from "./passes";
+import { destinationOfLink } from "./passes";
 
 // A share link that asks first leads to our own page, where a press of the button earns a pass.
 

@@ -1,13 +1,10 @@
 import { hash } from "node:crypto";
-import type { Context, Found } from "../core/ports";
+import type { Context } from "../core/ports";
 import { newRecordId, openRecord, signRecord } from "../core/record-tokens";
-import type { Pass, Session, ShareLink, User } from "../core/records";
+import type { Pass, ShareLink } from "../core/records";
 import type { Result } from "../core/result";
 import { refused } from "../core/result";
-import type { CheckedLink, ShareLinkRefusal } from "../links/share-links";
-import { checkLinkIsLive, isUsedUp, refusedFor } from "../links/share-links";
-import { validSession } from "../users/session-validity";
-import type { CurrentSession } from "../users/sessions";
+import { isUsedUp } from "../links/share-links";
 
 // A browser has one cookie, which holds an id. Its passes are stored under that id, so it can have any number of them.
 
@@ -97,92 +94,6 @@ export async function givePass(
   const stored = await storePass(context, pass);
   await announceOpening(context, link);
   return { ok: true, pass: stored };
-}
-
-/** `pass_ended` means that opening a link again may well help. */
-export type PassRefusal = ShareLinkRefusal | "pass_ended";
-
-/** A record from before release 0.3 does not name its key. If it is older than every key that is left, its key is gone. */
-async function isKeyGone(context: Context, { keyId, createdAt }: ShareLink | Session): Promise<boolean> {
-  if (keyId === undefined) return createdAt < (await context.oldestKeyTime());
-  return (await context.v3(keyId)).ring.withId(keyId) === undefined;
-}
-
-async function checkLinkOfPass(
-  context: Context,
-  pass: Pass,
-  { users, link, scopeEpoch }: Found,
-): Promise<CheckedLink> {
-  const checked = await checkLinkIsLive(context, link, users.get(pass.ownerId), scopeEpoch);
-  return checked.ok && (await isKeyGone(context, checked.link)) ? refusedFor(link, "revoked") : checked;
-}
-
-/** No cookie shows this session, so no signature fails once its key has been retired. */
-async function sessionBehindPass(
-  context: Context,
-  user: User | undefined,
-  sessionId: string,
-): Promise<CurrentSession | undefined> {
-  const session = await validSession(context, user, sessionId);
-  if (!user || !session) return undefined;
-  return (await isKeyGone(context, session)) ? undefined : { user, session, sessionId };
-}
-
-/**
- * A recipient needs no account. But whoever disables one means to shut them out, even if it is deleted afterwards. And
- * whatever ends the account's links ends a code that was asked for before, at `askedAt`.
- */
-export async function isRecipientShutOut(
-  { store, now }: Context,
-  { recipient }: ShareLink,
-  askedAt?: number,
-): Promise<boolean> {
-  if (recipient === undefined) return false;
-  const account = await store.users.findBy("email", recipient);
-  if (!account) return (await store.users.barOf(recipient)) === "disabled";
-  const { active, linksEndedAt = 0 } = account;
-  // A time in the future comes from a wrong clock, and must not hold up new codes.
-  return !active || (askedAt !== undefined && askedAt <= linksEndedAt && linksEndedAt <= now());
-}
-
-async function codeStillCounts(
-  context: Context,
-  { account, keyId }: Pass,
-  { users }: Found,
-): Promise<boolean> {
-  const user = account && users.get(account.id);
-  if (user?.linkEpoch !== account?.linkEpoch || user?.credentialStamp !== account?.credentialStamp)
-    return false;
-  return keyId === undefined || (await context.v3(keyId)).ring.withId(keyId) !== undefined;
-}
-
-type CheckedPass = CheckedLink<PassRefusal> & { readonly earnedBy?: CurrentSession };
-
-/** Reads the link behind a pass, and says whether the pass still holds. */
-export async function checkPass(context: Context, pass: Pass): Promise<CheckedPass> {
-  const { ownerId, linkId, scope, session, account, copyOf } = pass;
-  const found = await context.store.lookup({
-    userIds: [ownerId, session?.userId ?? account?.id ?? ownerId],
-    link: { ownerId, id: linkId },
-    scope,
-    passHolderIds: copyOf ? [copyOf] : [],
-  });
-  const checked = await checkLinkOfPass(context, pass, found);
-  if (!checked.ok) return pass.replacedAnother ? refused("pass_ended") : checked;
-  const { link } = checked;
-  // A logout removes the recipient's own pass, and cannot reach the copies on other hosts.
-  const original = copyOf === undefined ? pass : found.passes.get(copyOf);
-  const isOldAndEnded = link.endsOldPasses && pass.grantId === undefined && !session;
-  const hasLostItsOriginal =
-    link.recipient && (original?.linkId !== linkId || original.grantId !== pass.grantId || isOldAndEnded);
-  const earnedBy = session && (await sessionBehindPass(context, found.users.get(session.userId), session.id));
-  const address = earnedBy?.session.person ?? earnedBy?.user.email;
-  const hasLostItsSession = session && (!earnedBy || (link.recipient ?? address) !== address);
-  if (hasLostItsOriginal || hasLostItsSession || !(await codeStillCounts(context, pass, found)))
-    return refusedFor(link, "pass_ended");
-  return !session && (await isRecipientShutOut(context, link, pass.askedAt))
-    ? refusedFor(link, "revoked")
-    : { ...checked, earnedBy };
 }
 
 /** The next person at this browser must not be taken for the recipient. At a login, `newcomer` is that person's address. */

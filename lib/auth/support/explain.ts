@@ -7,7 +7,7 @@ import { openRecord } from "../core/record-tokens";
 import type { Epochs, ShareLink, User } from "../core/records";
 import type { LinkRequest } from "../core/requests";
 import { refused } from "../core/result";
-import { checkPass, isRecipientShutOut } from "../guests/passes";
+import { checkPass, isRecipientShutOut } from "../guests/check-pass";
 import { canBeUsed, findTicket } from "../guests/tickets";
 import { checkShareLink } from "../links/share-links";
 import { readStatelessToken } from "../links/stateless-tokens";

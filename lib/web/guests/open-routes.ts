@@ -5,6 +5,7 @@ import type { Pass, ShareLink } from "../../auth/core/records";
 import { publicLinkReason } from "../../auth/guard/refusal-reason";
 import type { AskingLink } from "../../auth/guests/asking-links";
 import { heldPass, proofBySession, readAskingLink } from "../../auth/guests/asking-links";
+import { isRecipientShutOut } from "../../auth/guests/check-pass";
 import type { GuestProof } from "../../auth/guests/passes";
 import {
   givePass,
@@ -13,7 +14,6 @@ import {
   hasUseFor,
   holderIdsIn,
   isOwnersTrial,
-  isRecipientShutOut,
   noteVisit,
   signHolder,
 } from "../../auth/guests/passes";

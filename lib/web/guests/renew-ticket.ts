@@ -1,7 +1,8 @@
 import { Origins } from "../../auth/core/origins";
 import type { LoginContext } from "../../auth/core/ports";
 import { publicLinkReason } from "../../auth/guard/refusal-reason";
-import { checkPass, destinationOfLink } from "../../auth/guests/passes";
+import { checkPass } from "../../auth/guests/check-pass";
+import { destinationOfLink } from "../../auth/guests/passes";
 import { passBehindTicket, urlForPass } from "../../auth/guests/tickets";
 import type { Exchange, Reply } from "../http/exchange";
 import { isLooping } from "../login/send-on";
