@@ -54,6 +54,10 @@ export async function isRecipientShutOut(
   return !active || (askedAt !== undefined && askedAt <= linksEndedAt && linksEndedAt <= now());
 }
 
+function isStillRecipient({ user, session }: CurrentSession, { recipient }: ShareLink): boolean {
+  return recipient === undefined || recipient === (session.person ?? user.email);
+}
+
 async function codeStillCounts(
   context: Context,
   { account, keyId }: Pass,
@@ -85,8 +89,7 @@ export async function checkPass(context: Context, pass: Pass): Promise<CheckedPa
   const hasLostItsOriginal =
     link.recipient && (original?.linkId !== linkId || original.grantId !== pass.grantId || isOldAndEnded);
   const earnedBy = session && (await sessionBehindPass(context, found.users.get(session.userId), session.id));
-  const address = earnedBy?.session.person ?? earnedBy?.user.email;
-  const hasLostItsSession = session && (!earnedBy || (link.recipient ?? address) !== address);
+  const hasLostItsSession = session && !(earnedBy && isStillRecipient(earnedBy, link));
   if (hasLostItsOriginal || hasLostItsSession || !(await codeStillCounts(context, pass, found)))
     return refusedFor(link, "pass_ended");
   return !session && (await isRecipientShutOut(context, link, pass.askedAt))
