@@ -29,8 +29,9 @@ export const links = {
    * const { url } = await links.create({ ownerId, scope: `booking:${id}`, url: `/bookings/${id}/share` });
    */
   async create(options: CreateLinkOptions): Promise<CreatedLink> {
+    const context = mailingContext();
     refuseOptions("links.create", options, MISNAMED_LIMITS);
-    return createLinkTo(mailingContext(), options);
+    return createLinkTo(context, options);
   },
 
   /** One page of the links that still work, of an owner or to a scope. There may be more for as long as a `cursor` comes back, even after an empty page. */
