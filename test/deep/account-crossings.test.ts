@@ -81,6 +81,7 @@ describe("an invitation met at the login page", () => {
 
   test("cannot be accepted by text message into a group that needs a passkey", async () => {
     const { email, phone } = await stack.call("users.create", { email: newAddress(), phone: newNumber() });
+    await stack.logIn(email);
     await invited({ groups: ["strong"] }, email);
     const browser = stack.client();
     await browser.post("/login/code", { code: (await askBySms(stack, browser, phone)).code });

@@ -134,13 +134,16 @@ export async function logIn(
     issuedAt: session.createdAt,
   });
   const newcomer = { userId: proof.userId, address: proof.staff?.person ?? accountOf(proof, 0).email };
-  const clearDevice = (): Promise<void> => device.clearFor(newcomer);
+  let keepsItsSession = replaced !== undefined;
+  async function clearDevice(): Promise<void> {
+    await device.clearFor(newcomer);
+    // That has ended another user's cookie session.
+    if (device.kind === "cookie" && replaced?.user.id !== proof.userId) keepsItsSession = false;
+  }
   const pending = { proof, fromDirectory: directory.fields, sessionId, session, replaced, clearDevice };
   const written = await writeLogin(context, pending).catch(async (error: unknown) => {
     // The identity may be attached, and a needless warning is better than a missing one.
     await tellOfAttachment(context, proof, device);
-    // Another user's cookie session has been ended by now.
-    const keepsItsSession = replaced && (device.kind === "bearer" || replaced.user.id === proof.userId);
     throw new UnconfirmedLogin(keepsItsSession ? undefined : credential, error);
   });
   if (!written.ok) return written;
