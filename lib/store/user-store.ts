@@ -1,5 +1,6 @@
 import type {
   Bar,
+  BarredPerson,
   CreatedUser,
   CreateUserOptions,
   LoginWrite,
@@ -17,7 +18,7 @@ import { AGAIN, untilSettled } from "../auth/core/retry";
 import { PREFIX } from "../contract/table";
 import { Claims } from "./claims";
 import { cursorOf, keyOfCursor } from "./cursors";
-import { keyOf } from "./keys";
+import { type Key, keyOf } from "./keys";
 import type { Expressions } from "./table";
 import { type Item, recordOf, type Table } from "./table";
 
@@ -42,6 +43,10 @@ interface FurtherClauses extends Pick<Expressions, "names" | "values"> {
 }
 
 const taken = (field: Taken["field"]): Taken => ({ ...refused("taken"), field });
+
+const keyOfBar = (person: BarredPerson): Key =>
+  typeof person === "string" ? keyOf.claim("barred", person) : keyOf.claim("barredUser", person.userId);
+const keyOfMove = (oldAddress: string): Key => keyOf.claim("moved", oldAddress);
 
 export class DynamoUsers implements UserStore {
   private readonly claims: Claims;
@@ -117,6 +122,8 @@ export class DynamoUsers implements UserStore {
   async remove(user: User): Promise<boolean> {
     const release = await this.claims.prepareRelease(uniqueValuesOf(user), user.id);
     await release();
+    // An account that had the address before this one no longer stands for whoever has the mailbox.
+    if (user.email) await this.table.put(keyOfMove(user.email), {}, { condition: "attribute_exists(#pk)" });
     return this.table.delete(keyOf.user(user.id), {
       condition: "#revision = :revision",
       values: { revision: user.revision },
@@ -177,13 +184,17 @@ export class DynamoUsers implements UserStore {
     return new Map(rowIds.map((id) => [id, String(itemAt(keyOf.claim("import", id))?.importedAs ?? id)]));
   }
 
-  async setBar(address: string, bar: Bar | undefined): Promise<void> {
+  async setBar(person: BarredPerson, bar: Bar | undefined): Promise<void> {
     const condition = bar ? undefined : "attribute_exists(#pk)";
-    await this.table.put(keyOf.claim("barred", address), { bar }, { condition });
+    await this.table.put(keyOfBar(person), { bar }, { condition });
   }
 
-  async barOf(address: string): Promise<Bar | undefined> {
-    return (await this.table.get(keyOf.claim("barred", address)))?.bar as Bar | undefined;
+  async barOf(person: BarredPerson): Promise<Bar | undefined> {
+    return (await this.table.get(keyOfBar(person)))?.bar as Bar | undefined;
+  }
+
+  async movedFrom(address: string): Promise<string | undefined> {
+    return (await this.table.get(keyOfMove(address)))?.movedUserId as string | undefined;
   }
 
   async touchSession(userId: string, sessionId: string, at: number): Promise<void> {
@@ -207,6 +218,9 @@ export class DynamoUsers implements UserStore {
       ({ field, value }) => patch[field] !== undefined && patch[field] !== value,
     );
     const release = await this.claims.prepareRelease(givenUp, user.id);
+    // This comes first, since nothing says afterwards which address it was. It is not read while an account has the address.
+    const oldAddress = givenUp.find(({ field }) => field === "email")?.value;
+    if (oldAddress) await this.table.put(keyOfMove(oldAddress), { movedUserId: user.id });
 
     const changes = Object.entries(patch).filter(([, value]) => value !== undefined);
     const assigned = changes.filter(([, value]) => value !== null).map(([field]) => `#${field} = :${field}`);

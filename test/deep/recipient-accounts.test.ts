@@ -66,6 +66,39 @@ describe("on a stack with text messages and a site", () => {
     });
   });
 
+  describe("a recipient who has changed her account's address", () => {
+    async function movedRecipient() {
+      const ada = await stack.logIn();
+      await stack.changeAddress(ada);
+      return ada;
+    }
+
+    test.each([[["disable"]], [["disable", "delete"]]])("is shut out at the old one by %j", async (calls) => {
+      const ada = await movedRecipient();
+      const opened = await openByCode(ada.email);
+      const waiting = await visitLinkFor(ada.email);
+      const code = await waiting.askForCode();
+      for (const call of calls) await stack.call(`users.${call}`, ada.user.id);
+      await waiting.press({ code });
+      expect([await opened.status(), await waiting.status()]).toEqual([403, 403]);
+    });
+
+    test.each([[["disable", "enable"]], [["delete"]]])("can use the old one after %j", async (calls) => {
+      const ada = await movedRecipient();
+      for (const call of calls) await stack.call(`users.${call}`, ada.user.id);
+      stack.advance(1);
+      expect(await (await openByCode(ada.email)).status()).toBe(200);
+    });
+
+    test("does not shut out a later owner of the old one, even once their account is gone", async () => {
+      const ada = await movedRecipient();
+      await stack.call("users.disable", ada.user.id);
+      const successor = await newUser({ email: ada.email });
+      await stack.call("users.delete", successor.id);
+      expect(await (await openByCode(ada.email)).status()).toBe(200);
+    });
+  });
+
   test("a recipient's code from before the recovery of her account earns no pass", async () => {
     const ada = await newUser();
     const visit = await visitLinkFor(ada.email);

@@ -71,6 +71,8 @@ export interface CreateUserOptions {
 
 /** The state in which an operator deleted or moved the account that had an address. */
 export type Bar = "active" | "disabled";
+/** An address, or the id of a deleted account. The id stands for the addresses from which that account had moved. */
+export type BarredPerson = string | { readonly userId: string };
 
 /** A method that takes a `User` writes only if that reading is still current, and says whether it was. */
 export interface UserStore {
@@ -101,8 +103,10 @@ export interface UserStore {
   noteImport(rowId: string, userId: string): Promise<void>;
   importedAs(rowIds: readonly string[]): Promise<ReadonlyMap<string, string>>;
   /** It outlasts the person's own account. `undefined` lifts it. */
-  setBar(address: string, bar: Bar | undefined): Promise<void>;
-  barOf(address: string): Promise<Bar | undefined>;
+  setBar(person: BarredPerson, bar: Bar | undefined): Promise<void>;
+  barOf(person: BarredPerson): Promise<Bar | undefined>;
+  /** The id of the account that last had the address, if it has moved on to another. That account may be gone. */
+  movedFrom(address: string): Promise<string | undefined>;
   touchSession(userId: string, sessionId: string, at: number): Promise<void>;
 }
 

@@ -3,6 +3,7 @@ import type { Pass, Session, ShareLink, User } from "../core/records";
 import { refused } from "../core/result";
 import type { CheckedLink, ShareLinkRefusal } from "../links/share-links";
 import { checkLinkIsLive, refusedFor } from "../links/share-links";
+import { personAt } from "../users/people";
 import { validSession } from "../users/session-validity";
 import type { CurrentSession } from "../users/sessions";
 
@@ -42,16 +43,17 @@ async function sessionBehindPass(
  * whatever ends the account's links ends a code that was asked for before, at `askedAt`.
  */
 export async function isRecipientShutOut(
-  { store, now }: Context,
+  context: Context,
   { recipient }: ShareLink,
   askedAt?: number,
 ): Promise<boolean> {
   if (recipient === undefined) return false;
-  const account = await store.users.findBy("email", recipient);
-  if (!account) return (await store.users.barOf(recipient)) === "disabled";
+  const { account, bars } = await personAt(context, recipient);
+  if (account?.email !== recipient && bars.includes("disabled")) return true;
+  if (!account) return false;
   const { active, linksEndedAt = 0 } = account;
   // A time in the future comes from a wrong clock, and must not hold up new codes.
-  return !active || (askedAt !== undefined && askedAt <= linksEndedAt && linksEndedAt <= now());
+  return !active || (askedAt !== undefined && askedAt <= linksEndedAt && linksEndedAt <= context.now());
 }
 
 function isStillRecipient({ user, session }: CurrentSession, { recipient }: ShareLink): boolean {

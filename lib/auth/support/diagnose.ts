@@ -42,10 +42,11 @@ const MAIL_TROUBLE: Partial<Record<MailOutcome["outcome"], Problem>> = {
 };
 
 async function noAccountProblem(
-  { config, store }: SupportContext,
+  context: SupportContext,
   email: string,
   invitation: InvitationInfo | undefined,
 ): Promise<Problem> {
+  const { config, store } = context;
   const importedId = await store.mail.withheldFrom(email);
   const imported = importedId === undefined ? undefined : await store.users.findBy("id", importedId);
   if (imported && !imported.email)
@@ -54,7 +55,7 @@ async function noAccountProblem(
       remedy: "giveAddress",
       userId: imported.id,
     };
-  if (config.waysIn?.sharedAccounts.length && (await store.users.barOf(email)))
+  if (config.waysIn?.sharedAccounts.length && !(await standingOf(context, email)).ok)
     return {
       text: "An account with this address was deleted or moved, so shared accounts refuse the person.",
       remedy: "add",

@@ -12,7 +12,7 @@ import { AGAIN, untilSettled } from "../core/retry";
 import type { CodeRefusal } from "../login/requests/codes";
 import { patchUser } from "../users/accounts";
 import { afterOwnMove, afterUndo, UNDO_LIFETIME_MS } from "../users/former-addresses";
-import { barPerson } from "../users/shared-accounts";
+import { barPerson } from "../users/people";
 import { formerAddressFor, undoableEntry } from "../users/undoable-changes";
 import { recoveredTo } from "./recover";
 

@@ -8,8 +8,8 @@ import type { UserRef } from "../users/accounts";
 import { changeUser, createUser, findUser } from "../users/accounts";
 import { CHANGES } from "../users/changes";
 import { passkeysOf } from "../users/passkeys";
+import { readmitPerson } from "../users/people";
 import type { UserChanges } from "../users/profile";
-import { readmitPerson } from "../users/shared-accounts";
 import { usableWaysIn } from "../users/usable-ways";
 
 /** `createUser` for a backend or an operator, who may write the number as people do. */

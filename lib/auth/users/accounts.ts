@@ -13,9 +13,9 @@ import type { Change } from "./changes";
 import { CHANGES } from "./changes";
 import { patched, withHistory } from "./history";
 import { newUser } from "./new-user";
+import { barAtFormerAddresses, barPerson, readmitPerson } from "./people";
 import { canonicalAddress, canonicalUsername, checkFields, checkUserId, type UserFields } from "./profile";
 import { endRefusedSessions, sessionsEndedBy, sessionsToEnd, sourceIn } from "./session-validity";
-import { barPerson, readmitPerson } from "./shared-accounts";
 
 /** A user's id, or something unique that they hold. A number is written as in their profile, such as `+447400123456`. */
 export type UserRef =
@@ -178,7 +178,7 @@ export async function deleteUser(
   removeMore?: (user: User) => Promise<void>,
 ): Promise<void> {
   const found = existing(await findUser(context, ref));
-  await barPerson(context, found);
+  await Promise.all([barPerson(context, found), barAtFormerAddresses(context, found)]);
   const disabled = await changeUser(context, found.id, CHANGES.disable);
   await removeMore?.(disabled);
   await removeBelongings(context, disabled);

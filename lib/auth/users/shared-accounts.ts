@@ -3,6 +3,7 @@ import type { Context } from "../core/ports";
 import type { Session, User } from "../core/records";
 import type { Result } from "../core/result";
 import { refused } from "../core/result";
+import { personAt } from "./people";
 
 // Someone who uses a shared account does so for as long as nothing has shut them out under their own address.
 
@@ -15,11 +16,11 @@ interface Standing {
 
 /** Whether the person may use a shared account, and what a session or a link of theirs there has to remember. */
 export async function standingOf(
-  { store }: Context,
+  context: Context,
   person: string,
 ): Promise<Result<Standing, "login_refused">> {
-  const [own, bar] = await Promise.all([store.users.findBy("email", person), store.users.barOf(person)]);
-  if (bar || own?.active === false) return refused("login_refused");
+  const { account: own, bars } = await personAt(context, person);
+  if (bars.length > 0 || own?.active === false) return refused("login_refused");
   return {
     ok: true,
     own,
@@ -37,16 +38,4 @@ export async function sharedSessionHolds(
   if (!standing.ok) return false;
   // A session from before release 0.3 remembers nothing, but is older than any logout that has been counted.
   return ownAccount === undefined ? !standing.own?.logoutCount : ownAccount === standing.sessions;
-}
-
-/** An account that is deleted or moved can no longer show that its person is shut out, so a mark takes its place. */
-export async function barPerson({ config, store }: Context, { email, active }: User): Promise<void> {
-  // A rule that shares an account may be deployed later.
-  const mayMatter = !active || Boolean(config.waysIn?.sharedAccounts.length);
-  if (email && mayMatter) await store.users.setBar(email, active ? "active" : "disabled");
-}
-
-/** For an operator who adds or enables the person, or gives their address to an account. Signing up again does not lift the mark. */
-export async function readmitPerson({ store }: Context, { email, active }: User): Promise<void> {
-  if (email && active) await store.users.setBar(email, undefined);
 }
