@@ -4,7 +4,7 @@ import type { SendOptions } from "../auth/core/mail-jobs";
 import { createLinkTo, type LinkInfo, linkInfo } from "../auth/links/link-urls";
 import { listShareLinks } from "../auth/links/list-links";
 import { type NewShareLink, revokeScope, revokeShareLink } from "../auth/links/share-links";
-import { mendSiteScope, scopesToRevoke, spellingsOf } from "../auth/links/site-scope";
+import { mendSiteScope, spellingsOf } from "../auth/links/site-scope";
 import { createBackendLogin, type LoginLinkOptions } from "../auth/login/mail/backend-login";
 import { explainLink } from "../auth/support/explain";
 import { userNamed } from "../auth/support/find-user";
@@ -93,7 +93,7 @@ async function revoke({
       );
     const ended = scope.includes("/") ? `"${scope}" and whatever is in it` : `"${scope}"`;
     await confirm(`End every link and token for ${ended}, whoever made it?`);
-    for (const spelling of scopesToRevoke(context.config.sites ?? [], scope))
+    for (const spelling of spellingsOf(context.config.sites ?? [], scope))
       await revokeScope(context, spelling);
     return { json: { scope, revoked: true }, text: `Revoked every link for ${ended}.` };
   }

@@ -21,6 +21,8 @@ export class ImportedSesame extends SesameBase {
   readonly shared: SharedProps;
   /** @internal */
   protected readonly mailQueue?: IQueue;
+  /** @internal */
+  protected readonly unclearSiteScopes = undefined;
 
   constructor(scope: Construct, id: string, attributes: SesameAttributes) {
     super(scope, id);

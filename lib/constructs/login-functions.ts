@@ -1,4 +1,4 @@
-import { Annotations, CfnOutput, Names, Stack, Token } from "aws-cdk-lib";
+import { Annotations, CfnOutput, type IResolvable, Lazy, Names, Stack, Token } from "aws-cdk-lib";
 import type { HttpRoute } from "aws-cdk-lib/aws-apigatewayv2";
 import { HttpApi } from "aws-cdk-lib/aws-apigatewayv2";
 import type { Function as LambdaFunction } from "aws-cdk-lib/aws-lambda";
@@ -15,7 +15,7 @@ import type {
 import { LISTS_FILE, listsOf } from "../contract/long-lists";
 import { PROVIDER_RULES_FILE, type ProviderFunctionConfig } from "../contract/providers";
 import type { WebFunction } from "../contract/route-sets";
-import { templatesCollide } from "../contract/scope-template";
+import { templatesCollide, withoutTextAfterPath } from "../contract/scope-template";
 import type { SiteConfig, SiteSettings } from "../contract/site";
 import { STAFF_RULES_FILE } from "../contract/staff-rules";
 import { ACCESS } from "../contract/table-access";
@@ -62,6 +62,12 @@ export class LoginFunctions {
 
   constructor(private readonly parts: Parts) {
     this.branding = brandingOf(parts.props.branding);
+  }
+
+  /** For `CoreConfig`. It is lazy, since sites are added later. */
+  unclearSiteScopes(): IResolvable {
+    const produce = (): string[] => this.sharingSites.map(({ scope }) => scope).filter(withoutTextAfterPath);
+    return Lazy.any({ produce }, { omitEmptyArray: true });
   }
 
   addLogin(): void {
@@ -165,10 +171,10 @@ export class LoginFunctions {
 
   private noteSharingSite(site: Construct, sharing: SharingSite): void {
     const template = sharing.scope;
-    if (/\}[^:]/.test(template))
+    if (withoutTextAfterPath(template))
       Annotations.of(site).addWarningV2(
         "cdk-sesame:textAfterPath",
-        `In the scope "${template}", text follows {path} with no colon. Revoking a folder in code ends the links to its files only if you also revoke it without that text.`,
+        `In the scope "${template}", text follows {path} with no colon. A function of another CDK app cannot tell that such a scope is a folder. If it revokes one, it must also revoke it without that text.`,
       );
     const other = this.sharingSites
       .map(({ scope }) => scope)

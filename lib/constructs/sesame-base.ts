@@ -1,3 +1,4 @@
+import type { IResolvable } from "aws-cdk-lib";
 import type { IHttpApi } from "aws-cdk-lib/aws-apigatewayv2";
 import type { ITable } from "aws-cdk-lib/aws-dynamodb";
 import type { IGrantable } from "aws-cdk-lib/aws-iam";
@@ -69,6 +70,8 @@ export abstract class SesameBase extends Construct implements ISesame {
   abstract readonly shared: SharedProps;
   /** @internal */
   protected abstract readonly mailQueue?: IQueue;
+  /** @internal */
+  protected abstract readonly unclearSiteScopes?: IResolvable;
 
   get url(): string {
     return this.config.url;
@@ -132,7 +135,11 @@ export abstract class SesameBase extends Construct implements ISesame {
     }
     fn.addEnvironment(
       CONFIG_VARIABLE,
-      configVariable(fn, { ...this.config, queueUrl: this.mailQueue?.queueUrl }),
+      configVariable(fn, {
+        ...this.config,
+        queueUrl: this.mailQueue?.queueUrl,
+        unclearSiteScopes: this.unclearSiteScopes,
+      }),
     );
     return fn;
   }

@@ -1,4 +1,4 @@
-import { CfnOutput, Lazy, Stack } from "aws-cdk-lib";
+import { CfnOutput, type IResolvable, Lazy, Stack } from "aws-cdk-lib";
 import type { HttpApi, IHttpApi, IHttpRouteAuthorizer } from "aws-cdk-lib/aws-apigatewayv2";
 import { type Alarm, Metric, type MetricOptions } from "aws-cdk-lib/aws-cloudwatch";
 import type { ITable } from "aws-cdk-lib/aws-dynamodb";
@@ -63,6 +63,8 @@ export class Sesame extends SesameBase {
   protected readonly mailQueue: IQueue;
   /** @internal */
   readonly loginFunctions: LoginFunctions;
+  /** @internal */
+  protected readonly unclearSiteScopes: IResolvable;
   private readonly hosting: Hosting;
   private readonly cloudFrontSecret?: ISecret;
   private readonly issuer?: JwtIssuer;
@@ -116,6 +118,7 @@ export class Sesame extends SesameBase {
       cloudFrontSecret,
     });
     this.loginFunctions = functions;
+    this.unclearSiteScopes = functions.unclearSiteScopes();
     functions.addLogin();
     functions.addMail(sendConfig);
     if (providers.length > 0) functions.addProviders();
@@ -145,6 +148,7 @@ export class Sesame extends SesameBase {
       [OPERATOR_OUTPUT]: Stack.of(this.hosting.scope).toJsonString({
         ...shortenedToFit(operatorConfig),
         sites: Lazy.any({ produce: () => functions.sharingSites }),
+        unclearSiteScopes: this.unclearSiteScopes,
       }),
     };
     for (const [name, value] of Object.entries(outputs)) new CfnOutput(this.hosting.scope, name, { value });

@@ -57,3 +57,15 @@ export function templatesCollide(left: string, right: string): boolean {
 
 /** The most slashes that a folder can have and still be revoked with its files. Each costs a guard a read or two. */
 export const MAX_REVOKED_DEPTH = 32;
+
+/** For `site:{path}@docs`, it is `site:{path}`. There is none if the placeholder ends the template, or a colon follows it. */
+export function withoutTextAfterPath(template: string): string | undefined {
+  return /^(.*\})[^:]/.exec(template)?.[1];
+}
+
+/** What stands in place of the template's only placeholder, if the scope fits the template. It is still escaped. */
+export function valueIn(template: string, scope: string): string | undefined {
+  const [start = "", , end = ""] = tokenize(template);
+  const fits = scope.startsWith(start) && scope.endsWith(end);
+  return (fits && scope.slice(start.length, scope.length - end.length)) || undefined;
+}

@@ -139,13 +139,19 @@ describe("on a stack with text messages and a site", () => {
     });
   });
 
-  test("revoking a folder ends the links to its files, though the site's scope has text after the path", async () => {
-    const page = `${siteOrigin(stack, "Handbook")}/reports/q1.txt`;
-    const { url } = await stack.share({ user: await newUser() }, "site:/reports/q1.txt@handbook", page);
-    expect((await new Surfer().visit(url)).file).toBe("/reports/q1.txt");
-    await stack.cliJson("links", "revoke", "--scope", "site:/reports/@handbook", "--yes");
-    expect((await new Surfer().visit(url)).file).toBeUndefined();
-  });
+  test.each([
+    ["on the command line", (scope) => stack.cliJson("links", "revoke", "--scope", scope, "--yes")],
+    ["in code", (scope) => stack.call("links.revokeScope", scope)],
+  ])(
+    "revoking a folder %s ends the links to its files, though the site's scope has text after the path",
+    async (_, revoke) => {
+      const page = `${siteOrigin(stack, "Handbook")}/reports/q1.txt`;
+      const { url } = await stack.share({ user: await newUser() }, "site:/reports/q1.txt@handbook", page);
+      expect((await new Surfer().visit(url)).file).toBe("/reports/q1.txt");
+      await revoke("site:/reports/@handbook");
+      expect((await new Surfer().visit(url)).file).toBeUndefined();
+    },
+  );
 
   test.each([{ oneTime: true }, { expiresAt: "2020-01-01T00:00:00Z" }])(
     "links.create refuses the limit %j, which it does not apply",

@@ -1,5 +1,5 @@
 import { hash, randomBytes } from "node:crypto";
-import { MAX_REVOKED_DEPTH } from "../../contract/scope-template";
+import { MAX_REVOKED_DEPTH, valueIn, withoutTextAfterPath } from "../../contract/scope-template";
 import type { V3 } from "../../tokens/v3";
 import { unverifiedKeyId } from "../../tokens/v3";
 import { invalidArgument } from "../core/errors";
@@ -200,10 +200,20 @@ export async function revokeShareLink(
   return true;
 }
 
+/** The store knows a folder by its final slash, so `site:/a/@docs` is revoked as `site:/a/` too. */
+function plainFoldersOf({ config }: Context, scope: string): string[] {
+  return (config.unclearSiteScopes ?? []).flatMap((template) => {
+    const path = valueIn(template, scope);
+    const plainTemplate = withoutTextAfterPath(template);
+    return path?.endsWith("/") && plainTemplate ? plainTemplate.replace(/\{.*\}/, () => path) : [];
+  });
+}
+
 export async function revokeScope(context: Context, scope: string): Promise<void> {
-  await context.store.links.raiseScopeEpoch(checkScope(scope));
+  const scopes = [checkScope(scope), ...plainFoldersOf(context, scope)];
+  for (const spelling of scopes) await context.store.links.raiseScopeEpoch(spelling);
   await context.emit({ type: "link.revoked", scope });
-  if (scope.endsWith("/") && scope.split("/").length - 1 > MAX_REVOKED_DEPTH)
+  if (scopes.some((folder) => folder.endsWith("/") && folder.split("/").length - 1 > MAX_REVOKED_DEPTH))
     throw invalidArgument(
       "The folder's own links have ended, but it is too deep for those of its files to end with them.",
     );

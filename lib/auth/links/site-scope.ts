@@ -1,21 +1,14 @@
 import querystring from "node:querystring";
 import type { SharingSite } from "../../contract/config";
-import { fillTemplate } from "../../contract/scope-template";
+import { fillTemplate, valueIn } from "../../contract/scope-template";
 import { canonicalPath, MAX_FOLDER_DEPTH } from "../../edge/paths";
 import { invalidArgument } from "../core/errors";
 
 // A private site spells a scope in one way. A person may leave out a slash, or not know that a colon is escaped.
 
-/** What stands in place of `{path}`, if the scope fits the site's template. */
-function typedPath({ scope: template }: SharingSite, scope: string): string | undefined {
-  const [start = "", end = ""] = template.split(/\{path\+?\}/);
-  const fits = scope.startsWith(start) && scope.endsWith(end);
-  return (fits && scope.slice(start.length, scope.length - end.length)) || undefined;
-}
-
 /** The paths that may be meant, if the scope is one of this site's. */
 function pathsIn(site: SharingSite, scope: string): string[] {
-  const typed = typedPath(site, scope);
+  const typed = valueIn(site.scope, scope);
   if (typed === undefined) return [];
   const path = typed.startsWith("/") ? typed : `/${typed}`;
   return [path.replaceAll("%3A", ":").replaceAll("%25", "%"), path, querystring.unescape(path)];
@@ -23,11 +16,11 @@ function pathsIn(site: SharingSite, scope: string): string[] {
 
 /** Without a slash, it may as well be the scope of a route. */
 const looksLikeScopeOf = (site: SharingSite, scope: string): boolean =>
-  typedPath(site, scope)?.includes("/") ?? false;
+  valueIn(site.scope, scope)?.includes("/") ?? false;
 
 function siteMeant(sites: readonly SharingSite[], scope: string, url: string): SharingSite | undefined {
   const atUrl = sites.find((site) => URL.canParse(url) && site.url === new URL(url).origin);
-  if (atUrl && typedPath(atUrl, scope)) return atUrl;
+  if (atUrl && valueIn(atUrl.scope, scope)) return atUrl;
   // `docs:v2:/a/` fits `docs:{path}` too, so the longest template wins.
   const [named] = sites
     .filter((site) => looksLikeScopeOf(site, scope))
@@ -83,15 +76,4 @@ export function spellingsOf(sites: readonly SharingSite[], scope: string): strin
     pathsIn(site, scope).flatMap((path) => [scopeOf(site, path), scopeOf(site, asFolder(path))]),
   );
   return [...new Set([scope, ...mended])];
-}
-
-/** What to revoke for it. Text after `{path}` hides that a scope is a folder, so the folder is also named without that. */
-export function scopesToRevoke(sites: readonly SharingSite[], scope: string): string[] {
-  const folders = sites.flatMap((site) => {
-    const [, start] = /^(.*\})[^:]/.exec(site.scope) ?? [];
-    return start
-      ? pathsIn(site, scope).map((path) => scopeOf({ ...site, scope: start }, asFolder(path)))
-      : [];
-  });
-  return [...new Set([...spellingsOf(sites, scope), ...folders])];
 }
