@@ -76,3 +76,13 @@ test("a fallback key counts under the same label and signature size only", async
     false,
   ]);
 });
+
+test("a token that names its user by address stays ended when the address returns, under any setting", async () => {
+  await stack.redeploy({ tokens: { userField: "email" } });
+  const user = await newUser();
+  const token = await stack.call("getToken", user.id, { scope: "a" });
+  expect(await opens(token, { scope: "a" })).toBe(true);
+  for (const email of [newAddress(), user.email]) await stack.call("users.update", user.id, { email });
+  expect(await opens(token, { scope: "a" })).toBe(false);
+  expect(await opens(await stack.call("getToken", user.id, { scope: "a" }), { scope: "a" })).toBe(true);
+});

@@ -84,6 +84,8 @@ export interface User extends Epochs {
   /** Raised by every change but a login or a logout. Writes that depend on the user are conditional on it. */
   readonly revision: number;
   readonly sessions: Readonly<Record<string, Session>>;
+  /** How often the address has changed since release 0.3. Tokens that were made before that count it as 0. */
+  readonly addressChanges?: number;
   /** How often the user has been logged out everywhere. That also ends their sessions on shared accounts. */
   readonly logoutCount?: number;
   /** Digests of the groups that the user has left lately, each with the revision until then. "*" stands for all earlier ones. */

@@ -1,4 +1,4 @@
-import type { CoreConfig } from "../../contract/config";
+import type { CoreConfig, TokensConfig } from "../../contract/config";
 import type { Reading } from "../../tokens/format";
 import { adaptFormat, type CreateOptions, type MaxAge, type RejectionReason } from "../../tokens/format";
 import { nativeFormat, type TokenUser } from "../../tokens/native-format";
@@ -32,13 +32,19 @@ interface TokenDemand {
   readonly onlyShortens?: boolean;
 }
 
+/** A token that names its user by address stops when they move, and must not work again when they move back. */
+function addressStateOf(user: User, { invalidateOnEmailChange, userField }: TokensConfig): number {
+  if (invalidateOnEmailChange) return user.emailVersion;
+  return userField === "email" ? (user.addressChanges ?? 0) : 0;
+}
+
 export function nativeStatelessFormat(v3: V3, config: CoreConfig): StatelessFormat {
   const { tokens } = config;
   const format = nativeFormat(v3, tokens);
   const view = ({ user, scopeEpoch }: Subject): TokenUser => ({
     ...user,
     lastLogin: user.loginCount,
-    revision: [user.linkEpoch, scopeEpoch, tokens.invalidateOnEmailChange ? user.emailVersion : 0].join(),
+    revision: [user.linkEpoch, scopeEpoch, addressStateOf(user, tokens)].join(),
   });
   const lifetime = (scope?: string): MaxAge =>
     tokens.maxAge ?? (scope ? config.shareLinkMaxAge : config.linkMaxAge);

@@ -12,7 +12,8 @@ export type Change = (user: User, now: number) => UserPatch;
 
 /** Raising the version ends the login links that were mailed to the old address. */
 export function movedTo(user: User, email: string | null): UserPatch {
-  return email === (user.email ?? null) ? {} : { email, emailVersion: user.emailVersion + 1 };
+  if (email === (user.email ?? null)) return {};
+  return { email, emailVersion: user.emailVersion + 1, addressChanges: (user.addressChanges ?? 0) + 1 };
 }
 
 /** Every way in but the address. Whoever had the account for a while may have attached them. Passkeys end with the credential stamp. */
