@@ -3,6 +3,7 @@ import type { SigningKey } from "../../tokens/key-ring";
 import { packers } from "../../tokens/packers";
 import type { TokenKind } from "../../tokens/v3";
 import { RECORD_ID_BYTES, unverifiedKind, type V3 } from "../../tokens/v3";
+import type { Context } from "./ports";
 
 /**
  * How each kind of record is signed. The kinds that only note something about a browser share one letter, and
@@ -65,4 +66,9 @@ export function openRecord(
   const subject = opened.ok ? packers.auto.unpack(opened.user)?.id : undefined;
   if (!opened.ok || subject === undefined) return undefined;
   return { kind, subject, id: opened.reference, issuedAt: opened.issuedAt * 1000 };
+}
+
+/** For a record that names its key, and is used with no token whose signature would fail. */
+export async function isKeyRetired(context: Context, keyId: number): Promise<boolean> {
+  return (await context.v3(keyId)).ring.withId(keyId) === undefined;
 }

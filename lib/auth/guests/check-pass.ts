@@ -1,4 +1,5 @@
 import type { Context, Found } from "../core/ports";
+import { isKeyRetired } from "../core/record-tokens";
 import type { Pass, Session, ShareLink, User } from "../core/records";
 import { refused } from "../core/result";
 import type { CheckedLink, ShareLinkRefusal } from "../links/share-links";
@@ -15,7 +16,7 @@ export type PassRefusal = ShareLinkRefusal | "pass_ended";
 /** A record from before release 0.3 does not name its key. If it is older than every key that is left, its key is gone. */
 async function isKeyGone(context: Context, { keyId, createdAt }: ShareLink | Session): Promise<boolean> {
   if (keyId === undefined) return createdAt < (await context.oldestKeyTime());
-  return (await context.v3(keyId)).ring.withId(keyId) === undefined;
+  return isKeyRetired(context, keyId);
 }
 
 async function checkLinkOfPass(
@@ -68,7 +69,7 @@ async function codeStillCounts(
   const user = account && users.get(account.id);
   if (user?.linkEpoch !== account?.linkEpoch || user?.credentialStamp !== account?.credentialStamp)
     return false;
-  return keyId === undefined || (await context.v3(keyId)).ring.withId(keyId) !== undefined;
+  return keyId === undefined || !(await isKeyRetired(context, keyId));
 }
 
 type CheckedPass = CheckedLink<PassRefusal> & { readonly earnedBy?: CurrentSession };

@@ -4,7 +4,7 @@ import type { V3 } from "../../tokens/v3";
 import { unverifiedKeyId } from "../../tokens/v3";
 import { invalidArgument } from "../core/errors";
 import type { Context } from "../core/ports";
-import { signRecord } from "../core/record-tokens";
+import { isKeyRetired, signRecord } from "../core/record-tokens";
 import { epochsOf, type ShareLink, type User } from "../core/records";
 import type { Refusal } from "../core/result";
 import { refused } from "../core/result";
@@ -95,7 +95,7 @@ async function hasLostItsKey(
 ): Promise<boolean> {
   if (signatureSize && signatureSize !== context.config.tokens.signatureSize) return true;
   const id = keyId ?? unverifiedKeyId(sealedUrl);
-  return id !== undefined && (await context.v3(id)).ring.withId(id) === undefined;
+  return id !== undefined && isKeyRetired(context, id);
 }
 
 /** Whether the link is neither revoked nor expired, given the link, its owner and its scope as just read. */

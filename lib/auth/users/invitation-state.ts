@@ -5,6 +5,7 @@ import type { Invitation, User } from "../core/records";
 import { epochsOf } from "../core/records";
 import type { Refusal } from "../core/result";
 import { refused } from "../core/result";
+import { wasGivenUpSince } from "./given-up-addresses";
 import { hasLeftAnyOf } from "./history";
 import { senderStands } from "./invitation-senders";
 
@@ -17,10 +18,9 @@ function isOverruled({ groups, pin }: Invitation, user: User): boolean {
   return hasLeftAnyOf(user, groups, pin?.membership);
 }
 
-/** Whatever happened to an account that has had the address meanwhile, the invitation is not for a second one. */
-async function wasAddressGivenUp({ store }: Context, { email, released }: Invitation): Promise<boolean> {
-  const mark = released === undefined ? undefined : await store.users.lastRelease(email);
-  return mark !== undefined && mark !== released;
+/** An invitation to an existing account has no mark, and nor has one from release 0.2. */
+async function wasAddressGivenUp(context: Context, { email, released }: Invitation): Promise<boolean> {
+  return released !== undefined && wasGivenUpSince(context, email, released);
 }
 
 /** The link logs an existing user in, so whatever ends that user's other links ends this one too. */

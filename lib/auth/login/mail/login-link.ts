@@ -5,6 +5,7 @@ import type { Invitation, User } from "../../core/records";
 import type { LinkRequest, MailedRequest } from "../../core/requests";
 import { asLinkRequest, asMailedRequest, providerOf } from "../../core/requests";
 import { refused } from "../../core/result";
+import { wasGivenUpSince } from "../../users/given-up-addresses";
 import { waitingInvitation } from "../../users/invitation-state";
 import type { NewAccount, Proof, StaffAccess } from "../proof";
 import { destinationOf } from "../requests/destination";
@@ -51,12 +52,6 @@ function mayHaveBeenUsed(request: LinkRequest, user: User | undefined): boolean 
   return (user?.loginCount ?? 0) > (request.pin?.loginCount ?? 0);
 }
 
-/** Whether an account has given the address up since the link for a sign-up was sent. */
-async function wasGivenUpSince({ store }: LoginContext, { email, pin }: MailedRequest): Promise<boolean> {
-  const mark = pin?.signUp && (await store.users.lastRelease(email));
-  return mark !== undefined && mark !== pin?.released;
-}
-
 /** What the link or the code of a stored request proves. */
 export async function proofOfRequest(
   context: LoginContext,
@@ -66,7 +61,8 @@ export async function proofOfRequest(
 ): Promise<Proof> {
   const mailed = asMailedRequest(request);
   const invitation = user ? undefined : await invitationOfSignUp(context, mailed);
-  const isOvertaken = mailed && (await wasGivenUpSince(context, mailed));
+  const isOvertaken =
+    mailed?.pin?.signUp && (await wasGivenUpSince(context, mailed.email, mailed.pin.released));
   return {
     invitation,
     mayBeInvited: mailed?.pin?.invitationId !== undefined,
