@@ -74,6 +74,10 @@ describe("the example directory", () => {
   test("sets the fields again at each login, by provider too", async () => {
     await stack.call("users.update", "E100", { name: "Changed", groups: ["admin"] });
     expect((await stack.logIn(email)).user).toMatchObject(listed);
+    const updates = stack.events("user.updated");
+    expect(updates.at(-1)).toMatchObject({ fields: ["name", "groups"], groups: listed.groups });
+    await stack.logIn(email);
+    expect(stack.events("user.updated")).toEqual(updates);
     await stack.call("users.delete", "E100");
     expect(
       (await stack.through("any", await stack.account({ email, email_verified: true }))).json.user,

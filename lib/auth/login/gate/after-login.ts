@@ -1,15 +1,18 @@
 import type { Happening } from "../../../contract/events";
+import type { DirectoryFields } from "../../../contract/hooks";
 import { addressLimit } from "../../core/limits";
 import type { LoginContext } from "../../core/ports";
+import { happeningsOf } from "../../users/change-events";
 import { factsOfInvitation } from "../../users/invitations";
 import { sessionsToEnd } from "../../users/session-validity";
 import type { CurrentSession } from "../../users/sessions";
 import type { Proof } from "../proof";
 import { reportedMethod } from "../proof";
-import type { WrittenLogin } from "./write-login";
+import { changesTo, type WrittenLogin } from "./write-login";
 
 interface FinishedLogin extends WrittenLogin {
   readonly proof: Proof;
+  readonly fromDirectory: DirectoryFields;
   readonly replaced?: CurrentSession;
   readonly ip: string;
 }
@@ -37,7 +40,10 @@ async function endSurplusSessions(context: LoginContext, { user, replaced }: Fin
   ]);
 }
 
-function announce(context: LoginContext, { user, proof, isFirst, ip }: FinishedLogin): Promise<void> {
+function announce(
+  context: LoginContext,
+  { user, proof, fromDirectory, isFirst, ip }: FinishedLogin,
+): Promise<void> {
   const who = { userId: user.id, email: user.email };
   const how = {
     method: reportedMethod(proof.method),
@@ -46,7 +52,8 @@ function announce(context: LoginContext, { user, proof, isFirst, ip }: FinishedL
     ip,
   };
   const created: Happening[] = isFirst ? [{ type: "user.created", ...who }] : [];
-  return context.emit(...created, { type: "login.succeeded", ...who, ...how });
+  const updated = proof.user ? happeningsOf(proof.user, changesTo(proof.user, fromDirectory)) : [];
+  return context.emit(...created, ...updated, { type: "login.succeeded", ...who, ...how });
 }
 
 /** The account has the invitation's id by now, so a failure here cannot let it be used again. */

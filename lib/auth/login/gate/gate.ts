@@ -154,7 +154,7 @@ export async function logIn(
   }
 
   await Promise.all([
-    afterLogin(context, { ...written, proof, replaced, ip: device.ip }),
+    afterLogin(context, { ...written, proof, fromDirectory: directory.fields, replaced, ip: device.ip }),
     tellOfAttachment(context, proof, device),
   ]);
   return {

@@ -39,7 +39,7 @@ type WriteRefusal = AdmissionRefusal | "username_taken";
 type Attempt = Result<{ readonly user: User }, WriteRefusal | "stale">;
 
 /** Only the fields that differ from the user's. */
-function changesTo(user: User, fields: DirectoryFields): UserPatch {
+export function changesTo(user: User, fields: DirectoryFields): UserPatch {
   const changes = Object.entries(fields).filter(
     ([field, value]) => !isDeepStrictEqual(value, user[field as keyof User]),
   );
