@@ -58,9 +58,9 @@ async function shareAndRevoke({ context, leftovers }: Run, user: User): Promise<
   await context.store.links.put(link);
   const headers = { "x-original-url": `/?${context.config.tokens.parameterName}=${token}` };
   const open = () => new Visitor(context.config).get(`${PATHS.check}?scope=${SCOPE}`, headers);
-  expectStatus(await open(), 200, "account");
+  expectStatus(await open(), 200, "check");
   await context.store.links.revoke(link, context.now());
-  expectStatus(await open(), 403, "account");
+  expectStatus(await open(), 403, "check");
   return ok("A share link opened, and was refused once it was revoked.");
 }
 
