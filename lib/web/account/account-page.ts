@@ -16,7 +16,7 @@ import { describeTime } from "../../wording/render";
 import type { Exchange } from "../http/exchange";
 import { nextQuery } from "../http/setup";
 import { lastUseOf, passkeySignals } from "../login/passkey-forms";
-import { hiddenFields } from "../pages/templates";
+import { hiddenFields } from "../pages/render-page";
 import { devicesOf } from "./devices";
 
 const LINKS_PER_PAGE = 20;

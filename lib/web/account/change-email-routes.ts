@@ -10,7 +10,7 @@ import type { Failure } from "../http/exchange";
 import type { Routes } from "../http/router";
 import type { FormValues } from "../login/ask";
 import { addressFailure, askToSend, prefill, submitted } from "../login/ask";
-import { hiddenFields } from "../pages/templates";
+import { hiddenFields } from "../pages/render-page";
 import { loginFirst } from "./login-first";
 import { proveAgainPath, refuseAddressChange, toAccountPage } from "./way-in-refusals";
 

@@ -5,7 +5,7 @@ import { readUndoLink, undoEmailChange } from "../../auth/support/undo-link";
 import type { View } from "../../wording/render";
 import type { Exchange, Failure, Reply } from "../http/exchange";
 import type { Routes } from "../http/router";
-import { hiddenFields } from "../pages/templates";
+import { hiddenFields } from "../pages/render-page";
 
 function formView({ config }: LoginContext, token: string): View {
   return { hiddenFields: hiddenFields({ [config.tokens.parameterName]: token }) };

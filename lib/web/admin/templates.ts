@@ -2,7 +2,7 @@ import { en } from "../../wording/en";
 import type { View } from "../../wording/render";
 import { describeTime, renderHtml, withStrings } from "../../wording/render";
 import type { Reply } from "../http/exchange";
-import { renderLayout } from "../pages/templates";
+import { renderLayout } from "../pages/render-page";
 import type { AdminPage, AdminVisit } from "./visit";
 import { adminPath } from "./visit";
 

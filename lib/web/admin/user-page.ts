@@ -9,7 +9,7 @@ import { findUser } from "../../auth/users/accounts";
 import type { View } from "../../wording/render";
 import type { Reply } from "../http/exchange";
 import { BadInput, type Fields } from "../http/input";
-import { hiddenFields } from "../pages/templates";
+import { hiddenFields } from "../pages/render-page";
 import { adminReply, doneMessage, joined, timeText, withReadableTimes } from "./templates";
 import type { AdminSubject } from "./user-actions";
 import { ownersAddresses, USER_ACTIONS } from "./user-actions";

@@ -39,7 +39,7 @@ import type { Fields } from "../http/input";
 import type { Route, Routes } from "../http/router";
 import { rateLimitFailure } from "../login/ask";
 import { showRefusal } from "../pages/refused-page";
-import { hiddenFields } from "../pages/templates";
+import { hiddenFields } from "../pages/render-page";
 import { renewTicket } from "./renew-ticket";
 
 // The page of a share link that asks first.

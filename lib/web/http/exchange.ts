@@ -10,7 +10,8 @@ import { unverifiedKind } from "../../tokens/v3";
 import type { StringKey } from "../../wording/en";
 import type { Wording } from "../../wording/languages";
 import { fillString, type View } from "../../wording/render";
-import { type PageName, renderPage } from "../pages/templates";
+import { renderPage } from "../pages/render-page";
+import type { PageName } from "../pages/templates";
 import { BadInput, bodyFields, type Fields, mediaType, urlEncodedFields } from "./input";
 import { nextQuery, type WebSetup } from "./setup";
 

@@ -2,7 +2,7 @@ import type { LoginContext } from "../../auth/core/ports";
 import { newRecordId, openRecord, signRecord } from "../../auth/core/record-tokens";
 import { escapeHtml, type Markup } from "../../wording/render";
 import type { Exchange } from "../http/exchange";
-import { hiddenFields } from "../pages/templates";
+import { hiddenFields } from "../pages/render-page";
 
 const STAMP_LIFETIME_MS = 86_400_000;
 

@@ -8,7 +8,7 @@ import { refuseAddressChange } from "../account/way-in-refusals";
 import { probeCookies } from "../http/cookie-probe";
 import type { Exchange, Reply } from "../http/exchange";
 import { nextQuery } from "../http/setup";
-import { hiddenFields } from "../pages/templates";
+import { hiddenFields } from "../pages/render-page";
 import { lastRequestOf } from "./browser-cookie";
 
 // What the landing page says when a link or a code does not log in.

@@ -27,7 +27,7 @@ import { keepsCookies } from "../http/cookie-probe";
 import type { Exchange, Failure, Reply } from "../http/exchange";
 import { BadInput } from "../http/input";
 import type { Routes } from "../http/router";
-import { hiddenFields } from "../pages/templates";
+import { hiddenFields } from "../pages/render-page";
 import { addressFailure, askToSend, rateLimitFailure } from "./ask";
 import { browserOf, setBrowserCookie } from "./browser-cookie";
 import type { Attempt } from "./finish-login";

@@ -9,7 +9,7 @@ import { proveAgainPath } from "../account/way-in-refusals";
 import type { Exchange, Reply } from "../http/exchange";
 import type { Route, Routes } from "../http/router";
 import { nextQuery } from "../http/setup";
-import { hiddenFields } from "../pages/templates";
+import { hiddenFields } from "../pages/render-page";
 import { finishLogin } from "./finish-login";
 
 // Where a login leads when an invitation is waiting for an account that exists. Joining is the person's own choice.

@@ -11,7 +11,7 @@ import { fillString } from "../../wording/render";
 import { nextQuery } from "../http/setup";
 import { assetsOf, contentSecurityPolicy } from "./layout";
 import { REFUSAL_WORDING, refusalMessage } from "./refused-page";
-import { renderPage } from "./templates";
+import { renderPage } from "./render-page";
 
 /** A refusal page from a function of the user's. It has the product's name and language, but not its templates or colours. */
 export async function standaloneRefusal(

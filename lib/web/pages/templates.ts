@@ -1,7 +1,5 @@
-import type { Branding, MailTemplateName, TemplateName } from "../../contract/branding";
-import type { StringKey, Strings } from "../../wording/en";
-import { escapeHtml, Markup, renderHtml, type View, withStrings } from "../../wording/render";
-import { LAYOUT } from "./layout";
+import type { MailTemplateName, TemplateName } from "../../contract/branding";
+import type { StringKey } from "../../wording/en";
 
 export type PageName = Exclude<TemplateName, MailTemplateName | "layout">;
 
@@ -81,7 +79,7 @@ ${devices("{{hiddenFields}}")}
 {{#canDelete}}<p class="aside"><a href="{{paths.deleteAccount}}">{{t.deleteTitle}}</a></p>{{/canDelete}}`;
 
 // "novalidate", because browsers refuse forms of address that the server accepts, such as "Name <a@b.com>".
-const PAGES: Record<PageName, Page> = {
+export const PAGES: Record<PageName, Page> = {
   login: {
     title: "loginTitle",
     body: `${NOTICE}
@@ -329,29 +327,3 @@ ${emailField("{{t.emailLabel}}")}
     body: `<p>{{t.loggedOutIntro}}</p>\n<a class="button" href="{{paths.login}}">{{t.loginAgain}}</a>`,
   },
 };
-
-export function hiddenFields(values: Readonly<Record<string, string | undefined>>, more = ""): Markup {
-  const inputs = Object.entries(values).flatMap(([name, value]) =>
-    value ? `<input type="hidden" name="${escapeHtml(name)}" value="${escapeHtml(value)}">` : [],
-  );
-  return new Markup(inputs.join("\n") + more);
-}
-
-export function renderPage(
-  name: PageName,
-  { templates = {} }: Branding,
-  strings: Strings,
-  values: View,
-): string {
-  const { title: titleKey, body } = PAGES[name];
-  const filled = withStrings(strings, values);
-  const view = { ...filled, title: filled.title ?? (titleKey && filled.t[titleKey]) };
-  const template = templates[name] ?? body;
-  const content = renderHtml(template, view);
-  if (/<html\b/i.test(template)) return content;
-  return renderLayout({ templates }, { ...view, invalid: Boolean(titleKey && filled.problem) }, content);
-}
-
-export function renderLayout({ templates }: Branding, view: View, content: string): string {
-  return renderHtml(templates?.layout ?? LAYOUT, { ...view, content: new Markup(content) });
-}
