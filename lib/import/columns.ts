@@ -44,6 +44,13 @@ const DJANGO_HEADERS =
     " ",
   );
 
+/** Django has one user model, and these two columns are those that AbstractBaseUser gives it. */
+export const isDjangoTable = (headers: readonly string[]): boolean =>
+  headers.includes("password") && headers.includes("last_login");
+
+export const isOwnExport = (headers: readonly string[]): boolean =>
+  ["active", "attributes", "identities"].every((header) => headers.includes(header));
+
 /** The objects in which exports keep what they know of the user. */
 const PERSONS_OBJECT = /^(profile|user|person|account|traits|properties|fields|data)$/i;
 const NAME_PARTS: Readonly<Record<string, Column>> = {
@@ -170,7 +177,7 @@ export class Columns {
   }
 
   private meaningsOf(headers: readonly string[]): (Column | undefined)[] {
-    const isDjango = headers.includes("password") && headers.includes("last_login");
+    const isDjango = isDjangoTable(headers);
     const mapped = [...this.chosen.values()].map(({ column }) => column);
     const personsObject = objectWithAddress(headers);
     const usable = (column: Column | null | undefined): Column | undefined => {

@@ -1,9 +1,7 @@
 import { describeRefusedPhone, parsePhone } from "../auth/core/phone";
 import type { SmsConfig } from "../contract/config";
-import type { UserRow } from "./row";
+import { NO_PHONE, type UserRow } from "./row";
 import { isRounded } from "./values";
-
-export const NO_PHONE = "The user is kept without a number.";
 
 /** A number that cannot be used costs the user only that number. */
 export async function withPhone(

@@ -5,7 +5,7 @@ import type { DjangoConfig } from "../contract/config";
 import { PROVIDER_ID } from "../contract/providers";
 import type { DjangoUser } from "../django/state";
 import { type ExactTime, isoformat, millisecondsOf } from "../django/times";
-import { type Column, type Columns, mayRepeat, twinsMessage } from "./columns";
+import { type Column, type Columns, isDjangoTable, isOwnExport, mayRepeat, twinsMessage } from "./columns";
 import type { DateOrders } from "./dates";
 import type { Cells } from "./problem";
 import type { ProofFields } from "./proofs";
@@ -78,10 +78,7 @@ export function dumpedEntry(cells: Cells): { model: string; cells: Cells } | und
   return { model, cells: [["pk", pk], ...Object.entries(fields)] };
 }
 
-/** Django has one user model, and its two columns are those that AbstractBaseUser gives it. */
-export function isDjangoUser(cells: Cells): boolean {
-  return ["password", "last_login"].every((column) => cells.some(([name]) => name === column));
-}
+export const isDjangoUser = (cells: Cells): boolean => isDjangoTable(cells.map(([name]) => name));
 
 /** The known columns, each with the name that the file gives it. */
 function knownCells(
@@ -206,10 +203,9 @@ export function readRow(cells: Cells, settings: RowSettings): UserRow {
       ? [whole]
       : [first, whole, last];
   // A user in our own export may have been invited past the limit on groups.
-  const isOwnExport = known.has("attributes") && known.has("identities");
   const checked = checkFields(
     { name: parts.filter(Boolean).join(" "), groups, attributes: read("attributes", objectValue) },
-    isOwnExport ? { groups } : undefined,
+    isOwnExport([...known.keys()]) ? { groups } : undefined,
   );
 
   const phone = read("phone", textValue);
@@ -262,3 +258,12 @@ export function readRow(cells: Cells, settings: RowSettings): UserRow {
 
 export const NO_MAIL_LOGIN = "The user is kept by id, with no mail login.";
 export const NO_USERNAME = "The user is kept without a username.";
+export const NO_PHONE = "The user is kept without a number.";
+
+/** What it costs the user if someone else has this field's value. There is no answer if it costs the whole row. */
+export function lossOf(field: string, { django }: UserRow): string | undefined {
+  if (field === "phone") return NO_PHONE;
+  if (!django) return undefined;
+  if (field === "email") return NO_MAIL_LOGIN;
+  return field === "username" ? NO_USERNAME : undefined;
+}

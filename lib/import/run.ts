@@ -3,8 +3,7 @@ import type { Context, LoginContext } from "../auth/core/ports";
 import type { User } from "../auth/core/records";
 import type { LayoutOptions } from "./layout";
 import { layoutOf } from "./layout";
-import { NO_PHONE } from "./phones";
-import { NO_MAIL_LOGIN, NO_USERNAME, type UserRow } from "./row";
+import { lossOf, type UserRow } from "./row";
 import { type Entry, IDENTIFYING_FIELDS, UserFile } from "./survey";
 import { encodingOf } from "./text";
 import { LEGACY_ENCODING } from "./western";
@@ -68,10 +67,7 @@ function remarksOn(file: UserFile, encoding: string | undefined, { config }: Con
 function withoutClashes(file: UserFile, line: number, row: UserRow): UserRow | string {
   let { fields, notices } = row;
   for (const field of IDENTIFYING_FIELDS) {
-    const loss =
-      field === "phone"
-        ? NO_PHONE
-        : row.django && { email: NO_MAIL_LOGIN, username: NO_USERNAME }[field as string];
+    const loss = lossOf(field, row);
     // Nothing says which of the accounts that share an address is meant, so none of them gets it.
     const other = loss ? file.otherLine(field, fields, line) : file.earlierLine(field, fields, line);
     if (other === undefined) continue;

@@ -1,6 +1,6 @@
 import { invalidArgument } from "../auth/core/errors";
 import type { ColumnMeanings, Columns } from "./columns";
-import { columnOf } from "./columns";
+import { columnOf, isOwnExport } from "./columns";
 import type { Cells } from "./problem";
 
 // The exports of other login services, as far as they differ from a plain list of users.
@@ -43,7 +43,7 @@ const AUTH0: Service = {
   usesSnakeCase: true,
   recognises(row) {
     // Our own export keeps the ids that once came from Auth0.
-    if (["active", "attributes", "identities"].every((column) => hasAny(row, column))) return false;
+    if (isOwnExport(Object.keys(row))) return false;
     const id = row.user_id ?? row.id;
     const isAuth0Identity = (identity: Fields): boolean => hasAny(identity, "connection", "isSocial");
     return (

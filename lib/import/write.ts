@@ -10,8 +10,7 @@ import { CHANGES } from "../auth/users/changes";
 import { newUser } from "../auth/users/new-user";
 import { rulesOf } from "../django/settings";
 import { v1StateInPool, v2State } from "../django/state";
-import { NO_PHONE } from "./phones";
-import { type ImportedFields, NO_MAIL_LOGIN, NO_USERNAME, type UserRow } from "./row";
+import { type ImportedFields, lossOf, type UserRow } from "./row";
 
 export interface Outcome {
   readonly result: "created" | "refreshed" | "completed" | "unchanged" | "refused";
@@ -191,11 +190,8 @@ export async function writeRow(
   if (same && same.id !== id && !dryRun) await users.noteImport(id, same.id);
   if (same) return revisit(context, row, same, dryRun);
   const held = `Another user has the ${taken === "email" ? `address ${email}` : taken === "username" ? `username "${username}"` : `same ${taken}`}.`;
-  const losses: Record<string, string | undefined> = {
-    phone: NO_PHONE,
-    ...(row.django && { email: NO_MAIL_LOGIN, username: NO_USERNAME }),
-  };
-  if (!losses[taken]) return { result: "refused", messages: [held] };
+  const loss = lossOf(taken, row);
+  if (!loss) return { result: "refused", messages: [held] };
   const rest = await writeRow(
     context,
     { ...row, fields: { ...row.fields, [taken]: undefined } },
@@ -204,6 +200,6 @@ export async function writeRow(
   );
   return {
     ...rest,
-    messages: [`${held} ${losses[taken]}`, ...rest.messages],
+    messages: [`${held} ${loss}`, ...rest.messages],
   };
 }
