@@ -61,10 +61,10 @@ export function isPublic(file: string, rules: PathRules): boolean {
   return rules.publicFiles.includes(file) || rules.publicFolders.some((folder) => file.startsWith(folder));
 }
 
-/** The deepest folder that a pass can be for. Each level costs a hash at the edge, and a read when a pass is renewed. */
+/** The deepest folder that a site pass can be for. Each level costs a hash at the edge, and a read when one is renewed. */
 export const MAX_FOLDER_DEPTH = 16;
 
-/** The part of a path that a pass of this depth is for. 0 is the file itself, 1 is "/", 2 is "/a/", and so on. */
+/** The part of a path that a site pass of this depth is for. 0 is the file itself, 1 is "/", 2 is "/a/", and so on. */
 export function areaAt(file: string, depth: number): string {
   return depth === 0
     ? file

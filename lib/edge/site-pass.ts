@@ -1,6 +1,6 @@
 import { areaAt } from "./paths";
 
-// A site's pass is a cookie whose value is `EXPIRY.DEPTH.SIGNATURE`, with one signature for each of the site's keys.
+// A site pass is a cookie whose value is `EXPIRY.DEPTH.SIGNATURE`, with one signature for each of the site's keys.
 // It does not name its folder: that is taken from the path of the request, and a wrong one fails the signature.
 
 export const SITE_PASS_COOKIE = "__Host-sesame_site_pass_";

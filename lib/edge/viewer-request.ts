@@ -55,7 +55,7 @@ export function handle(event: EdgeEvent, settings: GateSettings, hashes: Hashes)
   if (!path) return refusal(400, "This address is not valid. Check that it was copied whole.");
   const isRead = request.method === "GET" || request.method === "HEAD";
   const file = routedFile(path, settings) || (isRead ? undefined : path);
-  // The regional function takes a share link's token off the URL, even if the browser needs no new pass.
+  // The regional function takes a share link's token off the URL, even if the browser needs no new site pass.
   const hasToken =
     isRead &&
     settings.tokenParameter !== undefined &&

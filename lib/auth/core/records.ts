@@ -10,7 +10,7 @@ export interface Way {
   readonly isStaff?: true;
   /** The address of whoever is using a shared account. */
   readonly person?: string;
-  /** Sessions from releases before 0.3 lack these three. */
+  /** Sessions from releases before 0.3 lack this, `staffGroup` and `providerRules`. */
   readonly provider?: string;
   /** The group that the staff rule demands of the account. */
   readonly staffGroup?: string;
@@ -106,7 +106,7 @@ export interface User extends Epochs {
   readonly deletionAttempt?: string;
   /** An address that an operator gave to an account that can be entered without it, until its mailbox has logged in. */
   readonly unprovedEmail?: string;
-  /** When that was. An older session may be that of whoever had the account before. */
+  /** When the mailbox of such an address first logged in. An older session may be that of whoever had the account before. */
   readonly emailProvedAt?: number;
   /** When the account was last recovered. A request from before then gets no mail. */
   readonly recoveredAt?: number;
@@ -143,7 +143,7 @@ export interface ShareLink extends Epochs {
   readonly senderName?: string;
   /** The key that signed its token. Links from before release 0.3 lack this and `origin`. */
   readonly keyId?: number;
-  /** Its token fails under any other. */
+  /** The setting when the link was made. Its token fails under any other, and so its passes have to end too. */
   readonly signatureSize?: number;
   /** Where it leads. A private site takes only the links that lead to itself. */
   readonly origin?: string;
@@ -174,7 +174,7 @@ export interface Pass {
   readonly expiresAt: number;
   /** The session that showed the browser to be the recipient's. The pass ends with it. */
   readonly session?: { readonly userId: string; readonly id: string };
-  /** If a code showed that instead: the recipient's account, if they had one. The pass ends with that account's links. */
+  /** If a mailed code showed who the browser is: the recipient's account, if they had one. The pass ends with that account's links. */
   readonly account?: Pick<User, "id" | "linkEpoch" | "credentialStamp">;
   /** When that code was asked for. An account that the recipient makes later can end the pass too. */
   readonly askedAt?: number;
@@ -214,7 +214,7 @@ export interface Invitation {
   readonly acceptedAt?: number;
   /** The account that had the address when the mail was sent. */
   readonly pin?: Epochs & { readonly userId: string; readonly membership?: Membership };
-  /** With no such account: the mark that the address had then, or `null`. An invitation from release 0.2 lacks it. */
+  /** If no account had the address then: the mark left when one last gave it up, or `null`. An invitation from release 0.2 lacks it. */
   readonly released?: string | null;
   /** It is `null` if no user has sent it. An invitation from release 0.2 lacks it. */
   readonly sentBy?: InvitationSender | null;

@@ -69,12 +69,12 @@ export interface SiteAccessProps {
    */
   readonly indexPages?: boolean;
   /**
-   * How long a pass lasts, from 30 seconds to an hour. A revocation takes up to this long to reach the site.
+   * How long a site pass lasts, from 30 seconds to an hour. A revocation takes up to this long to reach the site.
    * @default Duration.minutes(5)
    */
   readonly passMaxAge?: Duration;
   /**
-   * Numbers that name the keys which sign the pass. To rotate, deploy `[1, 2]`, and then `[2]`.
+   * Numbers that name the keys which sign a site pass. To rotate, deploy `[1, 2]`, and then `[2]`.
    * @default [1]
    */
   readonly passKeys?: readonly number[];

@@ -140,7 +140,7 @@ export class SesameSite extends Construct {
     };
   }
 
-  /** Adds the behaviour `/_sesame/*`, from which browsers get their passes, to your own distribution. */
+  /** Adds the behaviour `/_sesame/*`, from which browsers get their site passes, to your own distribution. */
   attach(distribution: Distribution): void {
     if (this.attached)
       throw new Error("cdk-sesame: a SesameSite has one distribution, and this one has it already.");

@@ -14,7 +14,7 @@ const hashes = { createHash, createHmac };
 
 const cookieFor = (area: string): CookieName => `site_pass_${areaId(hashes, area)}`;
 
-/** The browser's passes for this site, the one that lasts longest first. */
+/** The browser's site passes, the one that lasts longest first. */
 function heldPasses(exchange: Exchange): { name: CookieName; expiry: number }[] {
   const pattern = new RegExp(`${SITE_PASS_COOKIE}(\\w+)=(\\d+)`, "g");
   return [...(exchange.header("cookie") ?? "").matchAll(pattern)]
@@ -64,7 +64,7 @@ export async function setSitePass(
 }
 
 export function clearSitePasses(exchange: Exchange): void {
-  // A request from another site carries no cookies, but the name of a user's pass is known.
+  // A request from another site carries no cookies, but the name of a user's site pass is known.
   const held = heldPasses(exchange).map(({ name }) => name);
   for (const name of new Set([cookieFor("/"), ...held])) exchange.setCookie(name, "", 0);
 }

@@ -35,7 +35,7 @@ import { clearSitePasses, expiryOfSitePass, setSitePass } from "./site-pass-cook
 import type { Target } from "./target";
 import { targetOf } from "./target";
 
-// The routes on a private site's own host. CloudFront sends a browser here when it has no pass for what it asked for.
+// The routes on a private site's own host. CloudFront sends a browser here when it has no site pass for what it asked for.
 
 type SiteContext = Context<SiteConfig>;
 
