@@ -13,4 +13,4 @@ const context = createContext(config, leanServices(config.urlSuffix));
 
 const currentContext = followingPublishedRules(context, (name) => leanParameter(config.urlSuffix, name));
 
-export const handler = authorizerHandler(currentContext, rules);
+export const handler = authorizerHandler(config, currentContext, rules);

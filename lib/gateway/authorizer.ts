@@ -1,6 +1,7 @@
 import type { APIGatewayAuthorizerResult } from "aws-lambda";
 import type { Context } from "../auth/core/ports";
 import { decide, scopeFor } from "../auth/guard/decide";
+import type { CoreConfig } from "../contract/config";
 import { withFilledGroups } from "../contract/group-rules";
 import type { RouteRule, RouteRules } from "../contract/route-rules";
 import { ALLOWED_ORIGIN_KEY } from "../contract/route-rules";
@@ -97,24 +98,24 @@ function policy(
 
 /** An outage throws, which the gateway answers with 500: never access, and never "forbidden". */
 export function authorizerHandler(
+  config: CoreConfig,
   currentContext: () => Promise<Context>,
   rules: RouteRules,
 ): (event: AuthorizerEvent) => Promise<AuthorizerResult> {
   return async (event) => {
-    const context = await currentContext();
     // Called as the backend of an OPTIONS route, not as an authorizer.
     if (event.type !== "REQUEST")
       return {
         statusCode: 204,
-        headers: corsHeaders(context.config, gatewayRequest(event).header("origin")),
+        headers: corsHeaders(config, gatewayRequest(event).header("origin")),
       };
-    const verdict = await verdictOn(context, rules, event);
+    const verdict = await verdictOn(await currentContext(), rules, event);
     if (event.methodArn) {
       const origin = gatewayRequest(event).header("origin");
       return policy(
         event.methodArn,
         verdict,
-        context.config.corsOrigins.find((listed) => listed === origin),
+        config.corsOrigins.find((listed) => listed === origin),
       );
     }
     return verdict ? { isAuthorized: true, context: toAuthorizerContext(verdict) } : { isAuthorized: false };

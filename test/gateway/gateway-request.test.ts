@@ -18,7 +18,9 @@ test("a method override does not borrow the rule of the method that the event na
     config: { url: "https://example.com", tokens: {}, allowedRedirectOrigins: [], corsOrigins: [] },
     log: { info() {} },
   };
-  const handler = authorizerHandler(async () => context, { "GET /a": { credentials: [], required: false } });
+  const handler = authorizerHandler(context.config, async () => context, {
+    "GET /a": { credentials: [], required: false },
+  });
   const effect = async (headers) => {
     const event = {
       type: "REQUEST",
