@@ -318,4 +318,15 @@ describe("across deployments", () => {
     await useLink(token, browser);
     expect(await refusalToAddPasskey()).toBe("login_too_old");
   });
+
+  test("the command that deletes a user removes their passkeys, though passkeys have been turned off", async () => {
+    await deploy({});
+    const browser = await stack.logIn();
+    const { id } = await addPasskey(browser);
+    const isStored = async () => JSON.stringify(await stack.items()).includes(id);
+    expect(await isStored()).toBe(true);
+    await deploy({ passkeys: undefined });
+    await stack.cliJson("users", "delete", browser.user.id, "--yes");
+    expect(await isStored()).toBe(false);
+  });
 });

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { iso } from "../../auth/core/iso";
+import { passkeyHandleOf } from "../../auth/core/passkey-records";
 import { identitiesOf, type User } from "../../auth/core/records";
 import { lookUp, nameOf, userNamed, userOrAddress } from "../../auth/support/find-user";
 import { liftSuppression, resetLimits } from "../../auth/support/mail-trouble";
@@ -195,7 +196,11 @@ function addAccountCommands(users: Command): void {
         const user = await userNamed(context, args[0]);
         await confirm(`Delete ${nameOf(user)}, with their sessions and links?`);
         const { removeTracesOf } = await import("../../store/table-scans");
-        await deleteUser(context, user.id, (disabled) => removeTracesOf(table, disabled));
+        await deleteUser(context, user.id, async (disabled) => {
+          await removeTracesOf(table, disabled);
+          // A function may do this only while passkeys are on.
+          await context.store.passkeys.remove(passkeyHandleOf(disabled));
+        });
         return { json: { id: user.id, deleted: true }, text: `Deleted ${nameOf(user)}.` };
       }),
     );
