@@ -167,6 +167,18 @@ test("a scanner that runs the page spends nothing, and another browser needs the
   expect(await phone.evaluate(`auth.enterCode("${code}")`)).toMatchObject({ email });
 });
 
+test("a link that needs its code says so to a page on which someone else is logged in", async () => {
+  const { page, code: ownCode, email: ownAddress } = await ask("bearer");
+  await page.evaluate(`auth.enterCode("${ownCode}")`);
+  const { link, code, email } = await ask("bearer");
+  await until(await openIn(page, link), "loggedIn");
+  expect(await page.evaluate("[auth.getSnapshot().user.email, auth.getSnapshot().error.code]")).toEqual([
+    ownAddress,
+    "code_required",
+  ]);
+  expect(await page.evaluate(`auth.enterCode("${code}")`)).toMatchObject({ email });
+});
+
 test("the bearer credential is never in a URL, and a second click on the link is harmless", async () => {
   const { page, link } = await ask("bearer");
   const urls = [];

@@ -3,13 +3,14 @@ import path from "node:path";
 import { Stack, Stage } from "aws-cdk-lib";
 import { HttpApi } from "aws-cdk-lib/aws-apigatewayv2";
 import { Queue } from "aws-cdk-lib/aws-sqs";
-import { Sesame } from "cdk-sesame";
+import { Sesame, SesameSite } from "cdk-sesame";
 import { startSesame } from "cdk-sesame/testing";
 import { writeDevFile } from "../../lib/cli/dev/dev-file";
 import { eventually, ROOT, scratchFolder } from "../support/basics";
 import { callCli } from "../support/cli";
 import { Client } from "../support/client";
 import { spawnDev, startDev } from "../support/dev-process";
+import { filledFolder } from "../support/site";
 import { newApp, PROPS } from "../support/user-app";
 
 /** Calls that were meant for another machine. They are stopped here, and never made. */
@@ -177,4 +178,19 @@ test("--watch ignores the errors of a stage that does not run", async () => {
   write("app.js", app("two"));
   await eventually("the edit", () => readFileSync(path.join(dataDir, "dev.json"), "utf8").includes('"two"'));
   expect(await dev.stop()).toBe(0);
+});
+
+test("startSesame gives each private site's origin", async () => {
+  const app = synthesized((root) => {
+    const stack = new Stack(root, "Handbook");
+    const sesame = addSesame(stack, "handbook");
+    new SesameSite(stack, "Site", { sesame, source: filledFolder(), publicPaths: ["/robots.txt"] });
+  });
+  const sesame = await startSesame({ app });
+  try {
+    const [origin] = Object.values(sesame.sites);
+    expect(await pageOf(`${origin}/robots.txt`)).toBe("content of /robots.txt");
+  } finally {
+    await sesame.stop();
+  }
 });

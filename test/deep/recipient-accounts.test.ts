@@ -162,6 +162,15 @@ describe("on a stack with text messages and a site", () => {
     },
   );
 
+  test.each(["/\t/other.example/", "/\n/other.example/"])(
+    "links.create refuses the path %j, which leads to another host",
+    async (url) => {
+      await expect(stack.share({ user: await newUser() }, "doc:1", url)).rejects.toMatchObject({
+        code: "invalid_argument",
+      });
+    },
+  );
+
   test("createLoginLink refuses a scope, which it does not apply", async () => {
     await expect(
       stack.call("createLoginLink", (await newUser()).id, { scope: "doc:1" }),

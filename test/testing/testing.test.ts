@@ -33,6 +33,7 @@ test("startSesame logs in, reads mail, trips no limit, and stops", async () => {
         groups: ["admin"],
       });
     }
+    await expect(sesame.logIn("ada@example.com", { method: "passkey" })).rejects.toThrow(/logs in by link/);
     const ask = {
       method: "POST",
       headers: { "content-type": "application/json" },
