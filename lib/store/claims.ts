@@ -40,16 +40,11 @@ export class Claims {
   ): Promise<"held" | "taken" | "contested"> {
     const key = keyOf.claim(claim.field, claim.value);
     const mine = { userId, nonce: newRecordId() };
-    // The claim keeps the mark that it replaces, by which an older invitation knows that this account is not the first.
     const claimOver = (released = ""): Promise<boolean> =>
-      this.table.put(
-        key,
-        { ...mine, earlierRelease: released || undefined },
-        {
-          condition: "attribute_not_exists(#pk) OR #userId = :userId OR #released = :released",
-          values: { userId, released },
-        },
-      );
+      this.table.put(key, mine, {
+        condition: "attribute_not_exists(#pk) OR #userId = :userId OR #released = :released",
+        values: { userId, released },
+      });
     if (await claimOver(signUp?.released)) return "held";
 
     const other = await this.read(claim);
@@ -76,12 +71,17 @@ export class Claims {
    * Call this before the user gives the values up, and the result afterwards. A claim made anew in between
    * has another nonce, and stays.
    */
-  async prepareRelease(claims: readonly Claim[], userId: string): Promise<() => Promise<unknown>> {
+  async prepareRelease(
+    claims: readonly Claim[],
+    userId: string,
+    released: string,
+  ): Promise<() => Promise<unknown>> {
     const seen = await Promise.all(claims.map((claim) => this.read(claim)));
     // A mark takes the claim's place for a while, or an older sign-up link would make the account again.
-    const mark = { released: newRecordId(), ttl: ttlAfter(this.markExpiry()) };
+    const mark = { released, ttl: ttlAfter(this.markExpiry()) };
+    // The user's write has happened, so it must not be reported as failed. A claim that is left counts for nothing.
     return () =>
-      Promise.all(
+      Promise.allSettled(
         claims.map(({ field, value }, index) =>
           seen[index]?.userId === userId
             ? this.table.put(keyOf.claim(field, value), mark, {

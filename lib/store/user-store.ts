@@ -3,6 +3,7 @@ import type {
   BarredPerson,
   CreatedUser,
   CreateUserOptions,
+  FormerHolders,
   LoginWrite,
   SessionChanges,
   Taken,
@@ -10,6 +11,7 @@ import type {
   UserPatch,
   UserStore,
 } from "../auth/core/ports";
+import { newRecordId } from "../auth/core/record-tokens";
 import { type UniqueField, type User, uniqueValuesOf } from "../auth/core/records";
 import type { PinnedState } from "../auth/core/requests";
 import type { Refusal } from "../auth/core/result";
@@ -18,6 +20,7 @@ import { AGAIN, untilSettled } from "../auth/core/retry";
 import { PREFIX } from "../contract/table";
 import { Claims } from "./claims";
 import { cursorOf, keyOfCursor } from "./cursors";
+import { FormerHolderLog } from "./former-holders";
 import { type Key, keyOf } from "./keys";
 import type { Expressions } from "./table";
 import { type Item, recordOf, type Table } from "./table";
@@ -46,16 +49,17 @@ const taken = (field: Taken["field"]): Taken => ({ ...refused("taken"), field })
 
 const keyOfBar = (person: BarredPerson): Key =>
   typeof person === "string" ? keyOf.claim("barred", person) : keyOf.claim("barredUser", person.userId);
-const keyOfMove = (oldAddress: string): Key => keyOf.claim("moved", oldAddress);
 
 export class DynamoUsers implements UserStore {
   private readonly claims: Claims;
+  private readonly formerHolders: FormerHolderLog;
 
   constructor(
     private readonly table: Table,
     markExpiry: () => number,
   ) {
     this.claims = new Claims(table, markExpiry);
+    this.formerHolders = new FormerHolderLog(table);
   }
 
   async findBy(field: UniqueField | "id", value: string): Promise<User | undefined> {
@@ -83,8 +87,12 @@ export class DynamoUsers implements UserStore {
   }
 
   async lastRelease(email: string): Promise<string | undefined> {
-    const claim = await this.claims.read({ field: "email", value: email });
-    return (claim?.released ?? claim?.earlierRelease) as string | undefined;
+    const [claim, former] = await Promise.all([
+      this.claims.read({ field: "email", value: email }),
+      this.formerHolders.read(email),
+    ]);
+    // Earlier releases leave their mark on the claim alone.
+    return (claim?.released as string | undefined) ?? former.released;
   }
 
   create(user: User, { signUp, idSeenFree }: CreateUserOptions = {}): Promise<CreatedUser> {
@@ -119,15 +127,16 @@ export class DynamoUsers implements UserStore {
     );
   }
 
-  async remove(user: User): Promise<boolean> {
-    const release = await this.claims.prepareRelease(uniqueValuesOf(user), user.id);
-    await release();
-    // An account that had the address before this one no longer stands for whoever has the mailbox.
-    if (user.email) await this.table.put(keyOfMove(user.email), {}, { condition: "attribute_exists(#pk)" });
-    return this.table.delete(keyOf.user(user.id), {
-      condition: "#revision = :revision",
+  async remove(user: User, now: number): Promise<boolean> {
+    const mark = newRecordId();
+    const release = await this.claims.prepareRelease(uniqueValuesOf(user), user.id, mark);
+    if (user.email) await this.formerHolders.noteDeletion(user.email, now, mark);
+    const isDeleted = await this.table.delete(keyOf.user(user.id), {
+      condition: "attribute_not_exists(#pk) OR #revision = :revision",
       values: { revision: user.revision },
     });
+    if (isDeleted) await release();
+    return isDeleted;
   }
 
   recordLogin(
@@ -193,8 +202,12 @@ export class DynamoUsers implements UserStore {
     return (await this.table.get(keyOfBar(person)))?.bar as Bar | undefined;
   }
 
-  async movedFrom(address: string): Promise<string | undefined> {
-    return (await this.table.get(keyOfMove(address)))?.movedUserId as string | undefined;
+  formerHoldersOf(address: string): Promise<FormerHolders> {
+    return this.formerHolders.read(address);
+  }
+
+  forgetFormerHolders(address: string, now: number): Promise<void> {
+    return this.formerHolders.forget(address, now);
   }
 
   async touchSession(userId: string, sessionId: string, at: number): Promise<void> {
@@ -217,10 +230,10 @@ export class DynamoUsers implements UserStore {
     const givenUp = uniqueValuesOf(user).filter(
       ({ field, value }) => patch[field] !== undefined && patch[field] !== value,
     );
-    const release = await this.claims.prepareRelease(givenUp, user.id);
-    // This comes first, since nothing says afterwards which address it was. It is not read while an account has the address.
+    const mark = newRecordId();
+    const release = await this.claims.prepareRelease(givenUp, user.id, mark);
     const oldAddress = givenUp.find(({ field }) => field === "email")?.value;
-    if (oldAddress) await this.table.put(keyOfMove(oldAddress), { movedUserId: user.id });
+    if (oldAddress) await this.formerHolders.noteMove(oldAddress, user.id, mark);
 
     const changes = Object.entries(patch).filter(([, value]) => value !== undefined);
     const assigned = changes.filter(([, value]) => value !== null).map(([field]) => `#${field} = :${field}`);

@@ -69,10 +69,18 @@ export interface CreateUserOptions {
   readonly idSeenFree?: boolean;
 }
 
-/** The state in which an operator deleted or moved the account that had an address. */
-export type Bar = "active" | "disabled";
+/** What a person is kept out of, though they have no account that could say so. */
+export type Bar = "shared_accounts" | "everything";
 /** An address, or the id of a deleted account. The id stands for the addresses from which that account had moved. */
 export type BarredPerson = string | { readonly userId: string };
+
+/** What is known of the accounts that had an address before. */
+export interface FormerHolders {
+  /** Those that have moved on to another address, newest first. Some may be gone. */
+  readonly movedIds: readonly string[];
+  /** When one was last deleted or forgotten. That counts as the end of its links. */
+  readonly endedAt?: number;
+}
 
 /** A method that takes a `User` writes only if that reading is still current, and says whether it was. */
 export interface UserStore {
@@ -85,11 +93,11 @@ export interface UserStore {
   }): Promise<{ readonly users: readonly User[]; readonly cursor?: string }>;
   /** The cursor from which a scan goes on after this user. */
   cursorAfter(user: User): string;
-  /** The mark left when an account last gave this address up, if that was recently. A later account's claim keeps it. */
+  /** The mark left when an account last gave this address up. It stays when another account takes the address. */
   lastRelease(email: string): Promise<string | undefined>;
   create(user: User, options?: CreateUserOptions): Promise<CreatedUser>;
   update(user: User, patch: UserPatch, sessions?: SessionChanges): Promise<UpdatedUser>;
-  remove(user: User): Promise<boolean>;
+  remove(user: User, now: number): Promise<boolean>;
   /** Adds the session, raises the login count and makes the changes, all in one write. */
   recordLogin(user: User, login: LoginWrite): Promise<UpdatedUser>;
   /** As a login does, but with no session. Without `singleUse`, it writes whatever has changed meanwhile. */
@@ -105,8 +113,9 @@ export interface UserStore {
   /** It outlasts the person's own account. `undefined` lifts it. */
   setBar(person: BarredPerson, bar: Bar | undefined): Promise<void>;
   barOf(person: BarredPerson): Promise<Bar | undefined>;
-  /** The id of the account that last had the address, if it has moved on to another. That account may be gone. */
-  movedFrom(address: string): Promise<string | undefined>;
+  /** A write that takes an address off an account adds that account by itself. */
+  formerHoldersOf(address: string): Promise<FormerHolders>;
+  forgetFormerHolders(address: string, now: number): Promise<void>;
   touchSession(userId: string, sessionId: string, at: number): Promise<void>;
 }
 

@@ -175,7 +175,7 @@ export interface Pass {
   /** The session that showed the browser to be the recipient's. The pass ends with it. */
   readonly session?: { readonly userId: string; readonly id: string };
   /** If a mailed code showed who the browser is: the recipient's account, if they had one. The pass ends with that account's links. */
-  readonly account?: Pick<User, "id" | "linkEpoch" | "credentialStamp">;
+  readonly account?: Pick<User, "id"> & Epochs;
   /** When that code was asked for. An account that the recipient makes later can end the pass too. */
   readonly askedAt?: number;
   /** With a code, the key that signed the browser's cookie. Without that key, no logout could find the pass. */

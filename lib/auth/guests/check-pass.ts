@@ -4,6 +4,7 @@ import type { Pass, Session, ShareLink, User } from "../core/records";
 import { refused } from "../core/result";
 import type { CheckedLink, ShareLinkRefusal } from "../links/share-links";
 import { checkLinkIsLive, refusedFor } from "../links/share-links";
+import { haveLinksEnded } from "../users/history";
 import { personAt } from "../users/people";
 import { validSession } from "../users/session-validity";
 import type { CurrentSession } from "../users/sessions";
@@ -39,22 +40,17 @@ async function sessionBehindPass(
   return (await isKeyGone(context, session)) ? undefined : { user, session, sessionId };
 }
 
-/**
- * A recipient needs no account. But whoever disables one means to shut them out, even if it is deleted afterwards. And
- * whatever ends the account's links ends a code that was asked for before, at `askedAt`.
- */
+/** Whatever ends the links of the recipient's account also ends a code that was asked for before, at `askedAt`. */
 export async function isRecipientShutOut(
   context: Context,
   { recipient }: ShareLink,
   askedAt?: number,
 ): Promise<boolean> {
   if (recipient === undefined) return false;
-  const { account, bars } = await personAt(context, recipient);
-  if (account?.email !== recipient && bars.includes("disabled")) return true;
-  if (!account) return false;
-  const { active, linksEndedAt = 0 } = account;
+  const { bar, linksEndedAt } = await personAt(context, recipient);
+  if (bar === "everything") return true;
   // A time in the future comes from a wrong clock, and must not hold up new codes.
-  return !active || (askedAt !== undefined && askedAt <= linksEndedAt && linksEndedAt <= context.now());
+  return askedAt !== undefined && askedAt <= linksEndedAt && linksEndedAt <= context.now();
 }
 
 function isStillRecipient({ user, session }: CurrentSession, { recipient }: ShareLink): boolean {
@@ -67,8 +63,7 @@ async function codeStillCounts(
   { users }: Found,
 ): Promise<boolean> {
   const user = account && users.get(account.id);
-  if (user?.linkEpoch !== account?.linkEpoch || user?.credentialStamp !== account?.credentialStamp)
-    return false;
+  if (account && (!user || haveLinksEnded(context.config, account, user))) return false;
   return keyId === undefined || !(await isKeyRetired(context, keyId));
 }
 
@@ -95,7 +90,8 @@ export async function checkPass(context: Context, pass: Pass): Promise<CheckedPa
   const hasLostItsSession = session && !(earnedBy && isStillRecipient(earnedBy, link));
   if (hasLostItsOriginal || hasLostItsSession || !(await codeStillCounts(context, pass, found)))
     return refusedFor(link, "pass_ended");
-  return !session && (await isRecipientShutOut(context, link, pass.askedAt))
+  // A pass that names an account has been judged by that account's counters.
+  return (await isRecipientShutOut(context, link, pass.account ? undefined : pass.askedAt))
     ? refusedFor(link, "revoked")
     : { ...checked, earnedBy };
 }

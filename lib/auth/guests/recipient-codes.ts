@@ -1,6 +1,7 @@
 import { inRanges } from "../core/ip";
 import { addressLimit, ipLimit } from "../core/limits";
 import type { Context, LoginContext, MailingContext } from "../core/ports";
+import { epochsOf } from "../core/records";
 import type { RecipientRequest } from "../core/requests";
 import type { Result } from "../core/result";
 import { refused } from "../core/result";
@@ -53,7 +54,7 @@ export async function checkRecipientCode(
   // As after a login, the request is taken off the day's count, and the next need not wait.
   await context.store.limits.giveBack(addressLimit(context.config, matched.request.email));
   const user = await context.store.users.findBy("email", matched.request.email);
-  const account = user && { id: user.id, linkEpoch: user.linkEpoch, credentialStamp: user.credentialStamp };
+  const account = user && { id: user.id, ...epochsOf(user) };
   return {
     ok: true,
     proof: {

@@ -10,6 +10,7 @@ import type { Refusal } from "../core/result";
 import { refused } from "../core/result";
 import { checkCount, checkScope, checkSeconds, checkText } from "../core/validate";
 import { active } from "../users/accounts";
+import { haveLinksEnded } from "../users/history";
 import { canonicalAddress, checkUserId } from "../users/profile";
 
 /** Each use leaves a mark in the link's item, which is what makes counting safe to retry. */
@@ -61,13 +62,8 @@ function newLinkId(scope: string, now: number): string {
 }
 
 function isRevoked({ config }: Context, link: ShareLink, owner: User, scopeEpoch: number): boolean {
-  const { invalidateOnCredentialChange, invalidateOnEmailChange } = config.tokens;
   return (
-    link.revokedAt !== undefined ||
-    link.linkEpoch !== owner.linkEpoch ||
-    link.scopeEpoch !== scopeEpoch ||
-    (invalidateOnCredentialChange && link.credentialStamp !== owner.credentialStamp) ||
-    (invalidateOnEmailChange && link.emailVersion !== owner.emailVersion)
+    link.revokedAt !== undefined || link.scopeEpoch !== scopeEpoch || haveLinksEnded(config, link, owner)
   );
 }
 

@@ -12,7 +12,7 @@ import { AGAIN, untilSettled } from "../core/retry";
 import type { CodeRefusal } from "../login/requests/codes";
 import { patchUser } from "../users/accounts";
 import { afterOwnMove, afterUndo, UNDO_LIFETIME_MS } from "../users/former-addresses";
-import { barPerson } from "../users/people";
+import { barAtOldAddress } from "../users/people";
 import { formerAddressFor, undoableEntry } from "../users/undoable-changes";
 import { recoveredTo } from "./recover";
 
@@ -79,7 +79,7 @@ function restore(
       // The SDK may have retried a write that had succeeded.
       return user?.email === email ? { ok: true, user } : refused("undo_ended");
     }
-    if (user.email !== email) await barPerson(context, user);
+    if (user.email !== email) await barAtOldAddress(context, user);
     const now = context.now();
     const restored = await patchUser(context, user, {
       ...recoveredTo(user, email, now),

@@ -13,7 +13,7 @@ import type { Change } from "./changes";
 import { CHANGES } from "./changes";
 import { patched, withHistory } from "./history";
 import { newUser } from "./new-user";
-import { barAtFormerAddresses, barPerson, readmitPerson } from "./people";
+import { barAtOldAddress, barDeletedPerson, readmitPerson } from "./people";
 import { canonicalAddress, canonicalUsername, checkFields, checkUserId, type UserFields } from "./profile";
 import { endRefusedSessions, sessionsEndedBy, sessionsToEnd, sourceIn } from "./session-validity";
 
@@ -110,7 +110,7 @@ async function prepareMove(context: Context, user: User, patch: UserPatch): Prom
     const holder = await context.store.users.findBy(field, value);
     if (holder && holder.id !== user.id) throw conflict({ field });
   }
-  await barPerson(context, user);
+  await barAtOldAddress(context, user);
 }
 
 export function changeUser(context: Context, ref: UserRef, change: Change): Promise<User> {
@@ -166,7 +166,7 @@ export async function removeUser(context: Context, id: string): Promise<void> {
   const { users } = context.store;
   await untilSettled("deleting the user", async () => {
     const user = await users.findBy("id", id);
-    return !user || (await users.remove(user)) ? undefined : AGAIN;
+    return !user || (await users.remove(user, context.now())) ? undefined : AGAIN;
   });
   await context.emit({ type: "user.deleted", userId: id });
 }
@@ -178,7 +178,7 @@ export async function deleteUser(
   removeMore?: (user: User) => Promise<void>,
 ): Promise<void> {
   const found = existing(await findUser(context, ref));
-  await Promise.all([barPerson(context, found), barAtFormerAddresses(context, found)]);
+  await barDeletedPerson(context, found);
   const disabled = await changeUser(context, found.id, CHANGES.disable);
   await removeMore?.(disabled);
   await removeBelongings(context, disabled);

@@ -1,6 +1,7 @@
+import type { CoreConfig } from "../../contract/config";
 import { shortDigest } from "../../contract/digest";
 import type { UserPatch } from "../core/ports";
-import type { Membership, User } from "../core/records";
+import type { Epochs, Membership, User } from "../core/records";
 
 // What an account remembers of its changes, so that something which they have ended does not come back.
 
@@ -23,6 +24,15 @@ function withLeftGroups(user: User, groups: readonly string[]): UserPatch {
   // Ending too much is better than bringing something back.
   const rest = firstForgotten ? [{ group: ANY_GROUP, revision: firstForgotten.revision }] : [];
   return { leftGroups: [...all.slice(0, room), ...rest] };
+}
+
+/** Whether what has happened to the account between the two readings of its counters ends its share links. */
+export function haveLinksEnded({ tokens }: CoreConfig, then: Epochs, now: Epochs): boolean {
+  return (
+    then.linkEpoch !== now.linkEpoch ||
+    (tokens.invalidateOnCredentialChange && then.credentialStamp !== now.credentialStamp) ||
+    (tokens.invalidateOnEmailChange && then.emailVersion !== now.emailVersion)
+  );
 }
 
 export function withHistory(user: User, patch: UserPatch, now: number): UserPatch {

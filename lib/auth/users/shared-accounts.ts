@@ -19,8 +19,8 @@ export async function standingOf(
   context: Context,
   person: string,
 ): Promise<Result<Standing, "login_refused">> {
-  const { account: own, bars } = await personAt(context, person);
-  if (bars.length > 0 || own?.active === false) return refused("login_refused");
+  const { account: own, bar } = await personAt(context, person);
+  if (bar) return refused("login_refused");
   return {
     ok: true,
     own,

@@ -23,17 +23,17 @@ export class Leftovers {
   async createUser(email: string): Promise<User> {
     const { store, now } = this.operator.context;
     const user = newUser({ id: randomUUID(), email }, now());
-    const claim = keyOf.claim("email", email);
-    const earlierClaim = await this.operator.table.get(claim);
+    const marks = [keyOf.claim("email", email), keyOf.claim("former", email)];
+    const earlierMarks = await Promise.all(marks.map((key) => this.operator.table.get(key)));
     const created = await store.users.create(user);
     if (!created.ok) throw new Error(`${email} has an account.`);
     this.add(keyOf.newestRequest(email), keyOf.mail(email, "last"));
     this.add(...limitsOn(email).map(({ name, subject }) => keyOf.limit(name, subject)));
-    // Removing a user leaves a mark on the address. It need only stay in place of an earlier one.
-    if (!earlierClaim) this.add(claim);
+    // Removing a user leaves marks on the address. They need only stay in place of earlier ones.
+    this.add(...marks.filter((_, index) => !earlierMarks[index]));
     this.removals.push(async () => {
       const current = await store.users.findBy("id", user.id);
-      if (current && !(await store.users.remove(current)))
+      if (current && !(await store.users.remove(current, now())))
         throw new Error(`${email} changed while it was being removed.`);
     });
     return user;

@@ -139,6 +139,9 @@ async function open(
   visit: Visit,
   proof?: GuestProof,
 ): Promise<Reply> {
+  // Only now, since whoever the link was forwarded to should not learn it.
+  if (await isRecipientShutOut(context, visit.link, proof?.askedAt))
+    return showRefusal(exchange, { reason: "link_invalid", senderName: visit.link.senderName });
   const given = await givePass(context, visit.link, visit.holderId, proof);
   return given.ok ? sendOn(context, exchange, visit, given.pass) : showUsedUp(exchange, visit.link);
 }
@@ -177,9 +180,6 @@ async function tryCode(
   const code = parseCode(typed);
   if (!code) return askAgain({ error: "invalid_code" });
   const checked = await checkRecipientCode(context, seriesOf(visit), code);
-  // Only now, since whoever the link was forwarded to should not learn it.
-  if (checked.ok && (await isRecipientShutOut(context, visit.link, checked.proof.askedAt)))
-    return showRefusal(exchange, { reason: "link_invalid", senderName: visit.link.senderName });
   if (checked.ok) {
     const reply = await open(context, exchange, visit, checked.proof);
     await endRecipientCodes(context, seriesOf(visit)).catch((error) =>
