@@ -11,8 +11,6 @@ export interface Passkey {
   readonly name: string;
   readonly createdAt: number;
   readonly lastUsedAt?: number;
-  /** If the account had other passkeys when this one came: since when it has never been without one. */
-  readonly protectedSince?: number;
   /** The domain for which it works. One from release 0.2 gets it at its next use. */
   readonly relyingPartyId?: string;
   /** The session that added it as the first of an account that needs one. That session goes on, and others end. */
@@ -56,8 +54,6 @@ export function livePasskeys(
   const id = relyingPartyIdOf(config);
   return list.passkeys.filter(({ relyingPartyId = id }) => relyingPartyId === id);
 }
-
-export const protectedSince = (passkey: Passkey): number => passkey.protectedSince ?? passkey.createdAt;
 
 /** How a device lists the user's passkeys. */
 export function namesOnDevice(user: User): { readonly name: string; readonly displayName: string } {

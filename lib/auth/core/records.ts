@@ -63,6 +63,8 @@ export interface FormerAddress {
   readonly expiresAt: number;
   /** The change came while an earlier one could still be undone, so this address may be an intruder's. */
   readonly followsAnother?: true;
+  /** The account had a passkey when it left this address. */
+  readonly hadPasskey?: true;
 }
 
 export interface User extends Epochs {

@@ -6,7 +6,7 @@ import type { Refusal, Result } from "../core/result";
 import { refused } from "../core/result";
 import { removeBelongings, removeUser } from "../users/accounts";
 import { CHANGES } from "../users/changes";
-import { hasUndoableChange } from "../users/undoable-changes";
+import { liveFormerAddresses } from "../users/former-addresses";
 import type { AddressChangeRefusal } from "./mail/address-change-rule";
 import { addressChangeRefusal } from "./mail/address-change-rule";
 import { addToSeries, liveInSeries } from "./requests/code-series";
@@ -25,14 +25,15 @@ export type DeletionRefusal = AddressChangeRefusal | "address_just_changed";
 const seriesOf = ({ user, sessionId }: Changer): string =>
   `${user.id} ${sessionId} ${user.emailVersion} ${user.linkEpoch}`;
 
-/** Whoever has changed the address gets the code. So while the old address can still undo that, nothing may be lost. */
+/** Whoever has changed the address gets the code. So nothing may be lost until the owner has had a week to object. */
 export async function deletionRefusal(
   context: LoginContext,
   changer: Changer,
 ): Promise<Refusal<DeletionRefusal> | undefined> {
   const refusal = await addressChangeRefusal(context, changer);
   if (refusal && refusal.reason !== "login_too_old") return refusal;
-  return (await hasUndoableChange(context, changer.user)) ? refused("address_just_changed") : refusal;
+  const hasJustMoved = liveFormerAddresses(changer.user, context.now()).length > 0;
+  return hasJustMoved ? refused("address_just_changed") : refusal;
 }
 
 export async function hasDeletionCode(context: LoginContext, changer: Changer): Promise<boolean> {

@@ -13,7 +13,7 @@ import type { CodeRefusal } from "../login/requests/codes";
 import { patchUser } from "../users/accounts";
 import { afterOwnMove, afterUndo, UNDO_LIFETIME_MS } from "../users/former-addresses";
 import { barAtOldAddress } from "../users/people";
-import { formerAddressFor, undoableEntry } from "../users/undoable-changes";
+import { undoableChanges } from "../users/undoable-changes";
 import { recoveredTo } from "./recover";
 
 // The "This was not me" link, in the notice to an address that an account has left.
@@ -23,6 +23,14 @@ export type UndoRefusal = "link_invalid" | "undo_ended" | CodeRefusal | "old_ema
 /** The request's own code went to the new address, so an intruder knows that one. */
 const codeFor = (key: SigningKey, requestId: string): string => key.code(`undo ${requestId}`);
 
+function undoableEntry(
+  context: LoginContext,
+  user: User | undefined,
+  requestId: string,
+): FormerAddress | undefined {
+  return user && undoableChanges(context, user).find((entry) => entry.requestId === requestId);
+}
+
 /** There is no link if the change can no longer be undone. */
 export async function createUndoLink(
   context: LoginContext,
@@ -31,7 +39,7 @@ export async function createUndoLink(
 ): Promise<{ readonly link: string; readonly code: string; readonly expiresAt: number } | undefined> {
   const { config } = context;
   const [v3, user] = await Promise.all([context.v3(), context.store.users.findBy("id", userId)]);
-  const entry = await undoableEntry(context, user, requestId);
+  const entry = undoableEntry(context, user, requestId);
   if (!entry) return undefined;
   const { expiresAt } = entry;
   const token = signRecord(v3, {
@@ -63,7 +71,7 @@ export async function readUndoLink(
   const key = record && v3.ring.withId(unverifiedKeyId(token) ?? -1);
   if (!record || !key) return refused("link_invalid");
   const user = await context.store.users.findBy("id", record.subject);
-  const entry = await undoableEntry(context, user, record.id);
+  const entry = undoableEntry(context, user, record.id);
   return user && entry ? { ok: true, user, entry, key } : refused("undo_ended");
 }
 
@@ -75,7 +83,7 @@ function restore(
 ): Promise<Restored> {
   return untilSettled<Restored>("undoing a change of address", async (round) => {
     const user = round === 0 ? first : await context.store.users.findBy("id", first.id);
-    if (!user || !formerAddressFor(context, user, requestId)) {
+    if (!user || !undoableEntry(context, user, requestId)) {
       // The SDK may have retried a write that had succeeded.
       return user?.email === email ? { ok: true, user } : refused("undo_ended");
     }
@@ -92,7 +100,7 @@ function restore(
     // same, and keep this link for when the address is free.
     const locked = await patchUser(context, user, {
       ...recoveredTo(user, null, now),
-      ...afterOwnMove(user, email, requestId, now),
+      ...afterOwnMove(user, email, { requestId }, now),
     });
     return locked.ok ? refused("old_email_taken") : AGAIN;
   });

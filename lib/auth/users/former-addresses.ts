@@ -17,7 +17,12 @@ const keeping = (entries: readonly FormerAddress[]): UserPatch => ({
 });
 
 /** For a user who moves to `email` themselves. Going back to a former address ends the links of the later ones. */
-export function afterOwnMove(user: User, email: string, requestId: string, now: number): UserPatch {
+export function afterOwnMove(
+  user: User,
+  email: string,
+  change: Pick<FormerAddress, "requestId" | "hadPasskey">,
+  now: number,
+): UserPatch {
   const entries = liveFormerAddresses(user, now);
   const returnedTo = entries.findIndex((entry) => entry.email === email);
   if (returnedTo >= 0) return keeping(entries.slice(0, returnedTo + 1));
@@ -25,7 +30,7 @@ export function afterOwnMove(user: User, email: string, requestId: string, now: 
   const followsAnother = entries.length > 0 || undefined;
   return keeping([
     ...entries,
-    { requestId, email: user.email, expiresAt: now + UNDO_LIFETIME_MS, followsAnother },
+    { ...change, email: user.email, expiresAt: now + UNDO_LIFETIME_MS, followsAnother },
   ]);
 }
 

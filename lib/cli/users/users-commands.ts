@@ -10,10 +10,10 @@ import { addUser, otherWaysWarning, updateUser } from "../../auth/support/update
 import { changeUser, deleteUser } from "../../auth/users/accounts";
 import type { Change } from "../../auth/users/changes";
 import { CHANGES } from "../../auth/users/changes";
-import { liveFormerAddresses } from "../../auth/users/former-addresses";
 import { withoutIdentities } from "../../auth/users/identities";
 import type { UserChanges } from "../../auth/users/profile";
 import { canonicalAddress, profileOf, type UserFields } from "../../auth/users/profile";
+import { undoableChanges } from "../../auth/users/undoable-changes";
 import { action, type Invocation, type Result } from "../action";
 import type { Operator } from "../connect";
 import { groupsArgument } from "../format";
@@ -50,8 +50,8 @@ const CHANGE_COMMANDS: Readonly<Record<string, ChangeCommand>> = {
 };
 
 /** An operator who has just restored an account should know who can still take it away. */
-function undoWarnings(user: User, now: number): string[] {
-  return liveFormerAddresses(user, now)
+function undoWarnings(context: Operator["context"], user: User): string[] {
+  return undoableChanges(context, user)
     .filter(({ email }) => email !== user.email)
     .map(
       ({ email, expiresAt }) =>
@@ -59,10 +59,11 @@ function undoWarnings(user: User, now: number): string[] {
     );
 }
 
-const report = ({ now }: Pick<Operator["context"], "now">, done: string, user: User): Result => ({
+const report = (context: Operator["context"], done: string, user: User): Result => ({
   json: profileOf(user),
-  text: [`${done} ${nameOf(user)}.`, ...undoWarnings(user, now())].join("\n"),
+  text: [`${done} ${nameOf(user)}.`, ...undoWarnings(context, user)].join("\n"),
 });
+
 function withFieldOptions(command: Command): Command {
   return command
     .option("--name <text>", 'the name; "" for none')

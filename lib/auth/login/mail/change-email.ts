@@ -5,6 +5,7 @@ import { refused } from "../../core/result";
 import { AGAIN, untilSettled } from "../../core/retry";
 import { movedTo } from "../../users/changes";
 import { afterOwnMove } from "../../users/former-addresses";
+import { passkeysOf } from "../../users/passkeys";
 import type { Login } from "../gate/gate";
 import { queueNotice } from "../notices";
 import type { Proof, ProofEnded } from "../proof";
@@ -26,12 +27,13 @@ function moveUser(context: MailingContext, proof: Proof, request: ChangeRequest)
     if (ended || !user) return ended ?? refused("link_invalid");
     const refusal = await pendingChangeRefusal(context, request, user);
     if (refusal) return refusal;
+    const hadPasskey = (await passkeysOf(context, user)).length > 0 || undefined;
     const result = await users
       .update(
         user,
         {
           ...movedTo(user, email),
-          ...afterOwnMove(user, email, id, context.now()),
+          ...afterOwnMove(user, email, { requestId: id, hadPasskey }, context.now()),
         },
         { acting: { id: request.change.sessionId } },
       )

@@ -6,7 +6,7 @@ import {
 import { decodeAttestationObject } from "@simplewebauthn/server/helpers";
 import { shortDigest } from "../../../contract/digest";
 import type { Passkey } from "../../core/passkey-records";
-import { namesOnDevice, passkeyHandleOf, protectedSince } from "../../core/passkey-records";
+import { namesOnDevice, passkeyHandleOf } from "../../core/passkey-records";
 import type { LoginContext, MailingContext } from "../../core/ports";
 import type { User } from "../../core/records";
 import type { Refusal, Result } from "../../core/result";
@@ -144,12 +144,11 @@ export async function addPasskey(
   const added = await changeOwnPasskeys(context, loggedIn, async (passkeys) => {
     const others = passkeys.filter(({ id }) => id !== passkey.id);
     const closesOtherWays = others.length === 0 && requiresPasskey(context.config, user);
-    const since = others.length > 0 ? Math.min(...others.map(protectedSince)) : undefined;
     const enrolledBy = closesOtherWays ? loggedIn.sessionId : undefined;
     return (
       (await additionRefusal(context, user, others)) ?? {
         ok: true,
-        passkeys: [...others, { ...passkey, enrolledBy, protectedSince: since }],
+        passkeys: [...others, { ...passkey, enrolledBy }],
       }
     );
   }).catch(async (error: unknown) => {
