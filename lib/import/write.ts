@@ -2,9 +2,9 @@ import { hash } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import { parseAddress } from "../auth/core/address";
 import type { Context } from "../auth/core/ports";
-import { type User, uniqueValuesOf } from "../auth/core/records";
+import type { User } from "../auth/core/records";
 import { otherWaysWarning } from "../auth/support/update-user";
-import { changeUser } from "../auth/users/accounts";
+import { changeUser, takenField } from "../auth/users/accounts";
 import type { Change } from "../auth/users/changes";
 import { CHANGES } from "../auth/users/changes";
 import { newUser } from "../auth/users/new-user";
@@ -145,12 +145,6 @@ async function compare(
   return { result: "refreshed", messages };
 }
 
-async function firstTaken({ store }: Context, fields: ImportedFields): Promise<string | undefined> {
-  for (const { field, value } of uniqueValuesOf(fields))
-    if (await store.users.findBy(field, value)) return field;
-  return undefined;
-}
-
 async function noteWithheldAddress(
   context: Context,
   { withheldAddress }: UserRow,
@@ -179,7 +173,7 @@ export async function writeRow(
     context.now(),
   );
   const created = dryRun ? undefined : await users.create(user, { idSeenFree: true });
-  const taken = created ? !created.ok && created.field : await firstTaken(context, row.fields);
+  const taken = created ? !created.ok && created.field : await takenField(context, row.fields);
   if (!taken) return { result: "created", messages: await noteWithheldAddress(context, row, id, dryRun) };
 
   const { email, username } = row.fields;

@@ -5,7 +5,7 @@ import { limitsOn } from "../core/limits";
 import { passkeyHandleOf } from "../core/passkey-records";
 import { checkStoredForm } from "../core/phone-spelling";
 import type { Context, SessionChanges, Taken, UpdatedUser, UserPatch } from "../core/ports";
-import type { User } from "../core/records";
+import type { UniqueField, User } from "../core/records";
 import { uniqueValuesOf } from "../core/records";
 import { AGAIN, untilSettled } from "../core/retry";
 import { happeningsOf } from "./change-events";
@@ -104,12 +104,21 @@ export async function patchUser(
   return result;
 }
 
+/** The first of these unique values that belongs to another user. The write has the last word. */
+export async function takenField(
+  { store }: Context,
+  fields: UserPatch,
+  ownId?: string,
+): Promise<UniqueField | undefined> {
+  const values = uniqueValuesOf(fields);
+  const holders = await Promise.all(values.map(({ field, value }) => store.users.findBy(field, value)));
+  return values.find((_, index) => holders[index] && holders[index].id !== ownId)?.field;
+}
+
 /** The old address is barred before the write, since nothing says afterwards which it was. So a conflict has to show first. */
 async function prepareMove(context: Context, user: User, patch: UserPatch): Promise<void> {
-  for (const { field, value } of uniqueValuesOf(patch)) {
-    const holder = await context.store.users.findBy(field, value);
-    if (holder && holder.id !== user.id) throw conflict({ field });
-  }
+  const field = await takenField(context, patch, user.id);
+  if (field) throw conflict({ field });
   await barAtOldAddress(context, user);
 }
 

@@ -6,7 +6,7 @@ import { identityField } from "../../core/records";
 import type { Result } from "../../core/result";
 import { refused } from "../../core/result";
 import { AGAIN, untilSettled } from "../../core/retry";
-import { patchUser } from "../../users/accounts";
+import { patchUser, takenField } from "../../users/accounts";
 import { withoutExpiredUndos } from "../../users/former-addresses";
 import { patched, withHistory } from "../../users/history";
 import { withoutIdentities } from "../../users/identities";
@@ -73,6 +73,7 @@ async function addSession(context: LoginContext, login: PendingLogin, user: User
     ...(await sessionsToEnd(context, user, config.maxSessions - 1, replaced?.sessionId)),
     ...sessionsEndedBy(user, patched(user, changes)),
   ];
+  if (await takenField(context, changes, user.id)) return refused("link_invalid");
   await login.clearDevice();
   const written = await store.users.recordLogin(user, {
     sessionId,
@@ -91,6 +92,10 @@ async function addSession(context: LoginContext, login: PendingLogin, user: User
   return !written.ok && written.reason === "taken" ? refused("link_invalid") : written;
 }
 
+function refusalFor(field: string): Attempt {
+  return refused(field === "username" ? "username_taken" : "link_used");
+}
+
 async function createAccount(context: LoginContext, login: PendingLogin): Promise<Attempt> {
   const { proof, fromDirectory, sessionId, session } = login;
   const blank = accountOf(proof, session.createdAt);
@@ -105,14 +110,13 @@ async function createAccount(context: LoginContext, login: PendingLogin): Promis
   };
   const denied = await wayRefusal(context, proof, blank, fromDirectory);
   if (denied) return denied;
-  const holder = account.username && (await context.store.users.findBy("username", account.username));
-  if (holder && holder.email !== account.email) return refused("username_taken");
+  const taken = await takenField(context, account, account.id);
+  if (taken) return refusalFor(taken);
   await login.clearDevice();
   const created = await context.store.users.create(account, {
     signUp: { released: proof.newAccount?.released },
   });
-  if (created.ok) return created;
-  return refused(created.field === "username" ? "username_taken" : "link_used");
+  return created.ok ? created : refusalFor(created.field);
 }
 
 /** Spends the proof and adds the session in one conditional write. If it throws, that write may still have happened. */
