@@ -2,10 +2,12 @@ import type { CoreConfig } from "../../../contract/config";
 import type { LoginContext } from "../../core/ports";
 import { openRecord } from "../../core/record-tokens";
 import type { Invitation, User } from "../../core/records";
+import { identityField } from "../../core/records";
 import type { LinkRequest, MailedRequest } from "../../core/requests";
 import { asLinkRequest, asMailedRequest, providerOf } from "../../core/requests";
 import { refused } from "../../core/result";
 import { wasGivenUpSince } from "../../users/given-up-addresses";
+import { wasDetached } from "../../users/identities";
 import { waitingInvitation } from "../../users/invitation-state";
 import type { NewAccount, Proof, StaffAccess } from "../proof";
 import { destinationOf } from "../requests/destination";
@@ -52,6 +54,13 @@ function mayHaveBeenUsed(request: LinkRequest, user: User | undefined): boolean 
   return (user?.loginCount ?? 0) > (request.pin?.loginCount ?? 0);
 }
 
+/** A link with uses left must not bring back an identity that it has attached, and that has been unlinked since. */
+function wouldAttachAgain(request: LinkRequest, user: User | undefined): boolean {
+  if (request.kind !== "attach" || !user || !mayHaveBeenUsed(request, user)) return false;
+  const { attach } = request;
+  return wasDetached(user, attach) && user[identityField(attach.provider)] !== attach.identity;
+}
+
 /** What the link or the code of a stored request proves. */
 export async function proofOfRequest(
   context: LoginContext,
@@ -84,7 +93,7 @@ export async function proofOfRequest(
       if (request.pin?.userId !== userId) return refused("link_invalid");
       return (
         linkRefusal(context, request, request.pin, current) ??
-        (isOvertaken ? refused("link_used") : undefined)
+        (isOvertaken || wouldAttachAgain(request, current) ? refused("link_used") : undefined)
       );
     },
   };
