@@ -24,12 +24,16 @@ function asSender({ id: userId, linkEpoch, credentialStamp }: User): InvitationS
 
 /**
  * An invitation to `org:acme` depends on its sender's place in that group, and in those below it such as `org:acme:owner`.
- * A sender who has no such place has the right from another group, and nothing says from which.
+ * If there is a group in which the sender has no such place, they have the right from another, and nothing says from which.
  */
 export function asMemberSender(user: User, groups: readonly string[]): InvitationSender {
-  const related = user.groups.filter((own) => groups.some((group) => `${own}:`.startsWith(`${group}:`)));
-  const isOutsider = groups.length > 0 && related.length === 0;
-  return { ...asSender(user), membership: membershipOf(user, isOutsider ? user.groups : related) };
+  const placesIn = (group: string): string[] =>
+    user.groups.filter((own) => `${own}:`.startsWith(`${group}:`));
+  const isOutsider = groups.some((group) => placesIn(group).length === 0);
+  return {
+    ...asSender(user),
+    membership: membershipOf(user, isOutsider ? user.groups : [...new Set(groups.flatMap(placesIn))]),
+  };
 }
 
 export async function asAdminSender(

@@ -3,6 +3,7 @@ import { openRecord } from "../../auth/core/record-tokens";
 import { admissionRefusal } from "../../auth/login/gate/admission";
 import type { GateRefusal, Login } from "../../auth/login/gate/gate";
 import { acceptInvitation, proofOfInvitation, readInvitation } from "../../auth/login/invitation-link";
+import { senderStands } from "../../auth/users/invitation-senders";
 import type { InvitationRefusal } from "../../auth/users/invitation-state";
 import { invitationRefusal } from "../../auth/users/invitation-state";
 import { currentSession } from "../../auth/users/sessions";
@@ -36,7 +37,9 @@ async function refuseInvitation(
       actionPath: exchange.setup.paths.passkey + nextQuery(landingPath(exchange, { token })),
     });
   exchange.wayOn = { next: invitation?.next };
-  const sender = invitation?.sender ?? context.config.productName;
+  // A sender who has left can send no other, and may have been deleted.
+  const canAskSender = invitation && (await senderStands(context, invitation));
+  const sender = (canAskSender && invitation.sender) || context.config.productName;
   return exchange.refuse({ error: reason, message: exchange.say(reason, { sender }) });
 }
 
