@@ -118,6 +118,8 @@ const SAYS_LITTLE: readonly GuardRefusal[] = ["no_valid_credential", "logged_out
 export function moreTelling(earlier: Refused, later: Refused): Refused {
   // A new ticket can be had for the asking, which no other refusal offers.
   if (earlier.reason === "ticket_spent") return earlier;
+  // A guest who happens to be logged in should hear why their link did not work.
+  if (later.reason === "missing_group" && !SAYS_LITTLE.includes(earlier.reason)) return earlier;
   return !SAYS_LITTLE.includes(later.reason) || earlier.reason === "no_valid_credential" ? later : earlier;
 }
 
