@@ -110,6 +110,16 @@ function addLogoutCommand(users: Command): void {
     );
 }
 
+const eachText = (text: string, earlier: string[] = []): string[] => [...earlier, text];
+
+/** One of the user's groups may have a comma in its name, and must not stay because it was taken for two. */
+function groupsToLeave(user: User, text: string): string[] {
+  const names = groupsArgument(text);
+  const listed = `,${names.join()},`;
+  const whole = user.groups.filter((group) => listed.includes(`,${groupsArgument(group).join()},`));
+  return [...names, ...whole];
+}
+
 function addAccountCommands(users: Command): void {
   withFieldOptions(users.command("add <email>").description("create a user; sends no mail"))
     .option("--id <id>", "the id, if not a random one")
@@ -125,17 +135,21 @@ function addAccountCommands(users: Command): void {
       "a new address, which is not confirmed by mail; it detaches the user's providers and number",
     )
     .option("--add-groups <names>", "groups to join, separated by commas", groupsArgument)
-    .option("--remove-groups <names>", "groups to leave, separated by commas", groupsArgument)
+    .option("--remove-groups <names>", "groups to leave, separated by commas", eachText)
     .action(
       action<UserChanges>(async ({ context, args: [name], options }) => {
-        const { addGroups, removeGroups } = options;
-        const fields = { ...fieldsOf(options), addGroups, removeGroups };
+        const fields = {
+          ...fieldsOf(options),
+          addGroups: options.addGroups,
+          removeGroups: options.removeGroups,
+        };
         if (Object.values(fields).every((value) => value === undefined))
           throw new Error(
             "Give --email, --name, --username, --phone, --groups, --add-groups or --remove-groups.",
           );
         const before = await userNamed(context, name);
-        const user = await updateUser(context, before.id, fields);
+        const removeGroups = fields.removeGroups?.flatMap((text) => groupsToLeave(before, text));
+        const user = await updateUser(context, before.id, { ...fields, removeGroups });
         const { json, text } = report(context, "Updated", user);
         const isFirstAddress = before.email === undefined && user.email !== undefined;
         return {

@@ -85,11 +85,10 @@ export function messageOf(error: unknown): string {
   throw error;
 }
 
-/** One on each line, or separated by commas. A group that has a comma in its name stays whole. */
-export function groupsIn(text: string, known: readonly string[] = []): string[] {
-  const lines = text.split(/[\r\n]+/).map((line) => line.trim());
-  return lines
-    .flatMap((line) => (known.includes(line) ? [line] : line.split(",")))
-    .map((name) => name.trim())
+/** One on each line. A comma separates nothing, since a company may have one in its name. */
+export function groupsIn(text: string): string[] {
+  return text
+    .split(/[\r\n]+/)
+    .map((line) => line.trim())
     .filter(Boolean);
 }
