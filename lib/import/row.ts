@@ -190,8 +190,12 @@ export function readRow(cells: Cells, settings: RowSettings): UserRow {
     ...[...read("groups", listValue), ...read("roles", listValue)].map(groupName),
     ...(["staff", "superuser"] as const).filter((flag) => read(flag, yesOrNo)),
   ].filter((group) => group !== undefined);
+  const isOurs = isOwnExport([...known.keys()]);
+  // In our own export, the sign for an unreadable character is what the user has typed.
+  const nameAsKept: typeof nameValue = (column, value) =>
+    isOurs && typeof value === "string" && value.includes("\ufffd") ? value : nameValue(column, value);
   const [whole, first, last] = (["name", "firstName", "lastName"] as const).map((column) =>
-    read(column, nameValue),
+    read(column, nameAsKept),
   );
   // Beside only one of the two parts, "name" is the other.
   const isWhole = whole && known.has("firstName") === known.has("lastName");
@@ -205,7 +209,7 @@ export function readRow(cells: Cells, settings: RowSettings): UserRow {
   // A user in our own export may have been invited past the limit on groups.
   const checked = checkFields(
     { name: parts.filter(Boolean).join(" "), groups, attributes: read("attributes", objectValue) },
-    isOwnExport([...known.keys()]) ? { groups } : undefined,
+    isOurs ? { groups } : undefined,
   );
 
   const phone = read("phone", textValue);

@@ -12,6 +12,9 @@ import {
   type UserRow,
 } from "./row";
 
+const CHECK_BEFORE_ENABLING =
+  "The user is disabled, and their address was never verified. Check it before you enable them.";
+
 export type Entry = { readonly line: number } & (
   | { readonly row: UserRow }
   | { readonly problem: string }
@@ -141,7 +144,10 @@ export class UserFile {
     const { active, email = "" } = row.fields;
     if (active) this.counts.unverified++;
     const keepsIt = !active || this.options.trustUnverified;
-    if (keepsIt && !this.contested.has(email)) return row;
+    if (keepsIt && !this.contested.has(email))
+      return this.options.trustUnverified
+        ? row
+        : { ...row, notices: [...row.notices, CHECK_BEFORE_ENABLING] };
     if (!row.fields.id)
       throw invalidArgument(
         "The address is not verified, and there is no id to keep the user by. See --trust-unverified.",

@@ -62,7 +62,7 @@ function isSamePerson(row: UserRow, user: User): boolean {
 /** The id alone must not give an address, and with it the account, to someone who is plainly another person. */
 function mayGetAddress({ fields, django }: UserRow, user: User): boolean {
   const hasNeverHadOne = user.email === undefined && user.emailVersion === 0;
-  const disagrees = (["username", "name"] as const).some(
+  const disagrees = (["username", "name", "phone"] as const).some(
     (field) => fields[field] && user[field] && fields[field] !== user[field],
   );
   return fields.email !== undefined && hasNeverHadOne && !disagrees && (django !== undefined || !user.django);
