@@ -1,3 +1,4 @@
+import { invalidArgument } from "../core/errors";
 import type { Context, UserPatch } from "../core/ports";
 import type { User } from "../core/records";
 import type { UserRef } from "../users/accounts";
@@ -27,6 +28,7 @@ export function recoveredTo(user: User, email: string | null, now: number): User
 
 /** Takes an account back from an intruder, in one write. A disabled user stays disabled. */
 export function recoverUser(context: Context, ref: UserRef, options: RecoverOptions = {}): Promise<User> {
+  if (typeof options !== "object") throw invalidArgument("Give the owner's address as { email }.");
   const email = options.email === undefined ? undefined : canonicalAddress(options.email);
   return changeUser(context, ref, (user, now) => ({
     ...recoveredTo(user, email ?? user.email ?? null, now),

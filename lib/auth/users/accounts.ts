@@ -49,6 +49,7 @@ export async function createUser(
   input: UserFields & { readonly id?: string; readonly active?: boolean },
 ): Promise<User> {
   const { email, username, name, groups, attributes } = checkFields(input);
+  if (typeof (input.active ?? true) !== "boolean") throw invalidArgument("active must be true or false.");
   const fields = {
     id: checkUserId(input.id ?? randomUUID()),
     email: email ?? undefined,
