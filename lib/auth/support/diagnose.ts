@@ -13,7 +13,7 @@ import { profileOf } from "../users/profile";
 import { validSessions } from "../users/session-validity";
 import { describeSession } from "../users/sessions";
 import { standingOf } from "../users/shared-accounts";
-import { usableWaysIn } from "../users/usable-ways";
+import { canGetTexts, usableWaysIn } from "../users/usable-ways";
 import type { WayRefusal } from "../users/ways-in";
 import { waysInTo } from "../users/ways-in";
 import type { SupportContext } from "./mail-trouble";
@@ -99,7 +99,9 @@ async function accountProblem(
       text: "An earlier account with this address was deleted or moved, so shared accounts refuse the person until they are enabled.",
       remedy: "enable",
     };
-  const canUseSms = user.phone && !(await waysInTo(context, user, passkeys).refusalOf({ method: "sms" }));
+  const canUseSms =
+    (await canGetTexts(context, user)) &&
+    !(await waysInTo(context, user, passkeys).refusalOf({ method: "sms" }));
   return user.email || canUseSms
     ? undefined
     : { text: "The user has no address to mail a link to.", remedy: "giveAddress" };
