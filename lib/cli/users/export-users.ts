@@ -4,7 +4,6 @@ import { pipeline } from "node:stream/promises";
 import { stringify } from "csv-stringify/sync";
 import { identitiesOf, type User } from "../../auth/core/records";
 import { profileOf } from "../../auth/users/profile";
-import type { CoreConfig } from "../../contract/config";
 import { proofsOf } from "../../import/proofs";
 import { allUsers } from "../../store/table-scans";
 import { type GlobalOptions, printable, type Result } from "../action";
@@ -22,26 +21,19 @@ const COLUMNS = [
   "lastLogin",
   "attributes",
   "identities",
+  "phone",
+  "sesameProofs",
 ] as const;
 
-type ExportColumn = (typeof COLUMNS)[number] | "phone" | "sesameProofs";
-
-function columnsFor({ sms, waysIn }: CoreConfig): readonly ExportColumn[] {
-  const columns: ExportColumn[] = [...COLUMNS];
-  if (sms) columns.push("phone");
-  if (sms || Object.keys(waysIn?.providers ?? {}).length > 0) columns.push("sesameProofs");
-  return columns;
-}
-
-/** Every column is there for every user. What Django's tokens sign never is. */
-function recordOf(user: User, columns: readonly ExportColumn[]): Record<string, unknown> {
+/** Every column is there for every user, since a feature may be off only for now. What Django's tokens sign never is. */
+function recordOf(user: User): Record<string, unknown> {
   const identities = identitiesOf(user);
   const fields = {
     ...profileOf(user),
     identities: Object.keys(identities).length > 0 ? identities : undefined,
     sesameProofs: proofsOf(user),
   };
-  return Object.fromEntries(columns.map((column) => [column, fields[column] ?? null]));
+  return Object.fromEntries(COLUMNS.map((column) => [column, fields[column] ?? null]));
 }
 
 function cellOf(value: unknown): string {
@@ -52,22 +44,18 @@ function cellOf(value: unknown): string {
   return text.replace(/^(?='*[=+\-@])/, "'");
 }
 
-async function* asCsv(
-  users: AsyncIterable<User>,
-  columns: readonly ExportColumn[],
-  start: string,
-): AsyncGenerator<string> {
+async function* asCsv(users: AsyncIterable<User>, start: string): AsyncGenerator<string> {
   // Quoted, a value stays one cell in a spreadsheet that expects semicolons.
   const row = (cells: readonly string[]): string =>
     stringify([[...cells]], { quoted_match: /[;\t]/, record_delimiter: "windows" });
-  yield start + row(columns);
-  for await (const user of users) yield row(Object.values(recordOf(user, columns)).map(cellOf));
+  yield start + row(COLUMNS);
+  for await (const user of users) yield row(Object.values(recordOf(user)).map(cellOf));
 }
 
-async function* asJson(users: AsyncIterable<User>, columns: readonly ExportColumn[]): AsyncGenerator<string> {
+async function* asJson(users: AsyncIterable<User>): AsyncGenerator<string> {
   let before = "[";
   for await (const user of users) {
-    yield `${before}\n${JSON.stringify(recordOf(user, columns))}`;
+    yield `${before}\n${JSON.stringify(recordOf(user))}`;
     before = ",";
   }
   yield before === "[" ? "[]\n" : "\n]\n";
@@ -91,30 +79,29 @@ async function print({ stdout }: Shell, text: AsyncIterable<string>): Promise<un
 }
 
 export function listUsers(
-  { table, context, shell }: Operator,
+  { table, shell }: Operator,
   { group, json }: GlobalOptions & { readonly group?: string },
 ): Promise<undefined> {
   async function* members(): AsyncGenerator<User> {
     for await (const user of allUsers(table))
       if (group === undefined || user.groups.includes(group)) yield user;
   }
-  return print(shell, json ? asJson(members(), columnsFor(context.config)) : asLines(members()));
+  return print(shell, json ? asJson(members()) : asLines(members()));
 }
 
 export async function exportUsers(
-  { table, context, shell }: Operator,
+  { table, shell }: Operator,
   file: string | undefined,
   { json }: GlobalOptions,
 ): Promise<Result | undefined> {
   const users = allUsers(table);
-  const columns = columnsFor(context.config);
-  if (file === undefined) return print(shell, json ? asJson(users, columns) : asCsv(users, columns, ""));
+  if (file === undefined) return print(shell, json ? asJson(users) : asCsv(users, ""));
   const isJson = /\.json$/i.test(file) || (json && !/\.csv$/i.test(file));
   // Written aside, so that a failure leaves an earlier export whole. Excel needs the mark to read UTF-8.
   const draft = `${file}.${process.pid}.part`;
   try {
     await pipeline(
-      isJson ? asJson(users, columns) : asCsv(users, columns, "\ufeff"),
+      isJson ? asJson(users) : asCsv(users, "\ufeff"),
       createWriteStream(draft, { mode: 0o600 }),
     );
     await rename(draft, file);
