@@ -24,7 +24,13 @@ function getsOurCookie({ url, cookieDomain }: CoreConfig, target: URL): boolean 
 export async function urlForPass(context: Context, pass: Pass, destination: string): Promise<string> {
   if (getsOurCookie(context.config, new URL(destination))) return destination;
   const holderId = newRecordId();
-  await context.store.links.putPass({ ...pass, holderId, copyOf: pass.holderId, ticket: "new" });
+  // A copy of a copy has to end with the first pass too.
+  await context.store.links.putPass({
+    ...pass,
+    holderId,
+    copyOf: pass.copyOf ?? pass.holderId,
+    ticket: "new",
+  });
   const token = { kind: "passTicket", subject: holderId, id: pass.linkId, issuedAt: context.now() } as const;
   return withToken(context.config, destination, signRecord(await context.v3(), token, pass.scope));
 }
