@@ -53,9 +53,9 @@ function edit(fields: UserChanges): Change {
       ...(fields.phone !== undefined && { phone: fields.phone }),
     };
     // As for a user who is made with both: nobody has shown yet that the number's holder has the mailbox.
-    const getsNumberFirst = fields.phone && user.loginCount === 0;
+    const getsNumber = fields.phone && fields.phone !== user.phone;
     if (!patch.email || patch.email === user.email)
-      return getsNumberFirst ? { ...patch, unprovedEmail: user.email } : patch;
+      return getsNumber ? { ...patch, unprovedEmail: user.email } : patch;
     // A user who is only being given their first address has lost nothing to an intruder.
     const dropped = user.email === undefined ? {} : withoutAttachedWaysIn(user);
     return {
