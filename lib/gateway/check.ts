@@ -60,7 +60,7 @@ function demandIn(rawQuery: string): { readonly rule: Rule; readonly scope: stri
     override: true,
     exchangesTickets: true,
     // Anyone can call this route, and without a scope it answers with the user's profile.
-    onlyShortens: scope === undefined,
+    isOpenToAll: scope === undefined,
   };
   if (rule.methods && scope && !takesSessions(rule))
     throw invalidArgument('"method" is for sessions, and this demand takes only share links.');

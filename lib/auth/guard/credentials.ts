@@ -62,6 +62,8 @@ export interface Demand {
   readonly maxAge?: number;
   /** Set on a route that takes sessions too. A `maxAge` of a day, meant for those, must not revive a ten-minute token. */
   readonly onlyShortens: boolean;
+  /** No route has chosen to take a token with no scope. Its holder may be asking for themselves. */
+  readonly isOpenToAll?: boolean;
   readonly method: string;
   readonly ticketUse: TicketUse;
   /** With `false`, spending a single-use token leaves the time of the last login alone. */
@@ -140,12 +142,24 @@ function statelessCredential(
   };
 }
 
+/** Django's login links look like its other tokens, and must not outlast the login's limit by another door. */
+function djangoDemandOf({ config }: Context, demand: Demand): Demand {
+  const { loginScope, loginMaxAge } = config.django ?? {};
+  if (!demand.isOpenToAll || loginScope || loginMaxAge === undefined) return demand;
+  return { ...demand, maxAge: Math.min(demand.maxAge ?? loginMaxAge, loginMaxAge) };
+}
+
 export async function linkCredentials(context: Context, text: string, demand: Demand): Promise<Credential[]> {
   const { scope, method } = demand;
   const stored = scope ? openRecord(await context.v3(text), "shareLink", text, scope) : undefined;
   if (stored) return [shareLinkCredential(context, stored, demand)];
 
-  const { readings, isExpired } = await readStatelessToken(context, text, demand);
+  const { readings, isExpired } = await readStatelessToken(
+    context,
+    text,
+    demand,
+    djangoDemandOf(context, demand),
+  );
   if (isExpired && scope) return [{ needs: {}, judge: () => refused("expired") }];
   // A single-use token with no scope is a login link. A GET must not spend it, or a mail scanner would.
   const isVisit = method === "GET" || method === "HEAD";

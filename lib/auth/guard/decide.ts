@@ -37,11 +37,9 @@ export interface Presented {
 }
 
 export type Rule = Omit<RouteRule, "scope" | "required"> &
-  Pick<Demand, "recordLogin"> & {
+  Pick<Demand, "recordLogin" | "isOpenToAll"> & {
     /** The caller can send a browser elsewhere, so a ticket works only once. */
     readonly exchangesTickets?: boolean;
-    /** Whoever holds the token may have chosen `maxAge`, so it cannot lengthen the token's life. */
-    readonly onlyShortens?: boolean;
   };
 
 export type GuardRefusal =
@@ -81,7 +79,9 @@ async function signedCredentials(
   const demand: Demand = {
     scope,
     maxAge: rule.maxAge,
-    onlyShortens: rule.onlyShortens || takesSessions(rule),
+    // Whoever holds the token may have chosen `maxAge`, and then it cannot lengthen the token's life.
+    onlyShortens: rule.isOpenToAll || takesSessions(rule),
+    isOpenToAll: rule.isOpenToAll,
     method: presented.method,
     ticketUse: rule.exchangesTickets ? "exchanged" : "in_address_bar",
     recordLogin: rule.recordLogin,

@@ -208,7 +208,9 @@ async function explainStatelessToken(
   token: string,
   scope: string | undefined,
 ): Promise<Explanation> {
-  const { readings, isExpired } = await readStatelessToken(context, token, { scope });
+  const { loginScope = "", loginMaxAge } = context.config.django ?? {};
+  const asDjangos = { scope, maxAge: (scope ?? "") === loginScope ? loginMaxAge : undefined };
+  const { readings, isExpired } = await readStatelessToken(context, token, { scope }, asDjangos);
   if (isExpired) return no("expired", "It has expired, unless the route gives it a longer maxAge.");
   const { users, scopeEpoch } = await context.store.lookup({
     userIds: readings.map(({ userId }) => userId),
