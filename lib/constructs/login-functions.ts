@@ -174,7 +174,7 @@ export class LoginFunctions {
     if (withoutTextAfterPath(template))
       Annotations.of(site).addWarningV2(
         "cdk-sesame:textAfterPath",
-        `In the scope "${template}", text follows {path} with no colon. A function of another CDK app cannot tell that such a scope is a folder. If it revokes one, it must also revoke it without that text.`,
+        `In the scope "${template}", text follows {path} with no colon or "@". A function of another CDK app cannot tell that such a scope is a folder. If it revokes one, it must also revoke it without that text.`,
       );
     const other = this.sharingSites
       .map(({ scope }) => scope)

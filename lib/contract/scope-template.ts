@@ -58,9 +58,13 @@ export function templatesCollide(left: string, right: string): boolean {
 /** The most slashes that a folder can have and still be revoked with its files. Each costs a guard a read or two. */
 export const MAX_REVOKED_DEPTH = 32;
 
-/** For `site:{path}@docs`, it is `site:{path}`. There is none if the placeholder ends the template, or a colon follows it. */
+/** Text after a path that can be told from the path without knowing the template, as in `site:/a/b.pdf@docs`. */
+export const MARKED_TAIL = /[@#!|;?~][^@#!|;?~/]*$/;
+
+/** For `site:{path}-docs`, it is `site:{path}`. There is none if the end of the path shows in the scope itself. */
 export function withoutTextAfterPath(template: string): string | undefined {
-  return /^(.*\})[^:]/.exec(template)?.[1];
+  const [, start, tail = ""] = /^(.*\})([^:].*)/.exec(template) ?? [];
+  return MARKED_TAIL.exec(tail)?.[0] === tail ? undefined : start;
 }
 
 /** What stands in place of the template's only placeholder, if the scope fits the template. It is still escaped. */

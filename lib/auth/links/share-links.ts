@@ -196,7 +196,7 @@ export async function revokeShareLink(
   return true;
 }
 
-/** The store knows a folder by its final slash, so `site:/a/@docs` is revoked as `site:/a/` too. */
+/** The store knows a folder by its final slash, so `site:/a/-docs` is revoked as `site:/a/` too. */
 function plainFoldersOf({ config }: Context, scope: string): string[] {
   return (config.unclearSiteScopes ?? []).flatMap((template) => {
     const path = valueIn(template, scope);
