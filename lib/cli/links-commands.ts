@@ -6,16 +6,22 @@ import { listShareLinks } from "../auth/links/list-links";
 import { type NewShareLink, revokeScope, revokeShareLink } from "../auth/links/share-links";
 import { mendSiteScope, spellingsOf } from "../auth/links/site-scope";
 import { createBackendLogin, type LoginLinkOptions } from "../auth/login/mail/backend-login";
-import { explainLink } from "../auth/support/explain";
+import { type Explanation, explainLink } from "../auth/support/explain";
 import { userNamed } from "../auth/support/find-user";
 import { profileOf } from "../auth/users/profile";
 import { action, type Invocation, type Result } from "./action";
+import type { Operator } from "./connect";
 import { columns, countArgument, secondsArgument } from "./format";
 
 interface ShareOptions extends Omit<NewShareLink, "ownerId">, SendOptions {
   readonly url: string;
   readonly for?: string;
   readonly send?: boolean;
+}
+
+/** A site's scope may be spelt in any way that `links share` takes. */
+function scopesMeantBy({ config }: Operator["context"], typed: string | undefined): (string | undefined)[] {
+  return typed === undefined ? [undefined] : spellingsOf(config.sites ?? [], typed);
 }
 
 async function share({ context, args, options }: Invocation<ShareOptions>): Promise<Result> {
@@ -37,7 +43,7 @@ async function list({ context, args, options: { scope } }: Invocation<{ scope?: 
   if (args[0] === undefined && scope === undefined) throw new Error("Give an owner, --scope or both.");
   const owner = args[0] === undefined ? {} : { ownerId: (await userNamed(context, args[0])).id };
   const links: LinkInfo[] = [];
-  for (const spelling of scope === undefined ? [undefined] : spellingsOf(context.config.sites ?? [], scope)) {
+  for (const spelling of scopesMeantBy(context, scope)) {
     let cursor: string | undefined;
     do {
       const page = await listShareLinks(context, { ...owner, scope: spelling, cursor, limit: 1000 });
@@ -79,6 +85,16 @@ async function list({ context, args, options: { scope } }: Invocation<{ scope?: 
   };
 }
 
+async function explainAsTyped(
+  context: Operator["context"],
+  link: string,
+  scope?: string,
+): Promise<Explanation> {
+  const found = await explainLink(context, link, scope);
+  const isMeant = scopesMeantBy(context, scope).includes(found.scope);
+  return isMeant && found.scope !== scope ? explainLink(context, link, found.scope) : found;
+}
+
 async function revoke({
   context,
   args: [link],
@@ -97,7 +113,7 @@ async function revoke({
       await revokeScope(context, spelling);
     return { json: { scope, revoked: true }, text: `Revoked every link for ${ended}.` };
   }
-  const found = owner ? undefined : await explainLink(context, link, scope);
+  const found = owner ? undefined : await explainAsTyped(context, link, scope);
   const [ownerId, id] = found ? [found.userId, found.linkId] : [(await userNamed(context, owner)).id, link];
   if (found?.kind === "invitation link")
     throw new Error("An invitation is ended by: sesame users withdraw-invitation EMAIL");
@@ -107,7 +123,9 @@ async function revoke({
     throw new Error(`A ${found.kind} cannot be ended alone. Run: sesame users revoke-links ${ownerId}`);
   if (!ownerId || !id) throw new Error(`${found?.message} If that was a link's id, give --owner too.`);
   await confirm(`End the link ${id}?`);
-  const revoked = await revokeShareLink(context, { ownerId, id, scope });
+  let revoked = false;
+  for (const spelling of scopesMeantBy(context, scope))
+    revoked ||= await revokeShareLink(context, { ownerId, id, scope: spelling });
   if (!revoked && found?.reason !== "revoked")
     throw new Error("That user has no such link, or it was revoked before.");
   return { json: { id, ownerId, revoked: true }, text: `Revoked the link ${id}.` };
@@ -171,7 +189,7 @@ export function addLinksCommands(program: Command): void {
     .option("--scope <scope>", "the scope of the route; needed for a token that is not stored")
     .action(
       action<{ scope?: string }>(async ({ context, args: [url = ""], options }) => {
-        const explanation = await explainLink(context, url, options.scope);
+        const explanation = await explainAsTyped(context, url, options.scope);
         const { valid, message, kind, userId } = explanation;
         return {
           json: explanation,

@@ -1,5 +1,5 @@
 import type { DjangoTokenSettings } from "../django/settings";
-import type { SiteRouting } from "../edge/paths";
+import type { PathRules } from "../edge/paths";
 import type { PackerName } from "../tokens/packers";
 import type { SessionMethod } from "./events";
 import type { StaffRule } from "./staff-rules";
@@ -186,15 +186,14 @@ export interface AdminConfig extends LoginConfig {
 /** The stack output from which the command line learns all that it needs. It holds no secret. */
 export const OPERATOR_OUTPUT = "OperatorConfig";
 
-export interface SharingSite {
+export interface SharingSite extends Pick<PathRules, "indexPages" | "routing" | "fileEndings"> {
   /** A template with `{path}`. */
   readonly scope: string;
   /** Its origin. It is left out where naming it would make this stack depend on the site's. */
   readonly url?: string;
-  readonly indexPages: boolean;
-  readonly routing?: SiteRouting;
   /** Files that have no dot in their name, and so look like pages. Canonical. */
   readonly plainFiles?: readonly string[];
+  readonly hasMorePlainFiles?: true;
 }
 
 export interface OperatorConfig extends SendMailConfig {

@@ -3,6 +3,8 @@ import { fileAt } from "./paths";
 
 // The function cannot look into the bucket, so it tells a page from a file by the path alone.
 
+type RoutingRules = Omit<PathRules, "publicFolders" | "publicFiles">;
+
 const VERSION = /^v?\d+\.[\d.]*[\dx]$/;
 
 /** What follows the last dot of the path's last segment. */
@@ -11,7 +13,7 @@ export function endingOf(path: string): string | undefined {
   return name.includes(".") ? name.slice(name.lastIndexOf(".") + 1) : undefined;
 }
 
-function namesFile(path: string, rules: PathRules): boolean {
+function namesFile(path: string, rules: RoutingRules): boolean {
   if (rules.plainFiles.includes(path)) return true;
   const ending = endingOf(path);
   if (rules.fileEndings) return ending !== undefined && rules.fileEndings.includes(ending);
@@ -25,7 +27,7 @@ function namesFile(path: string, rules: PathRules): boolean {
  * The file that a canonical path serves, or nothing if it leads to the same path with a slash. Access is always judged
  * on this file and not on the path, so no rewriting leaves a shared or public folder.
  */
-export function routedFile(path: string, rules: PathRules): string | undefined {
+export function routedFile(path: string, rules: RoutingRules): string | undefined {
   if (!rules.indexPages) return path;
   const isFolder = path.endsWith("/");
   if (!isFolder && namesFile(path, rules)) return path;

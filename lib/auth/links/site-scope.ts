@@ -2,6 +2,7 @@ import querystring from "node:querystring";
 import type { SharingSite } from "../../contract/config";
 import { fillTemplate, valueIn } from "../../contract/scope-template";
 import { canonicalPath, MAX_FOLDER_DEPTH } from "../../edge/paths";
+import { endingOf, routedFile } from "../../edge/routing";
 import { invalidArgument } from "../core/errors";
 
 // A private site spells a scope in one way. A person may leave out a slash, or not know that a colon is escaped.
@@ -25,44 +26,43 @@ function siteMeant(sites: readonly SharingSite[], scope: string, url: string): S
   const [named] = sites
     .filter((site) => looksLikeScopeOf(site, scope))
     .sort((a, b) => b.scope.length - a.scope.length);
-  if (atUrl && named)
-    throw invalidArgument(`The scope "${scope}" is another site's. This site takes "${atUrl.scope}".`);
+  if (atUrl && (named || scope.startsWith("/")))
+    throw invalidArgument(
+      `The scope "${scope}" is ${named ? "another site's" : "only a path"}. This site takes "${atUrl.scope}".`,
+    );
   return named;
 }
 
 const asFolder = (path: string): string => (path.endsWith("/") ? path : `${path}/`);
 const scopeOf = (site: SharingSite, path: string): string => fillTemplate(site.scope, { path }) ?? "";
 
-function decodedPathOf(url: string): string {
+function pathOf(url: string): string {
   if (!URL.canParse(url)) throw invalidArgument("A link to a private site needs a whole URL on that site.");
   const path = canonicalPath(new URL(url).pathname);
   if (!path) throw invalidArgument("The URL's path is not one that a site can serve.");
-  return decodeURIComponent(path);
+  return path;
 }
 
-/** The files that the site may serve for a path. Whether a name with a dot is a page depends on the site's other files. */
-function filesAt({ indexPages, routing, plainFiles = [] }: SharingSite, path: string): string[] {
-  if (!indexPages || plainFiles.map(decodeURIComponent).includes(path)) return [path];
-  const isFolder = path.endsWith("/");
-  const looksLikeFile = !isFolder && (/\.[^/]*$/.test(path) || path.startsWith("/.well-known/"));
-  if (looksLikeFile) return routing === "html" ? [path, `${path}.html`] : [path];
-  if (routing === "app") return ["/index.html"];
-  return routing === "html" && !isFolder ? [`${path}.html`] : [`${asFolder(path)}index.html`];
+/** The file that the site serves for a canonical path. There are two if not all of its files are known here. */
+function filesAt(site: SharingSite, path: string): string[] {
+  const served = routedFile(path, { ...site, plainFiles: site.plainFiles ?? [] }) ?? `${path}/index.html`;
+  const mayBeFile = site.hasMorePlainFiles && !path.endsWith("/") && endingOf(path) === undefined;
+  return (mayBeFile ? [path, served] : [served]).map(decodeURIComponent);
 }
 
 /** The scope that opens `url`, if what was typed is meant for a site. It throws if there is none. Any other scope stays as it is. */
 export function mendSiteScope(sites: readonly SharingSite[], scope: string, url: string): string {
   const site = siteMeant(sites, scope, url);
   if (!site) return scope;
-  const wanted = decodedPathOf(url);
-  const files = filesAt(site, wanted);
+  const wanted = decodeURIComponent(pathOf(url));
+  const files = filesAt(site, pathOf(url));
   for (const path of pathsIn(site, scope)) {
+    if (files.includes(path)) return scopeOf(site, path);
     const folder = asFolder(path);
     if (files.some((file) => file.startsWith(folder))) {
       if (folder.split("/").length - 1 <= MAX_FOLDER_DEPTH) return scopeOf(site, folder);
       throw invalidArgument(`A folder can be shared down to ${MAX_FOLDER_DEPTH - 1} levels below the root.`);
     }
-    if (files.includes(path)) return scopeOf(site, path);
   }
   const served = files.includes(wanted) ? wanted : `${wanted}, which serves ${files[0]}`;
   throw invalidArgument(

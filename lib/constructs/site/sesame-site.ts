@@ -57,6 +57,7 @@ const KNOWN_PROPS: Record<keyof SesameSiteProps, true> = {
 
 /** The command line reads these names from a stack's output, which has to stay short. */
 const MAX_FILES_IN_OUTPUT = 10;
+const MAX_ENDINGS_IN_OUTPUT = 40;
 
 function originsOf(distribution: Distribution): string[] {
   const config = (distribution.node.defaultChild as CfnDistribution)
@@ -155,10 +156,13 @@ export class SesameSite extends Construct {
       keyArns: this.keys.map(({ secretArn }) => secretArn),
     };
     warnOfGroupPlaceholders(this, settings.groups);
+    const { indexPages, routing, plainFiles, fileEndings } = this.rules;
     const { api, fn } = this.props.sesame.loginFunctions.addSite(this, settings, {
-      indexPages: this.rules.indexPages,
-      routing: this.rules.routing,
-      plainFiles: this.rules.plainFiles.slice(0, MAX_FILES_IN_OUTPUT),
+      indexPages,
+      routing,
+      plainFiles: plainFiles.slice(0, MAX_FILES_IN_OUTPUT),
+      hasMorePlainFiles: plainFiles.length > MAX_FILES_IN_OUTPUT || undefined,
+      fileEndings: fileEndings && fileEndings.length <= MAX_ENDINGS_IN_OUTPUT ? fileEndings : undefined,
     });
     for (const key of this.keys) grantSecret(fn, key);
     distribution.addBehavior(
