@@ -45,7 +45,7 @@ export function ownersAddresses(user: User, now: number): string[] {
 async function edit({ context, exchange, admin, loggedIn }: AdminVisit, user: User): Promise<User> {
   const { config } = context;
   const body = exchange.body();
-  const groups = groupsIn(body.optional("groups") ?? "");
+  const groups = groupsIn(body.optional("groups") ?? "", user.groups);
   const keepsAccess = async (): Promise<boolean> =>
     groups.includes(config.admin.group) &&
     (await validSession(context, { ...user, groups }, loggedIn.sessionId)) !== undefined;

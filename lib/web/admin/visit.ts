@@ -85,10 +85,14 @@ export function messageOf(error: unknown): string {
   throw error;
 }
 
-/** One on each line. A comma separates nothing, since a company may have one in its name. */
-export function groupsIn(text: string): string[] {
-  return text
-    .split(/[\r\n]+/)
-    .map((line) => line.trim())
+/**
+ * One on each line. Commas separate plain names too, but not one that the user has, nor one like `org:acme,support`,
+ * whose company may have chosen it.
+ */
+export function groupsIn(text: string, known: readonly string[] = []): string[] {
+  const lines = text.split(/[\r\n]+/).map((line) => line.trim());
+  return lines
+    .flatMap((line) => (known.includes(line) || line.includes(":") ? [line] : line.split(",")))
+    .map((name) => name.trim())
     .filter(Boolean);
 }
