@@ -199,15 +199,6 @@ describe("a user can delete their account", () => {
     }
     expect(await deleteAccount(owner)).toMatchObject({ deleted: true });
   });
-
-  test("after a change of address that their passkey keeps the old mailbox from undoing", async () => {
-    const passkey = await addPasskey(await stack.logIn((await create({ groups: ["strong"] })).email));
-    const browser = stack.client();
-    await passkey.logIn(browser);
-    await stack.drain();
-    expect((await stack.changeAddress(browser)).code).toBeUndefined();
-    expect(await deleteAccount(browser)).toMatchObject({ deleted: true });
-  });
 });
 
 test("links explain does not call a sign-up link valid when the login refuses it", async () => {

@@ -161,9 +161,40 @@ describe("joining and leaving", () => {
   test("a removed colleague cannot come back by an invitation that they sent to another address", async () => {
     const owner = await memberOf("org:acme", "org:other");
     const toAcme = await invite(newAddress(), ["org:acme"], owner);
-    const toOther = await invite(newAddress(), ["org:other", "org:never"], owner);
+    const toOther = await invite(newAddress(), ["org:other"], owner);
     await update(owner, { removeGroups: ["org:acme"] });
     expect([await toAcme(), await toOther()]).toEqual([false, true]);
+  });
+
+  test.each([
+    ["another company", ["org:own", "org:acme"]],
+    ["a higher place", ["org:own", "org:own:owner"]],
+  ])(
+    "an invitation to one's own company and to %s ends when its sender leaves the staff",
+    async (_, groups) => {
+      const accountant = await memberOf("staff", "org:own");
+      const accept = await invite(newAddress(), groups, accountant);
+      await update(accountant, { removeGroups: ["staff"] });
+      expect(await accept()).toBe(false);
+    },
+  );
+
+  test("an ended invitation does not say to ask a sender who has been deleted", async () => {
+    const [sender, email] = [await memberOf("org:acme"), newAddress()];
+    const { token } = await stack.nextLoginMail(email, () =>
+      stack.call("users.invite", { email, groups: ["org:acme"], invitedBy: sender.user.id }),
+    );
+    await stack.call("users.delete", sender.user.id);
+    const { json } = await stack.client().post("/login/auth", { sesame: token });
+    expect(json).toEqual({ error: "invitation_ended", message: expect.not.stringContaining(sender.email) });
+  });
+
+  test("a member of another company is told that their link has ended, and not that they lack a group", async () => {
+    const [owner, guest] = [await memberOf("org:acme"), await memberOf("org:other")];
+    const link = await stack.share(owner, "report:acme", "/pages/acme");
+    await stack.call("links.revoke", link);
+    expect((await guest.get(link.url)).json.error).toBe("link_invalid");
+    expect((await guest.get("/pages/acme")).json.error).toBe("missing_group");
   });
 
   test("a removed colleague cannot come back by an invitation from before the removal", async () => {

@@ -20,7 +20,7 @@ function addDocs(scope, sesame) {
 describe("on a stack with text messages and a site", () => {
   const stack = useSesame({ sms: SMS }, (scope, sesame) => {
     addDocs(scope, sesame);
-    new SesameSite(scope, "Handbook", { sesame, source: filledFolder(), scope: "site:{path}@handbook" });
+    new SesameSite(scope, "Handbook", { sesame, source: filledFolder(), scope: "site:{path}-handbook" });
   });
 
   let lastId = 0;
@@ -146,9 +146,9 @@ describe("on a stack with text messages and a site", () => {
     "revoking a folder %s ends the links to its files, though the site's scope has text after the path",
     async (_, revoke) => {
       const page = `${siteOrigin(stack, "Handbook")}/reports/q1.txt`;
-      const { url } = await stack.share({ user: await newUser() }, "site:/reports/q1.txt@handbook", page);
+      const { url } = await stack.share({ user: await newUser() }, "site:/reports/q1.txt-handbook", page);
       expect((await new Surfer().visit(url)).file).toBe("/reports/q1.txt");
-      await revoke("site:/reports/@handbook");
+      await revoke("site:/reports/-handbook");
       expect((await new Surfer().visit(url)).file).toBeUndefined();
     },
   );

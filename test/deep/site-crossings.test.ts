@@ -194,13 +194,18 @@ test("synth warns of Vue CLI's bundles and Sphinx's sources in publicPaths", () 
 });
 
 test.each([
-  ["docs:{path}@v2", 1],
+  ["docs:{path}-v2", 1],
+  ["docs:{path}@v2@en", 1],
+  ["docs:{path}@v2", 0],
   ["docs:{path}:v2", 0],
-])("synth warns if revoking a folder of %s would leave its files", (template, warnings) => {
+])("synth warns if another app could not tell a folder of %s", (template, warnings) => {
   const scope = new Stack(newApp(), "App");
   const sesame = new Sesame(scope, "Auth", PROPS);
   new SesameSite(scope, "Site", { sesame, source: filledFolder(), scope: template });
   expect(
-    Annotations.fromStack(scope).findWarning("*", Match.stringLikeRegexp("Revoking a folder")),
+    Annotations.fromStack(scope).findWarning(
+      "*",
+      Match.stringLikeRegexp("cannot tell that such a scope is a folder"),
+    ),
   ).toHaveLength(warnings);
 });

@@ -11,7 +11,7 @@ import { exampleStack } from "../support/cdk";
 import { outlineOf, updateHazards } from "../support/update-hazards";
 import { newApp } from "../support/user-app";
 
-// Each file has the outlines of what a release synthesized. To add this release's: SAVE_RELEASE=VERSION npm test -- updates
+// Each file has the outlines of what a release synthesized. To add this release's: SAVE_RELEASE=VERSION npm run test:deep -- updates
 const RELEASES = path.join(ROOT, "test/fixtures/release-templates");
 const DJANGO = { secretName: "django", login: { paths: ["/sesame/login/"] } };
 const RELEASED_SITES = path.join(ROOT, "test/fixtures/release-sites");

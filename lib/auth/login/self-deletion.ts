@@ -33,7 +33,7 @@ export async function deletionRefusal(
   const refusal = await addressChangeRefusal(context, changer);
   if (refusal && refusal.reason !== "login_too_old") return refusal;
   const hasJustMoved = liveFormerAddresses(changer.user, context.now()).length > 0;
-  return hasJustMoved ? refused("address_just_changed") : refusal;
+  return hasJustMoved && !context.config.endsUndoLinks ? refused("address_just_changed") : refusal;
 }
 
 export async function hasDeletionCode(context: LoginContext, changer: Changer): Promise<boolean> {
