@@ -90,6 +90,17 @@ describe("on a stack with guards, sites and another app", () => {
       expect(await visit.status()).toBe(403);
     });
 
+    test("until an operator, whom users show has told, enables her", async () => {
+      const { id, email } = await newUser();
+      await stack.call("users.disable", id);
+      await stack.call("users.delete", id);
+      await stack.logIn(email);
+      expect((await stack.cli("users", "show", email)).stdout).toContain("this address was disabled");
+      await stack.cliJson("users", "enable", email);
+      stack.advance(1);
+      await openedByCode(email);
+    });
+
     test("by a link from an app's createLoginLink", async () => {
       const ada = await newUser();
       const visit = await linkFor(ada.email);

@@ -9,6 +9,7 @@ import { recentAddresses } from "../users/former-addresses";
 import type { InvitationInfo } from "../users/invitations";
 import { findInvitation } from "../users/invitations";
 import { passkeysOf } from "../users/passkeys";
+import { personAt } from "../users/people";
 import { profileOf } from "../users/profile";
 import { validSessions } from "../users/session-validity";
 import { describeSession } from "../users/sessions";
@@ -90,11 +91,13 @@ async function accountProblem(
   if (!user.active) return { text: "The user is disabled.", remedy: "enable" };
   const refusal = await waysInTo(context, user, passkeys).refusalOf({ method: "link" });
   if (refusal) return MAIL_REFUSED[refusal.reason];
-  if (
-    user.email &&
-    context.config.waysIn?.sharedAccounts.length &&
-    !(await standingOf(context, user.email)).ok
-  )
+  const { bar } = user.email ? await personAt(context, user.email) : {};
+  if (bar === "everything")
+    return {
+      text: "An earlier account with this address was disabled, so links for this address and shared accounts refuse the person until they are enabled.",
+      remedy: "enable",
+    };
+  if (bar && context.config.waysIn?.sharedAccounts.length)
     return {
       text: "An earlier account with this address was deleted or moved, so shared accounts refuse the person until they are enabled.",
       remedy: "enable",
