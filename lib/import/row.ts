@@ -260,8 +260,8 @@ export function readRow(cells: Cells, settings: RowSettings): UserRow {
   };
 }
 
-export const NO_MAIL_LOGIN = "The user is kept by id, with no mail login.";
-export const NO_USERNAME = "The user is kept without a username.";
+const NO_MAIL_LOGIN = "The user is kept by id, with no mail login.";
+const NO_USERNAME = "The user is kept without a username.";
 export const NO_PHONE = "The user is kept without a number.";
 
 /** What it costs the user if someone else has this field's value. There is no answer if it costs the whole row. */
