@@ -40,11 +40,16 @@ export class Claims {
   ): Promise<"held" | "taken" | "contested"> {
     const key = keyOf.claim(claim.field, claim.value);
     const mine = { userId, nonce: newRecordId() };
+    // The claim keeps the mark that it replaces, which release 0.2 leaves nowhere else.
     const claimOver = (released = ""): Promise<boolean> =>
-      this.table.put(key, mine, {
-        condition: "attribute_not_exists(#pk) OR #userId = :userId OR #released = :released",
-        values: { userId, released },
-      });
+      this.table.put(
+        key,
+        { ...mine, earlierRelease: released || undefined },
+        {
+          condition: "attribute_not_exists(#pk) OR #userId = :userId OR #released = :released",
+          values: { userId, released },
+        },
+      );
     if (await claimOver(signUp?.released)) return "held";
 
     const other = await this.read(claim);

@@ -1,48 +1,115 @@
-import type { FormerHolders } from "../auth/core/ports";
-import { keyOf, ttlAfter } from "./keys";
+import type { Bar, FormerHolders } from "../auth/core/ports";
+import { newRecordId } from "../auth/core/record-tokens";
+import type { User } from "../auth/core/records";
+import { AGAIN, untilSettled } from "../auth/core/retry";
+import { type Key, keyOf, ttlAfter } from "./keys";
 import { recordOf, type Table } from "./table";
 
-/** A guard reads each of them, for a pass that is tied to the address. */
-const MOVES_REMEMBERED = 5;
 /** The longest that a browser keeps the cookie of a pass. */
 const DELETION_REMEMBERED_MS = 400 * 86_400_000;
 
-interface Entry extends FormerHolders {
+/** The random epoch tells an account from a later one with the same id. */
+type AccountRef = Pick<User, "id" | "firstLinkEpoch">;
+
+/** What outlasts an account. */
+interface Remains {
+  readonly bar?: Bar;
+  readonly endedAt?: number;
+}
+
+interface AddressEntry extends Remains {
+  /** It has no limit, or someone who is shut out could push their account off the list by signing up and moving. */
+  readonly moved: readonly AccountRef[];
   /** Differs each time that an account gives the address up. */
   readonly released?: string;
+  readonly nonce?: string;
 }
+
+const isSame = (a: AccountRef, b: AccountRef): boolean =>
+  a.id === b.id && a.firstLinkEpoch === b.firstLinkEpoch;
+const keyOfRemains = ({ id, firstLinkEpoch }: AccountRef): Key =>
+  keyOf.claim("deleted", `${firstLinkEpoch} ${id}`);
+const stricter = (earlier?: Bar, later?: Bar): Bar | undefined =>
+  earlier === "everything" ? earlier : (later ?? earlier);
+const ttlOf = ({ bar, endedAt = 0 }: Remains): number | undefined =>
+  bar ? undefined : ttlAfter(endedAt + DELETION_REMEMBERED_MS);
 
 /**
  * What an address remembers of the accounts that have had it. It is written before the account is, since nothing says
  * afterwards which address that had. So a write that is cut short may end too much, but never too little.
  */
 export class FormerHolderLog {
-  constructor(private readonly table: Table) {}
+  constructor(
+    private readonly table: Table,
+    private readonly findUser: (id: string) => Promise<User | undefined>,
+  ) {}
 
-  async read(address: string): Promise<Entry> {
+  async entryAt(address: string): Promise<AddressEntry> {
     const item = await this.table.get(keyOf.claim("former", address));
-    return item ? recordOf<Entry>(item) : { movedIds: [] };
+    return item ? recordOf<AddressEntry>(item) : { moved: [] };
   }
 
-  noteMove(address: string, userId: string, released: string): Promise<void> {
-    return this.change(address, ({ movedIds }) => ({
-      movedIds: [...new Set([userId, ...movedIds])].slice(0, MOVES_REMEMBERED),
+  async holdersOf(address: string): Promise<FormerHolders> {
+    const entry = await this.entryAt(address);
+    const found = await Promise.all(entry.moved.map((account) => this.fateOf(account)));
+    const remains = [entry, ...found.flatMap(({ remains }) => remains ?? [])];
+    return {
+      moved: found.flatMap(({ user }) => user ?? []),
+      bars: remains.flatMap(({ bar }) => bar ?? []),
+      endedAt: Math.max(...remains.map(({ endedAt = 0 }) => endedAt)),
+    };
+  }
+
+  noteMove(address: string, { id, firstLinkEpoch }: User, released: string): Promise<void> {
+    const account = { id, firstLinkEpoch };
+    return this.change(address, ({ moved }) => ({
+      moved: [account, ...moved.filter((other) => !isSame(other, account))],
       released,
     }));
   }
 
-  noteDeletion(address: string, now: number, released: string): Promise<void> {
-    return this.change(address, () => ({ endedAt: now, released }));
+  async noteDeletion(user: User, remains: Remains, released: string): Promise<void> {
+    const hasMoved = user.emailVersion > 0;
+    if (hasMoved) await this.table.put(keyOfRemains(user), { ...remains, ttl: ttlOf(remains) });
+    if (user.email)
+      await this.change(user.email, ({ bar }) => ({ ...remains, bar: stricter(bar, remains.bar), released }));
   }
 
-  forget(address: string, now: number): Promise<void> {
-    return this.change(address, () => ({ movedIds: [], endedAt: now }));
+  bar(address: string, bar: Bar): Promise<void> {
+    return this.change(address, (entry) => ({ bar: stricter(entry.bar, bar) }));
   }
 
-  private async change(address: string, changes: (entry: Entry) => Partial<Entry>): Promise<void> {
-    const before = await this.read(address);
-    const { movedIds, endedAt, released } = { ...before, ...changes(before) };
-    const ttl = movedIds.length > 0 ? undefined : ttlAfter((endedAt ?? 0) + DELETION_REMEMBERED_MS);
-    await this.table.put(keyOf.claim("former", address), { movedIds, endedAt, released, ttl });
+  async clearFor(user: User, now: number): Promise<void> {
+    if (!user.email) return;
+    await this.change(user.email, ({ moved, bar }) => {
+      if (moved.some((other) => !isSame(other, user))) return { moved: [], bar: undefined, endedAt: now };
+      return bar && { bar: undefined };
+    });
+  }
+
+  private async fateOf(account: AccountRef): Promise<{ readonly user?: User; readonly remains?: Remains }> {
+    const user = await this.findUser(account.id);
+    if (user && isSame(user, account)) return { user };
+    const item = await this.table.get(keyOfRemains(account));
+    return { remains: item && recordOf<Remains>(item) };
+  }
+
+  /** `changes` gives nothing if there is nothing to write. */
+  private change(
+    address: string,
+    changes: (entry: AddressEntry) => Partial<AddressEntry> | undefined,
+  ): Promise<void> {
+    return untilSettled("noting what has become of the address", async () => {
+      const before = await this.entryAt(address);
+      const changed = changes(before);
+      if (!changed) return undefined;
+      const after = { ...before, ...changed, nonce: newRecordId() };
+      const isWritten = await this.table.put(
+        keyOf.claim("former", address),
+        { ...after, ttl: after.moved.length > 0 ? undefined : ttlOf(after) },
+        { condition: "attribute_not_exists(#pk) OR #nonce = :nonce", values: { nonce: before.nonce ?? "" } },
+      );
+      return isWritten ? undefined : AGAIN;
+    });
   }
 }

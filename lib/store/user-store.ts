@@ -1,6 +1,5 @@
 import type {
   Bar,
-  BarredPerson,
   CreatedUser,
   CreateUserOptions,
   FormerHolders,
@@ -21,7 +20,7 @@ import { PREFIX } from "../contract/table";
 import { Claims } from "./claims";
 import { cursorOf, keyOfCursor } from "./cursors";
 import { FormerHolderLog } from "./former-holders";
-import { type Key, keyOf } from "./keys";
+import { keyOf } from "./keys";
 import type { Expressions } from "./table";
 import { type Item, recordOf, type Table } from "./table";
 
@@ -47,9 +46,6 @@ interface FurtherClauses extends Pick<Expressions, "names" | "values"> {
 
 const taken = (field: Taken["field"]): Taken => ({ ...refused("taken"), field });
 
-const keyOfBar = (person: BarredPerson): Key =>
-  typeof person === "string" ? keyOf.claim("barred", person) : keyOf.claim("barredUser", person.userId);
-
 export class DynamoUsers implements UserStore {
   private readonly claims: Claims;
   private readonly formerHolders: FormerHolderLog;
@@ -59,7 +55,7 @@ export class DynamoUsers implements UserStore {
     markExpiry: () => number,
   ) {
     this.claims = new Claims(table, markExpiry);
-    this.formerHolders = new FormerHolderLog(table);
+    this.formerHolders = new FormerHolderLog(table, (id) => this.findBy("id", id));
   }
 
   async findBy(field: UniqueField | "id", value: string): Promise<User | undefined> {
@@ -89,10 +85,10 @@ export class DynamoUsers implements UserStore {
   async lastRelease(email: string): Promise<string | undefined> {
     const [claim, former] = await Promise.all([
       this.claims.read({ field: "email", value: email }),
-      this.formerHolders.read(email),
+      this.formerHolders.entryAt(email),
     ]);
-    // Earlier releases leave their mark on the claim alone.
-    return (claim?.released as string | undefined) ?? former.released;
+    // Release 0.2 leaves its mark only on the claim.
+    return (claim?.released ?? former.released ?? claim?.earlierRelease) as string | undefined;
   }
 
   create(user: User, { signUp, idSeenFree }: CreateUserOptions = {}): Promise<CreatedUser> {
@@ -127,10 +123,10 @@ export class DynamoUsers implements UserStore {
     );
   }
 
-  async remove(user: User, now: number): Promise<boolean> {
+  async remove(user: User, now: number, bar?: Bar): Promise<boolean> {
     const mark = newRecordId();
     const release = await this.claims.prepareRelease(uniqueValuesOf(user), user.id, mark);
-    if (user.email) await this.formerHolders.noteDeletion(user.email, now, mark);
+    await this.formerHolders.noteDeletion(user, { bar, endedAt: now }, mark);
     const isDeleted = await this.table.delete(keyOf.user(user.id), {
       condition: "attribute_not_exists(#pk) OR #revision = :revision",
       values: { revision: user.revision },
@@ -193,21 +189,16 @@ export class DynamoUsers implements UserStore {
     return new Map(rowIds.map((id) => [id, String(itemAt(keyOf.claim("import", id))?.importedAs ?? id)]));
   }
 
-  async setBar(person: BarredPerson, bar: Bar | undefined): Promise<void> {
-    const condition = bar ? undefined : "attribute_exists(#pk)";
-    await this.table.put(keyOfBar(person), { bar }, { condition });
-  }
-
-  async barOf(person: BarredPerson): Promise<Bar | undefined> {
-    return (await this.table.get(keyOfBar(person)))?.bar as Bar | undefined;
-  }
-
   formerHoldersOf(address: string): Promise<FormerHolders> {
-    return this.formerHolders.read(address);
+    return this.formerHolders.holdersOf(address);
   }
 
-  forgetFormerHolders(address: string, now: number): Promise<void> {
-    return this.formerHolders.forget(address, now);
+  barAddress(address: string, bar: Bar): Promise<void> {
+    return this.formerHolders.bar(address, bar);
+  }
+
+  clearAddressOf(user: User, now: number): Promise<void> {
+    return this.formerHolders.clearFor(user, now);
   }
 
   async touchSession(userId: string, sessionId: string, at: number): Promise<void> {
@@ -233,7 +224,7 @@ export class DynamoUsers implements UserStore {
     const mark = newRecordId();
     const release = await this.claims.prepareRelease(givenUp, user.id, mark);
     const oldAddress = givenUp.find(({ field }) => field === "email")?.value;
-    if (oldAddress) await this.formerHolders.noteMove(oldAddress, user.id, mark);
+    if (oldAddress) await this.formerHolders.noteMove(oldAddress, user, mark);
 
     const changes = Object.entries(patch).filter(([, value]) => value !== undefined);
     const assigned = changes.filter(([, value]) => value !== null).map(([field]) => `#${field} = :${field}`);

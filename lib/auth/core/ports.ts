@@ -71,15 +71,15 @@ export interface CreateUserOptions {
 
 /** What a person is kept out of, though they have no account that could say so. */
 export type Bar = "shared_accounts" | "everything";
-/** An address, or the id of a deleted account. The id stands for the addresses from which that account had moved. */
-export type BarredPerson = string | { readonly userId: string };
 
 /** What is known of the accounts that had an address before. */
 export interface FormerHolders {
-  /** Those that have moved on to another address, newest first. Some may be gone. */
-  readonly movedIds: readonly string[];
+  /** Those that have moved on to another address and still exist, newest first. */
+  readonly moved: readonly User[];
+  /** What operators have left on the address, and on those that have been deleted. */
+  readonly bars: readonly Bar[];
   /** When one was last deleted or forgotten. That counts as the end of its links. */
-  readonly endedAt?: number;
+  readonly endedAt: number;
 }
 
 /** A method that takes a `User` writes only if that reading is still current, and says whether it was. */
@@ -97,7 +97,8 @@ export interface UserStore {
   lastRelease(email: string): Promise<string | undefined>;
   create(user: User, options?: CreateUserOptions): Promise<CreatedUser>;
   update(user: User, patch: UserPatch, sessions?: SessionChanges): Promise<UpdatedUser>;
-  remove(user: User, now: number): Promise<boolean>;
+  /** `bar` stays on each address that the user has had. */
+  remove(user: User, now: number, bar?: Bar): Promise<boolean>;
   /** Adds the session, raises the login count and makes the changes, all in one write. */
   recordLogin(user: User, login: LoginWrite): Promise<UpdatedUser>;
   /** As a login does, but with no session. Without `singleUse`, it writes whatever has changed meanwhile. */
@@ -110,12 +111,11 @@ export interface UserStore {
   /** Remembers that an import took an existing user for the row that would have had this id. */
   noteImport(rowId: string, userId: string): Promise<void>;
   importedAs(rowIds: readonly string[]): Promise<ReadonlyMap<string, string>>;
-  /** It outlasts the person's own account. `undefined` lifts it. */
-  setBar(person: BarredPerson, bar: Bar | undefined): Promise<void>;
-  barOf(person: BarredPerson): Promise<Bar | undefined>;
   /** A write that takes an address off an account adds that account by itself. */
   formerHoldersOf(address: string): Promise<FormerHolders>;
-  forgetFormerHolders(address: string, now: number): Promise<void>;
+  barAddress(address: string, bar: Bar): Promise<void>;
+  /** Lifts the bar on the user's address, and forgets the other accounts that have had it. */
+  clearAddressOf(user: User, now: number): Promise<void>;
   touchSession(userId: string, sessionId: string, at: number): Promise<void>;
 }
 

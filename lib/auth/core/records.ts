@@ -104,7 +104,7 @@ export interface User extends Epochs {
   readonly pastAddresses?: readonly Pick<FormerAddress, "email" | "expiresAt">[];
   /** The id of the last invitation that the user accepted. Writing it is what spends that invitation. */
   readonly acceptedInvitation?: string;
-  /** A random id, written by the request that disables the user in order to delete them at their own wish. */
+  /** A random id, written by the request that disables the user in order to delete them. */
   readonly deletionAttempt?: string;
   /** An address that an operator gave to an account that can be entered without it, until its mailbox has logged in. */
   readonly unprovedEmail?: string;

@@ -4,7 +4,8 @@ import { slotOf } from "../core/invitation-slot";
 import { limitsOn } from "../core/limits";
 import { passkeyHandleOf } from "../core/passkey-records";
 import { checkStoredForm } from "../core/phone-spelling";
-import type { Context, SessionChanges, Taken, UpdatedUser, UserPatch } from "../core/ports";
+import type { Bar, Context, SessionChanges, Taken, UpdatedUser, UserPatch } from "../core/ports";
+import { newRecordId } from "../core/record-tokens";
 import type { UniqueField, User } from "../core/records";
 import { uniqueValuesOf } from "../core/records";
 import { AGAIN, untilSettled } from "../core/retry";
@@ -13,7 +14,7 @@ import type { Change } from "./changes";
 import { CHANGES } from "./changes";
 import { patched, withHistory } from "./history";
 import { newUser } from "./new-user";
-import { barAtOldAddress, barDeletedPerson, readmitPerson } from "./people";
+import { barAfterDeletion, barAtOldAddress, readmitPerson } from "./people";
 import { canonicalAddress, canonicalUsername, checkFields, checkUserId, type UserFields } from "./profile";
 import { endRefusedSessions, sessionsEndedBy, sessionsToEnd, sourceIn } from "./session-validity";
 
@@ -172,11 +173,11 @@ export async function removeBelongings(context: Context, user: User): Promise<vo
 }
 
 /** For a user who has been disabled. */
-export async function removeUser(context: Context, id: string): Promise<void> {
+export async function removeUser(context: Context, id: string, bar?: Bar): Promise<void> {
   const { users } = context.store;
   await untilSettled("deleting the user", async () => {
     const user = await users.findBy("id", id);
-    return !user || (await users.remove(user, context.now())) ? undefined : AGAIN;
+    return !user || (await users.remove(user, context.now(), bar)) ? undefined : AGAIN;
   });
   await context.emit({ type: "user.deleted", userId: id });
 }
@@ -187,10 +188,11 @@ export async function deleteUser(
   ref: UserRef,
   removeMore?: (user: User) => Promise<void>,
 ): Promise<void> {
-  const found = existing(await findUser(context, ref));
-  await barDeletedPerson(context, found);
-  const disabled = await changeUser(context, found.id, CHANGES.disable);
+  const disabled = await changeUser(context, ref, (user, now) => ({
+    ...CHANGES.disable(user, now),
+    deletionAttempt: user.active ? newRecordId() : user.deletionAttempt,
+  }));
   await removeMore?.(disabled);
   await removeBelongings(context, disabled);
-  await removeUser(context, disabled.id);
+  await removeUser(context, disabled.id, barAfterDeletion(context, disabled));
 }

@@ -75,6 +75,7 @@ const revokeLinks: Change = (user, now) => ({
 const disable: Change = (user, now) => ({
   active: false,
   sessions: {},
+  deletionAttempt: null,
   ...revokeLinks(user, now),
   ...withoutUndoLinks(user, now),
 });

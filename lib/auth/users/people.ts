@@ -14,50 +14,37 @@ interface Person {
 }
 
 export async function personAt({ store: { users } }: Context, address: string): Promise<Person> {
-  const [holder, barOnAddress, { movedIds, endedAt = 0 }] = await Promise.all([
+  const [holder, { moved, bars, endedAt }] = await Promise.all([
     users.findBy("email", address),
-    users.barOf(address),
     users.formerHoldersOf(address),
   ]);
-  const moved = await Promise.all(movedIds.map((id) => users.findBy("id", id)));
-  const goneIds = movedIds.filter((_, index) => !moved[index]);
-  const bars = [barOnAddress, ...(await Promise.all(goneIds.map((userId) => users.barOf({ userId }))))];
-  const accounts = [holder, ...moved].filter((account) => account !== undefined);
+  const accounts = holder ? [holder, ...moved] : moved;
   const isDisabled = bars.includes("everything") || accounts.some(({ active }) => !active);
   return {
     account: accounts[0],
-    bar: isDisabled ? "everything" : bars.find((bar) => bar !== undefined),
+    bar: isDisabled ? "everything" : bars[0],
     linksEndedAt: Math.max(endedAt, ...accounts.map(({ linksEndedAt = 0 }) => linksEndedAt)),
   };
 }
 
-/** A disabled user counts in any case, since a rule that shares an account may be deployed later. */
-function mayUseSharedAccounts({ config }: Context, { active }: User): boolean {
-  return !active || Boolean(config.waysIn?.sharedAccounts.length);
+const hasSharedAccounts = ({ config }: Context): boolean => Boolean(config.waysIn?.sharedAccounts.length);
+
+/**
+ * For an account that an operator moves to another address, or whose move is undone. A disabled one counts in any case,
+ * since a rule that shares an account may be deployed later.
+ */
+export async function barAtOldAddress(context: Context, { email, active }: User): Promise<void> {
+  if (email && (!active || hasSharedAccounts(context)))
+    await context.store.users.barAddress(email, "shared_accounts");
 }
 
-/** For an account that an operator moves to another address, or whose move is undone. */
-export async function barAtOldAddress(context: Context, user: User): Promise<void> {
-  const { users } = context.store;
-  if (user.email && mayUseSharedAccounts(context, user) && !(await users.barOf(user.email)))
-    await users.setBar(user.email, "shared_accounts");
-}
-
-/** For an account that an operator deletes. The bar on its id is for the addresses from which it had moved. */
-export async function barDeletedPerson(context: Context, user: User): Promise<void> {
-  const { users } = context.store;
-  if (!mayUseSharedAccounts(context, user)) return;
-  if (user.emailVersion > 0)
-    await users.setBar({ userId: user.id }, user.active ? "shared_accounts" : "everything");
-  if (user.active) await barAtOldAddress(context, user);
-  else if (user.email) await users.setBar(user.email, "everything");
+/** What an operator's deletion leaves. A deletion disables the account first, which does not shut the person out. */
+export function barAfterDeletion(context: Context, { deletionAttempt }: User): Bar | undefined {
+  if (deletionAttempt === undefined) return "everything";
+  return hasSharedAccounts(context) ? "shared_accounts" : undefined;
 }
 
 /** For an operator who adds or enables the person, or gives their address to an account. */
-export async function readmitPerson({ store: { users }, now }: Context, user: User): Promise<void> {
-  const { id, email, active } = user;
-  if (!email || !active) return;
-  const { movedIds } = await users.formerHoldersOf(email);
-  if (movedIds.some((movedId) => movedId !== id)) await users.forgetFormerHolders(email, now());
-  await users.setBar(email, undefined);
+export async function readmitPerson({ store, now }: Context, user: User): Promise<void> {
+  if (user.active) await store.users.clearAddressOf(user, now());
 }
