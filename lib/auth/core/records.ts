@@ -63,8 +63,8 @@ export interface FormerAddress {
   readonly expiresAt: number;
   /** The change came while an earlier one could still be undone, so this address may be an intruder's. */
   readonly followsAnother?: true;
-  /** The account had a passkey when it left this address. */
-  readonly hadPasskey?: true;
+  /** Whether the account had a passkey when it left this address. Absent from release 0.2, and if passkeys were off. */
+  readonly hadPasskey?: boolean;
 }
 
 export interface User extends Epochs {

@@ -23,12 +23,12 @@ export type UndoRefusal = "link_invalid" | "undo_ended" | CodeRefusal | "old_ema
 /** The request's own code went to the new address, so an intruder knows that one. */
 const codeFor = (key: SigningKey, requestId: string): string => key.code(`undo ${requestId}`);
 
-function undoableEntry(
+async function undoableEntry(
   context: LoginContext,
   user: User | undefined,
   requestId: string,
-): FormerAddress | undefined {
-  return user && undoableChanges(context, user).find((entry) => entry.requestId === requestId);
+): Promise<FormerAddress | undefined> {
+  return user && (await undoableChanges(context, user)).find((entry) => entry.requestId === requestId);
 }
 
 /** There is no link if the change can no longer be undone. */
@@ -39,7 +39,7 @@ export async function createUndoLink(
 ): Promise<{ readonly link: string; readonly code: string; readonly expiresAt: number } | undefined> {
   const { config } = context;
   const [v3, user] = await Promise.all([context.v3(), context.store.users.findBy("id", userId)]);
-  const entry = undoableEntry(context, user, requestId);
+  const entry = await undoableEntry(context, user, requestId);
   if (!entry) return undefined;
   const { expiresAt } = entry;
   const token = signRecord(v3, {
@@ -71,7 +71,7 @@ export async function readUndoLink(
   const key = record && v3.ring.withId(unverifiedKeyId(token) ?? -1);
   if (!record || !key) return refused("link_invalid");
   const user = await context.store.users.findBy("id", record.subject);
-  const entry = undoableEntry(context, user, record.id);
+  const entry = await undoableEntry(context, user, record.id);
   return user && entry ? { ok: true, user, entry, key } : refused("undo_ended");
 }
 
@@ -83,7 +83,7 @@ function restore(
 ): Promise<Restored> {
   return untilSettled<Restored>("undoing a change of address", async (round) => {
     const user = round === 0 ? first : await context.store.users.findBy("id", first.id);
-    if (!user || !undoableEntry(context, user, requestId)) {
+    if (!user || !(await undoableEntry(context, user, requestId))) {
       // The SDK may have retried a write that had succeeded.
       return user?.email === email ? { ok: true, user } : refused("undo_ended");
     }
@@ -100,7 +100,7 @@ function restore(
     // same, and keep this link for when the address is free.
     const locked = await patchUser(context, user, {
       ...recoveredTo(user, null, now),
-      ...afterOwnMove(user, email, { requestId }, now),
+      ...afterOwnMove(user, email, { requestId, hadPasskey: false }, now),
     });
     return locked.ok ? refused("old_email_taken") : AGAIN;
   });

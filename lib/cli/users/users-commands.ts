@@ -50,8 +50,8 @@ const CHANGE_COMMANDS: Readonly<Record<string, ChangeCommand>> = {
 };
 
 /** An operator who has just restored an account should know who can still take it away. */
-function undoWarnings(context: Operator["context"], user: User): string[] {
-  return undoableChanges(context, user)
+async function undoWarnings(context: Operator["context"], user: User): Promise<string[]> {
+  return (await undoableChanges(context, user))
     .filter(({ email }) => email !== user.email)
     .map(
       ({ email, expiresAt }) =>
@@ -59,9 +59,9 @@ function undoWarnings(context: Operator["context"], user: User): string[] {
     );
 }
 
-const report = (context: Operator["context"], done: string, user: User): Result => ({
+const report = async (context: Operator["context"], done: string, user: User): Promise<Result> => ({
   json: profileOf(user),
-  text: [`${done} ${nameOf(user)}.`, ...undoWarnings(context, user)].join("\n"),
+  text: [`${done} ${nameOf(user)}.`, ...(await undoWarnings(context, user))].join("\n"),
 });
 
 function withFieldOptions(command: Command): Command {
@@ -150,7 +150,7 @@ function addAccountCommands(users: Command): void {
         const before = await userNamed(context, name);
         const removeGroups = fields.removeGroups?.flatMap((text) => groupsToLeave(before, text));
         const user = await updateUser(context, before.id, { ...fields, removeGroups });
-        const { json, text } = report(context, "Updated", user);
+        const { json, text } = await report(context, "Updated", user);
         const isFirstAddress = before.email === undefined && user.email !== undefined;
         return {
           json,

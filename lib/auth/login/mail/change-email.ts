@@ -27,7 +27,7 @@ function moveUser(context: MailingContext, proof: Proof, request: ChangeRequest)
     if (ended || !user) return ended ?? refused("link_invalid");
     const refusal = await pendingChangeRefusal(context, request, user);
     if (refusal) return refusal;
-    const hadPasskey = (await passkeysOf(context, user)).length > 0 || undefined;
+    const hadPasskey = context.config.passkeys && (await passkeysOf(context, user)).length > 0;
     const result = await users
       .update(
         user,
