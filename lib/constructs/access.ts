@@ -75,6 +75,14 @@ export function grantSessionCheck(
   }
   // The other app may come to require passkeys at any time.
   grantTable(grantee, table, ACCESS.readPasskeys);
+  grantPublishedRules(grantee, sesame);
+}
+
+export function grantPublishedRules(
+  grantee: IGrantable,
+  { table, config }: { readonly table: ITable; readonly config: CoreConfig },
+): void {
+  if (!config.accessRulesParameter) return;
   const resource = `parameter${config.accessRulesParameter}`;
   Grant.addToPrincipal({
     grantee,

@@ -1,4 +1,4 @@
-import { Annotations, CfnOutput, type IResolvable, Lazy, Names, Stack, Token } from "aws-cdk-lib";
+import { Annotations, CfnOutput, Names, Stack, Token } from "aws-cdk-lib";
 import type { HttpRoute } from "aws-cdk-lib/aws-apigatewayv2";
 import { HttpApi } from "aws-cdk-lib/aws-apigatewayv2";
 import type { Function as LambdaFunction } from "aws-cdk-lib/aws-lambda";
@@ -64,10 +64,10 @@ export class LoginFunctions {
     this.branding = brandingOf(parts.props.branding);
   }
 
-  /** For `CoreConfig`. It is lazy, since sites are added later. */
-  unclearSiteScopes(): IResolvable {
-    const produce = (): string[] => this.sharingSites.map(({ scope }) => scope).filter(withoutTextAfterPath);
-    return Lazy.any({ produce }, { omitEmptyArray: true });
+  /** For `CoreConfig`, once all sites have been added. */
+  unclearSiteScopes(): string[] | undefined {
+    const templates = this.sharingSites.map(({ scope }) => scope).filter(withoutTextAfterPath);
+    return templates.length > 0 ? templates : undefined;
   }
 
   addLogin(): void {
@@ -174,7 +174,7 @@ export class LoginFunctions {
     if (withoutTextAfterPath(template))
       Annotations.of(site).addWarningV2(
         "cdk-sesame:textAfterPath",
-        `In the scope "${template}", text follows {path} with no colon or "@". A function of another CDK app cannot tell that such a scope is a folder. If it revokes one, it must also revoke it without that text.`,
+        `In the scope "${template}", text follows {path} with no colon or "@". Revoking a folder then also ends the links in that folder whose scope has other text there.`,
       );
     const other = this.sharingSites
       .map(({ scope }) => scope)

@@ -14,6 +14,7 @@ import {
   grantEvents,
   grantLinksIndex,
   grantPasskeyCheck,
+  grantPublishedRules,
   grantScan,
   grantSecret,
   grantSessionCheck,
@@ -84,6 +85,7 @@ export abstract class SesameBase extends Construct implements ISesame {
   grantShareLinks(fn: ConfigurableFunction): void {
     this.grantAccess(this.configured(fn), ACCESS.shareLinks);
     grantLinksIndex(fn, this.table);
+    grantPublishedRules(fn, this);
     if (this.mailQueue) grantEnqueue(fn, this.mailQueue);
     grantEvents(fn, this.config.eventBusArn);
   }

@@ -85,7 +85,6 @@ export class Sesame extends SesameBase {
       productName: productNameOf(props, sender),
       waysIn: { ...waysInOf(providers), adminGroup: admin?.group },
     };
-    publishAccessRules(this, this.config);
     if (flag("behindCloudFront", props.behindCloudFront, false)) {
       if (!props.publicUrl)
         throw settingError("behindCloudFront", 'needs "publicUrl", the address of the distribution.');
@@ -118,7 +117,8 @@ export class Sesame extends SesameBase {
       cloudFrontSecret,
     });
     this.loginFunctions = functions;
-    this.unclearSiteScopes = functions.unclearSiteScopes();
+    publishAccessRules(this, () => ({ ...this.config, unclearSiteScopes: functions.unclearSiteScopes() }));
+    this.unclearSiteScopes = Lazy.any({ produce: () => functions.unclearSiteScopes() });
     functions.addLogin();
     functions.addMail(sendConfig);
     if (providers.length > 0) functions.addProviders();

@@ -1,13 +1,17 @@
 import type { CoreConfig } from "./config";
 
 /**
- * The settings that decide whether a session holds. A stack publishes them in Parameter Store, so that a guard in another
- * app follows a change of them without a deployment of its own.
+ * The settings that decide whether a session holds, and what a folder is. A stack publishes them in Parameter Store, so
+ * that another app follows a change of them without a deployment of its own.
  */
-export type AccessRules = Pick<CoreConfig, "deniedGroups" | "passkeys" | "sms" | "waysIn">;
+export type AccessRules = Pick<
+  CoreConfig,
+  "deniedGroups" | "passkeys" | "sms" | "waysIn" | "unclearSiteScopes"
+>;
 
-export function accessRulesOf({ deniedGroups, passkeys, sms, waysIn }: AccessRules): AccessRules {
-  return { deniedGroups, passkeys, sms, waysIn };
+export function accessRulesOf(rules: AccessRules): AccessRules {
+  const { deniedGroups, passkeys, sms, waysIn, unclearSiteScopes } = rules;
+  return { deniedGroups, passkeys, sms, waysIn, unclearSiteScopes };
 }
 
 /** The other app knows the table, and so needs no further attribute. */

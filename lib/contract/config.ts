@@ -88,7 +88,7 @@ export interface CoreConfig {
   readonly sms?: SmsConfig;
   /** Present if passkeys are on. */
   readonly passkeys?: { readonly relyingPartyId?: string; readonly requiredForGroups: readonly string[] };
-  /** The scope templates of this app's sites that have text straight after `{path}`, which hides that a scope is a folder. */
+  /** The scope templates of the stack's sites that have text straight after `{path}`, which hides that a scope is a folder. */
   readonly unclearSiteScopes?: readonly string[];
   /** Present in another app than the stack's own: where a guard finds the stack's present `AccessRules`. */
   readonly accessRulesParameter?: string;

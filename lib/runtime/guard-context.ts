@@ -9,7 +9,7 @@ async function readParameter(name: string): Promise<string> {
   return (await import("../aws/sdk-parameters")).sdkParameter(name);
 }
 
-/** For the calls that judge a session. */
+/** For the calls that depend on the stack's `AccessRules`. */
 export function guardContext(): Promise<Context> {
   following ??= followingPublishedRules(runtimeContext(), readParameter);
   return following();

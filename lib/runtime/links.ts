@@ -10,6 +10,7 @@ import type { ShareLinkQuery } from "../auth/links/list-links";
 import { listShareLinks } from "../auth/links/list-links";
 import { revokeScope, revokeShareLink } from "../auth/links/share-links";
 import { mailingContext, runtimeContext } from "./context";
+import { guardContext } from "./guard-context";
 
 const MISNAMED_LIMITS = {
   for: "Give recipient.",
@@ -51,6 +52,8 @@ export const links = {
 
   /** Ends every link and token made so far for this scope, by any user. For a folder, such as `docs:/reports/`, those for what is in it end too. */
   async revokeScope(scope: string): Promise<void> {
-    await revokeScope(runtimeContext(), scope);
+    // Only the stack's own app knows its sites, and so whether `site:/a/-docs` is a file or a folder.
+    const mayHideFolder = scope.includes("/") && !scope.endsWith("/");
+    await revokeScope(mayHideFolder ? await guardContext() : runtimeContext(), scope);
   },
 };

@@ -198,14 +198,11 @@ test.each([
   ["docs:{path}@v2@en", 1],
   ["docs:{path}@v2", 0],
   ["docs:{path}:v2", 0],
-])("synth warns if another app could not tell a folder of %s", (template, warnings) => {
+])("synth warns if revoking a folder of %s could end too much", (template, warnings) => {
   const scope = new Stack(newApp(), "App");
   const sesame = new Sesame(scope, "Auth", PROPS);
   new SesameSite(scope, "Site", { sesame, source: filledFolder(), scope: template });
   expect(
-    Annotations.fromStack(scope).findWarning(
-      "*",
-      Match.stringLikeRegexp("cannot tell that such a scope is a folder"),
-    ),
+    Annotations.fromStack(scope).findWarning("*", Match.stringLikeRegexp("Revoking a folder")),
   ).toHaveLength(warnings);
 });
