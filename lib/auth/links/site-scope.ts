@@ -26,9 +26,9 @@ function siteMeant(sites: readonly SharingSite[], scope: string, url: string): S
   const [named] = sites
     .filter((site) => looksLikeScopeOf(site, scope))
     .sort((a, b) => b.scope.length - a.scope.length);
-  if (atUrl && (named || scope.startsWith("/")))
+  if (atUrl && scope.includes("/"))
     throw invalidArgument(
-      `The scope "${scope}" is ${named ? "another site's" : "only a path"}. This site takes "${atUrl.scope}".`,
+      `The scope "${scope}" is ${named ? "another site's" : "no site's"}. This site takes "${atUrl.scope}".`,
     );
   return named;
 }
