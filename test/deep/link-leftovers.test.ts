@@ -25,6 +25,8 @@ describe("on a stack with guards, sites and another app", () => {
     const addSite = (id, props, ...files) =>
       new SesameSite(scope, id, { sesame, source: filledFolder(...files), ...props });
     addSite("Handbook", { scope: "site:{path}@handbook" });
+    addSite("Dashed", { scope: "dashed:{path}-docs" });
+    addSite("Slashed", { scope: "slashed:{path}@a/b" });
     addSite("Wiki", { scope: "site:{path}@wiki" });
     addSite("Manual", { scope: "manual:{path}" }, "docs/1.2/index.html", ...NOTES);
     addSite("Blog", { scope: "blog:{path}", routing: "html" }, "release-1.2.html");
@@ -190,9 +192,13 @@ describe("on a stack with guards, sites and another app", () => {
       return read;
     }
 
-    test("ends the links to its files when another app does it", async () => {
-      const read = await shareFile("Handbook", "site:/reports/q1.txt@handbook");
-      await stack.callAs("otherSharer", "links.revokeScope", "site:/reports/@handbook");
+    test.each([
+      ["Handbook", "site:{path}@handbook"],
+      ["Dashed", "dashed:{path}-docs"],
+      ["Slashed", "slashed:{path}@a/b"],
+    ])("ends the links to its files when another app does it: %s", async (site, template) => {
+      const read = await shareFile(site, template.replace("{path}", "/reports/q1.txt"));
+      await stack.callAs("otherSharer", "links.revokeScope", template.replace("{path}", "/reports/"));
       expect(await read()).toBeUndefined();
     });
 
@@ -232,6 +238,7 @@ describe("on a stack with guards, sites and another app", () => {
       "serves /release-1.2.html",
     ],
     ["an app's route with a dot in it", "Spa", "spa:/users/", "/users/ada.lovelace", "serves /index.html"],
+    ["a mistyped prefix", "Manual", "manaul:/reports/", "/reports/", 'takes "manual:{path}"'],
     ["a scope that lacks the site's prefix", "Manual", "/reports/", "/reports/", 'takes "manual:{path}"'],
   ])("links share refuses %s", async (_, site, scope, path, cause) => {
     expect((await shareOnCommandLine(site, scope, path)).stderr).toContain(cause);
