@@ -29,7 +29,7 @@ const ALLOWED = {
   contract: ["tokens/packers", "django/settings", "edge/paths"],
   "auth/core": BELOW_AUTH,
   "auth/users": [...BELOW_AUTH, "auth/core"],
-  "auth/links": [...BELOW_AUTH, "edge/paths", "auth/core", "auth/users"],
+  "auth/links": [...BELOW_AUTH, "edge/paths", "edge/routing", "auth/core", "auth/users"],
   "auth/login": UP_TO_LINKS,
   "auth/guests": [...UP_TO_LINKS, "auth/login/requests", "auth/login/start"],
   "auth/guard": [...UP_TO_LINKS, "auth/guests", "edge"],
