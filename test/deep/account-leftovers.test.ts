@@ -133,6 +133,12 @@ describe("a company whose name has a comma", () => {
     expect(await groupsOf(email)).toEqual([]);
   });
 
+  test("takes no other company with it at --remove-groups", async () => {
+    const { email } = await create({ groups: ["org:Acme", "org:Acme, Inc"] });
+    await stack.cliJson("users", "update", email, "--remove-groups", "org:Acme, Inc");
+    expect(await groupsOf(email)).toEqual(["org:Acme"]);
+  });
+
   test("gives no second group by an invitation from the admin page", async () => {
     const admin = await stack.logIn((await create({ groups: ["support"] })).email);
     const [email, groups] = [newAddress(), fillScope("org:{org}", { org: "acme,support" })];

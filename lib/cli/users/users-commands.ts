@@ -112,12 +112,13 @@ function addLogoutCommand(users: Command): void {
 
 const eachText = (text: string, earlier: string[] = []): string[] => [...earlier, text];
 
-/** One of the user's groups may have a comma in its name, and must not stay because it was taken for two. */
+/** A group may have a comma in its name, as `org:Acme, Inc` has. It must not stay because it was taken for two. */
 function groupsToLeave(user: User, text: string): string[] {
+  if (user.groups.includes(text)) return [text];
   const names = groupsArgument(text);
-  const listed = `,${names.join()},`;
-  const whole = user.groups.filter((group) => listed.includes(`,${groupsArgument(group).join()},`));
-  return [...names, ...whole];
+  const isAmongNames = (group: string): boolean =>
+    `,${names.join()},`.includes(`,${groupsArgument(group).join()},`);
+  return [...names, ...user.groups.filter(isAmongNames)];
 }
 
 function addAccountCommands(users: Command): void {
