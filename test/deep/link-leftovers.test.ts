@@ -96,8 +96,10 @@ describe("on a stack with guards, sites and another app", () => {
       const { id, email } = await newUser();
       await stack.call("users.disable", id);
       await stack.call("users.delete", id);
+      const shown = async () => (await stack.cli("users", "show", email)).stdout;
+      expect(await shown()).toContain("this address was disabled");
       await stack.logIn(email);
-      expect((await stack.cli("users", "show", email)).stdout).toContain("this address was disabled");
+      expect(await shown()).toContain("this address was disabled");
       await stack.cliJson("users", "enable", email);
       stack.advance(1);
       await openedByCode(email);

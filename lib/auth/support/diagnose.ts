@@ -9,11 +9,10 @@ import { recentAddresses } from "../users/former-addresses";
 import type { InvitationInfo } from "../users/invitations";
 import { findInvitation } from "../users/invitations";
 import { passkeysOf } from "../users/passkeys";
-import { personAt } from "../users/people";
+import { hasSharedAccounts, personAt } from "../users/people";
 import { profileOf } from "../users/profile";
 import { validSessions } from "../users/session-validity";
 import { describeSession } from "../users/sessions";
-import { standingOf } from "../users/shared-accounts";
 import { canGetTexts, usableWaysIn } from "../users/usable-ways";
 import type { WayRefusal } from "../users/ways-in";
 import { waysInTo } from "../users/ways-in";
@@ -56,7 +55,13 @@ async function noAccountProblem(
       remedy: "giveAddress",
       userId: imported.id,
     };
-  if (config.waysIn?.sharedAccounts.length && !(await standingOf(context, email)).ok)
+  const { bar } = await personAt(context, email);
+  if (bar === "everything")
+    return {
+      text: "An account with this address was disabled, so links for this address and shared accounts refuse the person.",
+      remedy: "add",
+    };
+  if (bar && hasSharedAccounts(context))
     return {
       text: "An account with this address was deleted or moved, so shared accounts refuse the person.",
       remedy: "add",
@@ -97,7 +102,7 @@ async function accountProblem(
       text: "An earlier account with this address was disabled, so links for this address and shared accounts refuse the person until they are enabled.",
       remedy: "enable",
     };
-  if (bar && context.config.waysIn?.sharedAccounts.length)
+  if (bar && hasSharedAccounts(context))
     return {
       text: "An earlier account with this address was deleted or moved, so shared accounts refuse the person until they are enabled.",
       remedy: "enable",

@@ -27,7 +27,8 @@ export async function personAt({ store: { users } }: Context, address: string): 
   };
 }
 
-const hasSharedAccounts = ({ config }: Context): boolean => Boolean(config.waysIn?.sharedAccounts.length);
+export const hasSharedAccounts = ({ config }: Context): boolean =>
+  Boolean(config.waysIn?.sharedAccounts.length);
 
 /**
  * For an account that an operator moves to another address, or whose move is undone. A disabled one counts in any case,
