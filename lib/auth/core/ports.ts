@@ -111,7 +111,7 @@ export interface UserStore {
   /** Remembers that an import took an existing user for the row that would have had this id. */
   noteImport(rowId: string, userId: string): Promise<void>;
   importedAs(rowIds: readonly string[]): Promise<ReadonlyMap<string, string>>;
-  /** A write that takes an address off an account adds that account by itself. */
+  /** `update` and `remove` keep this up to date, whenever an account gives up an address. */
   formerHoldersOf(address: string): Promise<FormerHolders>;
   barAddress(address: string, bar: Bar): Promise<void>;
   /** Lifts the bar on the user's address, and forgets the other accounts that have had it. */

@@ -62,7 +62,7 @@ export interface Demand {
   readonly maxAge?: number;
   /** Set on a route that takes sessions too. A `maxAge` of a day, meant for those, must not revive a ten-minute token. */
   readonly onlyShortens: boolean;
-  /** No route has chosen to take a token with no scope. Its holder may be asking for themselves. */
+  /** Set for `/me/check` with no scope, which a token's holder can call with options of their own choosing. */
   readonly isOpenToAll?: boolean;
   readonly method: string;
   readonly ticketUse: TicketUse;
@@ -142,7 +142,7 @@ function statelessCredential(
   };
 }
 
-/** Django's login links look like its other tokens, and must not outlast the login's limit by another door. */
+/** Without `login.scope`, any Django token with no scope may be a login link. So `login.maxAge` holds at `/me/check` too. */
 function djangoDemandOf({ config }: Context, demand: Demand): Demand {
   const { loginScope, loginMaxAge } = config.django ?? {};
   if (!demand.isOpenToAll || loginScope || loginMaxAge === undefined) return demand;

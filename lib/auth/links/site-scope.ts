@@ -54,8 +54,9 @@ function filesAt(site: SharingSite, path: string): string[] {
 export function mendSiteScope(sites: readonly SharingSite[], scope: string, url: string): string {
   const site = siteMeant(sites, scope, url);
   if (!site) return scope;
-  const wanted = decodeURIComponent(pathOf(url));
-  const files = filesAt(site, pathOf(url));
+  const canonical = pathOf(url);
+  const wanted = decodeURIComponent(canonical);
+  const files = filesAt(site, canonical);
   for (const path of pathsIn(site, scope)) {
     if (files.includes(path)) return scopeOf(site, path);
     const folder = asFolder(path);

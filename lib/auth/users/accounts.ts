@@ -106,7 +106,7 @@ export async function patchUser(
   return result;
 }
 
-/** The first of these unique values that belongs to another user. The write has the last word. */
+/** The first of these unique values that belongs to another user. It only reads, so the write can still find a value taken. */
 export async function takenField(
   { store }: Context,
   fields: UserPatch,
