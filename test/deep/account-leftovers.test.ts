@@ -1,7 +1,7 @@
 import path from "node:path";
 import { fillScope } from "cdk-sesame/runtime";
 import { newAddress, scratchFile, scratchFolder } from "../support/basics";
-import { FAULTS, LOST_ONCE, withFault } from "../support/faults";
+import { FAULTS, isCallOn, LOST_ONCE, withFault } from "../support/faults";
 import { useProviders } from "../support/oidc";
 import { addPasskey } from "../support/passkey";
 import { newNumber, SMS } from "../support/sms";
@@ -31,10 +31,6 @@ const useLink = (token, browser = stack.client()) => browser.post("/login/auth",
 const undo = ({ token, code }) => stack.client().post("/login/undo", { sesame: token, code });
 const groupsOf = async (email) => (await stack.call("users.get", { email }))?.groups;
 const importCsv = (text) => stack.cli("users", "import", scratchFile(text, "a.csv"));
-const isCallOn =
-  (name, prefix) =>
-  ({ operation, input }) =>
-    operation === name && (input.Key ?? input.Item).pk.S.startsWith(prefix);
 
 /** Gives the token of the invitation's link. */
 async function invite(email) {

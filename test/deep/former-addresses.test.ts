@@ -1,28 +1,12 @@
 import path from "node:path";
-import { SesameAuthorizer } from "cdk-sesame";
 import { newAddress, scratchFile, scratchFolder } from "../support/basics";
-import { FAULTS, withFault } from "../support/faults";
+import { FAULTS, isCallOn, withFault } from "../support/faults";
 import { useProviders } from "../support/oidc";
 import { addPasskey } from "../support/passkey";
 import { newNumber, SMS } from "../support/sms";
-import { backend, integrationOf } from "../support/user-app";
+import { addDocs } from "../support/user-app";
 
 const STRONG = { passkeys: { requiredForGroups: ["strong"] } };
-const isCallOn =
-  (name, prefix) =>
-  ({ operation, input }) =>
-    operation === name && (input.Key ?? input.Item).pk.S.startsWith(prefix);
-
-function addDocs(scope, sesame) {
-  sesame.api.addRoutes({
-    path: "/docs/{id}",
-    integration: integrationOf(backend(scope, "guarded", "guarded")),
-    authorizer: new SesameAuthorizer(scope, "Guard", { sesame }).http({
-      scope: "doc:{id}",
-      passRefusals: true,
-    }),
-  });
-}
 
 function stepsOn(stack) {
   let lastId = 0;

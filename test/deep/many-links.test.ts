@@ -1,17 +1,7 @@
-import { SesameAuthorizer } from "cdk-sesame";
 import { tally, times } from "../support/basics";
-import { backend, integrationOf, useSesame } from "../support/user-app";
+import { addDocs, useSesame } from "../support/user-app";
 
-const stack = useSesame({}, (scope, sesame) => {
-  sesame.api.addRoutes({
-    path: "/docs/{id}",
-    integration: integrationOf(backend(scope, "guarded", "guarded")),
-    authorizer: new SesameAuthorizer(scope, "Guard", { sesame }).http({
-      scope: "doc:{id}",
-      passRefusals: true,
-    }),
-  });
-});
+const stack = useSesame({}, addDocs);
 
 test("a browser holds a hundred and twenty passes in one small cookie", async () => {
   const [owner, browser] = [await stack.logIn(), stack.client()];

@@ -1,21 +1,10 @@
-import { SesameAuthorizer, SesameSite } from "cdk-sesame";
+import { SesameSite } from "cdk-sesame";
 import { newAddress } from "../support/basics";
 import { filledFolder, Surfer, siteOrigin } from "../support/site";
 import { askBySms, newNumber, SMS } from "../support/sms";
-import { backend, integrationOf, useSesame } from "../support/user-app";
+import { addDocs, useSesame } from "../support/user-app";
 
 // Where links and passes meet a recipient's account, and folders.
-
-function addDocs(scope, sesame) {
-  sesame.api.addRoutes({
-    path: "/docs/{id}",
-    integration: integrationOf(backend(scope, "guarded", "guarded")),
-    authorizer: new SesameAuthorizer(scope, "Guard", { sesame }).http({
-      scope: "doc:{id}",
-      passRefusals: true,
-    }),
-  });
-}
 
 describe("on a stack with text messages and a site", () => {
   const stack = useSesame({ sms: SMS }, (scope, sesame) => {

@@ -42,3 +42,8 @@ export async function withFault(stack, fault, position, counts, action) {
   });
   return { outcome, calls: seen, hit: target && `${target.service} ${target.operation}` };
 }
+
+export const isCallOn =
+  (name, prefix) =>
+  ({ operation, input }) =>
+    operation === name && (input.Key ?? input.Item).pk.S.startsWith(prefix);

@@ -2,7 +2,7 @@ import path from "node:path";
 import { App, Duration, Stack } from "aws-cdk-lib";
 import { HttpLambdaIntegration } from "aws-cdk-lib/aws-apigatewayv2-integrations";
 import { Code, Function as LambdaFunction, Runtime } from "aws-cdk-lib/aws-lambda";
-import { Sesame } from "cdk-sesame";
+import { Sesame, SesameAuthorizer } from "cdk-sesame";
 import { buildSync } from "esbuild";
 import { appFolder, ROOT } from "./basics";
 import { cachedFolder } from "./cache";
@@ -103,4 +103,16 @@ export function useSesame(props, define) {
     await stack.load(app.synth().directory);
   };
   return stack;
+}
+
+/** A page that share links for `doc:ID` open. */
+export function addDocs(scope, sesame) {
+  sesame.api.addRoutes({
+    path: "/docs/{id}",
+    integration: integrationOf(backend(scope, "guarded", "guarded")),
+    authorizer: new SesameAuthorizer(scope, "Guard", { sesame }).http({
+      scope: "doc:{id}",
+      passRefusals: true,
+    }),
+  });
 }
