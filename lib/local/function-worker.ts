@@ -25,6 +25,11 @@ export interface WorkerReply {
   readonly stack?: string;
 }
 
+/** The thread's first message. It comes when the code has loaded, or has failed to. */
+export interface WorkerReady {
+  readonly ready: true;
+}
+
 type Handler = (event: unknown, context: object) => unknown;
 
 const { file, exportName, functionName, timeout, clockOffset, allowedHosts } = workerData as WorkerSetup;
@@ -38,9 +43,12 @@ const loaded: Promise<Handler> = import(pathToFileURL(file).href).then((module) 
   return handler;
 });
 // Each invocation reports a failure to load.
-loaded.catch(() => undefined);
+const ready = loaded
+  .catch(() => undefined)
+  .then(() => parentPort?.postMessage({ ready: true } satisfies WorkerReady));
 
 parentPort?.on("message", async ({ id, event }: WorkerCall) => {
+  await ready;
   const deadline = realNow() + timeout;
   const context = {
     functionName,

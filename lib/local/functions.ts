@@ -5,7 +5,7 @@ import { Worker } from "node:worker_threads";
 import { distPath } from "../contract/dist";
 import { type Deployment, REGION, type Resource } from "./deployment";
 import { type Code, CodeFolders } from "./function-code";
-import type { WorkerCall, WorkerReply, WorkerSetup } from "./function-worker";
+import type { WorkerCall, WorkerReady, WorkerReply, WorkerSetup } from "./function-worker";
 
 export interface FunctionProperties {
   readonly Code: Code;
@@ -36,10 +36,17 @@ export interface FunctionHost extends ThreadOptions {
 /** A function has failed, and its log says why. */
 export class InvocationFailed extends Error {}
 
+type Outcome = Omit<WorkerReply, "id">;
+
 interface Instance {
   readonly worker: Worker;
-  readonly waiting: Map<number, (reply: Omit<WorkerReply, "id">) => void>;
+  /** Settles when the code has loaded, or has failed to. */
+  readonly ready: Promise<undefined>;
+  readonly waiting: Map<number, (outcome: Outcome) => void>;
 }
+
+/** Lambda loads the code in its Init phase, which has this limit and does not count against the function's timeout. */
+const LOADING_SECONDS = 10;
 
 /** Only this and the template's variables reach a function, so it cannot find the person's own credentials. */
 export function lambdaEnvironment(name: string, awsUrl: string): Record<string, string> {
@@ -107,20 +114,33 @@ export class Functions {
   }
 
   private async run(definition: Resource<FunctionProperties>, event: object): Promise<unknown> {
-    const { worker, waiting } = this.instances.get(definition.name) ?? this.start(definition);
+    const { worker, ready, waiting } = this.instances.get(definition.name) ?? this.start(definition);
     const call: WorkerCall = { id: ++this.lastId, event: JSON.stringify(event) };
+    const reply = new Promise<Outcome>((resolve) => waiting.set(call.id, resolve));
+    worker.postMessage(call);
+
     const seconds = definition.properties.Timeout ?? 3;
-    const limit = seconds * 1000 * (this.host.timeoutFactor ?? 1);
-    let timer: NodeJS.Timeout | undefined;
-    const { result, error, stack } = await new Promise<Omit<WorkerReply, "id">>((resolve) => {
-      waiting.set(call.id, resolve);
-      timer = setTimeout(() => resolve({ error: `Timed out after ${seconds} s.` }), limit);
-      worker.postMessage(call);
-    });
-    clearTimeout(timer);
+    const tooSlow = `Loading the code took more than ${LOADING_SECONDS} s.`;
+    const beforeReady = await this.within(LOADING_SECONDS, Promise.race([ready, reply]), tooSlow);
+    const { result, error, stack } =
+      beforeReady ?? (await this.within(seconds, reply, `Timed out after ${seconds} s.`));
     waiting.delete(call.id);
     if (error !== undefined) throw new Error(error, { cause: stack });
     return JSON.parse(result ?? "null");
+  }
+
+  private async within<Result>(
+    seconds: number,
+    work: Promise<Result>,
+    error: string,
+  ): Promise<Result | Outcome> {
+    let timer: NodeJS.Timeout | undefined;
+    const late = new Promise<Outcome>((resolve) => {
+      timer = setTimeout(() => resolve({ error }), seconds * 1000 * (this.host.timeoutFactor ?? 1));
+    });
+    const first = await Promise.race([work, late]);
+    clearTimeout(timer);
+    return first;
   }
 
   private start({ name, logicalId, properties }: Resource<FunctionProperties>): Instance {
@@ -147,11 +167,16 @@ export class Functions {
       stdout: true,
       stderr: true,
     });
-    const instance: Instance = { worker, waiting: new Map() };
+    const ready = new Promise<undefined>((resolve) => {
+      worker.on("message", (message: WorkerReady | WorkerReply) => {
+        if ("ready" in message) resolve(undefined);
+        else instance.waiting.get(message.id)?.(message);
+      });
+    });
+    const instance: Instance = { worker, ready, waiting: new Map() };
     const log = (line: string): void => this.host.onLog(logicalId, line);
 
     for (const input of [worker.stdout, worker.stderr]) createInterface({ input }).on("line", log);
-    worker.on("message", (reply: WorkerReply) => instance.waiting.get(reply.id)?.(reply));
     worker.on("error", (error) => log(`Crashed: ${error}`));
     worker.on("exit", () => {
       this.instances.delete(name);
