@@ -109,7 +109,9 @@ describe.each([CURRENT_PEERS, OLDEST_PEERS])("the code in the docs, with %s and 
     const dataDir = scratchFolder();
     const dev = await start(dataDir, "--watch");
     const browser = await dev.logIn("ada@example.com");
-    const { url } = (await browser.get("/share")).json;
+    const shared = await browser.get("/share");
+    if (shared.status !== 200) throw new Error(`/share gave ${shared.status}:\n${dev.output}`);
+    const { url } = shared.json;
     expect((await browser.get(url)).json).toEqual({ note: "A note from ada@example.com" });
     expect((await browser.get(url.replace("/notes/", "/notes/1"))).status).toBe(403);
 
