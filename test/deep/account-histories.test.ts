@@ -1,5 +1,6 @@
 import path from "node:path";
 import { newAddress, scratchFile, scratchFolder } from "../support/basics";
+import { isCallOn } from "../support/faults";
 import { useProviders } from "../support/oidc";
 import { addPasskey } from "../support/passkey";
 import { askBySms, newNumber, SMS } from "../support/sms";
@@ -223,6 +224,31 @@ describe("a user with no address", () => {
     await update(user, { groups: ["strong"] });
     const reply = await (await byPasskey(passkey)).post("/me/passkeys", { action: "remove", id: passkey.id });
     expect(reply.json).toMatchObject({ error: "only_way_in" });
+  });
+
+  test.each([
+    ["passkey", isCallOn("PutItem", "PASSKEYS")],
+    ["number", isCallOn("UpdateItem", "USER")],
+  ])("keeps their %s if another tab removes the other way in just before it", async (slow, isSlowWrite) => {
+    const { user, passkey } = await withNumberAndPasskey();
+    const browser = await byPasskey(passkey);
+    const removals = [
+      () => browser.post("/me/passkeys", { action: "remove", id: passkey.id }),
+      () => browser.post("/me/phone", { action: "remove" }),
+    ];
+    const [slower, faster] = slow === "passkey" ? removals : removals.reverse();
+    let fasterReply;
+    stack.fault = (call, proceed) => {
+      if (!isSlowWrite(call)) return undefined;
+      stack.fault = undefined;
+      fasterReply = faster();
+      return fasterReply.then(proceed);
+    };
+    expect((await slower()).json.error).toBe("only_way_in");
+    expect((await fasterReply).status).toBe(200);
+    expect((await stack.cliJson("users", "show", user.id)).waysIn).toEqual([
+      slow === "passkey" ? "passkey" : `text message to ${user.phone}`,
+    ]);
   });
 
   test("can remove their number if they have a passkey", async () => {

@@ -2,6 +2,7 @@ import type { Passkey } from "../core/passkey-records";
 import type { Context, UserPatch } from "../core/ports";
 import type { User } from "../core/records";
 import { refused } from "../core/result";
+import { AGAIN, untilSettled } from "../core/retry";
 import { patched } from "../users/history";
 import { passkeysOf } from "../users/passkeys";
 import { usableWaysIn } from "../users/usable-ways";
@@ -26,6 +27,21 @@ export async function locksOut(context: Context, before: Holdings, after: Holdin
 export async function isLastWayIn(context: Context, user: User, removal: UserPatch): Promise<boolean> {
   const passkeys = await passkeysOf(context, user);
   return locksOut(context, { user, passkeys }, { user: patched(user, removal), passkeys });
+}
+
+/**
+ * The passkeys and the number are on two items, so two tabs can each remove one while counting on the other. Ask this once
+ * a passkey has been removed. Its write makes a removal of the number that is still under way count again.
+ */
+export function hasTakenLastWayIn(context: Context, userId: string, removed: Passkey): Promise<boolean> {
+  const { users } = context.store;
+  return untilSettled<boolean>("checking the ways in that are left", async () => {
+    const user = await users.findBy("id", userId);
+    if (!user) return false;
+    const passkeys = await passkeysOf(context, user);
+    if (await locksOut(context, { user, passkeys: [...passkeys, removed] }, { user, passkeys })) return true;
+    return (await users.update(user, {})).ok ? false : AGAIN;
+  });
 }
 
 /** For a number or an identity. `removal` works out the patch from the user as just read. */
