@@ -77,7 +77,7 @@ async function fillInAddress(context: Context, row: UserRow, user: User, dryRun:
     ...(!active && CHANGES.disable(current, now)),
     ...(mayGetAddress(row, current) && { email, unprovedEmail: email }),
   });
-  if (!dryRun) await changeUser(context, user.id, change);
+  if (!dryRun) await changeUser(context, user.id, change, { readmits: false });
   return { result: "completed", messages: await otherWaysWarning(context, user) };
 }
 

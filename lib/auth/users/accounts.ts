@@ -124,7 +124,13 @@ async function prepareMove(context: Context, user: User, patch: UserPatch): Prom
   await barAtOldAddress(context, user);
 }
 
-export function changeUser(context: Context, ref: UserRef, change: Change): Promise<User> {
+/** Enabling the user or giving them an address lets a person who was shut out there back in, unless `readmits` is false. */
+export function changeUser(
+  context: Context,
+  ref: UserRef,
+  change: Change,
+  { readmits = true } = {},
+): Promise<User> {
   let target = ref;
   let move: { readonly oldEmail?: string; readonly email: string | null } | undefined;
   return untilSettled("changing the user", async () => {
@@ -147,7 +153,7 @@ export function changeUser(context: Context, ref: UserRef, change: Change): Prom
         email: move.email,
         oldEmail: move.oldEmail,
       });
-    if (move || patch.active) await readmitPerson(context, result.user);
+    if (readmits && (move || patch.active)) await readmitPerson(context, result.user);
     return result.user;
   });
 }
