@@ -40,14 +40,17 @@ async function sessionBehindPass(
   return (await isKeyGone(context, session)) ? undefined : { user, session, sessionId };
 }
 
-/** Whatever ends the links of the recipient's account also ends a code that was asked for before, at `askedAt`. */
+/**
+ * Whatever ends the links of an account of the recipient also ends a code that was asked for before, at `askedAt`. Give
+ * `account` if its counters have been compared already.
+ */
 export async function isRecipientShutOut(
   context: Context,
   { recipient }: ShareLink,
-  askedAt?: number,
+  { askedAt, account }: Pick<Pass, "askedAt" | "account"> = {},
 ): Promise<boolean> {
   if (recipient === undefined) return false;
-  const { bar, linksEndedAt } = await personAt(context, recipient);
+  const { bar, linksEndedAt } = await personAt(context, recipient, account?.id);
   if (bar === "everything") return true;
   // A time in the future comes from a wrong clock, and must not hold up new codes.
   return askedAt !== undefined && askedAt <= linksEndedAt && linksEndedAt <= context.now();
@@ -90,8 +93,7 @@ export async function checkPass(context: Context, pass: Pass): Promise<CheckedPa
   const hasLostItsSession = session && !(earnedBy && isStillRecipient(earnedBy, link));
   if (hasLostItsOriginal || hasLostItsSession || !(await codeStillCounts(context, pass, found)))
     return refusedFor(link, "pass_ended");
-  // A pass that names an account has been judged by that account's counters.
-  return (await isRecipientShutOut(context, link, pass.account ? undefined : pass.askedAt))
+  return (await isRecipientShutOut(context, link, pass))
     ? refusedFor(link, "revoked")
     : { ...checked, earnedBy };
 }

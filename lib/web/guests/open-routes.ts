@@ -140,7 +140,7 @@ async function open(
   proof?: GuestProof,
 ): Promise<Reply> {
   // Only now, since whoever the link was forwarded to should not learn it.
-  if (await isRecipientShutOut(context, visit.link, proof?.askedAt))
+  if (await isRecipientShutOut(context, visit.link, { askedAt: proof?.askedAt }))
     return showRefusal(exchange, { reason: "link_invalid", senderName: visit.link.senderName });
   const given = await givePass(context, visit.link, visit.holderId, proof);
   return given.ok ? sendOn(context, exchange, visit, given.pass) : showUsedUp(exchange, visit.link);
