@@ -25,6 +25,8 @@ interface AddressEntry extends Remains {
   readonly nonce?: string;
 }
 
+type EntryChanges = Partial<AddressEntry> | undefined;
+
 const isSame = (a: AccountRef, b: AccountRef): boolean =>
   a.id === b.id && a.firstLinkEpoch === b.firstLinkEpoch;
 const keyOfRemains = ({ id, firstLinkEpoch }: AccountRef): Key =>
@@ -81,9 +83,13 @@ export class FormerHolderLog {
 
   async clearFor(user: User, now: number): Promise<void> {
     if (!user.email) return;
-    await this.change(user.email, ({ moved, bar }) => {
-      if (moved.some((other) => !isSame(other, user))) return { moved: [], bar: undefined, endedAt: now };
-      return bar && { bar: undefined };
+    await this.change(user.email, async ({ moved, bar }) => {
+      const hasOthers = moved.some((other) => !isSame(other, user));
+      if (!hasOthers && !bar) return undefined;
+      // Another operator may have disabled the account since, and this bar may be theirs.
+      const current = await this.findUser(user.id);
+      if (!current?.active || !isSame(current, user) || current.email !== user.email) return undefined;
+      return hasOthers ? { moved: [], bar: undefined, endedAt: now } : { bar: undefined };
     });
   }
 
@@ -97,11 +103,11 @@ export class FormerHolderLog {
   /** `changes` gives nothing if there is nothing to write. */
   private change(
     address: string,
-    changes: (entry: AddressEntry) => Partial<AddressEntry> | undefined,
+    changes: (entry: AddressEntry) => EntryChanges | Promise<EntryChanges>,
   ): Promise<void> {
     return untilSettled("noting what has become of the address", async () => {
       const before = await this.entryAt(address);
-      const changed = changes(before);
+      const changed = await changes(before);
       if (!changed) return undefined;
       const after = { ...before, ...changed, nonce: newRecordId() };
       const isWritten = await this.table.put(
