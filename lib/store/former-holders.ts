@@ -1,4 +1,4 @@
-import type { Bar, FormerHolders } from "../auth/core/ports";
+import type { Bar, FormerHolders, Remains } from "../auth/core/ports";
 import { newRecordId } from "../auth/core/record-tokens";
 import type { User } from "../auth/core/records";
 import { AGAIN, untilSettled } from "../auth/core/retry";
@@ -10,12 +10,6 @@ const DELETION_REMEMBERED_MS = 400 * 86_400_000;
 
 /** The random epoch tells an account from a later one with the same id. */
 type AccountRef = Pick<User, "id" | "firstLinkEpoch">;
-
-/** What outlasts an account. */
-interface Remains {
-  readonly bar?: Bar;
-  readonly endedAt?: number;
-}
 
 interface AddressEntry extends Remains {
   /** It has no limit, or someone who is shut out could push their account off the list by signing up and moving. */
@@ -31,10 +25,15 @@ const isSame = (a: AccountRef, b: AccountRef): boolean =>
   a.id === b.id && a.firstLinkEpoch === b.firstLinkEpoch;
 const keyOfRemains = ({ id, firstLinkEpoch }: AccountRef): Key =>
   keyOf.claim("deleted", `${firstLinkEpoch} ${id}`);
-const stricter = (earlier?: Bar, later?: Bar): Bar | undefined =>
-  earlier === "everything" ? earlier : (later ?? earlier);
-const ttlOf = ({ bar, endedAt = 0 }: Remains): number | undefined =>
-  bar ? undefined : ttlAfter(endedAt + DELETION_REMEMBERED_MS);
+const ttlOf = ({ bar, lapses, endedAt = 0 }: Remains): number | undefined =>
+  bar && !lapses ? undefined : ttlAfter(endedAt + DELETION_REMEMBERED_MS);
+
+/** A later bar never replaces one that keeps out more, or for longer. */
+function stricter(earlier: Remains, later: Remains): Pick<Remains, "bar" | "lapses"> {
+  const keepsEarlier = earlier.bar === "everything" || !later.bar || (earlier.bar && later.lapses);
+  const { bar, lapses } = keepsEarlier ? earlier : later;
+  return { bar, lapses };
+}
 
 /**
  * What an address remembers of the accounts that have had it. It is written before the account is, since nothing says
@@ -74,11 +73,11 @@ export class FormerHolderLog {
     const hasMoved = user.emailVersion > 0;
     if (hasMoved) await this.table.put(keyOfRemains(user), { ...remains, ttl: ttlOf(remains) });
     if (user.email)
-      await this.change(user.email, ({ bar }) => ({ ...remains, bar: stricter(bar, remains.bar), released }));
+      await this.change(user.email, (entry) => ({ ...remains, ...stricter(entry, remains), released }));
   }
 
   bar(address: string, bar: Bar): Promise<void> {
-    return this.change(address, (entry) => ({ bar: stricter(entry.bar, bar) }));
+    return this.change(address, (entry) => stricter(entry, { bar }));
   }
 
   async clearFor(user: User, now: number): Promise<void> {

@@ -4,6 +4,7 @@ import type {
   CreateUserOptions,
   FormerHolders,
   LoginWrite,
+  Remains,
   SessionChanges,
   Taken,
   UpdatedUser,
@@ -123,10 +124,10 @@ export class DynamoUsers implements UserStore {
     );
   }
 
-  async remove(user: User, now: number, bar?: Bar): Promise<boolean> {
+  async remove(user: User, remains: Remains): Promise<boolean> {
     const mark = newRecordId();
     const release = await this.claims.prepareRelease(uniqueValuesOf(user), user.id, mark);
-    await this.formerHolders.noteDeletion(user, { bar, endedAt: now }, mark);
+    await this.formerHolders.noteDeletion(user, remains, mark);
     const isDeleted = await this.table.delete(keyOf.user(user.id), {
       condition: "attribute_not_exists(#pk) OR #revision = :revision",
       values: { revision: user.revision },

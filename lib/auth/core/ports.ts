@@ -72,6 +72,14 @@ export interface CreateUserOptions {
 /** What a person is kept out of, though they have no account that could say so. */
 export type Bar = "shared_accounts" | "everything";
 
+/** What outlasts an account. */
+export interface Remains {
+  readonly bar?: Bar;
+  /** The bar is not kept for good, but only for as long as the deletion is remembered. */
+  readonly lapses?: true;
+  readonly endedAt?: number;
+}
+
 /** What is known of the accounts that had an address before. */
 export interface FormerHolders {
   /** Those that have moved on to another address and still exist, newest first. */
@@ -97,8 +105,8 @@ export interface UserStore {
   lastRelease(email: string): Promise<string | undefined>;
   create(user: User, options?: CreateUserOptions): Promise<CreatedUser>;
   update(user: User, patch: UserPatch, sessions?: SessionChanges): Promise<UpdatedUser>;
-  /** `bar` stays on each address that the user has had. */
-  remove(user: User, now: number, bar?: Bar): Promise<boolean>;
+  /** The bar stays on each address that the user has had. */
+  remove(user: User, remains: Remains): Promise<boolean>;
   /** Adds the session, raises the login count and makes the changes, all in one write. */
   recordLogin(user: User, login: LoginWrite): Promise<UpdatedUser>;
   /** As a login does, but with no session. Without `singleUse`, it writes whatever has changed meanwhile. */

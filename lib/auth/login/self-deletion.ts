@@ -83,7 +83,7 @@ export async function deleteOwnAccount(
   if (user?.deletionAttempt !== deletionAttempt)
     return refused(disabled.ok || disabled.reason === "taken" ? "unauthorized" : disabled.reason);
   // The person has no session with which to try again, so what matters most comes first.
-  await removeUser(context, user.id);
+  await removeUser(context, user.id, "user");
   await removeBelongings(context, user).catch((error) =>
     context.log.error("a deleted user's records were left", error, { userId: user.id }),
   );

@@ -4,7 +4,7 @@ import { slotOf } from "../core/invitation-slot";
 import { limitsOn } from "../core/limits";
 import { passkeyHandleOf } from "../core/passkey-records";
 import { checkStoredForm } from "../core/phone-spelling";
-import type { Bar, Context, SessionChanges, Taken, UpdatedUser, UserPatch } from "../core/ports";
+import type { Context, SessionChanges, Taken, UpdatedUser, UserPatch } from "../core/ports";
 import { newRecordId } from "../core/record-tokens";
 import type { UniqueField, User } from "../core/records";
 import { uniqueValuesOf } from "../core/records";
@@ -14,7 +14,7 @@ import type { Change } from "./changes";
 import { CHANGES } from "./changes";
 import { patched, withHistory } from "./history";
 import { newUser } from "./new-user";
-import { barAfterDeletion, barAtOldAddress, readmitPerson } from "./people";
+import { barAtOldAddress, type Deleter, readmitPerson, remainsOf } from "./people";
 import { canonicalAddress, canonicalUsername, checkFields, checkUserId, type UserFields } from "./profile";
 import { endRefusedSessions, sessionsEndedBy, sessionsToEnd, sourceIn } from "./session-validity";
 
@@ -179,11 +179,11 @@ export async function removeBelongings(context: Context, user: User): Promise<vo
 }
 
 /** For a user who has been disabled. */
-export async function removeUser(context: Context, id: string, bar?: Bar): Promise<void> {
+export async function removeUser(context: Context, id: string, deletedBy: Deleter): Promise<void> {
   const { users } = context.store;
   await untilSettled("deleting the user", async () => {
     const user = await users.findBy("id", id);
-    return !user || (await users.remove(user, context.now(), bar)) ? undefined : AGAIN;
+    return !user || (await users.remove(user, remainsOf(context, user, deletedBy))) ? undefined : AGAIN;
   });
   await context.emit({ type: "user.deleted", userId: id });
 }
@@ -200,5 +200,5 @@ export async function deleteUser(
   }));
   await removeMore?.(disabled);
   await removeBelongings(context, disabled);
-  await removeUser(context, disabled.id, barAfterDeletion(context, disabled));
+  await removeUser(context, disabled.id, "operator");
 }

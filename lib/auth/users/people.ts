@@ -1,4 +1,4 @@
-import type { Bar, Context } from "../core/ports";
+import type { Bar, Context, Remains } from "../core/ports";
 import type { User } from "../core/records";
 
 // A link's recipient and the staff on a shared account come in by their address, and need no account of their own. But
@@ -35,19 +35,20 @@ export async function personAt(
 export const hasSharedAccounts = ({ config }: Context): boolean =>
   Boolean(config.waysIn?.sharedAccounts.length);
 
-/**
- * For an account that an operator moves to another address, or whose move is undone. A disabled one counts in any case,
- * since a rule that shares an account may be deployed later.
- */
-export async function barAtOldAddress(context: Context, { email, active }: User): Promise<void> {
-  if (email && (!active || hasSharedAccounts(context)))
-    await context.store.users.barAddress(email, "shared_accounts");
+/** For an account that an operator moves, or whose move is undone. A rule that shares an account may be deployed later. */
+export async function barAtOldAddress({ store }: Context, { email }: User): Promise<void> {
+  if (email) await store.users.barAddress(email, "shared_accounts");
 }
 
-/** What an operator's deletion leaves. A deletion disables the account first, which does not shut the person out. */
-export function barAfterDeletion(context: Context, { deletionAttempt }: User): Bar | undefined {
-  if (deletionAttempt === undefined) return "everything";
-  return hasSharedAccounts(context) ? "shared_accounts" : undefined;
+export type Deleter = "operator" | "user";
+
+/** A deletion disables the account first, which does not shut the person out. It marks that with `deletionAttempt`. */
+export function remainsOf(context: Context, { active, deletionAttempt }: User, deletedBy: Deleter): Remains {
+  const endedAt = context.now();
+  if (!active && deletionAttempt === undefined) return { bar: "everything", endedAt };
+  if (deletedBy === "user") return { endedAt };
+  // A stack that shares no account should not keep a trace of every deleted user for good.
+  return { bar: "shared_accounts", lapses: hasSharedAccounts(context) ? undefined : true, endedAt };
 }
 
 /** For an operator who adds or enables the person, or gives their address to an account. */

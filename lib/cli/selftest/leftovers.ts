@@ -33,7 +33,7 @@ export class Leftovers {
     this.add(...marks.filter((_, index) => !earlierMarks[index]));
     this.removals.push(async () => {
       const current = await store.users.findBy("id", user.id);
-      if (current && !(await store.users.remove(current, now())))
+      if (current && !(await store.users.remove(current, { endedAt: now() })))
         throw new Error(`${email} changed while it was being removed.`);
     });
     return user;
