@@ -22,7 +22,8 @@ import { describeSmsTrouble } from "./sms-trouble";
 // Why someone might not be able to log in.
 
 /** What an operator can do about a problem. The command line and the admin page each say how. */
-export type Remedy = "add" | "enable" | "giveAddress" | "unsuppress" | "resetLimits" | "doctor" | "recover";
+export type Remedy =
+  "add" | "readmit" | "enable" | "giveAddress" | "unsuppress" | "resetLimits" | "doctor" | "recover";
 
 export interface Problem {
   readonly text: string;
@@ -41,6 +42,16 @@ const MAIL_TROUBLE: Partial<Record<MailOutcome["outcome"], Problem>> = {
   soft_bounce: { text: "The last mail bounced for now. The mailbox may be full." },
 };
 
+/** What an earlier account has left on the address. */
+async function whyBarred(context: SupportContext, email: string): Promise<string | undefined> {
+  const { bar } = await personAt(context, email);
+  if (bar === "everything")
+    return "An earlier account with this address was disabled, so links for this address and shared accounts refuse the person.";
+  if (bar && hasSharedAccounts(context))
+    return "An earlier account with this address was deleted or moved. If the person is staff, shared accounts refuse them.";
+  return undefined;
+}
+
 async function noAccountProblem(
   context: SupportContext,
   email: string,
@@ -55,17 +66,8 @@ async function noAccountProblem(
       remedy: "giveAddress",
       userId: imported.id,
     };
-  const { bar } = await personAt(context, email);
-  if (bar === "everything")
-    return {
-      text: "An account with this address was disabled, so links for this address and shared accounts refuse the person.",
-      remedy: "add",
-    };
-  if (bar && hasSharedAccounts(context))
-    return {
-      text: "An account with this address was deleted or moved, so shared accounts refuse the person.",
-      remedy: "add",
-    };
+  const barred = await whyBarred(context, email);
+  if (barred) return { text: barred, remedy: "readmit" };
   if (invitation && !invitation.expired)
     return { text: "No account has this address yet. It is invited, so its first login makes one." };
   if (config.hooks?.directoryArn)
@@ -88,31 +90,33 @@ const MAIL_REFUSED: Record<WayRefusal, Problem> = {
   login_refused: { text: "The user cannot log in by mail." },
 };
 
-async function accountProblem(
+async function loginProblem(
   context: SupportContext,
   user: User,
   passkeys: readonly Passkey[],
 ): Promise<Problem | undefined> {
-  if (!user.active) return { text: "The user is disabled.", remedy: "enable" };
   const refusal = await waysInTo(context, user, passkeys).refusalOf({ method: "link" });
   if (refusal) return MAIL_REFUSED[refusal.reason];
-  const { bar } = user.email ? await personAt(context, user.email) : {};
-  if (bar === "everything")
-    return {
-      text: "An earlier account with this address was disabled, so links for this address and shared accounts refuse the person until they are enabled.",
-      remedy: "enable",
-    };
-  if (bar && hasSharedAccounts(context))
-    return {
-      text: "An earlier account with this address was deleted or moved, so shared accounts refuse the person until they are enabled.",
-      remedy: "enable",
-    };
   const canUseSms =
     (await canGetTexts(context, user)) &&
     !(await waysInTo(context, user, passkeys).refusalOf({ method: "sms" }));
   return user.email || canUseSms
     ? undefined
     : { text: "The user has no address to mail a link to.", remedy: "giveAddress" };
+}
+
+async function accountProblems(
+  context: SupportContext,
+  user: User,
+  passkeys: readonly Passkey[],
+): Promise<Problem[]> {
+  if (!user.active) return [{ text: "The user is disabled.", remedy: "enable" }];
+  const problems: Problem[] = [];
+  const ofLogin = await loginProblem(context, user, passkeys);
+  if (ofLogin) problems.push(ofLogin);
+  const barred = user.email && (await whyBarred(context, user.email));
+  if (barred) problems.push({ text: `${barred} Enabling the user lifts that.`, remedy: "enable" });
+  return problems;
 }
 
 interface MailState extends MailStatus {
@@ -217,8 +221,8 @@ export async function diagnose(
   const passkeys = user ? await passkeysOf(context, user) : [];
   const invitation = email ? await findInvitation(context, email) : undefined;
   const account = user
-    ? await accountProblem(context, user, passkeys)
-    : await noAccountProblem(context, email ?? "", invitation);
+    ? await accountProblems(context, user, passkeys)
+    : [await noAccountProblem(context, email ?? "", invitation)];
   return {
     ...mail,
     ...sms,
@@ -229,7 +233,7 @@ export async function diagnose(
     user,
     email,
     devices,
-    problems: [...(account ? [account] : []), ...mailProblems(config, context.now(), mail), ...sms.problems],
+    problems: [...account, ...mailProblems(config, context.now(), mail), ...sms.problems],
   };
 }
 

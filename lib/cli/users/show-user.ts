@@ -22,6 +22,7 @@ function adviceFor(remedy: Remedy, name: string, newAddress: string, options: Ta
   const command = (...words: string[]): string => ["sesame", ...words, ...target].map(shellWord).join(" ");
   const advice: Record<Remedy, string> = {
     add: `Invite them, or run: ${command("users", "add", name)}`,
+    readmit: `To let them back in, run: ${command("users", "add", name)}`,
     enable: `Run: ${command("users", "enable", name)}`,
     giveAddress: `If you know the address to be theirs, run: ${command("users", "update", name, "--email", newAddress)}`,
     unsuppress: `Run: ${command("users", "unsuppress", name)}`,
