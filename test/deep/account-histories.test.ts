@@ -1,6 +1,6 @@
 import path from "node:path";
 import { newAddress, scratchFile, scratchFolder } from "../support/basics";
-import { isCallOn } from "../support/faults";
+import { FAULTS, isCallOn, withFault } from "../support/faults";
 import { useProviders } from "../support/oidc";
 import { addPasskey } from "../support/passkey";
 import { askBySms, newNumber, SMS } from "../support/sms";
@@ -227,28 +227,43 @@ describe("a user with no address", () => {
   });
 
   test.each([
-    ["passkey", isCallOn("PutItem", "PASSKEYS")],
-    ["number", isCallOn("UpdateItem", "USER")],
-  ])("keeps their %s if another tab removes the other way in just before it", async (slow, isSlowWrite) => {
+    ["passkey", "first", isCallOn("UpdateItem", "USER"), "passkey"],
+    ["passkey", "second", isCallOn("PutItem", "PASSKEYS"), "number"],
+    ["number", "only", isCallOn("UpdateItem", "USER"), "number"],
+  ])(
+    "keeps one way in if another tab overtakes the %s's removal at its %s write",
+    async (slow, _, isSlowWrite, kept) => {
+      const { user, passkey } = await withNumberAndPasskey();
+      const browser = await byPasskey(passkey);
+      const removals = [
+        () => browser.post("/me/passkeys", { action: "remove", id: passkey.id }),
+        () => browser.post("/me/phone", { action: "remove" }),
+      ];
+      const [slower, faster] = slow === "passkey" ? removals : removals.reverse();
+      let fasterReply;
+      stack.fault = (call, proceed) => {
+        if (!isSlowWrite(call)) return undefined;
+        stack.fault = undefined;
+        fasterReply = faster();
+        return fasterReply.then(proceed);
+      };
+      const errors = [(await slower()).json.error, (await fasterReply).json.error];
+      expect(errors).toEqual(slow === kept ? ["only_way_in", undefined] : [undefined, "only_way_in"]);
+      expect((await stack.cliJson("users", "show", user.id)).waysIn).toEqual([
+        kept === "passkey" ? "passkey" : `text message to ${user.phone}`,
+      ]);
+    },
+  );
+
+  test("can finish a passkey's removal that an outage has cut short, and keeps their number meanwhile", async () => {
     const { user, passkey } = await withNumberAndPasskey();
     const browser = await byPasskey(passkey);
-    const removals = [
-      () => browser.post("/me/passkeys", { action: "remove", id: passkey.id }),
-      () => browser.post("/me/phone", { action: "remove" }),
-    ];
-    const [slower, faster] = slow === "passkey" ? removals : removals.reverse();
-    let fasterReply;
-    stack.fault = (call, proceed) => {
-      if (!isSlowWrite(call)) return undefined;
-      stack.fault = undefined;
-      fasterReply = faster();
-      return fasterReply.then(proceed);
-    };
-    expect((await slower()).json.error).toBe("only_way_in");
-    expect((await fasterReply).status).toBe(200);
-    expect((await stack.cliJson("users", "show", user.id)).waysIn).toEqual([
-      slow === "passkey" ? "passkey" : `text message to ${user.phone}`,
-    ]);
+    const remove = () => browser.post("/me/passkeys", { action: "remove", id: passkey.id });
+    const { outcome } = await withFault(stack, FAULTS.failed, 0, isCallOn("PutItem", "PASSKEYS"), remove);
+    expect(outcome.status).toBe(503);
+    expect((await browser.post("/me/phone", { action: "remove" })).json.error).toBe("only_way_in");
+    expect((await remove()).status).toBe(200);
+    expect(stack.events("passkey.removed").filter(({ userId }) => userId === user.id)).toHaveLength(1);
   });
 
   test("can remove their number if they have a passkey", async () => {

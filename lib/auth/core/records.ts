@@ -94,6 +94,8 @@ export interface User extends Epochs {
   readonly leftGroups?: readonly { readonly group: string; readonly revision: number }[];
   /** Digests of the identities that have been taken off the account, newest first. Each needs the mailbox to come back. */
   readonly detachedIdentities?: readonly string[];
+  /** Digests of the passkeys that the user has begun to remove. They no longer count as a way in that is left. */
+  readonly leavingPasskeys?: readonly string[];
   /** When `linkEpoch` or `credentialStamp` was last raised, since release 0.3. */
   readonly linksEndedAt?: number;
   /** Marks the attempt that last spent a single-use token, so that it can recognise its own write. */

@@ -1,8 +1,8 @@
+import { shortDigest } from "../../contract/digest";
 import type { Passkey } from "../core/passkey-records";
 import type { Context, UserPatch } from "../core/ports";
 import type { User } from "../core/records";
 import { refused } from "../core/result";
-import { AGAIN, untilSettled } from "../core/retry";
 import { patched } from "../users/history";
 import { passkeysOf } from "../users/passkeys";
 import { usableWaysIn } from "../users/usable-ways";
@@ -17,31 +17,20 @@ interface Holdings {
   readonly passkeys: readonly Passkey[];
 }
 
+const isLeaving = ({ leavingPasskeys = [] }: User, { id }: Passkey): boolean =>
+  leavingPasskeys.includes(shortDigest(id));
+
 /** Whether a user who removes something would take their last way in with it. */
 export async function locksOut(context: Context, before: Holdings, after: Holdings): Promise<boolean> {
   const hasOne = async ({ user, passkeys }: Holdings): Promise<boolean> =>
     (await usableWaysIn(context, user, passkeys)).length > 0;
-  return !(await hasOne(after)) && hasOne(before);
+  const staying = after.passkeys.filter((passkey) => !isLeaving(after.user, passkey));
+  return !(await hasOne({ user: after.user, passkeys: staying })) && hasOne(before);
 }
 
 export async function isLastWayIn(context: Context, user: User, removal: UserPatch): Promise<boolean> {
   const passkeys = await passkeysOf(context, user);
   return locksOut(context, { user, passkeys }, { user: patched(user, removal), passkeys });
-}
-
-/**
- * The passkeys and the number are on two items, so two tabs can each remove one while counting on the other. Ask this once
- * a passkey has been removed. Its write makes a removal of the number that is still under way count again.
- */
-export function hasTakenLastWayIn(context: Context, userId: string, removed: Passkey): Promise<boolean> {
-  const { users } = context.store;
-  return untilSettled<boolean>("checking the ways in that are left", async () => {
-    const user = await users.findBy("id", userId);
-    if (!user) return false;
-    const passkeys = await passkeysOf(context, user);
-    if (await locksOut(context, { user, passkeys: [...passkeys, removed] }, { user, passkeys })) return true;
-    return (await users.update(user, {})).ok ? false : AGAIN;
-  });
 }
 
 /** For a number or an identity. `removal` works out the patch from the user as just read. */
@@ -53,5 +42,23 @@ export function removeOwnWayIn(
   return changeOwnWaysIn<"only_way_in">(context, changer, async (user) => {
     const patch = removal(user);
     return (await isLastWayIn(context, user, patch)) ? refused("only_way_in") : { ok: true, patch };
+  });
+}
+
+/**
+ * The passkeys and the number are on two items, so two tabs could each remove one while counting on the other. This notes
+ * a passkey's removal on the user's item first, where only one of the two can win.
+ */
+export function beginRemovingPasskey(
+  context: Context,
+  changer: Changer,
+  id: string,
+): Promise<OwnChangeResult<"only_way_in">> {
+  return changeOwnWaysIn<"only_way_in">(context, changer, async (user) => {
+    const passkeys = await passkeysOf(context, user);
+    const leaving = passkeys.filter((passkey) => passkey.id === id || isLeaving(user, passkey));
+    const patch = { leavingPasskeys: leaving.map((passkey) => shortDigest(passkey.id)) };
+    const isLast = await locksOut(context, { user, passkeys }, { user: patched(user, patch), passkeys });
+    return isLast ? refused("only_way_in") : { ok: true, patch };
   });
 }

@@ -15,7 +15,7 @@ import { changePasskeys, passkeysOf } from "../../users/passkeys";
 import { endRefusedSessions, sessionsToEnd } from "../../users/session-validity";
 import type { CurrentSession } from "../../users/sessions";
 import { requiresPasskey, waysInTo } from "../../users/ways-in";
-import { hasTakenLastWayIn, locksOut } from "../last-way-in";
+import { beginRemovingPasskey, locksOut } from "../last-way-in";
 import { tellOfWayIn } from "../notices";
 import type { WayInChangeRefusal } from "../way-in-changes";
 import { wayInChangeRefusal } from "../way-in-changes";
@@ -190,14 +190,6 @@ function otherSessionsBy({ user, sessionId }: CurrentSession, passkeyId: string)
     .map(([id]) => id);
 }
 
-/** `user` is from before the removal, so the passkey does not count if the account has been recovered since. */
-async function putBack(context: LoginContext, user: User, passkey: Passkey): Promise<void> {
-  await changePasskeys(context, user, async (passkeys) => ({
-    ok: true,
-    passkeys: [...passkeys.filter(({ id }) => id !== passkey.id), passkey],
-  }));
-}
-
 export async function removePasskey(
   context: LoginContext,
   loggedIn: CurrentSession,
@@ -205,26 +197,26 @@ export async function removePasskey(
 ): Promise<Changed> {
   const { users } = context.store;
   const userId = loggedIn.user.id;
-  let passkey: Passkey | undefined;
+  // A user cannot remove their address, so with one there is no race for the last way in.
+  if (loggedIn.user.email === undefined) {
+    const begun = await beginRemovingPasskey(context, loggedIn, id);
+    if (!begun.ok) return refused(begun.reason === "taken" ? "unauthorized" : begun.reason);
+  }
+  let wasThere = false;
   const removed = await changeOwnPasskeys(context, loggedIn, async (passkeys) => {
     const { user } = loggedIn;
-    const others = passkeys.filter((held) => held.id !== id);
+    const others = passkeys.filter((passkey) => passkey.id !== id);
     if (await locksOut(context, { user, passkeys }, { user, passkeys: others }))
       return refused("only_way_in");
-    passkey ??= passkeys.find((held) => held.id === id);
+    wasThere ||= passkeys.some((passkey) => passkey.id === id);
     // First, so that a failure leaves the passkey on the list, where the owner can remove it again.
-    if (passkey)
+    if (wasThere)
       await users.endSessions(userId, [
         ...new Set([...otherSessionsBy(loggedIn, id), ...(await sessionsToEnd(context, loggedIn.user))]),
       ]);
     return { ok: true, passkeys: others };
   });
-  if (!removed.ok || !passkey) return removed;
-  // A user cannot remove their address, so with one there is no such race.
-  if (loggedIn.user.email === undefined && (await hasTakenLastWayIn(context, userId, passkey))) {
-    await putBack(context, loggedIn.user, passkey);
-    return refused("only_way_in");
-  }
+  if (!removed.ok || !wasThere) return removed;
   await context.emit({ type: "passkey.removed", userId });
   // The passkey may have logged someone in meanwhile.
   const user = await users.findBy("id", userId);
