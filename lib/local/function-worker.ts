@@ -43,12 +43,9 @@ const loaded: Promise<Handler> = import(pathToFileURL(file).href).then((module) 
   return handler;
 });
 // Each invocation reports a failure to load.
-const ready = loaded
-  .catch(() => undefined)
-  .then(() => parentPort?.postMessage({ ready: true } satisfies WorkerReady));
+void loaded.catch(() => undefined).then(() => parentPort?.postMessage({ ready: true } satisfies WorkerReady));
 
 parentPort?.on("message", async ({ id, event }: WorkerCall) => {
-  await ready;
   const deadline = realNow() + timeout;
   const context = {
     functionName,

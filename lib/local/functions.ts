@@ -36,7 +36,7 @@ export interface FunctionHost extends ThreadOptions {
 /** A function has failed, and its log says why. */
 export class InvocationFailed extends Error {}
 
-type Outcome = Omit<WorkerReply, "id">;
+type Outcome = Omit<WorkerReply, "id"> & { readonly isLate?: true };
 
 interface Instance {
   readonly worker: Worker;
@@ -45,8 +45,11 @@ interface Instance {
   readonly waiting: Map<number, (outcome: Outcome) => void>;
 }
 
-/** Lambda loads the code in its Init phase, which has this limit and does not count against the function's timeout. */
-const LOADING_SECONDS = 10;
+/**
+ * Lambda loads the code in its Init phase, which has this limit and does not count against the function's timeout. Code
+ * that needs longer is loaded again, within that timeout.
+ */
+const INIT_SECONDS = 10;
 
 /** Only this and the template's variables reach a function, so it cannot find the person's own credentials. */
 export function lambdaEnvironment(name: string, awsUrl: string): Record<string, string> {
@@ -117,14 +120,22 @@ export class Functions {
     const { worker, ready, waiting } = this.instances.get(definition.name) ?? this.start(definition);
     const call: WorkerCall = { id: ++this.lastId, event: JSON.stringify(event) };
     const reply = new Promise<Outcome>((resolve) => waiting.set(call.id, resolve));
-    worker.postMessage(call);
 
     const seconds = definition.properties.Timeout ?? 3;
-    const tooSlow = `Loading the code took more than ${LOADING_SECONDS} s.`;
-    const beforeReady = await this.within(LOADING_SECONDS, Promise.race([ready, reply]), tooSlow);
-    const { result, error, stack } =
-      beforeReady ?? (await this.within(seconds, reply, `Timed out after ${seconds} s.`));
+    const loadingSeconds = Math.max(INIT_SECONDS, seconds);
+    const tooSlow = `Loading the code took more than ${loadingSeconds} s.`;
+    let outcome = await this.within(loadingSeconds, Promise.race([ready, reply]), tooSlow);
+    if (!outcome) {
+      worker.postMessage(call);
+      outcome = await this.within(seconds, reply, `Timed out after ${seconds} s.`);
+    }
     waiting.delete(call.id);
+    const { result, error, stack, isLate } = outcome;
+    // It may be in an endless loop. The next invocation gets a new thread.
+    if (isLate && waiting.size === 0) {
+      this.instances.delete(definition.name);
+      void worker.terminate();
+    }
     if (error !== undefined) throw new Error(error, { cause: stack });
     return JSON.parse(result ?? "null");
   }
@@ -136,7 +147,10 @@ export class Functions {
   ): Promise<Result | Outcome> {
     let timer: NodeJS.Timeout | undefined;
     const late = new Promise<Outcome>((resolve) => {
-      timer = setTimeout(() => resolve({ error }), seconds * 1000 * (this.host.timeoutFactor ?? 1));
+      timer = setTimeout(
+        () => resolve({ error, isLate: true }),
+        seconds * 1000 * (this.host.timeoutFactor ?? 1),
+      );
     });
     const first = await Promise.race([work, late]);
     clearTimeout(timer);
@@ -168,9 +182,10 @@ export class Functions {
       stderr: true,
     });
     const ready = new Promise<undefined>((resolve) => {
-      worker.on("message", (message: WorkerReady | WorkerReply) => {
-        if ("ready" in message) resolve(undefined);
-        else instance.waiting.get(message.id)?.(message);
+      // The function's own code can post to this port too.
+      worker.on("message", (message: Partial<WorkerReady & WorkerReply> | undefined) => {
+        if (message?.ready) resolve(undefined);
+        else if (message?.id) instance.waiting.get(message.id)?.(message);
       });
     });
     const instance: Instance = { worker, ready, waiting: new Map() };
@@ -179,7 +194,7 @@ export class Functions {
     for (const input of [worker.stdout, worker.stderr]) createInterface({ input }).on("line", log);
     worker.on("error", (error) => log(`Crashed: ${error}`));
     worker.on("exit", () => {
-      this.instances.delete(name);
+      if (this.instances.get(name) === instance) this.instances.delete(name);
       for (const resolve of instance.waiting.values()) resolve({ error: "The function exited." });
     });
     this.instances.set(name, instance);

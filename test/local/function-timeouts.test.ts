@@ -5,10 +5,6 @@ import { Functions } from "../../lib/local/functions";
 /** Code that goes on only when the test says so, and that says when it is waiting. */
 const GATE = `
   const channel = new BroadcastChannel("gate");
-  const gate = () => new Promise((resolve) => {
-    channel.onmessage = resolve;
-    channel.postMessage("waiting");
-  });
   const blockingGate = () => {
     channel.postMessage("waiting");
     while (!require("node:worker_threads").receiveMessageOnPort(channel));
@@ -21,8 +17,13 @@ const isWaiting = () =>
     gate.onmessage = resolve;
   });
 
-function invoke(code) {
-  const properties = { Code: { ZipFile: GATE + code }, Handler: "index.handler", Runtime: "nodejs24.x" };
+function invoke(code, Timeout) {
+  const properties = {
+    Code: { ZipFile: GATE + code },
+    Handler: "index.handler",
+    Runtime: "nodejs24.x",
+    Timeout,
+  };
   const deployment = { assembly: { assets: new Map() }, all: () => [{ name: "Fn", properties }] };
   functions = new Functions(deployment, {
     awsUrl: "http://127.0.0.1:9",
@@ -45,10 +46,13 @@ afterEach(async () => {
 
 const SLOW_TO_LOAD = "blockingGate(); exports.handler = async () => 'done';";
 
-test("loading the code does not count against a function's timeout", async () => {
-  const result = invoke(SLOW_TO_LOAD);
+test.each([
+  [3, 9999],
+  [25, 24_999],
+])("with a timeout of %i s, the code may take %i ms to load", async (seconds, milliseconds) => {
+  const result = invoke(SLOW_TO_LOAD, seconds);
   await isWaiting();
-  mock.timers.tick(9999);
+  mock.timers.tick(milliseconds);
   gate.postMessage("go on");
   expect(await result).toBe("done");
 });
@@ -60,12 +64,18 @@ test("loading has a limit of its own", async () => {
   expect(await result).toBe("Loading the code took more than 10 s.");
 });
 
-test("the handler has the function's timeout, once the code has loaded", async () => {
-  await invoke("exports.handler = async ({ waits }) => waits && gate();");
-  const result = functions.invoke("Fn", { waits: true }).catch(({ message }) => message);
+test("a handler that is stuck times out, and the next invocation is answered", async () => {
+  await invoke("exports.handler = async ({ isStuck }) => (isStuck ? blockingGate() : 'done');");
+  const result = functions.invoke("Fn", { isStuck: true }).catch(({ message }) => message);
   await isWaiting();
   mock.timers.tick(3000);
   expect(await result).toBe("Timed out after 3 s.");
+  expect(await functions.invoke("Fn", {})).toBe("done");
+});
+
+test.each(["'online'", "null"])("code may post %s to its parent thread", async (message) => {
+  const posting = `require("node:worker_threads").parentPort.postMessage(${message});`;
+  expect(await invoke(`${posting} exports.handler = async () => 'done';`)).toBe("done");
 });
 
 test.each([
