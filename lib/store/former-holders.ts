@@ -71,7 +71,15 @@ export class FormerHolderLog {
 
   async noteDeletion(user: User, remains: Remains, released: string): Promise<void> {
     const hasMoved = user.emailVersion > 0;
-    if (hasMoved) await this.table.put(keyOfRemains(user), { ...remains, ttl: ttlOf(remains) });
+    const { revision } = user;
+    // A slow deletion must not overwrite what another has concluded from a later state of the account.
+    const condition = "attribute_not_exists(#revision) OR #revision <= :revision";
+    if (hasMoved)
+      await this.table.put(
+        keyOfRemains(user),
+        { ...remains, revision, ttl: ttlOf(remains) },
+        { condition, values: { revision } },
+      );
     if (user.email)
       await this.change(user.email, (entry) => ({ ...remains, ...stricter(entry, remains), released }));
   }

@@ -153,6 +153,8 @@ export function changeUser(
         email: move.email,
         oldEmail: move.oldEmail,
       });
+    // Once more, since an operator who enabled the user just before the write may have lifted the bar.
+    if (move) await barAtOldAddress(context, { email: move.oldEmail });
     if (readmits && (move || patch.active)) await readmitPerson(context, result.user);
     return result.user;
   });

@@ -36,7 +36,7 @@ export const hasSharedAccounts = ({ config }: Context): boolean =>
   Boolean(config.waysIn?.sharedAccounts.length);
 
 /** For an account that an operator moves, or whose move is undone. A rule that shares an account may be deployed later. */
-export async function barAtOldAddress({ store }: Context, { email }: User): Promise<void> {
+export async function barAtOldAddress({ store }: Context, { email }: Pick<User, "email">): Promise<void> {
   if (email) await store.users.barAddress(email, "shared_accounts");
 }
 
@@ -47,8 +47,9 @@ export function remainsOf(context: Context, { active, deletionAttempt }: User, d
   const endedAt = context.now();
   if (!active && deletionAttempt === undefined) return { bar: "everything", endedAt };
   if (deletedBy === "user") return { endedAt };
-  // A stack that shares no account should not keep a trace of every deleted user for good.
-  return { bar: "shared_accounts", lapses: hasSharedAccounts(context) ? undefined : true, endedAt };
+  // A stack that shares no account should not keep a trace of every deleted user for good. Another app cannot tell.
+  const sharesNone = context.config.waysIn !== undefined && !hasSharedAccounts(context);
+  return { bar: "shared_accounts", lapses: sharesNone || undefined, endedAt };
 }
 
 /** For an operator who adds or enables the person, or gives their address to an account. */
