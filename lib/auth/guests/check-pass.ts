@@ -50,8 +50,9 @@ export async function isRecipientShutOut(
   { askedAt, account }: Pick<Pass, "askedAt" | "account"> = {},
 ): Promise<boolean> {
   if (recipient === undefined) return false;
-  const { bar, linksEndedAt } = await personAt(context, recipient, account?.id);
-  if (bar === "everything") return true;
+  const person = await personAt(context, recipient);
+  if (person.bar === "everything") return true;
+  const linksEndedAt = person.linksEndedAt(account?.id);
   // A time in the future comes from a wrong clock, and must not hold up new codes.
   return askedAt !== undefined && askedAt <= linksEndedAt && linksEndedAt <= context.now();
 }

@@ -9,26 +9,24 @@ interface Person {
   /** The account that has the address, or else the last that has moved away from it. */
   readonly account?: User;
   readonly bar?: Bar;
-  /** When the links of an account that has had the address last ended, apart from the account `exceptId`. */
-  readonly linksEndedAt: number;
+  /** When the links of an account that has had the address last ended. Give `exceptId` to leave one account out. */
+  linksEndedAt(exceptId?: string): number;
 }
 
-export async function personAt(
-  { store: { users } }: Context,
-  address: string,
-  exceptId?: string,
-): Promise<Person> {
+export async function personAt({ store: { users } }: Context, address: string): Promise<Person> {
   const [holder, { moved, bars, endedAt }] = await Promise.all([
     users.findBy("email", address),
     users.formerHoldersOf(address),
   ]);
   const accounts = holder ? [holder, ...moved] : moved;
   const isDisabled = bars.includes("everything") || accounts.some(({ active }) => !active);
-  const counted = accounts.filter(({ id }) => id !== exceptId);
   return {
     account: accounts[0],
     bar: isDisabled ? "everything" : bars[0],
-    linksEndedAt: Math.max(endedAt, ...counted.map(({ linksEndedAt = 0 }) => linksEndedAt)),
+    linksEndedAt(exceptId) {
+      const counted = accounts.filter(({ id }) => id !== exceptId);
+      return Math.max(endedAt, ...counted.map(({ linksEndedAt = 0 }) => linksEndedAt));
+    },
   };
 }
 

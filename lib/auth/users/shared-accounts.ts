@@ -7,7 +7,7 @@ import { personAt } from "./people";
 
 // Someone who uses a shared account does so for as long as nothing has shut them out under their own address.
 
-/** Each digest differs once the person has another account than before, or their own has ended such things. */
+/** Each digest differs once the person has another account than before, or one that has had their address has ended such things. */
 interface Standing {
   readonly own?: User;
   readonly sessions: string;
@@ -19,13 +19,15 @@ export async function standingOf(
   context: Context,
   person: string,
 ): Promise<Result<Standing, "login_refused">> {
-  const { account: own, bar } = await personAt(context, person);
+  const { account: own, bar, linksEndedAt } = await personAt(context, person);
   if (bar) return refused("login_refused");
+  const othersEndedAt = linksEndedAt(own?.id);
+  const others = othersEndedAt ? ` ${othersEndedAt}` : "";
   return {
     ok: true,
     own,
-    sessions: shortDigest(`${own?.firstLinkEpoch} ${own?.logoutCount} ${own?.emailVersion}`),
-    links: shortDigest(`${own?.linkEpoch} ${own?.credentialStamp} ${own?.emailVersion}`),
+    sessions: shortDigest(`${own?.firstLinkEpoch} ${own?.logoutCount} ${own?.emailVersion}${others}`),
+    links: shortDigest(`${own?.linkEpoch} ${own?.credentialStamp} ${own?.emailVersion}${others}`),
   };
 }
 
