@@ -60,13 +60,15 @@ async function noAccountProblem(
   const { config, store } = context;
   const importedId = await store.mail.withheldFrom(email);
   const imported = importedId === undefined ? undefined : await store.users.findBy("id", importedId);
-  if (imported && !imported.email)
+  const barred = await whyBarred(context, email);
+  if (imported && !imported.email) {
+    const withheld = `No account has this address. It was not verified, so an import left it off the user ${imported.id}.`;
     return {
-      text: `No account has this address. It was not verified, so an import left it off the user ${imported.id}.`,
+      text: barred ? `${withheld} ${barred} Giving the address to a user lifts that.` : withheld,
       remedy: "giveAddress",
       userId: imported.id,
     };
-  const barred = await whyBarred(context, email);
+  }
   if (barred) return { text: barred, remedy: "readmit" };
   if (invitation && !invitation.expired)
     return { text: "No account has this address yet. It is invited, so its first login makes one." };
