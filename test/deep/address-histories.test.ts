@@ -1,6 +1,6 @@
 import { keyOf } from "../../lib/store/keys";
 import { newAddress, scratchFile } from "../support/basics";
-import { isCallOn } from "../support/faults";
+import { isCallOn, overtake } from "../support/faults";
 import { useProviders } from "../support/oidc";
 import { addDocs } from "../support/user-app";
 
@@ -55,18 +55,6 @@ async function shutOutAndDeleted(email = staffAddress()) {
   return email;
 }
 
-/** Runs `meanwhile` just before the first call of `action` that `isHeld` picks. */
-async function overtake(isHeld, action, meanwhile) {
-  let hasRun = false;
-  stack.fault = (call, proceed) => {
-    if (call.service !== "dynamodb" || !isHeld(call)) return undefined;
-    stack.fault = undefined;
-    hasRun = true;
-    return meanwhile().then(proceed);
-  };
-  await action();
-  expect(hasRun).toBe(true);
-}
 const entryAt = async (email) =>
   (await stack.items()).find(({ pk }) => pk === keyOf.claim("former", email).pk);
 const readsAddressHistory = isCallOn("GetItem", "CLAIM#former#");
@@ -159,6 +147,7 @@ describe("the later of two actions wins", () => {
   test("a person stays out if they are disabled and deleted while an enable is finishing", async () => {
     const { id, email } = await create({ email: staffAddress(), active: false });
     await overtake(
+      stack,
       readsAddressHistory,
       () => operate(id, "enable"),
       () => operate(id, "disable", "delete"),
@@ -172,6 +161,7 @@ describe("the later of two actions wins", () => {
     const { code } = await stack.nextMail(ada.email, () => ada.post("/me/delete"));
     await stack.drain();
     await overtake(
+      stack,
       isCallOn("DeleteItem", "USER"),
       () => ada.post("/me/delete", { code }),
       () => operate(ada.user.id, "disable"),

@@ -47,3 +47,17 @@ export const isCallOn =
   (name, prefix) =>
   ({ operation, input }) =>
     operation === name && (input.Key ?? input.Item).pk.S.startsWith(prefix);
+
+/** Runs `meanwhile` just before the first call to the table that `isHeld` picks. */
+export async function overtake(stack, isHeld, action, meanwhile) {
+  let hasRun = false;
+  stack.fault = (call, proceed) => {
+    if (call.service !== "dynamodb" || !isHeld(call)) return undefined;
+    stack.fault = undefined;
+    hasRun = true;
+    return meanwhile().then(proceed);
+  };
+  const result = await action();
+  expect(hasRun).toBe(true);
+  return result;
+}
