@@ -11,36 +11,26 @@ import { changeOwnWaysIn } from "./way-in-changes";
 
 // Nobody can remove their own last way in.
 
-/** An account, with the passkeys that it has apart from its item. */
-interface Holdings {
-  readonly user: User;
-  readonly passkeys: readonly Passkey[];
-}
-
 const isLeaving = ({ leavingPasskeys = [] }: User, { id }: Passkey): boolean =>
   leavingPasskeys.includes(shortDigest(id));
 
-/** Whether a user who removes something would take their last way in with it. */
-export async function locksOut(context: Context, before: Holdings, after: Holdings): Promise<boolean> {
-  const hasOne = async ({ user, passkeys }: Holdings): Promise<boolean> =>
-    (await usableWaysIn(context, user, passkeys)).length > 0;
-  const staying = after.passkeys.filter((passkey) => !isLeaving(after.user, passkey));
-  return !(await hasOne({ user: after.user, passkeys: staying })) && hasOne(before);
-}
-
+/** Whether the patch would leave the user with no way in, though they have one now. */
 export async function isLastWayIn(context: Context, user: User, removal: UserPatch): Promise<boolean> {
   const passkeys = await passkeysOf(context, user);
-  return locksOut(context, { user, passkeys }, { user: patched(user, removal), passkeys });
+  const after = patched(user, removal);
+  const staying = passkeys.filter((passkey) => !isLeaving(after, passkey));
+  if ((await usableWaysIn(context, after, staying)).length > 0) return false;
+  return (await usableWaysIn(context, user, passkeys)).length > 0;
 }
 
-/** For a number or an identity. `removal` works out the patch from the user as just read. */
+/** `removal` works out the patch from the user as just read. */
 export function removeOwnWayIn(
   context: Context,
   changer: Changer,
-  removal: (user: User) => UserPatch,
+  removal: (user: User) => UserPatch | Promise<UserPatch>,
 ): Promise<OwnChangeResult<"only_way_in">> {
   return changeOwnWaysIn<"only_way_in">(context, changer, async (user) => {
-    const patch = removal(user);
+    const patch = await removal(user);
     return (await isLastWayIn(context, user, patch)) ? refused("only_way_in") : { ok: true, patch };
   });
 }
@@ -54,11 +44,10 @@ export function beginRemovingPasskey(
   changer: Changer,
   id: string,
 ): Promise<OwnChangeResult<"only_way_in">> {
-  return changeOwnWaysIn<"only_way_in">(context, changer, async (user) => {
-    const passkeys = await passkeysOf(context, user);
-    const leaving = passkeys.filter((passkey) => passkey.id === id || isLeaving(user, passkey));
-    const patch = { leavingPasskeys: leaving.map((passkey) => shortDigest(passkey.id)) };
-    const isLast = await locksOut(context, { user, passkeys }, { user: patched(user, patch), passkeys });
-    return isLast ? refused("only_way_in") : { ok: true, patch };
+  return removeOwnWayIn(context, changer, async (user) => {
+    const leaving = (await passkeysOf(context, user)).filter(
+      (passkey) => passkey.id === id || isLeaving(user, passkey),
+    );
+    return { leavingPasskeys: leaving.map((passkey) => shortDigest(passkey.id)) };
   });
 }

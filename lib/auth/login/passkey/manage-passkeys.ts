@@ -15,7 +15,7 @@ import { changePasskeys, passkeysOf } from "../../users/passkeys";
 import { endRefusedSessions, sessionsToEnd } from "../../users/session-validity";
 import type { CurrentSession } from "../../users/sessions";
 import { requiresPasskey, waysInTo } from "../../users/ways-in";
-import { beginRemovingPasskey, locksOut } from "../last-way-in";
+import { beginRemovingPasskey } from "../last-way-in";
 import { tellOfWayIn } from "../notices";
 import type { WayInChangeRefusal } from "../way-in-changes";
 import { wayInChangeRefusal } from "../way-in-changes";
@@ -197,24 +197,17 @@ export async function removePasskey(
 ): Promise<Changed> {
   const { users } = context.store;
   const userId = loggedIn.user.id;
-  // A user cannot remove their address, so with one there is no race for the last way in.
-  if (loggedIn.user.email === undefined) {
-    const begun = await beginRemovingPasskey(context, loggedIn, id);
-    if (!begun.ok) return refused(begun.reason === "taken" ? "unauthorized" : begun.reason);
-  }
+  const begun = await beginRemovingPasskey(context, loggedIn, id);
+  if (!begun.ok) return refused(begun.reason === "taken" ? "unauthorized" : begun.reason);
   let wasThere = false;
   const removed = await changeOwnPasskeys(context, loggedIn, async (passkeys) => {
-    const { user } = loggedIn;
-    const others = passkeys.filter((passkey) => passkey.id !== id);
-    if (await locksOut(context, { user, passkeys }, { user, passkeys: others }))
-      return refused("only_way_in");
     wasThere ||= passkeys.some((passkey) => passkey.id === id);
     // First, so that a failure leaves the passkey on the list, where the owner can remove it again.
     if (wasThere)
       await users.endSessions(userId, [
         ...new Set([...otherSessionsBy(loggedIn, id), ...(await sessionsToEnd(context, loggedIn.user))]),
       ]);
-    return { ok: true, passkeys: others };
+    return { ok: true, passkeys: passkeys.filter((passkey) => passkey.id !== id) };
   });
   if (!removed.ok || !wasThere) return removed;
   await context.emit({ type: "passkey.removed", userId });
