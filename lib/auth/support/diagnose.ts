@@ -4,13 +4,11 @@ import { addressLimit, numberLimit, wrongCodeLimit } from "../core/limits";
 import type { Passkey } from "../core/passkey-records";
 import { addressAllowed } from "../core/policy";
 import type { MailOutcome, MailStatus, User } from "../core/records";
-import { identitiesOf } from "../core/records";
 import { recentAddresses } from "../users/former-addresses";
 import type { InvitationInfo } from "../users/invitations";
 import { findInvitation } from "../users/invitations";
 import { passkeysOf } from "../users/passkeys";
 import { hasSharedAccounts, personAt } from "../users/people";
-import { profileOf } from "../users/profile";
 import { validSessions } from "../users/session-validity";
 import { describeSession } from "../users/sessions";
 import { canGetTexts, usableWaysIn } from "../users/usable-ways";
@@ -237,62 +235,4 @@ export async function diagnose(
     devices,
     problems: [...account, ...mailProblems(config, context.now(), mail), ...sms.problems],
   };
-}
-
-/** The other outcomes explain themselves. */
-const OUTCOME_WORDS: Partial<Record<MailOutcome["outcome"], string>> = {
-  unknown_address: "not sent, because no account had the address",
-  unknown_number: "not sent, because no account had the number",
-  inactive: "not sent, because the user was disabled",
-  superseded: "not sent, because the request had ended",
-  suppressed: "not sent, because the address was suppressed",
-};
-
-const mailLine = (mail: MailOutcome | undefined): string | undefined =>
-  mail &&
-  `${OUTCOME_WORDS[mail.outcome] ?? mail.outcome}${mail.detail ? ` (${mail.detail})` : ""}, ${iso(mail.at)}`;
-
-/** What is known, as pairs of a heading and a value. */
-export function factsIn({
-  user,
-  lastSms,
-  passkeys,
-  waysIn,
-  formerAddresses,
-  email,
-  invitation,
-  devices,
-  last,
-  suppression,
-  senderReason,
-}: Diagnosis): [string, string][] {
-  const facts = [
-    ["Address", email],
-    ["Former addresses", formerAddresses.join(", ")],
-    ["Number", user?.phone],
-    ["Id", user?.id],
-    ["Name", user?.name],
-    ["Username", user?.username],
-    ["State", user ? (user.active ? "active" : "disabled") : "no account"],
-    ["Groups", user?.groups.join(", ")],
-    [
-      "Invitation",
-      invitation && `${invitation.expired ? "expired at" : "waiting until"} ${invitation.expiresAt}`,
-    ],
-    ["Ways in", user && (waysIn.join(", ") || "none of its own")],
-    ["Providers", user && Object.keys(identitiesOf(user)).join(", ")],
-    ...passkeys.map(({ name, lastUsedAt }) => [
-      "Passkey",
-      `${name}, ${lastUsedAt ? `last used ${iso(lastUsedAt)}` : "never used"}`,
-    ]),
-    ["Last login", user && (profileOf(user).lastLogin ?? "never")],
-    ...devices.map(({ browser, os, createdAt, method, person }) => [
-      "Device",
-      `${[browser, os].filter(Boolean).join(", ") || "unknown"}, since ${createdAt}${method ? `, by ${method}` : ""}${person ? `, used by ${person}` : ""}`,
-    ]),
-    ["Last mail", mailLine(last) ?? "none"],
-    ["Last text", mailLine(lastSms)],
-    ["Suppressed", mailLine(suppression) ?? senderReason ?? "no"],
-  ];
-  return facts.flatMap(([heading = "", value]): [string, string][] => (value ? [[heading, value]] : []));
 }
