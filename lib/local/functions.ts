@@ -131,7 +131,7 @@ export class Functions {
     }
     waiting.delete(call.id);
     const { result, error, stack, isLate } = outcome;
-    // It may be in an endless loop. The next invocation gets a new thread.
+    // The thread may be in an endless loop, so the next invocation gets a new one.
     if (isLate && waiting.size === 0) {
       this.instances.delete(definition.name);
       void worker.terminate();

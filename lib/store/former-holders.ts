@@ -30,8 +30,9 @@ const ttlOf = ({ bar, lapses, endedAt = 0 }: Remains): number | undefined =>
 
 /** A later bar never replaces one that keeps out more, or for longer. */
 function stricter(earlier: Remains, later: Remains): Pick<Remains, "bar" | "lapses"> {
-  const keepsEarlier = earlier.bar === "everything" || !later.bar || (earlier.bar && later.lapses);
-  const { bar, lapses } = keepsEarlier ? earlier : later;
+  const earlierKeepsOutMore = earlier.bar === "everything" || later.bar === undefined;
+  const earlierLastsAsLong = earlier.bar !== undefined && later.lapses === true;
+  const { bar, lapses } = earlierKeepsOutMore || earlierLastsAsLong ? earlier : later;
   return { bar, lapses };
 }
 

@@ -72,11 +72,12 @@ export interface CreateUserOptions {
 /** What a person is kept out of, though they have no account that could say so. */
 export type Bar = "shared_accounts" | "everything";
 
-/** What outlasts an account. */
+/** What is kept of an account after its deletion. */
 export interface Remains {
   readonly bar?: Bar;
-  /** The bar is not kept for good, but only for as long as the deletion is remembered. */
+  /** The bar expires with this record, 400 days after `endedAt`. Otherwise it stays until an operator lifts it. */
   readonly lapses?: true;
+  /** When the account was deleted. That counts as the end of its links. */
   readonly endedAt?: number;
 }
 

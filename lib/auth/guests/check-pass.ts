@@ -41,8 +41,8 @@ async function sessionBehindPass(
 }
 
 /**
- * Whatever ends the links of an account of the recipient also ends a code that was asked for before, at `askedAt`. Give
- * `account` if its counters have been compared already.
+ * A code that was asked for at `askedAt` stops counting when any account at the recipient's address has its links ended
+ * after that. `account` is left out of this, because `codeStillCounts` judges it by its counters.
  */
 export async function isRecipientShutOut(
   context: Context,

@@ -124,7 +124,7 @@ async function prepareMove(context: Context, user: User, patch: UserPatch): Prom
   await barAtOldAddress(context, user);
 }
 
-/** Enabling the user or giving them an address lets a person who was shut out there back in, unless `readmits` is false. */
+/** Enabling the user, or giving them an address, lifts any bar on that address. An import passes `readmits: false`. */
 export function changeUser(
   context: Context,
   ref: UserRef,
@@ -153,7 +153,7 @@ export function changeUser(
         email: move.email,
         oldEmail: move.oldEmail,
       });
-    // Once more, since an operator who enabled the user just before the write may have lifted the bar.
+    // `prepareMove` has barred the old address, but an operator who enabled the user meanwhile may have lifted that.
     if (move) await barAtOldAddress(context, { email: move.oldEmail });
     if (readmits && (move || patch.active)) await readmitPerson(context, result.user);
     return result.user;

@@ -33,7 +33,10 @@ export async function personAt({ store: { users } }: Context, address: string): 
 export const hasSharedAccounts = ({ config }: Context): boolean =>
   Boolean(config.waysIn?.sharedAccounts.length);
 
-/** For an account that an operator moves, or whose move is undone. A rule that shares an account may be deployed later. */
+/**
+ * For an account that an operator moves, or whose move is undone. The address is barred even if no account is shared yet,
+ * since a staff rule may be deployed later.
+ */
 export async function barAtOldAddress({ store }: Context, { email }: Pick<User, "email">): Promise<void> {
   if (email) await store.users.barAddress(email, "shared_accounts");
 }
@@ -45,7 +48,8 @@ export function remainsOf(context: Context, { active, deletionAttempt }: User, d
   const endedAt = context.now();
   if (!active && deletionAttempt === undefined) return { bar: "everything", endedAt };
   if (deletedBy === "user") return { endedAt };
-  // A stack that shares no account should not keep a trace of every deleted user for good. Another app cannot tell.
+  // A stack that shares no account should not keep a trace of every deleted user for good. Another CDK app has no
+  // `waysIn`, so it has to assume that the stack shares one.
   const sharesNone = context.config.waysIn !== undefined && !hasSharedAccounts(context);
   return { bar: "shared_accounts", lapses: sharesNone || undefined, endedAt };
 }

@@ -7,10 +7,14 @@ import { personAt } from "./people";
 
 // Someone who uses a shared account does so for as long as nothing has shut them out under their own address.
 
-/** Each digest differs once the person has another account than before, or one that has had their address has ended such things. */
 interface Standing {
   readonly own?: User;
+  /**
+   * A digest that changes when the person gets another account, when their own is logged out everywhere, and when an
+   * earlier account at their address has its links ended.
+   */
   readonly sessions: string;
+  /** The same, but it follows the links of their own account instead of its logouts. */
   readonly links: string;
 }
 

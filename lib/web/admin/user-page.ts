@@ -19,7 +19,7 @@ import type { AdminVisit } from "./visit";
 import { adminPath, messageOf } from "./visit";
 
 const ADVICE: Partial<Record<Remedy, string>> = {
-  readmit: 'An invitation does not lift that. An operator can, with "sesame users add".',
+  readmit: 'An invitation does not let them back in. Ask an operator to run "sesame users add".',
   giveAddress: 'An operator can give one with "sesame users update --email".',
   recover: "If they have lost it, recover the account below.",
   doctor: 'Ask an operator to run "sesame doctor".',
