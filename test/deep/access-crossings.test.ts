@@ -1,9 +1,9 @@
-import { Code, Function as Lambda, Runtime } from "aws-cdk-lib/aws-lambda";
 import { slotOf } from "../../lib/auth/core/invitation-slot";
 import { newAddress } from "../support/basics";
 import { useProviders } from "../support/oidc";
 import { addPasskey } from "../support/passkey";
 import { askBySms, newNumber, nextSms, SMS, smsTo } from "../support/sms";
+import { directoryFunction } from "../support/user-app";
 
 // Where sessions, invitations and undo links meet staff, the directory, deployments and the records of release 0.2.
 
@@ -34,11 +34,7 @@ const stack = useProviders(providers, (scope) => ({
   corsOrigins: [APP],
   linkPolicy: { deniedGroups: ["sso"] },
   hooks: {
-    directory: new Lambda(scope, "Directory", {
-      runtime: Runtime.NODEJS_24_X,
-      handler: "index.handler",
-      code: Code.fromInline(DIRECTORY),
-    }),
+    directory: directoryFunction(scope, DIRECTORY),
   },
 }));
 beforeAll(async () => {

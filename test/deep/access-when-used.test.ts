@@ -1,11 +1,10 @@
 import { Duration } from "aws-cdk-lib";
-import { Code, Function as Lambda, Runtime } from "aws-cdk-lib/aws-lambda";
 import { SesameAuthorizer } from "cdk-sesame";
 import { newAddress } from "../support/basics";
 import { useProviders } from "../support/oidc";
 import { addPasskey, SoftPasskey } from "../support/passkey";
 import { askBySms, newNumber, nextSms, SMS } from "../support/sms";
-import { backend, integrationOf } from "../support/user-app";
+import { backend, directoryFunction, integrationOf } from "../support/user-app";
 
 const PAGE = { accept: "text/html" };
 const APP = "https://app.example.com";
@@ -27,11 +26,7 @@ const stack = useProviders(
     corsOrigins: [APP],
     linkPolicy: { deniedGroups: ["sso"] },
     hooks: {
-      directory: new Lambda(scope, "Directory", {
-        runtime: Runtime.NODEJS_24_X,
-        handler: "index.handler",
-        code: Code.fromInline(DIRECTORY),
-      }),
+      directory: directoryFunction(scope, DIRECTORY),
     },
   }),
   (scope, sesame) => {

@@ -1,11 +1,11 @@
 import path from "node:path";
 import { Duration } from "aws-cdk-lib";
-import { Code, Function as Lambda, Runtime } from "aws-cdk-lib/aws-lambda";
 import { newAddress, otherCode, scratchFile, scratchFolder } from "../support/basics";
 import { FAULTS, LOST_ONCE, withFault } from "../support/faults";
 import { useProviders } from "../support/oidc";
 import { addPasskey } from "../support/passkey";
 import { askBySms, newNumber, SMS } from "../support/sms";
+import { directoryFunction } from "../support/user-app";
 
 const [MAILED, ADMINS, OPS] = ["mailed@example.com", "admins@example.com", "ops@example.com"];
 const DIRECTORY = "exports.handler = async () => ({ user: {}, allow: true });";
@@ -23,14 +23,8 @@ const PROVIDERS = {
 /** Read anew at each deployment. */
 const providers = { ...PROVIDERS };
 let hasDirectory = false;
-const directoryIn = (scope) =>
-  new Lambda(scope, "Directory", {
-    runtime: Runtime.NODEJS_24_X,
-    handler: "index.handler",
-    code: Code.fromInline(DIRECTORY),
-  });
 const stack = useProviders(providers, (scope) => ({
-  hooks: hasDirectory ? { directory: directoryIn(scope) } : undefined,
+  hooks: hasDirectory ? { directory: directoryFunction(scope, DIRECTORY) } : undefined,
   selfDelete: true,
   passkeys: { requiredForGroups: ["strong"] },
   sms: SMS,

@@ -1,13 +1,11 @@
 import { marshall } from "@aws-sdk/util-dynamodb";
-import { Stack } from "aws-cdk-lib";
 import { HttpApi } from "aws-cdk-lib/aws-apigatewayv2";
-import { Code, Function as Lambda, Runtime } from "aws-cdk-lib/aws-lambda";
-import { Sesame, SesameAuthorizer, SesameSite } from "cdk-sesame";
+import { SesameAuthorizer, SesameSite } from "cdk-sesame";
 import { newAddress, scratchFile } from "../support/basics";
 import { isCallOn, overtake } from "../support/faults";
 import { useProviders } from "../support/oidc";
 import { filledFolder, Surfer, siteOrigin } from "../support/site";
-import { backend, integrationOf } from "../support/user-app";
+import { backend, directoryFunction, inAnotherApp, integrationOf } from "../support/user-app";
 
 // What an address remembers, crossed with tickets, sites, a directory, another app and two operators at once.
 
@@ -20,11 +18,7 @@ const stack = useProviders(
     selfDelete: true,
     admin: { group: "desk" },
     hooks: {
-      directory: new Lambda(scope, "Directory", {
-        runtime: Runtime.NODEJS_24_X,
-        handler: "index.handler",
-        code: Code.fromInline(DIRECTORY),
-      }),
+      directory: directoryFunction(scope, DIRECTORY),
     },
   }),
   (scope, sesame) => {
@@ -37,12 +31,8 @@ const stack = useProviders(
         authorizer: guard.http({ scope: "doc:{id}", passRefusals: true }),
       });
     new SesameSite(scope, "Handbook", { sesame, source: filledFolder(), scope: "handbook:{path}" });
-    const second = new Stack(scope.node.root, "Second");
-    Sesame.fromAttributes(second, "Auth", {
-      tableArn: sesame.table.tableArn,
-      keysArn: sesame.keys.secretArn,
-      publicUrl: sesame.url,
-    }).grantManageUsers(backend(second, "otherManager", "call"));
+    const { second, imported } = inAnotherApp(scope, sesame);
+    imported.grantManageUsers(backend(second, "otherManager", "call"));
   },
 );
 

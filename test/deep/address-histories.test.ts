@@ -170,31 +170,34 @@ describe("the later of two actions wins", () => {
   });
 });
 
+const byCall =
+  (call) =>
+  ({ id }) =>
+    operate(id, call);
+const STEPS = {
+  disable: byCall("disable"),
+  enable: byCall("enable"),
+  delete: byCall("delete"),
+  recover: byCall("recover"),
+  moveAway: ({ id }) => moveTo(id),
+  moveBack: ({ id, email }) => moveTo(id, email),
+  recoverAway: ({ id }) => stack.call("users.recover", id, { email: newAddress() }),
+  recoverBack: ({ id, email }) => stack.call("users.recover", id, { email }),
+  add: ({ email }) => create({ email }),
+  addWithId: ({ id, email }) => create({ id, email }),
+  addDisabled: ({ email }) => create({ email, active: false }),
+  import: ({ id, email }) => importCsv(`id,email\n${id},${email}\n`),
+  signUp: ({ email }) => stack.logIn(email),
+  createLoginLink: ({ email }) => stack.call("createLoginLink", { email }, { create: true }),
+  enableHolder: ({ email }) => operate({ email }, "enable"),
+  deleteHolder: ({ email }) => operate({ email }, "delete"),
+  recoverHolder: ({ email }) => stack.call("users.recover", { email }, { email }),
+  disableHolder: ({ email }) => operate({ email }, "disable"),
+  undo: ({ notice: { token, code } }) => stack.client().post("/login/undo", { sesame: token, code }),
+  moveHolder: ({ email }) => moveTo({ email }),
+};
+
 describe("each history of a staff address", () => {
-  const byCall =
-    (call) =>
-    ({ id }) =>
-      operate(id, call);
-  const STEPS = {
-    disable: byCall("disable"),
-    enable: byCall("enable"),
-    delete: byCall("delete"),
-    recover: byCall("recover"),
-    moveAway: ({ id }) => moveTo(id),
-    moveBack: ({ id, email }) => moveTo(id, email),
-    recoverAway: ({ id }) => stack.call("users.recover", id, { email: newAddress() }),
-    recoverBack: ({ id, email }) => stack.call("users.recover", id, { email }),
-    add: ({ email }) => create({ email }),
-    addWithId: ({ id, email }) => create({ id, email }),
-    addDisabled: ({ email }) => create({ email, active: false }),
-    import: ({ id, email }) => importCsv(`id,email\n${id},${email}\n`),
-    signUp: ({ email }) => stack.logIn(email),
-    createLoginLink: ({ email }) => stack.call("createLoginLink", { email }, { create: true }),
-    enableHolder: ({ email }) => operate({ email }, "enable"),
-    deleteHolder: ({ email }) => operate({ email }, "delete"),
-    recoverHolder: ({ email }) => stack.call("users.recover", { email }, { email }),
-    moveHolder: ({ email }) => moveTo({ email }),
-  };
   const [OUT, ONLY_LINKS, IN] = [
     [403, "login_refused"],
     [200, "login_refused"],
@@ -251,21 +254,6 @@ describe("each history of a staff address", () => {
 });
 
 describe("each history after a user's own change of address", () => {
-  const byCall =
-    (call) =>
-    ({ id }) =>
-      operate(id, call);
-  const STEPS = {
-    disable: byCall("disable"),
-    enable: byCall("enable"),
-    delete: byCall("delete"),
-    undo: ({ notice: { token, code } }) => stack.client().post("/login/undo", { sesame: token, code }),
-    recoverBack: ({ id, email }) => stack.call("users.recover", id, { email }),
-    signUp: ({ email }) => stack.logIn(email),
-    disableHolder: ({ email }) => operate({ email }, "disable"),
-    deleteHolder: ({ email }) => operate({ email }, "delete"),
-  };
-
   test.each([
     ["undo", [200, 200]],
     ["undo disable", [403, 403]],

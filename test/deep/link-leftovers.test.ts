@@ -1,12 +1,12 @@
-import { Duration, SecretValue, Stack } from "aws-cdk-lib";
+import { Duration, SecretValue } from "aws-cdk-lib";
 import { HttpApi } from "aws-cdk-lib/aws-apigatewayv2";
 import { Secret } from "aws-cdk-lib/aws-secretsmanager";
-import { Sesame, SesameAuthorizer, SesameSite } from "cdk-sesame";
+import { SesameAuthorizer, SesameSite } from "cdk-sesame";
 import { djangoTokens } from "cdk-sesame/django";
 import { newAddress, scratchFile } from "../support/basics";
 import { filledFolder, Surfer, siteOrigin } from "../support/site";
 import { askBySms, newNumber, SMS } from "../support/sms";
-import { backend, integrationOf, useSesame } from "../support/user-app";
+import { backend, inAnotherApp, integrationOf, useSesame } from "../support/user-app";
 
 // Passes and links after their recipient or their folder has gone, and scopes as an operator types them.
 
@@ -32,12 +32,8 @@ describe("on a stack with guards, sites and another app", () => {
     addSite("Blog", { scope: "blog:{path}", routing: "html" }, "release-1.2.html");
     addSite("Spa", { scope: "spa:{path}", routing: "app" });
 
-    const second = new Stack(scope.node.root, "Second");
-    Sesame.fromAttributes(second, "Auth", {
-      tableArn: sesame.table.tableArn,
-      keysArn: sesame.keys.secretArn,
-      publicUrl: sesame.url,
-    }).grantShareLinks(backend(second, "otherSharer", "call"));
+    const { second, imported } = inAnotherApp(scope, sesame);
+    imported.grantShareLinks(backend(second, "otherSharer", "call"));
   });
 
   let lastId = 0;

@@ -44,6 +44,27 @@ export function backend(scope, id, exportName, environment = {}) {
   });
 }
 
+/** A directory hook, from its source. */
+export function directoryFunction(scope, source) {
+  const code = Code.fromInline(source);
+  return new LambdaFunction(scope, "Directory", {
+    code,
+    handler: "index.handler",
+    runtime: Runtime.NODEJS_24_X,
+  });
+}
+
+/** The `Sesame` as another app imports it, in a stack of that app. */
+export function inAnotherApp(scope, sesame) {
+  const second = new Stack(scope.node.root, "Second");
+  const imported = Sesame.fromAttributes(second, "Auth", {
+    tableArn: sesame.table.tableArn,
+    keysArn: sesame.keys.secretArn,
+    publicUrl: sesame.url,
+  });
+  return { second, imported };
+}
+
 export const integrationOf = (fn) => new HttpLambdaIntegration("Backend", fn);
 
 /** One function for each grant, so that the IAM check shows each to be enough by itself. */
