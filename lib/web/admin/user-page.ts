@@ -19,7 +19,8 @@ import type { AdminVisit } from "./visit";
 import { adminPath, messageOf } from "./visit";
 
 const ADVICE: Partial<Record<Remedy, string>> = {
-  readmit: 'An invitation does not let them back in. Ask an operator to run "sesame users add".',
+  readmit:
+    'An invitation gives them a new account, but that refusal stays. To lift it, ask an operator to run "sesame users add".',
   giveAddress: 'An operator can give one with "sesame users update --email".',
   recover: "If they have lost it, recover the account below.",
   doctor: 'Ask an operator to run "sesame doctor".',
